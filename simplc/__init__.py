@@ -1,0 +1,1 @@
+"""An optimising compiler for SimpLang, LOOP and SimpL."""

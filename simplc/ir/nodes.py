@@ -1,0 +1,181 @@
+"""The IR: typed, structured, single-assignment, and without memory.
+
+A block is a list of instructions and one exit. A `Branch` exit continues in one of two blocks, so a
+body is a tree whose leaves are `Yield` and `Repeat`. `Yield` hands values to the nearest enclosing
+`Join`, `Loop` or `Function`. `Repeat` may only be a leaf of a loop's own body. A variable is
+visible from its definition to the end of its block, nested blocks included.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from enum import Enum
+
+from simplc.ir.operations import Operation
+from simplc.ir.types import Datum, Type
+
+
+@dataclass(eq=False, slots=True)
+class Var:
+    """A value that is assigned once. Identity tells variables apart; the name is only a hint."""
+
+    type: Type
+    name: str = ""
+    natural: bool = False
+    """A promise that it is never negative. Not for the result of an `Apply`, which may be moved."""
+
+    def twin(self) -> Var:
+        return Var(self.type, self.name, self.natural)
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Const:
+    value: Datum
+
+    @property
+    def type(self) -> Type:
+        if isinstance(self.value, int):
+            return Type.INT
+        return Type.FLOAT if isinstance(self.value, float) else Type.TEXT
+
+    def __eq__(self, other: object) -> bool:
+        # By spelling, which tells 0 from 0.0 from -0.0 and makes NaN equal to itself.
+        return isinstance(other, Const) and repr(self.value) == repr(other.value)
+
+    def __hash__(self) -> int:
+        return hash(repr(self.value))
+
+
+Value = Var | Const
+
+
+@dataclass(frozen=True, order=True, slots=True)
+class Origin:
+    """Where a loop or function was written, and what to call it in `--explain`."""
+
+    line: int
+    column: int
+    label: str  # such as "loop in `gcd`" or "function `fib`"
+
+
+@dataclass(eq=False, slots=True)
+class Apply:
+    """One operation. It has one result, or none if it is done for its effect."""
+
+    results: list[Var]
+    operation: Operation
+    args: list[Value]
+
+
+@dataclass(eq=False, slots=True)
+class Call:
+    results: list[Var]
+    callee: str
+    args: list[Value]
+
+
+@dataclass(eq=False, slots=True)
+class Join:
+    """Runs `body` and names what it yields: the place where the arms of an `if` meet again."""
+
+    results: list[Var]
+    body: Block
+
+
+@dataclass(eq=False, slots=True)
+class Loop:
+    """Binds `params` to `args` and runs `body`, again after each `Repeat`, until it yields."""
+
+    results: list[Var]
+    params: list[Var]
+    args: list[Value]
+    body: Block
+    origin: Origin | None = None  # None for a loop that the optimiser made up
+    brief: bool = False  # a promise that it repeats at most 64 times, so it needs no poll
+
+
+Instruction = Apply | Call | Join | Loop
+
+
+@dataclass(eq=False, slots=True)
+class Yield:
+    values: list[Value]
+
+
+@dataclass(eq=False, slots=True)
+class Repeat:
+    """Rebinds all of the loop's parameters at once."""
+
+    values: list[Value]
+
+
+@dataclass(eq=False, slots=True)
+class Branch:
+    """Continues in `then` if the integer `condition` is not 0."""
+
+    condition: Value
+    then: Block
+    otherwise: Block
+
+
+Exit = Yield | Repeat | Branch
+
+
+@dataclass(eq=False, slots=True)
+class Block:
+    instructions: list[Instruction]
+    exit: Exit
+
+
+@dataclass(eq=False, slots=True)
+class Function:
+    name: str  # unique in the program; any text, which the emitter makes fit for C
+    params: list[Var]
+    result_types: list[Type]
+    body: Block
+    origin: Origin | None = None
+    fallback: bool = False
+    """It holds an original loop, for the inputs that a closed form excludes. Never inlined."""
+    unmemoised: str | None = None
+    """If set, calls may be answered from a table, or by this equivalent function that has none."""
+
+
+class Kind(Enum):
+    """What a value is to the outside world: on the command line and in Python."""
+
+    INTEGER = "integer"
+    NATURAL = "natural"  # an integer that must not be negative
+    BOOLEAN = "boolean"
+    NUMBER = "number"
+    TEXT = "text"
+
+    @property
+    def type(self) -> Type:
+        return {Kind.NUMBER: Type.FLOAT, Kind.TEXT: Type.TEXT}.get(self, Type.INT)
+
+
+@dataclass(frozen=True, slots=True)
+class Parameter:
+    name: str  # as in the source, so it may repeat or be a keyword elsewhere
+    kind: Kind
+
+
+@dataclass(frozen=True, slots=True)
+class Export:
+    """A way into the program from outside."""
+
+    name: str
+    function: str | None  # None if it cannot be called from outside; `refusal` then says why
+    params: tuple[Parameter, ...]
+    results: tuple[Kind, ...]
+    as_tuple: bool = False  # Python gets a tuple even of one result or none
+    by_name: bool = False  # arguments are optional, written NAME=VALUE, and 0 if left out
+    refusal: str = ""
+
+
+@dataclass(eq=False, slots=True)
+class Program:
+    functions: dict[str, Function] = field(default_factory=dict)
+    exports: dict[str, Export] = field(default_factory=dict)
+    entry: Export | None = None
+    """What running the program calls. Its result, if it has one, is an integer and is printed."""

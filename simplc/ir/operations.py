@@ -1,0 +1,120 @@
+"""The table of operations, which the verifier, optimiser, interpreter and emitter all read.
+
+Every operation without an effect is total: it has a result for all arguments, so it can be moved,
+repeated or dropped freely. Integers wrap. Operations marked "unsigned" read their arguments as
+numbers from 0 to 2^64 - 1.
+"""
+
+import math
+import operator
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Any
+
+from simplc.ir import arithmetic
+from simplc.ir.types import Type, unsigned, wrap
+
+
+class Effect(Enum):
+    NONE = auto()
+    CHECK = auto()  # may stop the program; `evaluate` raises OverflowError
+    OUTPUT = auto()  # `evaluate` returns the text to write
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Operation:
+    name: str
+    params: tuple[Type, ...]
+    result: Type | None
+    evaluate: Callable[..., Any]
+    c: str
+    """A C expression. {0}, {1}, ... are names or literals; {run} is the state of the run."""
+    effect: Effect = Effect.NONE
+
+
+OPERATIONS: dict[str, Operation] = {}
+
+_I, _F, _T = Type.INT, Type.FLOAT, Type.TEXT
+
+
+def _define(
+    name: str,
+    params: tuple[Type, ...],
+    result: Type | Effect,
+    evaluate: Callable[..., Any],
+    c: str = "",
+) -> Operation:
+    """Add a row. Its C is a call of the helper `sl_NAME` in `csrc/`, unless `c` says otherwise."""
+    args = [f"{{{index}}}" for index in range(len(params))]
+    if isinstance(result, Effect):
+        call = f"sl_{name}({', '.join(['{run}', *args])})"
+        OPERATIONS[name] = Operation(name, params, None, evaluate, c or call, result)
+    else:
+        call = f"sl_{name}({', '.join(args)})"
+        OPERATIONS[name] = Operation(name, params, result, evaluate, c or call)
+    return OPERATIONS[name]
+
+
+def _integer(name: str, arity: int, evaluate: Callable[..., int]) -> Operation:
+    return _define(name, (_I,) * arity, _I, evaluate)
+
+
+def _unsigned(name: str, evaluate: Callable[[int, int], int]) -> Operation:
+    return _integer(name, 2, lambda a, b: wrap(evaluate(unsigned(a), unsigned(b))))
+
+
+def _comparison(name: str, operands: Type, holds: Callable[[Any, Any], bool]) -> Operation:
+    return _define(name, (operands, operands), _I, lambda a, b: int(holds(a, b)))
+
+
+ADD = _integer("add", 2, lambda a, b: wrap(a + b))
+SUB = _integer("sub", 2, lambda a, b: wrap(a - b))
+MUL = _integer("mul", 2, lambda a, b: wrap(a * b))
+NEG = _integer("neg", 1, lambda a: wrap(-a))
+EQ = _comparison("eq", _I, operator.eq)
+NE = _comparison("ne", _I, operator.ne)
+LT = _comparison("lt", _I, operator.lt)
+LE = _comparison("le", _I, operator.le)
+
+# The optimiser writes closed forms with these.
+SELECT = _integer("select", 3, lambda condition, a, b: a if condition else b)
+AND = _integer("and", 2, operator.and_)
+OR = _integer("or", 2, operator.or_)
+XOR = _integer("xor", 2, operator.xor)
+SHL = _integer("shl", 2, arithmetic.shift_left)  # unsigned count; 0 from 64 on
+SHR = _integer("shr", 2, arithmetic.shift_right)  # unsigned; 0 from 64 on
+CLZ = _integer("clz", 1, lambda a: 64 - unsigned(a).bit_length())
+CTZ = _integer("ctz", 1, arithmetic.trailing_zeros)
+POPCOUNT = _integer("popcount", 1, lambda a: unsigned(a).bit_count())
+REVERSE = _integer("reverse", 1, arithmetic.reverse_bits)
+UDIV = _integer("udiv", 2, arithmetic.quotient)  # unsigned; a / 0 is 0
+UREM = _integer("urem", 2, arithmetic.remainder)  # unsigned; a % 0 is a
+SPAN = _integer("span", 2, lambda low, high: wrap(max(high - low, 0)))
+GEOMETRIC = _integer("geometric", 2, arithmetic.geometric_sum)  # unsigned count
+ULT = _unsigned("ult", operator.lt)
+UMIN = _unsigned("umin", min)
+MONUS = _unsigned("monus", lambda a, b: max(a - b, 0))
+POW = _unsigned("pow", lambda base, count: pow(base, count, 2**64))
+CHOOSE = _unsigned("choose", lambda n, k: math.comb(n, k % 16))
+SATURATING_ADD = _unsigned("saturating_add", lambda a, b: arithmetic.saturate(a + b))
+SATURATING_MUL = _unsigned("saturating_mul", lambda a, b: arithmetic.saturate(a * b))
+
+FADD = _define("fadd", (_F, _F), _F, operator.add, "{0} + {1}")
+FSUB = _define("fsub", (_F, _F), _F, operator.sub, "{0} - {1}")
+FMUL = _define("fmul", (_F, _F), _F, operator.mul, "{0} * {1}")
+FDIV = _define("fdiv", (_F, _F), _F, arithmetic.divide)
+FPOW = _define("fpow", (_F, _F), _F, arithmetic.power)
+FNEG = _define("fneg", (_F,), _F, operator.neg)
+FEQ = _comparison("feq", _F, operator.eq)
+FLT = _comparison("flt", _F, operator.lt)
+FLE = _comparison("fle", _F, operator.le)
+TEXT_EQ = _comparison("text_eq", _T, operator.eq)
+
+PRINT_INT = _define("print_int", (_I,), Effect.OUTPUT, str)
+PRINT_FLOAT = _define("print_float", (_F,), Effect.OUTPUT, arithmetic.format_float)
+PRINT_TEXT = _define("print_text", (_T,), Effect.OUTPUT, str)
+
+REQUIRE = _define("require", (_I, _T), Effect.CHECK, arithmetic.require)
+"""Stops with an overflow unless its first argument is true. The second is the message, in the form
+`LINE:COLUMN: error: ...`; whoever reports it puts the file's name and a colon in front."""

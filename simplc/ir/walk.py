@@ -1,0 +1,115 @@
+"""Ways to visit and copy IR. The visits use no recursion."""
+
+from collections.abc import Iterator, Sequence
+
+from simplc.ir.nodes import (
+    Apply,
+    Block,
+    Branch,
+    Call,
+    Exit,
+    Instruction,
+    Join,
+    Loop,
+    Repeat,
+    Value,
+    Var,
+    Yield,
+)
+
+
+def tails(body: Block) -> Iterator[Block]:
+    """`body` and the blocks that its branches lead to, without entering joins or loops."""
+    pending = [body]
+    while pending:
+        block = pending.pop()
+        exit = block.exit
+        yield block
+        if isinstance(exit, Branch):
+            pending += [exit.otherwise, exit.then]
+
+
+def blocks(body: Block) -> Iterator[Block]:
+    """Every block in `body`, each before those inside it."""
+    pending = [body]
+    while pending:
+        block = pending.pop()
+        yield block
+        if isinstance(block.exit, Branch):
+            pending += [block.exit.otherwise, block.exit.then]
+        pending += [i.body for i in reversed(block.instructions) if isinstance(i, Join | Loop)]
+
+
+def instructions(body: Block) -> Iterator[Instruction]:
+    for block in blocks(body):
+        yield from block.instructions
+
+
+def calls(body: Block) -> Iterator[Call]:
+    return (instruction for instruction in instructions(body) if isinstance(instruction, Call))
+
+
+def size(body: Block) -> int:
+    return sum(len(block.instructions) + 1 for block in blocks(body))
+
+
+def operands(node: Instruction | Exit) -> Sequence[Value]:
+    """The values that `node` itself reads, not counting the blocks inside it."""
+    if isinstance(node, Apply | Call | Loop):
+        return node.args
+    if isinstance(node, Branch):
+        return [node.condition]
+    return () if isinstance(node, Join) else node.values
+
+
+def definitions(instruction: Instruction) -> list[Var]:
+    if isinstance(instruction, Loop):
+        return instruction.params + instruction.results
+    return instruction.results
+
+
+def free_variables(body: Block) -> list[Var]:
+    """The variables that `body` reads and does not define, in a repeatable order."""
+    defined = {var for instruction in instructions(body) for var in definitions(instruction)}
+    read = (
+        value
+        for block in blocks(body)
+        for nodes in (block.instructions, [block.exit])
+        for node in nodes
+        for value in operands(node)
+    )
+    return list({value: None for value in read if isinstance(value, Var) and value not in defined})
+
+
+def copy(body: Block, renamed: dict[Var, Value]) -> Block:
+    """A copy of `body` with fresh definitions, which are added to `renamed`."""
+
+    def read(values: Sequence[Value]) -> list[Value]:
+        return [renamed.get(value, value) if isinstance(value, Var) else value for value in values]
+
+    def define(variables: list[Var]) -> list[Var]:
+        twins = [var.twin() for var in variables]
+        renamed.update(zip(variables, twins, strict=True))
+        return twins
+
+    def copy_instruction(old: Instruction) -> Instruction:
+        if isinstance(old, Apply):
+            return Apply(define(old.results), old.operation, read(old.args))
+        if isinstance(old, Call):
+            return Call(define(old.results), old.callee, read(old.args))
+        if isinstance(old, Join):
+            return Join(define(old.results), copy_block(old.body))
+        args, params = read(old.args), define(old.params)
+        return Loop(define(old.results), params, args, copy_block(old.body), old.origin, old.brief)
+
+    def copy_block(block: Block) -> Block:
+        copied = [copy_instruction(instruction) for instruction in block.instructions]
+        exit = block.exit
+        if isinstance(exit, Branch):
+            [condition] = read([exit.condition])
+            then, otherwise = copy_block(exit.then), copy_block(exit.otherwise)
+            return Block(copied, Branch(condition, then, otherwise))
+        values = read(exit.values)
+        return Block(copied, Yield(values) if isinstance(exit, Yield) else Repeat(values))
+
+    return copy_block(body)
