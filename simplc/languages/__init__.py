@@ -1,0 +1,69 @@
+"""The source languages. Importing this registry imports none of their front ends.
+
+A front end is a package here with the functions of `driver.FrontEnd`.
+"""
+
+from __future__ import annotations
+
+import os
+
+from simplc.diagnostics import CompileError, Diagnostic
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from simplc.ir.nodes import Program
+    from simplc.languages.driver import Driver
+    from simplc.source import Source
+
+
+class Language:
+    """Each method raises CompileError if the source is wrong."""
+
+    __slots__ = ("name", "suffix", "title")
+
+    def __init__(self, name: str, suffix: str, title: str) -> None:
+        self.name = name
+        self.suffix = suffix
+        self.title = title
+
+    def format_tokens(self, source: Source) -> str:
+        """The text of `--emit tokens`, which needs no parse."""
+        return self._driver(source).format_tokens()
+
+    def format_tree(self, source: Source) -> str:
+        """The text of `--emit ast`, which needs no checks."""
+        return self._driver(source).format_tree()
+
+    def translate(self, source: Source) -> tuple[Program, list[Diagnostic]]:
+        """The program's IR, and its warnings."""
+        return self._driver(source).translate()
+
+    def _driver(self, source: Source) -> Driver:
+        from simplc.languages.driver import Driver
+
+        return Driver(f"{__name__}.{self.name}", source)
+
+
+LANGUAGES = {
+    language.name: language
+    for language in (
+        Language("simplang", ".sl", "SimpLang"),
+        Language("loop", ".loop", "LOOP"),
+        Language("simpl", ".simpl", "SimpL"),
+    )
+}
+
+
+def language_of(path: str) -> Language:
+    """The language that a file's suffix names, in any letter case. Raises CompileError if none."""
+    stem, suffix = os.path.splitext(path)
+    by_suffix = {language.suffix: language for language in LANGUAGES.values()}
+    if suffix.lower() in by_suffix:
+        return by_suffix[suffix.lower()]
+    cause = f"unknown suffix `{suffix}`" if suffix else "the file name has no suffix"
+    choices = ", ".join(f"`{known}` for {language.title}" for known, language in by_suffix.items())
+    help = f"use {choices}, or name the language with `--lang`"
+    if os.path.splitext(stem)[1].lower() in by_suffix:
+        help = f"an editor may have added it: rename the file to `{os.path.basename(stem)}`"
+    message = f"{cause}, so the language is not known"
+    raise CompileError([Diagnostic("error", message, path, help=help)])

@@ -1,0 +1,57 @@
+"""Runs a front end on one source."""
+
+from importlib import import_module
+from typing import Any, Protocol, cast
+
+from simplc.diagnostics import Diagnostic
+from simplc.ir.nodes import Program
+from simplc.languages.outline import Outline
+from simplc.languages.report import Report
+from simplc.nesting import deep_recursion
+from simplc.source import Source
+
+
+class FrontEnd(Protocol):
+    """What a language's package exports. The text to read is `report.source.text`."""
+
+    def format_tokens(self, report: Report) -> str: ...
+
+    def parse(self, report: Report) -> Any:
+        """The syntax tree. After an error it is whatever could be made out."""
+
+    def outline(self, tree: Any, out: Outline) -> None:
+        """Write a tree that has no syntax errors."""
+
+    def check(self, tree: Any, report: Report) -> Any:
+        """Report what else is wrong, also after syntax errors. Returns what `lower` needs."""
+
+    def lower(self, checked: Any, report: Report) -> Program:
+        """Translate a program that has no errors."""
+
+
+class Driver:
+    def __init__(self, package: str, source: Source) -> None:
+        self._front_end = cast(FrontEnd, import_module(package))
+        self._report = Report(source)
+
+    def format_tokens(self) -> str:
+        text = self._front_end.format_tokens(self._report)
+        self._report.raise_errors()
+        return text
+
+    @deep_recursion()
+    def format_tree(self) -> str:
+        tree = self._front_end.parse(self._report)
+        self._report.raise_errors()
+        out = Outline(self._report)
+        self._front_end.outline(tree, out)
+        return out.text()
+
+    @deep_recursion()
+    def translate(self) -> tuple[Program, list[Diagnostic]]:
+        front_end, report = self._front_end, self._report
+        checked = front_end.check(front_end.parse(report), report)
+        report.raise_errors()
+        program = front_end.lower(checked, report)
+        report.raise_errors()
+        return program, report.diagnostics()

@@ -1,0 +1,76 @@
+"""What the parsers share: a cursor over tokens, and the limit on nesting."""
+
+from collections import deque
+from collections.abc import Iterator
+
+from simplc.languages.report import Report, Span
+from simplc.languages.scanning import END_OF_FILE, Token
+from simplc.languages.wording import quote
+
+MAX_NESTING = 2000
+
+
+class Unparsable(Exception):
+    """Unwinds to a place where parsing can go on. The error has been reported."""
+
+
+class Cursor:
+    """The base of a recursive-descent parser. END_OF_FILE follows the last token for ever."""
+
+    def __init__(self, tokens: Iterator[Token], report: Report) -> None:
+        self.report = report
+        self.nested = _Nesting(self)
+        """Use `with self.nested:` around every rule that can come back to itself."""
+        self._tokens = tokens
+        self._ahead: deque[Token] = deque()
+        end = len(report.source.text.rstrip())
+        self._end_of_file = Token(end, end, END_OF_FILE, "")
+        self.previous = Token(0, 0, "start of file", "")
+        self.token = next(tokens, self._end_of_file)
+
+    def advance(self) -> Token:
+        """Move on, and return the token that was passed."""
+        self.previous = self.token
+        self.token = self._ahead.popleft() if self._ahead else next(self._tokens, self._end_of_file)
+        return self.previous
+
+    def peek(self, distance: int = 1) -> Token:
+        """A token after the current one."""
+        while len(self._ahead) < distance:
+            self._ahead.append(next(self._tokens, self._end_of_file))
+        return self._ahead[distance - 1]
+
+    def at(self, *kinds: str) -> bool:
+        return self.token.kind in kinds
+
+    def accept(self, kind: str) -> Token | None:
+        return self.advance() if self.token.kind == kind else None
+
+    def gap(self) -> Span:
+        """The place just after the previous token, where something is missing."""
+        return Span(self.previous.end, self.previous.end)
+
+    def starts_line(self) -> bool:
+        """Whether a line ends between the previous token and this one."""
+        return self.report.source.text.find("\n", self.previous.start, self.token.start) >= 0
+
+    def found(self) -> str:
+        """The current token, as it reads after "found"."""
+        if self.at(END_OF_FILE):
+            return "the end of the file"
+        return "the end of the line" if self.token.text == "\n" else quote(self.token.text)
+
+
+class _Nesting:
+    def __init__(self, cursor: Cursor) -> None:
+        self._cursor = cursor
+        self._depth = 0
+
+    def __enter__(self) -> None:
+        self._depth += 1
+        if self._depth > MAX_NESTING:
+            message = f"the nesting here is deeper than the limit of {MAX_NESTING:,} levels"
+            self._cursor.report.fatal(self._cursor.token, message)
+
+    def __exit__(self, *exception: object) -> None:
+        self._depth -= 1

@@ -1,0 +1,123 @@
+"""Collects the errors and warnings of one run of a front end."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NoReturn
+
+from simplc.diagnostics import CompileError, Diagnostic
+from simplc.ir.nodes import Origin
+from simplc.source import Source
+
+MAX_SHOWN = 50
+"""How many errors are shown, and likewise how many warnings."""
+
+_EXCERPT_WIDTH = 100
+
+
+@dataclass(eq=False, slots=True)
+class Span:
+    """A stretch of the source text. Tokens and the nodes of syntax trees are spans."""
+
+    start: int
+    end: int
+
+
+Note = tuple[Span, str]
+
+
+class Report:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        # By where they start: a second error in one place only follows from the first.
+        self._errors: dict[int, Diagnostic] = {}
+        self._warnings: dict[int, Diagnostic] = {}
+        self._warnings_left_out = False
+
+    @property
+    def error_count(self) -> int:
+        return len(self._errors)
+
+    def error(
+        self, where: Span | None, message: str, help: str = "", notes: Sequence[Note] = ()
+    ) -> None:
+        """Record an error, about the whole file if `where` is None. One too many ends the run."""
+        key = where.start if where else -1
+        if key in self._errors:
+            return
+        if len(self._errors) == MAX_SHOWN:
+            last = self._diagnose("note", None, f"stopped after {MAX_SHOWN} errors; there are more")
+            raise CompileError([*self.diagnostics(), last])
+        self._errors[key] = self._diagnose("error", where, message, help, notes)
+
+    def fatal(self, where: Span | None, message: str, help: str = "") -> NoReturn:
+        """Record an error after which there is no use in reading on."""
+        self._errors.pop(where.start if where else -1, None)
+        self.error(where, message, help)
+        raise CompileError(self.diagnostics())
+
+    def warning(
+        self, where: Span, message: str, help: str = "", notes: Sequence[Note] = ()
+    ) -> None:
+        if len(self._warnings) < MAX_SHOWN:
+            self._warnings[where.start] = self._diagnose("warning", where, message, help, notes)
+        else:
+            self._warnings_left_out = True
+
+    def raise_errors(self) -> None:
+        if self._errors:
+            raise CompileError(self.diagnostics())
+
+    def diagnostics(self) -> list[Diagnostic]:
+        found = [*self._errors.values(), *self._warnings.values()]
+        found.sort(key=lambda diagnostic: (diagnostic.line, diagnostic.column))
+        if self._warnings_left_out:
+            found.append(self._diagnose("note", None, f"only {MAX_SHOWN} warnings are shown"))
+        return found
+
+    def text(self, where: Span) -> str:
+        return self.source.text[where.start : where.end]
+
+    def position(self, where: Span) -> tuple[int, int]:
+        """The line and column at which `where` starts, both counted from 1."""
+        line = bisect_right(self._line_starts, where.start)
+        return line, where.start - self._line_starts[line - 1] + 1
+
+    def indentation(self, where: Span) -> int:
+        """How far the line on which `where` starts is indented."""
+        line_start = self._line_starts[self.position(where)[0] - 1]
+        head = self.source.text[line_start : min(where.start, line_start + 10_000)].expandtabs(4)
+        return len(head) - len(head.lstrip())
+
+    def origin(self, where: Span, label: str) -> Origin:
+        line, column = self.position(where)
+        return Origin(line, column, label)
+
+    @cached_property
+    def _line_starts(self) -> list[int]:
+        return [0, *(match.end() for match in re.finditer("\n", self.source.text))]
+
+    def _diagnose(
+        self,
+        severity: str,
+        where: Span | None,
+        message: str,
+        help: str = "",
+        notes: Sequence[Note] = (),
+    ) -> Diagnostic:
+        line, column = self.position(where) if where else (0, 0)
+        excerpt = self._excerpt(where, column) if where else None
+        related = tuple(self._diagnose("note", place, text) for place, text in notes)
+        return Diagnostic(severity, message, self.source.name, line, column, excerpt, help, related)
+
+    def _excerpt(self, where: Span, column: int) -> tuple[str, str, str]:
+        text, start = self.source.text, where.start
+        line_start = start - column + 1
+        line_end = found if (found := text.find("\n", start)) >= 0 else len(text)
+        first = max(line_start, min(start - _EXCERPT_WIDTH // 2, line_end - _EXCERPT_WIDTH))
+        last = min(line_end, first + _EXCERPT_WIDTH)
+        end = max(start, min(where.end, last))
+        before = "..." * (first > line_start) + text[first:start]
+        return before, text[start:end], text[end:last] + "..." * (last < line_end)

@@ -1,0 +1,106 @@
+"""What the lexers share: white space, comments, names, and characters that do not belong."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from simplc.languages.report import Report, Span
+
+NAME = "name"
+STRAY = "stray"
+END_OF_FILE = "end of file"
+
+SPACE = r"[ \t\f\v\xa0\u1680\u2000-\u200b\u202f\u205f\u2060\u3000\ufeff]"
+"""Matches one character of white space within a line, including the kinds that web pages use."""
+
+DOUBLE_QUOTES = "\u201c\u201d\u201e\u201f\u00ab\u00bb\u2033"
+SINGLE_QUOTES = "\u2018\u2019\u201a\u201b\u2039\u203a\u2032\u00b4"
+_DASHES = "\u2010\u2011\u2012\u2013\u2014\u2015\u2212"
+_TYPOGRAPHY = {
+    **dict.fromkeys(DOUBLE_QUOTES, ("quote", '"')),
+    **dict.fromkeys(SINGLE_QUOTES, ("quote", "'")),
+    **dict.fromkeys(_DASHES, ("dash", "-")),
+    **dict.fromkeys("\u00d7\u00b7\u2217\u22c5", ("multiplication sign", "*")),
+    "\u00f7": ("division sign", "/"),
+    "\u2264": ("comparison sign", "<="),
+    "\u2265": ("comparison sign", ">="),
+    "\u2260": ("comparison sign", "!="),
+}
+_ASCII_TAIL = re.compile(r"\w*", re.ASCII)
+
+
+@dataclass(eq=False, slots=True)
+class Token(Span):
+    kind: str  # for a keyword or an operator, the lexer sets this to its usual spelling
+    text: str
+
+
+class Scanner:
+    """Cuts text into tokens, lazily, so that a hopeless file is refused before it is all read.
+
+    `rules` maps a kind of token to its pattern, which has no capturing groups; the first that
+    matches wins. What matches `skip` is dropped. Beyond the rules there are NAMEs, whose first
+    character is one that `is_letter`, and STRAYs, which are one character, however often repeated.
+    """
+
+    def __init__(
+        self, skip: str, rules: dict[str, str], is_letter: Callable[[str], bool] = str.isidentifier
+    ) -> None:
+        rules = {**rules, NAME: "[A-Za-z_][A-Za-z_0-9]*", STRAY: r"[\s\S]"}
+        choices = "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in rules.items())
+        self._pattern = re.compile(f"(?:{skip})*+(?:{choices})")
+        self._is_letter = is_letter
+
+    def scan(self, text: str) -> Iterator[Token]:
+        end = 0
+        while match := self._pattern.match(text, end):
+            kind = match.lastgroup or STRAY
+            start, end = match.span(kind)
+            if kind == NAME or (kind == STRAY and self._is_letter(text[start])):
+                end = self._end_of_name(text, end)
+                # An accented letter may be saved as one character or as two.
+                yield Token(start, end, NAME, unicodedata.normalize("NFC", text[start:end]))
+                continue
+            if kind == STRAY:
+                while text.startswith(text[start], end):
+                    end += 1
+            yield Token(start, end, kind, text[start:end])
+
+    def _end_of_name(self, text: str, end: int) -> int:
+        while (char := text[end : end + 1]) and (
+            self._is_letter(char) or f"_{char}".isidentifier()
+        ):
+            tail = _ASCII_TAIL.match(text, end + 1)
+            assert tail is not None
+            end = tail.end()
+        return end
+
+
+def report_stray(token: Token, report: Report) -> str:
+    """Report the first character of `token`. Returns the plain text that it stands for, or ""."""
+    char = token.text[0]
+    where = token if token.kind == STRAY else Span(token.start, token.start + 1)
+    if char == "\0":
+        report.fatal(where, "this is a NUL byte, so the file is binary or damaged")
+    code = f"U+{ord(char):04X} {unicodedata.name(char, '')}".rstrip()
+    plain = unicodedata.normalize("NFKC", char)
+    if char in _TYPOGRAPHY:
+        kind, plain = _TYPOGRAPHY[char]
+        help = f"write a plain `{plain}`; word processors and web pages put these in"
+        report.error(where, f"`{char}` is a typographic {kind}", help)
+    elif unicodedata.east_asian_width(char) == "F" and plain.isascii():
+        report.error(where, f"`{char}` is a full-width character", f"write a plain `{plain}`")
+    elif not char.isprintable():
+        report.error(where, f"unexpected invisible character {code}", "delete it")
+        return ""
+    else:
+        report.error(where, f"unexpected character `{char}`" + f" ({code})" * (not char.isascii()))
+        return ""
+    return plain
+
+
+def decimal_value(digits: str, limit: int) -> int | None:
+    """The number that `digits` spells, or None if it is above `limit`. Quick at any length."""
+    digits = digits.lstrip("0") or "0"
+    return int(digits) if len(digits) <= len(str(limit)) and int(digits) <= limit else None

@@ -1,0 +1,63 @@
+"""The pieces of which messages are made."""
+
+from collections.abc import Iterable, Sequence
+
+_LONGEST_QUOTE = 60
+_LONGEST_LIST = 8
+
+
+def quote(code: str) -> str:
+    """`code` in backticks, on one line, and cut short if it is long."""
+    shown = " ".join(code[: 20 * _LONGEST_QUOTE].split())
+    return f"`{shown}`" if len(shown) <= _LONGEST_QUOTE else f"`{shown[:_LONGEST_QUOTE]}...`"
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count or 'no'} {noun}{'s' * (count != 1)}"
+
+
+def listing(names: Sequence[str], conjunction: str = "and") -> str:
+    """The names, quoted, as in "`a`, `b` and `c`"."""
+    items = [quote(name) for name in names[:_LONGEST_LIST]]
+    if len(names) > _LONGEST_LIST:
+        items.append(f"{len(names) - _LONGEST_LIST} more")
+    return f" {conjunction} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def did_you_mean(word: str, candidates: Iterable[str]) -> str:
+    """A help line that names the closest candidate, or "" if none is close."""
+    match = closest(word, candidates)
+    return f"did you mean {quote(match)}?" if match else ""
+
+
+def closest(word: str, candidates: Iterable[str]) -> str | None:
+    """The candidate of which `word` is most likely a misspelling. The first one wins a tie."""
+    if len(word) > _LONGEST_QUOTE:
+        return None
+    word = word.casefold()
+    letters = set(word)
+    best, allowed = None, min((len(word) + 1) // 3, 3)
+    for candidate in candidates:
+        if abs(len(candidate) - len(word)) > allowed:
+            continue
+        folded = candidate.casefold()
+        if (
+            len(letters.difference(folded)) <= allowed
+            and (edits := _edits(word, folded)) <= allowed
+        ):
+            best, allowed = candidate, edits - 1
+    return best
+
+
+def _edits(a: str, b: str) -> int:
+    """How many letters must be added, dropped, changed or swapped to turn `a` into `b`."""
+    rows = [list(range(len(b) + 1))]
+    for i, left in enumerate(a):
+        row = [i + 1]
+        for j, right in enumerate(b):
+            cost = min(rows[i][j] + (left != right), rows[i][j + 1] + 1, row[j] + 1)
+            if i and j and left == b[j - 1] and right == a[i - 1]:
+                cost = min(cost, rows[i - 1][j - 1] + 1)
+            row.append(cost)
+        rows.append(row)
+    return rows[-1][-1]
