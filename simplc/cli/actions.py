@@ -1,0 +1,111 @@
+"""What the command can do with a program, other than run it."""
+
+import keyword
+import os
+import sys
+from collections.abc import Callable
+from importlib.machinery import EXTENSION_SUFFIXES
+
+from simplc import pipeline
+from simplc.cli import console
+from simplc.cli.building import building
+from simplc.cli.options import Options, UsageError
+from simplc.cli.outputs import check_output, writing
+from simplc.embed.stubs import format_stub
+from simplc.ir.printer import format_program
+from simplc.native.publish import PROGRAM_MODE, TEXT_MODE, publish, publishing
+from simplc.native.toolchain import Toolchain
+from simplc.recipe import Recipe
+from simplc.rendering import printable
+
+
+def translate(recipe: Recipe) -> pipeline.Translation:
+    with building(recipe.source.name):
+        translation = pipeline.translate(recipe)
+    console.show(translation.warnings)
+    return translation
+
+
+def _check(recipe: Recipe, options: Options) -> None:
+    translate(recipe)
+
+
+def _explain(recipe: Recipe, options: Options) -> None:
+    name = recipe.source.name
+    notes = sorted(set(translate(recipe).notes))
+    for note in notes:
+        origin = note.origin
+        print(printable(f"{name}:{origin.line}:{origin.column}: {origin.label}: {note.text}"))
+    if not notes:
+        why = "there are no loops and no recursion" if recipe.optimize else "the optimiser is off"
+        print(printable(f"{name}: nothing to explain: {why}"))
+
+
+def _emit(recipe: Recipe, options: Options) -> None:
+    path = None if options.output == "-" else options.output
+    if path:
+        check_output(path, options)
+    if options.stage == "tokens":
+        text = recipe.language.format_tokens(recipe.source)
+    elif options.stage == "ast":
+        text = recipe.language.format_tree(recipe.source)
+    elif options.stage == "ir":
+        text = format_program(translate(recipe).program)
+    else:
+        text = pipeline.emit_c(translate(recipe))
+    if path:
+        with writing():
+            publish(path, text.encode(), TEXT_MODE)
+    else:
+        sys.stdout.write(text)
+
+
+def _build_executable(recipe: Recipe, options: Options) -> None:
+    if options.output == "-" or (options.output is None and options.file == "-"):
+        raise UsageError("name the executable with `-o PATH`")
+    path = options.output or _stem(options)
+    check_output(path, options)
+    with building(recipe.source.name):
+        content = pipeline.build_executable(translate(recipe), Toolchain())
+        with writing():
+            publish(path, content, PROGRAM_MODE)
+
+
+def _build_extension(recipe: Recipe, options: Options) -> None:
+    module, folder = _module_name(options), options.output or os.curdir
+    library_path, stub_path = (
+        os.path.join(folder, module + suffix) for suffix in (EXTENSION_SUFFIXES[0], ".pyi")
+    )
+    for path in (library_path, stub_path):
+        check_output(path, options, makes_folder=True)
+    with building(recipe.source.name):
+        translation = translate(recipe)
+        stub = format_stub(translation.program).encode()
+        library = pipeline.build_extension(translation, Toolchain(), module)
+        with writing(folder), publishing(stub_path, stub, TEXT_MODE):
+            publish(library_path, library, PROGRAM_MODE)
+
+
+def _stem(options: Options) -> str:
+    return os.path.splitext(os.path.basename(str(options.file)))[0]
+
+
+def _module_name(options: Options) -> str:
+    if options.file == "-":
+        raise UsageError("--ext names the module after the file, so it needs one")
+    name = _stem(options)
+    if name.isascii() and name.isidentifier() and not keyword.iskeyword(name):
+        return name
+    raise UsageError(
+        f"--ext names the module after the file, and cannot name one `{name}`\n"
+        "  help: rename the file, with only ASCII letters, digits and `_`, and no Python keyword"
+    )
+
+
+ACTIONS: dict[str, Callable[[Recipe, Options], None]] = {
+    "check": _check,
+    "explain": _explain,
+    "emit": _emit,
+    "exe": _build_executable,
+    "ext": _build_extension,
+}

@@ -1,0 +1,37 @@
+"""What the command does around any build."""
+
+import gc
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from simplc.cli import console
+from simplc.rendering import printable
+
+_PATIENCE_SECONDS = 1.5
+_TERMINATIONS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+
+
+@contextmanager
+def building(name: str) -> Iterator[None]:
+    """Say so on a terminal if it takes long, and clean up if the process is told to end."""
+    # The stages make many objects that stay, and at the usual pace the collector would walk them
+    # again and again.
+    gc.set_threshold(100_000, 20, 100)
+    notice = threading.Timer(
+        _PATIENCE_SECONDS, console.say, [f"simplc: still compiling {printable(name)} ...\n"]
+    )
+    notice.daemon = True
+    caught = [number for number in _TERMINATIONS if signal.getsignal(number) == signal.SIG_DFL]
+    try:
+        for number in caught:
+            signal.signal(number, lambda number, _: sys.exit(128 + number))
+        if console.is_terminal():
+            notice.start()
+        yield
+    finally:
+        notice.cancel()
+        for number in caught:
+            signal.signal(number, signal.SIG_DFL)

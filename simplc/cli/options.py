@@ -1,0 +1,160 @@
+"""Reads the command line. By hand, since importing argparse would take as long as a cached run."""
+
+from __future__ import annotations
+
+from simplc.languages import LANGUAGES
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Collection, Iterator
+
+USAGE = "usage: simplc [OPTIONS] FILE [ARGUMENTS]"
+
+HELP = f"""\
+{USAGE}
+
+Compile a SimpLang (.sl), LOOP (.loop) or SimpL (.simpl) program and run it.
+Options go before or after FILE, and a FILE of `-` is standard input.
+
+instead of running it:
+  --exe              build a standalone executable
+  --ext              build a Python extension and its .pyi
+  --emit STAGE       print a stage: tokens, ast, ir or c
+  --check            only report errors and warnings
+  --explain          say what the optimiser did with each loop, and why
+  --interpret        run it in the interpreter, which needs no C compiler
+
+options:
+  -o PATH            where to write: a file, or for --ext a folder
+  -O0                turn simplc's optimiser off
+  --lang LANGUAGE    simplang, loop or simpl, whatever the suffix is
+  --timeout SECONDS  stop a run that takes longer
+  --clear-cache      remove the cached builds
+  --version          print the version
+  -h, --help         print this help
+
+examples:
+  simplc prog.sl 5 -3               run main with the arguments 5 and -3
+  simplc prog.loop x=5 y=2          run with the variables x and y set
+  simplc prog.sl --exe && ./prog 5  build an executable, and run it
+  simplc prog.sl --ext -o lib       build lib/prog.*.so, for `import prog`
+  simplc prog.sl --emit c -o prog.c
+  echo '6 * 7' | simplc -
+
+environment:
+  CC, CFLAGS         the C compiler, and further flags for it
+  SIMPLC_CACHE_DIR   where builds are cached (default: ~/.cache/simplc)
+  NO_COLOR           no colour in messages
+
+exit status: 0 success, 1 the program or its build failed, 2 wrong usage,
+130 interrupted
+"""
+
+_STAGES = ("tokens", "ast", "ir", "c")
+_ACTIONS = ("--exe", "--ext", "--emit", "--check", "--explain", "--interpret")
+_VALUED = ("--emit", "-o", "--lang", "--timeout")
+_KNOWN = (*_ACTIONS, *_VALUED, "-O0", "--clear-cache", "--version", "--help")
+_ALIASES = {"-h": "--help"}
+
+
+class UsageError(Exception):
+    def __init__(self, message: str, usage: str = f"{USAGE}    (see `simplc --help`)") -> None:
+        super().__init__(message)
+        self.usage = usage
+
+
+class Options:
+    """Raises UsageError unless the words make sense together."""
+
+    def __init__(self, words: list[str]) -> None:
+        given, operands = _sort(iter(words))
+        self.file = operands[0] if operands else None
+        self.arguments = operands[1:]
+        actions = [option for option in given if option in _ACTIONS]
+        self.action = actions[0].removeprefix("--") if actions else "run"
+        self.stage = _choice(given, "--emit", _STAGES)
+        self.lang = _choice(given, "--lang", LANGUAGES)
+        self.output = given.get("-o")
+        self.timeout = _seconds(given["--timeout"]) if "--timeout" in given else None
+        self.optimize = "-O0" not in given
+        self.clear_cache = "--clear-cache" in given
+        self.help = "--help" in given
+        self.version = "--version" in given
+        if len(actions) > 1:
+            raise UsageError(f"{actions[0]} and {actions[1]} cannot be used together")
+        if self.file is not None:
+            self._check_fit()
+        elif not (self.help or self.version or list(given) == ["--clear-cache"]):
+            raise UsageError("no source file was given")
+
+    @property
+    def runs(self) -> bool:
+        return self.action in ("run", "interpret")
+
+    def _check_fit(self) -> None:
+        if self.output is not None and self.action not in ("exe", "ext", "emit"):
+            raise UsageError("-o goes with --exe, --ext or --emit")
+        if self.timeout is not None and not self.runs:
+            raise UsageError(f"--timeout limits a run, and --{self.action} runs nothing")
+        if self.arguments and not self.runs:
+            extra = self.arguments[0]
+            raise UsageError(
+                f"unexpected `{extra}`: --{self.action} takes one file, and runs nothing"
+            )
+
+
+def _sort(words: Iterator[str]) -> tuple[dict[str, str], list[str]]:
+    """The options with their values, and the other words."""
+    given: dict[str, str] = {}
+    operands: list[str] = []
+    for word in words:
+        if word == "--":
+            operands += words
+        elif not word.startswith("-") or word == "-" or word[1].isdigit() or word[1] == ".":
+            operands.append(word)
+        else:
+            option, value = _split(word)
+            if option in _VALUED and value is None:
+                value = next(words, None)
+            if option in _VALUED and (not value or value in _KNOWN):
+                raise UsageError(f"{option} needs a value")
+            if option not in _VALUED and value is not None:
+                raise UsageError(f"{option} takes no value")
+            if given.setdefault(option, value or "") != (value or ""):
+                raise UsageError(f"{option} was given twice")
+    return given, operands
+
+
+def _split(word: str) -> tuple[str, str | None]:
+    """An option's name, and its value if that is in the same word."""
+    if word.startswith("-o") and word != "-o":
+        return "-o", word[2:].removeprefix("=")
+    option, equals, value = word.partition("=")
+    option = _ALIASES.get(option, option)
+    if option not in _KNOWN:
+        from simplc.languages.wording import did_you_mean
+
+        hint = did_you_mean(option, [known for known in _KNOWN if known.startswith("--")])
+        if option.startswith("-O"):
+            hint = "optimisation is on unless you give -O0"
+        raise UsageError(f"unknown option `{option}`{': ' if hint else ''}{hint}")
+    return option, value if equals else None
+
+
+def _choice(given: dict[str, str], option: str, choices: Collection[str]) -> str | None:
+    if option not in given:
+        return None
+    if given[option].lower() not in choices:
+        *others, last = choices
+        raise UsageError(f"{option} takes {', '.join(others)} or {last}, not `{given[option]}`")
+    return given[option].lower()
+
+
+def _seconds(text: str) -> float | None:
+    try:
+        seconds = float(text)
+    except ValueError:
+        seconds = 0
+    if not seconds > 0:
+        raise UsageError(f"--timeout takes a number of seconds above 0, not `{text}`")
+    return None if seconds == float("inf") else seconds

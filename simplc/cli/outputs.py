@@ -1,0 +1,45 @@
+"""Refuses a bad `-o` before any time is spent, and above all one that would lose a source."""
+
+import errno
+import os
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from simplc.cli.options import Options, UsageError
+from simplc.languages import LANGUAGES
+
+
+def check_output(path: str, options: Options, *, makes_folder: bool = False) -> None:
+    if _is_source(path, str(options.file)):
+        raise UsageError(
+            f"writing `{path}` would overwrite the source\n  help: choose another path with -o"
+        )
+    suffixes = tuple(language.suffix for language in LANGUAGES.values())
+    if os.path.isfile(path) and os.path.realpath(path).lower().endswith(suffixes):
+        raise UsageError(f"writing `{path}` would overwrite another program's source")
+    if os.path.isdir(path) or path.endswith(os.sep):
+        raise UsageError(f"cannot write `{path}`: that is a folder\n  help: name a file with -o")
+    folder = os.path.dirname(path) or os.curdir
+    if os.path.exists(folder) and not os.path.isdir(folder):
+        raise OSError(errno.ENOTDIR, "cannot write into it: this is not a folder", folder)
+    if not (os.path.exists(folder) or makes_folder):
+        raise OSError(errno.ENOENT, f"cannot write it: there is no folder `{folder}`", path)
+
+
+@contextmanager
+def writing(folder: str = os.curdir) -> Iterator[None]:
+    """Make `folder` if need be, and word the errors of the block as failures to write."""
+    try:
+        os.makedirs(folder, exist_ok=True)
+        yield
+    except OSError as error:
+        raise OSError(error.errno, f"cannot write it: {error.strerror}", error.filename) from None
+
+
+def _is_source(path: str, file: str) -> bool:
+    """Under any of its names: through links, in another letter case, or as standard input."""
+    with suppress(OSError):
+        source = os.fstat(0) if file == "-" else os.stat(file)
+        return stat.S_ISREG(source.st_mode) and os.path.samestat(source, os.stat(path))
+    return False

@@ -1,0 +1,168 @@
+"""`load`, `loads`, and the object that they return."""
+
+from __future__ import annotations
+
+import os
+
+from simplc.embed import extensions
+from simplc.languages import LANGUAGES, Language, language_of
+from simplc.recipe import Recipe
+from simplc.source import Source, read
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+    from typing import Any, Literal, NoReturn
+
+    from simplc._runtime import Function
+
+    LanguageName = Literal["simplang", "loop", "simpl"]
+
+PICKLE_FORMAT = 1
+
+
+def load(
+    path: str | os.PathLike[str],
+    *,
+    timeout: float | None = None,
+    lang: LanguageName | None = None,
+    optimize: bool = True,
+) -> Program:
+    """Compile a file to native code, or find it in the cache. Runs and prints nothing.
+
+    Args:
+        path: The source file.
+        timeout: Seconds after which each call raises TimeoutError.
+        lang: The language, if the file's suffix should not decide it.
+        optimize: False turns simplc's optimiser off, as `-O0` does.
+
+    Raises:
+        CompileError: The program is wrong.
+        BuildError: The C compiler is missing or failed.
+        OSError: The file cannot be read.
+    """
+    name = os.fsdecode(path)
+    if "\n" in name and not os.path.exists(name):
+        raise ValueError("load() takes a file's name; for a program's text, use loads()")
+    source = read(name)
+    language = language_of(name) if lang is None else _language(lang)
+    return Program(Recipe(source, language, optimize=bool(optimize)), timeout)
+
+
+def loads(
+    text: str | bytes,
+    *,
+    timeout: float | None = None,
+    lang: LanguageName = "simplang",
+    optimize: bool = True,
+) -> Program:
+    """As `load`, for a program's text. Bytes are decoded as a file's would be."""
+    if isinstance(text, str):
+        source = Source.from_text("<string>", text)
+    elif isinstance(text, bytes):
+        source = Source.from_bytes("<string>", text)
+    else:
+        raise TypeError(f"loads() takes a program's text, not {type(text).__name__}")
+    return Program(Recipe(source, _language(lang), optimize=bool(optimize)), timeout)
+
+
+def restore(version: int, state: dict[str, Any]) -> Program:
+    """Stored pickles name this function, so it must stay here and read every format there was."""
+    if version > PICKLE_FORMAT:
+        raise ValueError(
+            f"this program was pickled in format {version}, by a later simplc; "
+            f"this one reads up to format {PICKLE_FORMAT}, so upgrade it"
+        )
+    source = Source(state["name"], state["text"])
+    recipe = Recipe(source, _language(state["lang"]), optimize=state["optimize"])
+    return Program(recipe, state["timeout"])
+
+
+class Program:
+    """A compiled program, as `load` and `loads` return it.
+
+    Its attributes are its functions and nothing else. Indexing finds a function of any name,
+    iterating gives the names, and calling it runs `main` or the top level.
+    """
+
+    # The one slot has a reserved name, so that it hides no function.
+    __slots__ = ("__dict__", "__simplc__", "__weakref__")
+    __simplc__: _State
+
+    def __init__(self, recipe: Recipe, timeout: float | None) -> None:
+        state = _State(recipe, _checked_timeout(timeout), self)
+        object.__setattr__(self, "__simplc__", state)
+        vars(self).update(attributes(state.functions))
+
+    def __call__(self, /, *args: Any, **kwargs: Any) -> Any:
+        entry = self.__simplc__.entry
+        if entry is None:
+            raise TypeError(f"{self.__simplc__.recipe.source.name} has no function 'main' to run")
+        return entry(*args, **kwargs)
+
+    def __getitem__(self, name: str) -> Function:
+        return self.__simplc__.functions[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.__simplc__.functions)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.__simplc__.functions
+
+    def __dir__(self) -> list[str]:
+        return list(vars(self))
+
+    def __repr__(self) -> str:
+        names, recipe = list(self), self.__simplc__.recipe
+        shown = ", ".join(names if len(names) <= 8 else [*names[:8], "..."]) or "no functions"
+        return f"<{recipe.language.title} program {recipe.source.name!r}: {shown}>"
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"cannot set {name!r}: a program does not change once it is loaded")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError(f"cannot delete {name!r}: a program does not change once it is loaded")
+
+    def __reduce__(self) -> tuple[object, ...]:
+        recipe = self.__simplc__.recipe
+        state = {
+            "name": recipe.source.name,
+            "text": recipe.source.text,
+            "lang": recipe.language.name,
+            "optimize": recipe.optimize,
+            "timeout": self.__simplc__.timeout,
+        }
+        return restore, (PICKLE_FORMAT, state)
+
+    if TYPE_CHECKING:  # at run time it would slow every look-up down
+
+        def __getattr__(self, name: str) -> Function: ...
+
+
+def attributes(functions: dict[str, Function]) -> dict[str, Function]:
+    """The functions that can be attributes: all but those with Python's `__reserved__` names."""
+    return {name: f for name, f in functions.items() if not name[:2] == name[-2:] == "__"}
+
+
+class _State:
+    def __init__(self, recipe: Recipe, timeout: float | None, owner: Program) -> None:
+        self.recipe = recipe
+        self.timeout = timeout
+        extension = extensions.find(recipe) or extensions.build(recipe)
+        self.functions, self.entry = extension.bind(recipe.source.name, timeout, owner)
+
+
+def _language(name: str) -> Language:
+    if name not in LANGUAGES:
+        raise ValueError(f"lang must be one of {', '.join(map(repr, LANGUAGES))}, not {name!r}")
+    return LANGUAGES[name]
+
+
+def _checked_timeout(timeout: float | None) -> float | None:
+    if timeout is None:
+        return None
+    if isinstance(timeout, bool) or not hasattr(timeout, "__float__"):
+        raise TypeError(f"timeout must be a number of seconds, not {type(timeout).__name__}")
+    if not timeout > 0:
+        raise ValueError(f"timeout must be more than 0 seconds, not {timeout}")
+    return None if timeout == float("inf") else float(timeout)

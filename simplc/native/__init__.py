@@ -1,0 +1,13 @@
+"""From C text to native code: the C compiler, the two kinds of build, and the cache.
+
+A cached load imports `toolchain`, `key` and `cache`, so those import nothing that is slow to load.
+"""
+
+DRAFT_PREFIX = ".simplc-draft-"
+"""Starts the name of a file that is still being written."""
+
+
+class BuildError(Exception):
+    """A correct program could not be built: the C compiler is missing, say, or the disk is full."""
+
+    __module__ = "simplc"

@@ -1,0 +1,57 @@
+"""Builds a cffi API-mode extension.
+
+cffi writes the C and we call the compiler, since `ffi.compile()` takes several times as long and
+changes the process's directory.
+"""
+
+import io
+import os
+import sys
+import sysconfig
+
+from simplc.emit import CDEF, CSource, flags
+from simplc.native import BuildError
+from simplc.native.key import PROCESSOR
+from simplc.native.toolchain import Toolchain, install_advice
+from simplc.native.workshop import open_workshop
+
+_OUTPUT = "extension.so"
+
+
+def build(code: CSource, toolchain: Toolchain, module: str, *, native: bool) -> bytes:
+    """With `native`, it may use every instruction that this processor has."""
+    arguments = [*flags.EXTENSION, "-shared", *[f"-I{folder}" for folder in _header_folders()]]
+    with open_workshop(toolchain) as workshop:
+        if native and PROCESSOR and workshop.defines("__GNUC__") and not workshop.chooses_cpu:
+            arguments += flags.NATIVE
+        if workshop.defines("__APPLE__"):
+            arguments += ["-undefined", "dynamic_lookup"]
+        source = workshop.write("extension.c", _wrap(code, module))
+        workshop.compile([*arguments, source, "-o", workshop.path(_OUTPUT), *code.libraries])
+        return workshop.read(_OUTPUT)
+
+
+def _wrap(code: CSource, module: str) -> str:
+    import cffi
+
+    ffi = cffi.FFI()
+    ffi.cdef(CDEF)
+    ffi.set_source(module, code.text, compiler_verbose=False)
+    text = io.StringIO()
+    ffi.emit_c_code(text)
+    return text.getvalue()
+
+
+def _header_folders() -> list[str]:
+    folders = list(dict.fromkeys(map(sysconfig.get_path, ["include", "platinclude"])))
+    if not any(os.path.isfile(os.path.join(folder, "Python.h")) for folder in folders):
+        python = f"python{sys.version_info.major}.{sys.version_info.minor}"
+        advice = install_advice(
+            debian=f"{python}-dev", fedora="python3-devel", alpine="python3-dev"
+        )
+        raise BuildError(
+            f"Python's headers are missing: there is no Python.h in {folders[0]}\n"
+            f"  help: to install them, {advice}\n"
+            "  help: `simplc --exe` and `simplc --interpret` do not need them"
+        )
+    return folders

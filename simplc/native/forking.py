@@ -1,0 +1,57 @@
+"""Makes `fork` wait for a safe moment while another thread loads a program.
+
+Loading imports modules and takes other locks. A child forked meanwhile would inherit them held, by
+a thread that it does not have. So a load holds one lock throughout, which `fork` takes too, and
+lets go only to wait for the C compiler. The rest needs the GIL, so no parallelism is lost.
+"""
+
+from __future__ import annotations
+
+import os
+from _thread import LockType, RLock, allocate_lock
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import TypeVar
+
+    _T = TypeVar("_T")
+
+_lock = RLock()
+_turns: dict[str, LockType] = {}
+
+
+def without_forks(work: Callable[[], _T]) -> _T:
+    try:
+        _lock.acquire()
+        return work()
+    finally:
+        _let_go()
+
+
+def allowing_forks(wait: Callable[[], _T]) -> _T:
+    was_held = _let_go()
+    try:
+        return wait()
+    finally:
+        if was_held:
+            _lock.acquire()
+
+
+def _let_go() -> bool:
+    """Whether this thread held the lock. It may not, if Ctrl-C came while it waited for it."""
+    try:
+        _lock.release()
+    except RuntimeError:
+        return False
+    return True
+
+
+def turn(name: str) -> LockType:
+    """The lock of that name. It is free again in a forked child."""
+    return _turns.setdefault(name, allocate_lock())
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(before=_lock.acquire, after_in_parent=_let_go, after_in_child=_let_go)
+    os.register_at_fork(after_in_child=_turns.clear)
