@@ -10,6 +10,7 @@ from simplc.languages.report import Report, Span
 NAME = "name"
 STRAY = "stray"
 END_OF_FILE = "end of file"
+_SKIP = "skip"
 
 SPACE = r"[ \t\f\v\xa0\u1680\u2000-\u200b\u202f\u205f\u2060\u3000\ufeff]"
 """Matches one character of white space within a line, including the kinds that web pages use."""
@@ -47,16 +48,18 @@ class Scanner:
     def __init__(
         self, skip: str, rules: dict[str, str], is_letter: Callable[[str], bool] = str.isidentifier
     ) -> None:
-        rules = {**rules, NAME: "[A-Za-z_][A-Za-z_0-9]*", STRAY: r"[\s\S]"}
+        rules = {_SKIP: rf"{skip}|\Z", **rules, NAME: "[A-Za-z_][A-Za-z_0-9]*", STRAY: r"[\s\S]"}
         choices = "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in rules.items())
-        self._pattern = re.compile(f"(?:{skip})*+(?:{choices})")
+        self._pattern = re.compile(f"(?:{skip})?(?:{choices})")
         self._is_letter = is_letter
 
     def scan(self, text: str) -> Iterator[Token]:
         end = 0
-        while match := self._pattern.match(text, end):
+        while end < len(text) and (match := self._pattern.match(text, end)):
             kind = match.lastgroup or STRAY
             start, end = match.span(kind)
+            if kind == _SKIP:
+                continue
             if kind == NAME or (kind == STRAY and self._is_letter(text[start])):
                 end = self._end_of_name(text, end)
                 # An accented letter may be saved as one character or as two.
@@ -98,6 +101,13 @@ def report_stray(token: Token, report: Report) -> str:
         report.error(where, f"unexpected character `{char}`" + f" ({code})" * (not char.isascii()))
         return ""
     return plain
+
+
+def report_foreign_comment(token: Token, report: Report) -> None:
+    """Report a comment that is opened by two characters, as in another language."""
+    message = f"`{token.text[:2]}` does not start a comment here"
+    help = "a comment starts with `#`, and runs to the end of the line"
+    report.error(Span(token.start, token.start + 2), message, help)
 
 
 def decimal_value(digits: str, limit: int) -> int | None:

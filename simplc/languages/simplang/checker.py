@@ -1,0 +1,192 @@
+"""Checks names, the order of definitions, numbers of arguments, and where `recur` stands."""
+
+from simplc.languages.report import Report
+from simplc.languages.scanning import Token
+from simplc.languages.scopes import Scopes
+from simplc.languages.simplang import syntax
+from simplc.languages.simplang.vocabulary import FOREIGN_WORDS
+from simplc.languages.wording import did_you_mean, listing, plural, quote
+
+_TAIL = ""
+
+
+def check(module: syntax.Module, report: Report) -> syntax.Module:
+    _Checker(module, report).check()
+    return module
+
+
+class _Checker:
+    def __init__(self, module: syntax.Module, report: Report) -> None:
+        self._module = module
+        self._report = report
+        named = [function for function in module.functions if function.name.text]
+        # A bare expression is no function, and cannot call itself.
+        self._all = {f.name.text: f for f in reversed(named[module.is_expression :])}
+        self._defined: dict[str, syntax.Function] = {}
+        self._doubtful = set(module.skipped_names)  # functions about which nothing can be said
+        self._variables = Scopes[Token]()
+        self._loops: list[syntax.Let] = []
+
+    def check(self) -> None:
+        for function in self._module.functions:
+            self._define(function)
+            self._function = function
+            self._excused = set(function.skipped_names)
+            with self._variables:
+                for param in function.params:
+                    self._variables.bind(param.text, param)
+                self._expression(function.body, _TAIL)
+
+    def _define(self, function: syntax.Function) -> None:
+        name = function.name.text
+        if name not in self._all or (
+            self._module.is_expression and function is self._module.functions[0]
+        ):
+            return
+        if name in self._defined:
+            self._report.error(
+                function.name,
+                f"the function {quote(name)} is defined twice",
+                "give each function its own name",
+                [(self._defined[name].name, "the first definition is here")],
+            )
+        if name in self._defined or not function.params:
+            self._doubtful.add(name)
+        self._defined.setdefault(name, function)
+
+    def _expression(self, node: syntax.Expression, role: str) -> None:
+        """`role` is what keeps `node` from being in the tail of the innermost loop, or _TAIL."""
+        match node:
+            case syntax.Variable():
+                if node.name not in self._variables:
+                    self._report_unknown(node)
+            case syntax.Chain():
+                self._expression(node.first, f"an operand of `{node.rest[0][0]}`")
+                for operator, operand in node.rest:
+                    self._expression(operand, f"an operand of `{operator}`")
+            case syntax.Call():
+                if node.callee.kind == "recur":
+                    self._recur(node, role)
+                else:
+                    self._call(node)
+                for arg in node.args:
+                    self._expression(arg, "an argument")
+            case syntax.Unary():
+                self._expression(node.operand, f"the operand of `{node.operator}`")
+            case syntax.Group():
+                self._expression(node.inner, role)
+            case syntax.If():
+                self._expression(node.condition, "the condition of an `if`")
+                self._expression(node.then, role)
+                self._expression(node.otherwise, role)
+            case syntax.Let():
+                self._let(node, role)
+
+    def _let(self, node: syntax.Let, role: str) -> None:
+        with self._variables:
+            for binding in node.bindings:
+                self._expression(binding.value, "the value of a binding")
+                self._variables.bind(binding.name.text, binding.name)
+            if node.keyword.kind == "let":
+                self._expression(node.body, role)
+            else:
+                self._loops.append(node)
+                self._expression(node.body, _TAIL)
+                self._loops.pop()
+
+    def _recur(self, node: syntax.Call, role: str) -> None:
+        if self._function.garbled:
+            return
+        if not self._loops:
+            name = self._function.name.text
+            help = f"to call the function again, write its name: {quote(f'{name} (...)')}"
+            if self._module.is_expression:
+                help = "write `loop NAME = VALUE in ... recur (NEXT) ... end`"
+            self._report.error(node.callee, "`recur` is not in the body of a `loop`", help)
+            return
+        loop = self._loops[-1]
+        if role != _TAIL:
+            self._report.error(
+                node.callee,
+                f"`recur` must be in tail position, but here it is in {role}",
+                "`recur` jumps back and gives no value; carry the result in a variable of the loop",
+            )
+        names = [binding.name.text for binding in loop.bindings]
+        if len(node.args) != len(names) and not node.guessed:
+            self._report.error(
+                node.callee if role == _TAIL else node.args[0],
+                f"`recur` has {plural(len(node.args), 'argument')}, "
+                f"but its `loop` has {plural(len(names), 'variable')}",
+                f"give a new value for {listing(names)}" + ", in that order" * (len(names) > 1),
+                [(loop.keyword, "the innermost `loop` is here")],
+            )
+
+    def _call(self, node: syntax.Call) -> None:
+        name = node.callee.text
+        if name in self._doubtful:
+            return
+        if name not in self._defined:
+            self._report_uncallable(node.callee)
+            return
+        function = self._defined[name]
+        if len(node.args) != len(function.params) and not node.guessed:
+            self._report.error(
+                node.callee,
+                f"{quote(name)} takes {plural(len(function.params), 'argument')}, "
+                f"but is given {len(node.args)}",
+                f"call it as {_usage(function)}",
+                [(function.name, f"{quote(name)} is defined here")],
+            )
+
+    def _report_uncallable(self, callee: Token) -> None:
+        name, report = callee.text, self._report
+        rec = self._defined.get("rec")
+        if name in self._all:
+            report.error(
+                callee,
+                f"{quote(name)} is called before it is defined",
+                f"a function can call only itself and those above it, so move {quote(name)} up",
+                [(self._all[name].name, f"{quote(name)} is defined here, later in the file")],
+            )
+        elif rec and len(rec.params) > 1 and rec.params[0].text == name:
+            report.error(
+                rec.name, "SimpLang has no `let rec`", "drop `rec`: any function may call itself"
+            )
+        elif name in self._variables:
+            help = f"to multiply, write {quote(f'{name} * (...)')}"
+            report.error(callee, f"{quote(name)} is a variable, not a function", help)
+        else:
+            help = (
+                FOREIGN_WORDS.get(name.lower())
+                or did_you_mean(name, [*self._defined, *self._all, "recur"])
+                or "SimpLang has no built-in functions; define it above this call"
+            )
+            report.error(callee, f"unknown function {quote(name)}", help)
+
+    def _report_unknown(self, node: syntax.Variable) -> None:
+        name = node.name
+        if name in self._excused or name in self._doubtful:
+            return
+        self._excused.add(name)  # once for each function is enough
+        if name in self._all:
+            help = f"functions are not values; call it as {_usage(self._all[name])}"
+            self._report.error(node, f"the function {quote(name)} needs its arguments", help)
+        elif binder := _nearest_binder(self._function, node):
+            help = "a binding is visible from the next binding to the `end` of its `let` or `loop`"
+            note = (binder, f"{quote(name)} is bound here")
+            self._report.error(node, f"{quote(name)} is not in scope here", help, [note])
+        else:
+            visible = list(self._variables)
+            help = FOREIGN_WORDS.get(name.lower()) or did_you_mean(name, visible)
+            if visible and not help:
+                help = f"in scope here: {listing(visible)}"
+            self._report.error(node, f"unknown variable {quote(name)}", help)
+
+
+def _nearest_binder(function: syntax.Function, use: syntax.Variable) -> Token | None:
+    binders = (binder for binder in function.binders if binder.text == use.name)
+    return min(binders, key=lambda binder: abs(binder.start - use.start), default=None)
+
+
+def _usage(function: syntax.Function) -> str:
+    return quote(" ".join([function.name.text, *(f"({param.text})" for param in function.params)]))

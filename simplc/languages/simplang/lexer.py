@@ -1,0 +1,105 @@
+"""SimpLang's tokens."""
+
+from collections.abc import Iterator
+
+from simplc.ir.types import INT_MAX
+from simplc.languages.report import Report
+from simplc.languages.scanning import (
+    DOUBLE_QUOTES,
+    NAME,
+    SINGLE_QUOTES,
+    SPACE,
+    STRAY,
+    Scanner,
+    Token,
+    decimal_value,
+    report_foreign_comment,
+    report_stray,
+)
+from simplc.languages.wording import quote
+
+INTEGER = "integer"
+INVALID = "invalid"  # an operand that has been reported
+KEYWORDS = ("let", "and", "in", "if", "then", "else", "recur", "loop", "end")
+
+_SKIP = rf"{SPACE}+|\n{SPACE}*|#.*"
+_TOKENS = {INTEGER: "[0-9]+", "operator": r"==|&&|\|\||[-+*<!=()]"}
+_KEYWORD = rf"(?:{'|'.join(KEYWORDS)})\b"
+_QUOTES = DOUBLE_QUOTES + SINGLE_QUOTES
+
+# What people bring from other languages. None of it can occur in a correct program.
+_FOREIGN_TOKENS = {
+    "floor_division": (  # `//` between two operands, where it is not meant as a comment
+        r"(?:(?<=[\w)])|(?<=[\w)] ))//"
+        rf"(?= ?(?:[(0-9]|\w\w?\n|\w+(?: ?[)+*<=]| {_KEYWORD})))"
+    ),
+    "comment": (
+        r"//.*|/\*[\s\S]*?(?:\*/|\Z)|\(\*\s[\s\S]*?(?:\*\)|\Z)"
+        rf"|-- +(?!{_KEYWORD})[A-Za-z]+ +(?!{_KEYWORD})[A-Za-z].*"
+    ),
+    "fraction": r"[0-9]+\.[0-9]+",
+    "text": rf"""".*?"|'[^'\n]*'|[{_QUOTES}][^{_QUOTES}\n]*[{_QUOTES}]""",
+    "foreign": r"!==?|===|[<>:+*-]=|=[<>]|<>|<<|>>|->|\*\*|\+\+|&(?!&)|\|(?!\|)|[>/%^~,;:?{}\[\]]",
+}
+
+_EXACT = Scanner(_SKIP, _TOKENS)
+_LENIENT = Scanner(_SKIP, _FOREIGN_TOKENS | _TOKENS)
+
+
+def format_tokens(report: Report) -> str:
+    lines = []
+    for token in _classify(_EXACT, report):
+        if token.kind == INTEGER:
+            lines.append(f"integer {token.text}\n")
+        elif token.kind == NAME:
+            lines.append(f"identifier {token.text}\n")
+        else:
+            lines.append(f"{'keyword' if token.kind in KEYWORDS else 'operator'} {token.text}\n")
+    return "".join(lines)
+
+
+def tokenize(report: Report) -> Iterator[Token]:
+    """The tokens, with other languages' operators left in for the parser to explain."""
+    return _classify(_LENIENT, report)
+
+
+def _classify(scanner: Scanner, report: Report) -> Iterator[Token]:
+    after_minus = False
+    for token in scanner.scan(report.source.text):
+        kind = token.kind
+        if kind == NAME:
+            if token.text in KEYWORDS:
+                token.kind = token.text
+        elif kind == INTEGER:
+            _read_integer(token, after_minus, report)
+        elif kind in ("operator", "foreign", "floor_division"):
+            token.kind = token.text
+        elif kind == "comment":
+            report_foreign_comment(token, report)
+            continue
+        elif kind == STRAY:
+            token.kind = report_stray(token, report) or STRAY
+            if not report.text(token).isprintable():
+                continue
+        else:
+            _report_foreign_literal(token, report)
+        after_minus = token.kind == "-"
+        yield token
+
+
+def _read_integer(token: Token, after_minus: bool, report: Report) -> None:
+    value = decimal_value(token.text, INT_MAX + after_minus)
+    if value is None:
+        help = f"integers have 64 bits, and run from -{INT_MAX + 1} to {INT_MAX}"
+        report.error(token, "this integer is too large", help)
+    token.text = str(value or 0)
+
+
+def _report_foreign_literal(token: Token, report: Report) -> None:
+    if token.kind == "fraction":
+        report.error(token, f"{quote(token.text)} is not an integer", "SimpLang has only integers")
+    elif token.text[0] in _QUOTES:
+        report.error(token, "SimpLang has no text, in typographic quotes or in plain ones")
+    else:
+        report.error(token, "SimpLang has no text", "every value is a 64-bit integer")
+    token.kind = INVALID

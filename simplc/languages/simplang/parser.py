@@ -1,0 +1,144 @@
+"""Parses SimpLang's files and functions. `expressions.py` parses their bodies."""
+
+from simplc.languages.report import Report, Span
+from simplc.languages.scanning import END_OF_FILE, NAME, Token
+from simplc.languages.simplang import syntax
+from simplc.languages.simplang.expressions import ExpressionParser, NotAnExpression
+from simplc.languages.simplang.lexer import KEYWORDS
+from simplc.languages.simplang.recovery import OPERAND_STARTS, Opener
+from simplc.languages.wording import quote
+
+_FORM = "a function is written `let NAME PARAMETERS = BODY end`"
+
+
+def parse(report: Report) -> syntax.Module:
+    return _Parser(report).module()
+
+
+class _Parser(ExpressionParser):
+    # module = function {function} | expression
+    def module(self) -> syntax.Module:
+        module = syntax.Module([], skipped_names=self.skipped_functions)
+        if self.at(END_OF_FILE) and not self.report.error_count:
+            self.report.error(Span(0, 0), "the file holds no program", _FORM)
+        elif self._at_expression():
+            self._bare_expression(module)
+        while not self.at(END_OF_FILE):
+            if self.at("let") or self.at_definition() or self._at_header():
+                module.functions.append(self._function())
+            else:
+                self._skip_between_functions(module)
+        return module
+
+    def _at_expression(self) -> bool:
+        return not (self.at(END_OF_FILE) or self.at_definition() or self._at_header())
+
+    def _at_header(self) -> bool:
+        """Whether a function starts here whose `let` is missing."""
+        length = self._names_ahead()
+        return length > 1 and self.peek(length).kind == "="
+
+    def _names_ahead(self) -> int:
+        length = int(self.at(NAME))
+        while length and self.peek(length).kind == NAME:
+            length += 1
+        return length
+
+    def _bare_expression(self, module: syntax.Module) -> None:
+        name = Token(self.token.start, self.token.end, NAME, "main")
+        try:
+            module.functions.append(self._finish(name, [], self.expression()))
+            module.is_expression = True
+        except NotAnExpression as surprise:
+            name, body = surprise.binding.name, surprise.binding.value
+            self._report_no_parameters(name)
+            self.accept("end")
+            module.functions.append(self._finish(name, [], body))
+        if module.is_expression and not self.at(END_OF_FILE):
+            self._skip_between_functions(module)
+
+    # function = "let" name name {name} "=" expression "end"
+    def _function(self) -> syntax.Function:
+        self.start_function()
+        start = self.token
+        name = self._function_name()
+        params = self._parameters(name)
+        self.variables = {param.text for param in params}
+        self.arities[name.text] = len(params)
+        self.expect("=", _FORM)
+        body = self.expression()
+        if params:
+            self.expect_end(Opener(start, f"the function {quote(name.text)}"))
+        elif not self.accept("end"):
+            self.abandon_function()
+        return self._finish(name, params, body)
+
+    def _finish(self, name: Token, params: list[Token], body: syntax.Expression) -> syntax.Function:
+        binders, self.binders = self.binders, []
+        return syntax.Function(name, params, body, binders, self.skipped_names, self.lost)
+
+    def _function_name(self) -> Token:
+        if not self.accept("let"):
+            self.complain(self.token, f"expected `let`, found {self.found()}", _FORM)
+            if self.token.text.lower() == "let" or not self._at_header() or self.at_definition():
+                self.advance()
+        if self.token.kind in KEYWORDS and self.peek().kind == NAME:
+            self.report_keyword_as_name()
+        elif not self.at(NAME):
+            self.unexpected("the name of a function", _FORM)
+            self.abandon_function()
+            return Token(self.previous.start, self.previous.end, NAME, "")
+        return self.advance()
+
+    def _parameters(self, name: Token) -> list[Token]:
+        count = self._names_ahead()
+        complete = count > 0 and self.peek(count).kind == "="
+        params: list[Token] = []
+        punctuation = None
+        # If the `=` is missing, the body most likely starts on the next line.
+        while self.at(NAME, "(", ")", ",") and (complete or not self.starts_line()):
+            if self.at(NAME):
+                params.append(self.advance())
+            else:
+                punctuation = punctuation or self.token
+                self.advance()
+        if (
+            self.token.kind in KEYWORDS
+            and self.peek().kind in (NAME, "=")
+            and not self.starts_line()
+        ):
+            self.report_keyword_as_name()
+            self.abandon_function()
+            return []
+        if not params and name.text:
+            self._report_no_parameters(name)
+        elif punctuation:
+            header = quote(" ".join(["let", name.text, *(param.text for param in params), "="]))
+            message = "parameters take no parentheses or commas"
+            self.report.error(punctuation, message, f"write {header}")
+        return params
+
+    def _report_no_parameters(self, name: Token) -> None:
+        self.lost = True
+        self.report.error(
+            name,
+            f"the function {quote(name.text)} needs at least one parameter",
+            f"add one, even if it is not used: {quote(f'let {name.text} x = ... end')}",
+        )
+
+    def _skip_between_functions(self, module: syntax.Module) -> None:
+        if self.lost:
+            pass  # most likely the rest of a function that seemed to end early
+        elif self.at("end"):
+            self.complain(self.token, "this `end` has nothing to close", "remove it")
+        elif self.at_definition() or (
+            self.token.kind in OPERAND_STARTS and not module.is_expression
+        ):
+            help = "a file holds either functions, of which `main` is run, or one bare expression"
+            self.complain(self.token, "functions and a bare expression cannot share a file", help)
+        else:
+            self.unexpected(
+                "the end of the file" if module.is_expression else "`let` to start a function"
+            )
+        while not (self.at(END_OF_FILE) or self.at_definition()):
+            self.advance()
