@@ -18,7 +18,7 @@ STRICT = ["-std=c11", "-Wall", "-Wextra", "-pedantic", "-Werror"]
 COMPILERS = {
     "gcc": ["gcc", "-O2", *STRICT],
     "gcc-native": ["gcc", "-O3", "-march=native"],
-    "gcc-32": ["gcc", "-O2", "-m32", *STRICT],
+    "gcc-32": ["i686-linux-gnu-gcc", "-O2", "-static", *STRICT],
     "gcc-sanitized": ["gcc", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"],
     "clang": ["clang", "-O2", "-march=native", *STRICT],
     "tcc": ["tcc"],

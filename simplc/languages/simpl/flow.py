@@ -1,0 +1,80 @@
+"""How control leaves a statement, and which variables it may have changed by then."""
+
+from dataclasses import dataclass
+
+from simplc.languages.simpl import syntax
+from simplc.languages.simpl.frames import Frame, Resolution, Variable
+from simplc.languages.simpl.syntax import Block, Statement
+
+
+@dataclass(slots=True)
+class Flow:
+    assigned: dict[Variable, None]  # an ordered set; calls count, and variables declared inside not
+    returns: bool = False  # it holds a `return`
+    completes: bool = True  # it may go on to what follows
+
+
+_PLAIN = Flow({})
+
+
+class Flows:
+    """Works out the flow of each part of one function at most once."""
+
+    def __init__(self, found: Resolution, frame: Frame) -> None:
+        self._sites = found.sites
+        self._frame = frame
+        self._known: dict[Statement | Block, Flow] = {}
+
+    def of(self, node: Statement | Block) -> Flow:
+        if isinstance(node, syntax.Name | syntax.Literal | syntax.Function):
+            return _PLAIN
+        if node not in self._known:
+            self._known[node] = self._work_out(node)
+        return self._known[node]
+
+    def _work_out(self, node: Statement | Block) -> Flow:
+        if isinstance(node, Block):
+            flow = self._all([*node.statements])
+            flow.assigned = {
+                variable: None
+                for variable in flow.assigned
+                if not variable.declaration or variable.declaration.start < node.start
+            }
+        elif isinstance(node, syntax.If):
+            flow = self._all([p for arm in node.arms for p in (arm.condition, arm.body) if p])
+            flow.completes = node.arms[-1].condition is not None
+            for arm in node.arms:
+                flow.completes |= self.of(arm.body).completes
+        elif isinstance(node, syntax.While):
+            flow = self._all([node.condition, node.body])
+            flow.completes = not (is_endless(node) or isinstance(node.condition, syntax.Invalid))
+        else:
+            flow = self._all([*syntax.operands(node)])
+            flow.returns = isinstance(node, syntax.Return)
+            # What could not be read may have been a `return`.
+            flow.completes = not isinstance(node, syntax.Return | syntax.Invalid)
+            for name in self._targets(node):
+                flow.assigned[self._frame.variable(name, node.start)] = None
+        return flow
+
+    def _all(self, parts: list[Statement | Block]) -> Flow:
+        whole = Flow({})
+        for part in parts:
+            flow = self.of(part)
+            whole.assigned.update(flow.assigned)
+            whole.returns |= flow.returns
+            whole.completes &= flow.completes
+        return whole
+
+    def _targets(self, node: Statement) -> list[str]:
+        if isinstance(node, syntax.Assignment):
+            return [target.text for target in node.targets]
+        if isinstance(node, syntax.Call) and node in self._sites:
+            return self._sites[node].callee.handed_back
+        return []
+
+
+def is_endless(loop: syntax.While) -> bool:
+    """Whether only a `return` can end it."""
+    condition = loop.condition
+    return isinstance(condition, syntax.Literal) and condition.value is True

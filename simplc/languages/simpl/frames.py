@@ -1,0 +1,185 @@
+"""What each name means, as far as the text of one function can tell.
+
+Functions are found by where they are written. A variable is either declared in the function that
+uses it or inherited from whichever function calls; `inheritance.py` follows those up.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from dataclasses import dataclass, field
+from operator import itemgetter
+
+from simplc.languages.report import Report, Span
+from simplc.languages.scopes import Scopes
+from simplc.languages.simpl import habits, syntax
+from simplc.languages.simpl.syntax import Block, Call, Declaration, Function, Name, Script, Type
+from simplc.languages.wording import did_you_mean, quote
+
+BUILTINS = ("print", "println")
+
+
+@dataclass(eq=False, slots=True)
+class Variable:
+    name: str
+    type: Type
+    declaration: Declaration | None = None  # None if it is inherited
+    supplier: Site | None = None  # the call from which an inherited variable has its type
+
+
+@dataclass(eq=False, slots=True)
+class Site:
+    call: Call
+    caller: Frame
+    callee: Frame
+
+    def supplies(self, name: str) -> Variable | None:
+        """The caller's own variable of that name that is live during the call."""
+        return self.caller.local(name, self.call.start)
+
+
+@dataclass(eq=False, slots=True)
+class Frame:
+    """The variables and calls of one function, or of the top level if `function` is None."""
+
+    function: Function | None
+    ambiguous: bool = False  # it is defined twice, so a call may mean the other one
+    calls: list[Site] = field(default_factory=list)
+    callers: list[Site] = field(default_factory=list)
+    free_uses: list[tuple[Name, bool]] = field(default_factory=list)  # and whether it assigns
+    inherited: dict[str, Variable] = field(default_factory=dict)
+    handed_back: list[str] = field(default_factory=list)  # the inherited ones that it may assign
+    # For each name, the places in the source from which on it means another variable, or none.
+    timelines: dict[str, list[tuple[int, Variable | None]]] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return self.function.name.text if self.function else ""
+
+    def local(self, name: str, offset: int) -> Variable | None:
+        timeline = self.timelines.get(name, ())
+        index = bisect_right(timeline, offset, key=itemgetter(0))
+        return timeline[index - 1][1] if index else None
+
+    def variable(self, name: str, offset: int) -> Variable:
+        """What `name` means at `offset`, once the inherited variables are known."""
+        return self.local(name, offset) or self.inherited[name]
+
+
+@dataclass(eq=False, slots=True)
+class Resolution:
+    script: Script
+    top: Frame
+    frames: dict[Function, Frame] = field(default_factory=dict)
+    sites: dict[Call, Site] = field(default_factory=dict)
+    variables: dict[Declaration, Variable] = field(default_factory=dict)
+    declared: dict[str, list[tuple[Frame, Span]]] = field(default_factory=dict)
+
+
+def resolve(script: Script, report: Report) -> Resolution:
+    resolver = _Resolver(Resolution(script, Frame(None)), report)
+    resolver.block(script.body, resolver.found.top, [])
+    resolver.report_unknown_functions()
+    return resolver.found
+
+
+class _Resolver:
+    def __init__(self, found: Resolution, report: Report) -> None:
+        self.found = found
+        self._report = report
+        self._functions: Scopes[Frame] = Scopes()
+        self._unknown_calls: list[Name] = []
+
+    def block(self, block: Block, frame: Frame, params: list[Declaration]) -> None:
+        declared: dict[str, tuple[Name, Variable | None]] = {}  # with the variable that it hides
+        with self._functions:
+            self._define_functions(block)
+            for statement in [*params, *block.statements]:
+                self._visit(statement, frame)
+                if isinstance(statement, Declaration):
+                    self._declare(statement, frame, declared)
+        for name, (_, hidden) in declared.items():
+            frame.timelines[name].append((block.end, hidden))
+
+    def _define_functions(self, block: Block) -> None:
+        defined: dict[str, Function] = {}
+        for function in block.statements:
+            if isinstance(function, Function):
+                name = function.name
+                frame = self.found.frames[function] = Frame(function)
+                first = defined.setdefault(name.text, function)
+                if first is not function and name.text:
+                    frame.ambiguous = True
+                    self._report.error(
+                        name,
+                        f"the function {quote(name.text)} is defined twice in this block",
+                        "give it another name; functions cannot be overloaded",
+                        [(first.name, "it is first defined here")],
+                    )
+                self._functions.bind(name.text, frame)
+
+    def _declare(
+        self, node: Declaration, frame: Frame, declared: dict[str, tuple[Name, Variable | None]]
+    ) -> None:
+        name = node.name
+        variable = self.found.variables[node] = Variable(name.text, node.type, node)
+        first, _ = declared.setdefault(name.text, (name, frame.local(name.text, node.start)))
+        if first is not name:
+            self._report.error(
+                name,
+                f"{quote(name.text)} is declared twice in this block",
+                "leave out the type to assign to it" if node.value else "give it another name",
+                [(first, "it is first declared here")],
+            )
+        frame.timelines.setdefault(name.text, []).append((node.end, variable))
+        self.found.declared.setdefault(name.text, []).append((frame, name))
+
+    def _visit(self, node: syntax.Statement, frame: Frame) -> None:
+        if isinstance(node, Name):
+            self._use(node, frame, assigns=False)
+            return
+        for operand in syntax.operands(node):
+            self._visit(operand, frame)
+        if isinstance(node, Call):
+            self._call(node, frame)
+        elif isinstance(node, syntax.Assignment):
+            for target in node.targets:
+                self._use(target, frame, assigns=True)
+        elif isinstance(node, syntax.While):
+            self._visit(node.condition, frame)
+            self.block(node.body, frame, [])
+        elif isinstance(node, syntax.If):
+            for arm in node.arms:
+                if arm.condition:
+                    self._visit(arm.condition, frame)
+                self.block(arm.body, frame, [])
+        elif isinstance(node, Function):
+            self.block(node.body, self.found.frames[node], node.params or [])
+
+    def _use(self, name: Name, frame: Frame, assigns: bool) -> None:
+        if not frame.local(name.text, name.start):
+            frame.free_uses.append((name, assigns))
+
+    def _call(self, call: Call, caller: Frame) -> None:
+        name = call.name.text
+        if name in self._functions:
+            site = self.found.sites[call] = Site(call, caller, self._functions[name])
+            caller.calls.append(site)
+            site.callee.callers.append(site)
+        elif name not in BUILTINS and name not in self.found.script.doubtful:
+            self._unknown_calls.append(call.name)
+
+    def report_unknown_functions(self) -> None:
+        defined = {function.name.text: function.name for function in self.found.frames}
+        for use in self._unknown_calls:
+            name = use.text
+            if name in defined:
+                help = "a function is visible only in the block that defines it"
+                note = (defined[name], "it is defined here")
+                self._report.error(use, f"{quote(name)} cannot be called from here", help, [note])
+            elif name in self.found.declared:
+                help = "a product needs `*`"
+                self._report.error(use, f"{quote(name)} is a variable, not a function", help)
+            else:
+                help = habits.FUNCTIONS.get(name) or did_you_mean(name, [*defined, *BUILTINS])
+                self._report.error(use, f"unknown function {quote(name)}", help)

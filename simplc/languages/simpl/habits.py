@@ -1,0 +1,84 @@
+"""What people bring along from Python, Java, C and JavaScript, and what to tell them."""
+
+from simplc.languages.simpl.syntax import Type
+
+
+def _table(rows: dict[str, str]) -> dict[str, str]:
+    return {word: advice for words, advice in rows.items() for word in words.split()}
+
+
+OPERATORS = _table(
+    {"&& &": "and", "|| |": "or", "!": "not", "**": "^", "===": "==", "<> !== ~=": "!="}
+    | {"=<": "<=", "=>": ">=", ":=": "="}
+)
+"""Other spellings of SimpL's operators."""
+
+SYMBOLS = _table(
+    {
+        ";": "end the statement with a line break",
+        ":": "a block goes between `{` and `}`, and a type goes before the name: `Number x`",
+        "%": "there is no remainder operator; subtract in a `while` loop",
+        "[ ]": "there are no lists or indexing; the types are `Number`, `Text` and `Boolean`",
+        ".": "there are no methods or fields; call a function as `name(argument)`",
+        "?": "choose between two values with `if` and `else`",
+        "<< >>": "multiply or divide by a power of two: `x * 2 ^ n`",
+        "->": "the result type goes before the function's name: `Number f(Number x)`",
+        "+= -= *= /= ^= %= ++": "assign in a statement of its own, as in `x = x + 1`",
+    }
+)
+
+TYPES = {
+    word: Type(name)
+    for word, name in _table(
+        {
+            "int integer long short float double real num numeric decimal number": "Number",
+            "string str char text": "Text",
+            "bool boolean": "Boolean",
+            "void": "void",
+        }
+    ).items()
+}
+"""By their spelling in lower case."""
+
+DECLARING_WORDS = {"var", "let", "const", "auto", "val", "local", "dim"}
+DEFINING_WORDS = {"function", "func", "fun", "fn", "procedure", "proc", "sub"}
+
+STATEMENTS = _table(
+    {
+        "for foreach": "count with a variable: `Number i = 0`, `while i < n`, and `i = i + 1`",
+        "do repeat until loop": "the only loop is `while CONDITION`",
+        "switch case match": "use `if`, `elif` and `else`",
+        "class struct": "write functions and statements directly in the file",
+        "public private protected static final": "start the line with the type",
+        "import from using include package": "a program is a single file",
+        "try catch except finally throw raise": "there are no exceptions",
+        "global nonlocal": "leave it out: a function can assign to its caller's variables",
+    }
+)
+
+VARIABLES = _table(
+    {
+        "true TRUE": "write `True`",
+        "false FALSE": "write `False`",
+        "null None nil NULL undefined": "every variable has a value: `0`, `''` or `False` at first",
+        "break": "leave a loop by making its condition false, or by `return` in a function",
+        "continue": "put the rest of the loop's body under an `if`",
+        "pass": "leave the block empty",
+        "end endif fi done": "a block ends with `}`",
+    }
+)
+
+FUNCTIONS = _table(
+    {
+        "printf puts echo write writeln printline log System console cout": (
+            "write with `print(...)` or `println(...)`, which take any number of values"
+        ),
+        "sqrt": "write `x ^ 0.5`",
+        "pow": "write `x ^ y`",
+        "str toString": "`print` takes values of any type: `println('x is ', x)`",
+        "input scanf readln": "a program reads no input",
+        "abs min max round floor ceil len int float range mod exit sin cos exp random": (
+            "only `print` and `println` are built in; define it yourself"
+        ),
+    }
+)

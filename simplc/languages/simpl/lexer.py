@@ -1,0 +1,160 @@
+"""SimpL's tokens. What is plainly another language's spelling is reported, then read as ours."""
+
+import math
+import re
+from collections.abc import Iterator
+
+from simplc.languages.report import Report, Span
+from simplc.languages.scanning import (
+    DOUBLE_QUOTES,
+    NAME,
+    SINGLE_QUOTES,
+    SPACE,
+    STRAY,
+    Scanner,
+    Token,
+    report_stray,
+)
+from simplc.languages.simpl import habits
+from simplc.languages.wording import quote
+
+NUMBER, TEXT, NEWLINE = "number", "text", "newline"
+INVALID = "invalid"  # already reported
+FOREIGN = "foreign"  # in `habits.SYMBOLS`, and left to the parser, which knows the context
+
+_WORDS = "if elif else while return and or not True False Number Text Boolean void"
+KEYWORDS = {word: word for word in _WORDS.split()} | {"Void": "void", "def": "void"}
+_OPERATORS = {"<=", ">=", "==", "!=", *"^*/+-<>=(){},"}
+_ESCAPES = {"n": "\n", "t": "\t", "r": "\r"} | {char: char for char in "'\"\\/"}
+_ESCAPE = re.compile(r"\\(.)")
+
+TEXT_PATTERN = r"'(?:[^'\\\n]++|\\.)*+'"
+_FENCE = f"(?m:^{SPACE}*+##{SPACE}*+$)"
+BLOCK_COMMENT_PATTERN = f"{_FENCE}(?s:.+?){_FENCE}"
+_SYMBOLS = sorted({*_OPERATORS, *habits.OPERATORS, *habits.SYMBOLS}, key=len, reverse=True)
+_CURLY = SINGLE_QUOTES + DOUBLE_QUOTES
+
+_SCANNER = Scanner(
+    skip=f"{BLOCK_COMMENT_PATTERN}|(?!{_FENCE})(?:{SPACE}++|#.*+)",
+    rules={
+        NEWLINE: r"\n",
+        NUMBER: r"(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]++)(?:[eE][+-][0-9])?\w*+",
+        TEXT: TEXT_PATTERN,
+        "open_comment": f"{_FENCE}(?s:.*)",
+        "foreign_comment": r"/\*(?s:.*?)(?:\*/|\Z)|\"\"\"(?s:.*?)\"\"\"",
+        "slashes": "//.*",
+        "foreign_text": rf'"(?:[^"\\\n]++|\\.)*+"|`[^`\n]*+`|[{_CURLY}][^{_CURLY}\n]*+[{_CURLY}]',
+        "open_text": f"['\"{_CURLY}].*",
+        "symbol": "|".join(map(re.escape, _SYMBOLS)),
+    },
+)
+
+
+def tokenize(report: Report) -> Iterator[Token]:
+    for token in _SCANNER.scan(report.source.text):
+        kind = token.kind
+        if kind == NAME:
+            token.kind = KEYWORDS.get(token.text, NAME)
+        elif kind == "symbol":
+            token.kind = token.text if token.text in _OPERATORS else _foreign_symbol(token, report)
+        elif kind == NUMBER:
+            token.kind = _check_number(token, report)
+        elif kind == TEXT:
+            _check_escapes(token, report)
+        elif kind == STRAY:
+            plain = report_stray(token, report)
+            token.kind = plain if plain in _OPERATORS else INVALID
+        elif kind.endswith("comment"):
+            _report_comment(token, report)
+            continue
+        elif kind != NEWLINE:
+            token.kind = _misquoted(token, report)
+        yield token
+
+
+def text_value(token: Token) -> str:
+    return _ESCAPE.sub(lambda escape: _ESCAPES.get(escape[1], ""), token.text[1:-1])
+
+
+def report_foreign(token: Token, report: Report) -> None:
+    report.error(token, f"SimpL has no `{token.text}`", habits.SYMBOLS[token.text])
+
+
+def format_tokens(report: Report) -> str:
+    lines = []
+    for token in tokenize(report):
+        if token.kind == FOREIGN:
+            report_foreign(token, report)
+        elif token.kind == NEWLINE:
+            lines.append("newline\n")
+        else:
+            kind = "keyword" if token.kind in KEYWORDS else "operator"
+            kind = {NAME: "identifier", NUMBER: NUMBER, TEXT: TEXT}.get(token.kind, kind)
+            lines.append(f"{kind} {token.text}\n")
+    return "".join(lines)
+
+
+def _foreign_symbol(token: Token, report: Report) -> str:
+    ours = habits.OPERATORS.get(token.text)
+    if ours:
+        report.error(token, f"SimpL has no `{token.text}`", f"write `{ours}`")
+    return ours or FOREIGN
+
+
+def _check_number(token: Token, report: Report) -> str:
+    text = token.text
+    if not re.fullmatch(r"[0-9]+(\.[0-9]+)?", text):
+        report.error(token, f"{quote(text)} is not a number in SimpL", _number_advice(text))
+        return INVALID
+    if math.isinf(float(text)):
+        report.error(token, "this number is too large", "the largest is about 1.8 * 10 ^ 308")
+    return NUMBER
+
+
+def _number_advice(text: str) -> str:
+    if parts := re.fullmatch(r"([0-9.]+)[eE]\+?(-?[0-9]+)", text):
+        return f"write {quote(f'{parts[1]} * 10 ^ {parts[2]}')}"
+    if parts := re.fullmatch(r"([0-9_]*)(?:\.([0-9_]*))?[fFdL]?", text):
+        plain = (parts[1] or "0") + (f".{parts[2]}" if parts[2] else "")
+        return f"write {quote(plain.replace('_', ''))}"
+    if re.match("0[xXbo][0-9a-fA-F]", text):
+        return "write it in decimal"
+    return "a name cannot start with a digit, and a product needs `*`"
+
+
+def _check_escapes(token: Token, report: Report) -> None:
+    for escape in _ESCAPE.finditer(token.text):
+        if escape[1] not in _ESCAPES:
+            where = Span(token.start + escape.start(), token.start + escape.end())
+            help = r"write `\\` for a backslash; the other escapes are \' \" \/ \n \r \t"
+            report.error(where, f"unknown escape `{escape[0]}`", help)
+            return
+
+
+def _report_comment(token: Token, report: Report) -> None:
+    if token.kind == "open_comment":
+        start = token.start + token.text.index("#")
+        help = "`##` alone on a line opens a comment, and the next such line closes it"
+        report.error(Span(start, start + 2), "this comment is never closed", help)
+    else:
+        opener = re.split(r"(?<=\*)", token.text[:3])[0]
+        help = "start a comment with `#`, or put it between two lines that hold only `##`"
+        where = Span(token.start, token.start + len(opener))
+        report.error(where, f"SimpL has no `{opener}` comments", help)
+
+
+def _misquoted(token: Token, report: Report) -> str:
+    if token.kind == "slashes":
+        help = "a comment starts with `#`, and division is `/`"
+        report.error(Span(token.start, token.start + 2), "SimpL has no `//`", help)
+    elif token.text[0] in _CURLY:
+        where = Span(token.start, token.start + 1)
+        help = "write a plain `'` at each end; word processors and web pages put these in"
+        report.error(where, f"`{token.text[0]}` is a typographic quote", help)
+    elif token.kind == "foreign_text":
+        ours = "'" + re.sub(r"(?<!\\)'", r"\\'", token.text[1:-1]) + "'"
+        report.error(token, "text goes between single quotes", f"write {quote(ours)}")
+    else:
+        help = r"end it with `'` on the same line; a quote inside text is written `\'`"
+        report.error(token, "this text is never closed", help)
+    return TEXT if token.kind == "foreign_text" else INVALID

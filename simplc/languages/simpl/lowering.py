@@ -1,0 +1,304 @@
+"""SimpL to IR.
+
+Each variable maps to the value that it has now. A function takes the variables that it inherits as
+further parameters, and yields those that it may assign as further results.
+
+The IR has no early return. Where an `if` leaves only one way to go on, the rest of the block moves
+into that arm. Otherwise the `if` or `while` yields a flag that says whether it has returned.
+Nothing is ever written twice.
+"""
+
+from dataclasses import dataclass
+
+from simplc.ir import nodes as ir
+from simplc.ir import operations as op
+from simplc.ir.builder import Builder
+from simplc.ir.nodes import Const, Exit, Kind, Value, Var, Yield
+from simplc.ir.types import Type as IRType
+from simplc.languages.report import Report
+from simplc.languages.simpl import syntax
+from simplc.languages.simpl.flow import Flows, is_endless
+from simplc.languages.simpl.frames import Frame, Resolution, Variable
+from simplc.languages.simpl.syntax import Arm, Block, Expression, Statement, Type
+from simplc.languages.wording import listing, quote
+
+_TOP_LEVEL = "top level"
+_KINDS = {Type.NUMBER: Kind.NUMBER, Type.TEXT: Kind.TEXT, Type.BOOLEAN: Kind.BOOLEAN}
+_FALSE, _TRUE = Const(0), Const(1)
+_INITIAL = {Type.NUMBER: Const(0.0), Type.TEXT: Const(""), Type.BOOLEAN: _FALSE}
+_ARITHMETIC = {"+": op.FADD, "-": op.FSUB, "*": op.FMUL, "/": op.FDIV, "^": op.FPOW}
+_ORDER = {"<": op.FLT, "<=": op.FLE, ">": op.FLT, ">=": op.FLE}
+_EQUALITY = {IRType.FLOAT: op.FEQ, IRType.TEXT: op.TEXT_EQ, IRType.INT: op.EQ}
+
+
+def lower(found: Resolution, report: Report) -> ir.Program:
+    program = ir.Program(entry=ir.Export(_TOP_LEVEL, _TOP_LEVEL, (), ()))
+    names = {found.top: _TOP_LEVEL}
+    taken: set[str] = set()
+    for frame in found.frames.values():
+        name = frame.name
+        if name in taken:  # the top level's come first, and keep their names
+            name += f" {len(names)}"
+        taken.add(name)
+        names[frame] = name
+    for node in found.script.body.statements:
+        if isinstance(node, syntax.Function):
+            program.exports[node.name.text] = _export(node, found.frames[node])
+    # Only a function that some path of calls reaches has types for all that it inherits.
+    pending = [found.top, *(frame for frame in found.frames.values() if not frame.inherited)]
+    reached = set(pending)
+    for frame in pending:
+        program.functions[names[frame]] = _Lowering(found, frame, names, report).function()
+        for site in frame.calls:
+            if site.callee not in reached:
+                reached.add(site.callee)
+                pending.append(site.callee)
+    return program
+
+
+def _export(function: syntax.Function, frame: Frame) -> ir.Export:
+    params = tuple(ir.Parameter(p.name.text, _KINDS[p.type]) for p in function.params or [])
+    results = () if function.result is Type.VOID else (_KINDS[function.result],)
+    if not frame.inherited:
+        return ir.Export(frame.name, frame.name, params, results)
+    needs = f"the variable{'s' * (len(frame.inherited) > 1)} {listing(list(frame.inherited))}"
+    refusal = f"{quote(frame.name)} needs {needs} from its caller, so only SimpL code can call it"
+    return ir.Export(frame.name, None, params, results, refusal=refusal)
+
+
+class _GuardedBuilder(Builder):
+    """Can branch off a finished block and go on writing in the other arm."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._guards: list[list[tuple[Value, bool, ir.Block]]] = [[]]
+
+    def open(self) -> None:
+        self._guards.append([])
+        super().open()
+
+    def guard(self, condition: Value, when: bool, taken: ir.Block) -> None:
+        self._guards[-1].append((condition, when, taken))
+        super().open()
+
+    def close(self, exit: Exit) -> ir.Block:
+        for condition, when, taken in reversed(self._guards.pop()):
+            rest = super().close(exit)
+            exit = ir.Branch(condition, taken, rest) if when else ir.Branch(condition, rest, taken)
+        return super().close(exit)
+
+
+@dataclass(frozen=True, slots=True)
+class _Region:
+    """A function, join or loop. It yields a flag, the function's result and variables, in order."""
+
+    variables: list[Variable]
+    has_flag: bool
+    has_result: bool
+    repeats: bool = False  # whether reaching the end of its body starts it again
+
+
+class _Lowering:
+    def __init__(
+        self, found: Resolution, frame: Frame, names: dict[Frame, str], report: Report
+    ) -> None:
+        self._found = found
+        self._frame = frame
+        self._names = names
+        self._report = report
+        self._flows = Flows(found, frame)
+        self._builder = _GuardedBuilder()
+        self._values: dict[Variable, Value] = {}
+        result = frame.function.result if frame.function else Type.VOID
+        self._no_result: list[Value] = [] if result is Type.VOID else [_INITIAL[result]]
+
+    def function(self) -> ir.Function:
+        frame, function = self._frame, self._frame.function
+        declared = (function.params or []) if function else []
+        variables = [self._found.variables[param] for param in declared]
+        params = self._rebind([*variables, *frame.inherited.values()])
+        region = _Region([frame.inherited[name] for name in frame.handed_back], False, True)
+        result_types = [value.type for value in self._yield(region, None).values]
+        body = self._finished(function.body if function else self._found.script.body, region)
+        label = f"function `{frame.name}`"
+        origin = self._report.origin(function.name, label) if function else None
+        return ir.Function(self._names[frame], params, result_types, body, origin)
+
+    def _rebind(self, variables: list[Variable]) -> list[Var]:
+        fresh = [Var(_KINDS[variable.type].type, variable.name) for variable in variables]
+        self._values.update(zip(variables, fresh, strict=True))
+        return fresh
+
+    def _read(self, variables: list[Variable]) -> list[Value]:
+        return [self._values[variable] for variable in variables]
+
+    def _saved(self, node: Statement | Block) -> dict[Variable, Value]:
+        """The present values of the variables that `node` may assign."""
+        return {variable: self._values[variable] for variable in self._flows.of(node).assigned}
+
+    def _yield(self, region: _Region, returned: list[Value] | None) -> Yield:
+        flag: list[Value] = [_FALSE if returned is None else _TRUE] if region.has_flag else []
+        result = (returned or self._no_result) if region.has_result else []
+        return Yield(flag + result + self._read(region.variables))
+
+    def _close(self, exit: Exit | None, region: _Region) -> ir.Block:
+        if exit is None and region.repeats:
+            exit = ir.Repeat(self._read(region.variables))
+        return self._builder.close(exit or self._yield(region, None))
+
+    def _finished(self, block: Block, region: _Region) -> ir.Block:
+        """`block` as the last thing that `region` does."""
+        self._builder.open()
+        return self._close(self._block(block, region, last=True), region)
+
+    def _block(self, block: Block, region: _Region, last: bool) -> Exit | None:
+        """Returns the exit if the block has left the region, and None if it goes on."""
+        for node in block.statements:
+            exit: Exit | None = None
+            if isinstance(node, syntax.Return):
+                exit = self._yield(region, [self._value(node.value)] if node.value else [])
+            elif isinstance(node, syntax.If):
+                exit = self._if(node, region, last and node is block.statements[-1])
+            elif isinstance(node, syntax.While):
+                exit = self._while(node, region)
+            elif isinstance(node, syntax.Declaration):
+                value = self._value(node.value) if node.value else _INITIAL[node.type]
+                self._assign(self._found.variables[node], value)
+            elif isinstance(node, syntax.Call):
+                self._call(node)
+            elif not isinstance(node, syntax.Function):
+                self._value(node)
+            if exit:
+                return exit
+        return None
+
+    def _if(self, node: syntax.If, region: _Region, last: bool) -> Exit | None:
+        if last:
+            return self._arms(node.arms, region)
+        flow = self._flows.of(node)
+        arms = node.arms + [Arm(None, Block(0, 0, []))] * bool(node.arms[-1].condition)
+        onward = [index for index, arm in enumerate(arms) if self._flows.of(arm.body).completes]
+        if not flow.returns or len(onward) > 1:
+            inner = _Region(list(flow.assigned), flow.returns, flow.returns)
+            self._builder.open()
+            body = self._close(self._arms(arms, inner), inner)
+            return self._resume(ir.Join([], body), inner, region)
+        index = onward[0] if onward else len(arms) - 1
+        self._arms(arms[:index], region)
+        if condition := arms[index].condition:
+            holds, saved = self._value(condition), self._saved(node)
+            self._builder.open()
+            others = self._close(self._arms(arms[index + 1 :], region), region)
+            self._builder.guard(holds, False, others)
+            self._values.update(saved)
+        return self._block(arms[index].body, region, last=False)
+
+    def _arms(self, arms: list[Arm], region: _Region) -> Exit | None:
+        """Make each arm the last thing that `region` does, and go on where none is taken."""
+        for arm in arms:
+            if not arm.condition:
+                return self._block(arm.body, region, last=True)
+            holds, saved = self._value(arm.condition), self._saved(arm.body)
+            self._builder.guard(holds, True, self._finished(arm.body, region))
+            self._values.update(saved)
+        return None
+
+    def _while(self, node: syntax.While, region: _Region) -> Exit | None:
+        flow, endless = self._flows.of(node), is_endless(node)
+        inner = _Region(list(flow.assigned), flow.returns and not endless, flow.returns, True)
+        args = self._read(inner.variables)
+        params = self._rebind(inner.variables)
+        self._builder.open()
+        if not endless:
+            holds = self._value(node.condition)
+            self._builder.guard(holds, False, ir.Block([], self._yield(inner, None)))
+        body = self._close(self._block(node.body, inner, last=True), inner)
+        place = f"in `{self._frame.name}`" if self._frame.function else "at the top level"
+        origin = self._report.origin(node, f"loop {place}")
+        return self._resume(ir.Loop([], params, args, body, origin), inner, region)
+
+    def _resume(self, node: ir.Join | ir.Loop, inner: _Region, outer: _Region) -> Exit | None:
+        """Add `node`, which is the region `inner`, and pass on a `return` from inside it."""
+        flag = [Var(IRType.INT, "returned")] if inner.has_flag else []
+        result = [Var(value.type, "result") for value in self._no_result if inner.has_result]
+        node.results = flag + result + self._rebind(inner.variables)
+        self._builder.add(node)
+        if not inner.has_result:
+            return None
+        leave = self._yield(outer, [*result])
+        if not flag:
+            return leave
+        self._builder.guard(flag[0], True, ir.Block([], leave))
+        return None
+
+    def _assign(self, variable: Variable, value: Value) -> None:
+        if isinstance(value, Var) and not value.name:
+            value.name = variable.name
+        self._values[variable] = value
+
+    def _value(self, node: Expression | syntax.Assignment) -> Value:
+        if isinstance(node, syntax.Name):
+            return self._values[self._frame.variable(node.text, node.start)]
+        if isinstance(node, syntax.Literal):
+            return Const(int(node.value) if node.type is Type.BOOLEAN else node.value)
+        if isinstance(node, syntax.Call):
+            return self._call(node)[0]
+        if isinstance(node, syntax.Unary):
+            value = self._value(node.operand)
+            if node.operator.kind == "-":
+                return self._builder.apply(op.FNEG, value)
+            return self._builder.apply(op.EQ, value, _FALSE)
+        if isinstance(node, syntax.Assignment):
+            value = self._value(node.value)
+            for target in node.targets:
+                self._assign(self._frame.variable(target.text, target.start), value)
+            return value
+        assert isinstance(node, syntax.Chain)
+        value = self._value(node.first)
+        for operator, operand in node.links:
+            if operator.kind in ("and", "or"):
+                value = self._short_circuit(operator.kind == "or", value, operand)
+            else:
+                value = self._binary(operator.kind, value, self._value(operand))
+        return value
+
+    def _binary(self, operator: str, left: Value, right: Value) -> Value:
+        apply = self._builder.apply
+        if operator in _ARITHMETIC:
+            return apply(_ARITHMETIC[operator], left, right)
+        if operator in _ORDER:
+            low, high = (left, right) if operator[0] == "<" else (right, left)
+            return apply(_ORDER[operator], low, high)
+        equal = apply(_EQUALITY[left.type], left, right)
+        return equal if operator == "==" else apply(op.EQ, equal, _FALSE)
+
+    def _short_circuit(self, decisive: bool, left: Value, right: Expression) -> Value:
+        variables = list(self._flows.of(right).assigned)
+        self._builder.open()
+        decided = Yield([Const(int(decisive)), *self._read(variables)])
+        self._builder.guard(left, decisive, ir.Block([], decided))
+        body = self._builder.close(Yield([self._value(right), *self._read(variables)]))
+        return self._builder.add(ir.Join([Var(IRType.INT), *self._rebind(variables)], body))[0]
+
+    def _call(self, call: syntax.Call) -> list[Var]:
+        args = [self._value(arg) for arg in call.args]
+        site = self._found.sites.get(call)
+        if not site:
+            for value in args + [Const("\n")] * (call.name.text == "println"):
+                self._print(value)
+            return []
+        callee, find = site.callee, self._frame.variable
+        assert callee.function
+        args += self._read([find(name, call.start) for name in callee.inherited])
+        kind = _KINDS.get(callee.function.result)
+        results = [Var(kind.type)] if kind else []
+        results += self._rebind([find(name, call.start) for name in callee.handed_back])
+        return self._builder.add(ir.Call(results, self._names[callee], args))
+
+    def _print(self, value: Value) -> None:
+        if value.type is IRType.INT:
+            words = [ir.Block([], Yield([Const(word)])) for word in ("True", "False")]
+            choice = ir.Block([], ir.Branch(value, words[0], words[1]))
+            [value] = self._builder.add(ir.Join([Var(IRType.TEXT)], choice))
+        operation = op.PRINT_FLOAT if value.type is IRType.FLOAT else op.PRINT_TEXT
+        self._builder.perform(operation, value)
