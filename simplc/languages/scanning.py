@@ -80,8 +80,11 @@ class Scanner:
         return end
 
 
-def report_stray(token: Token, report: Report) -> str:
-    """Report the first character of `token`. Returns the plain text that it stands for, or ""."""
+def report_stray(token: Token, report: Report, meant: str = "") -> str:
+    """Report the first character of `token`. Returns the plain text that it stands for, or "".
+
+    `meant` is that text, if the caller knows better.
+    """
     char = token.text[0]
     where = token if token.kind == STRAY else Span(token.start, token.start + 1)
     if char == "\0":
@@ -90,7 +93,7 @@ def report_stray(token: Token, report: Report) -> str:
     plain = unicodedata.normalize("NFKC", char)
     if char in _TYPOGRAPHY:
         kind, plain = _TYPOGRAPHY[char]
-        help = f"write a plain `{plain}`; word processors and web pages put these in"
+        help = f"write a plain `{meant or plain}`; word processors and web pages put these in"
         report.error(where, f"`{char}` is a typographic {kind}", help)
     elif unicodedata.east_asian_width(char) == "F" and plain.isascii():
         report.error(where, f"`{char}` is a full-width character", f"write a plain `{plain}`")

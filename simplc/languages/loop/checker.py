@@ -1,0 +1,107 @@
+"""Checks that calls match procedures, and warns of names that differ only by case."""
+
+from collections.abc import Iterable
+
+from simplc.languages.loop import syntax
+from simplc.languages.loop.vocabulary import CLOSING_WORDS, FOREIGN_WORDS
+from simplc.languages.report import Report, Span
+from simplc.languages.wording import did_you_mean, plural, quote
+
+
+def check(module: syntax.Module, report: Report) -> syntax.Module:
+    _Checker(module, report).check()
+    return module
+
+
+class _Checker:
+    def __init__(self, module: syntax.Module, report: Report) -> None:
+        self._module = module
+        self._report = report
+        self._procedures: dict[str, syntax.Procedure] = {}
+        self._excused = set(module.doubtful)  # procedures of which no more need be said
+
+    def check(self) -> None:
+        procedures = self._module.procedures
+        for procedure in procedures:
+            self._define(procedure)
+        self._compare_cases((procedure.name.text, procedure.name) for procedure in procedures)
+        scopes = [([], self._module.body), *((each.params, each.body) for each in procedures)]
+        calls = []
+        for params, body in scopes:
+            self._compare_cases((each.name, each) for each in [*params, *syntax.mentions(body)])
+            calls += [each for each in syntax.walk(body) if isinstance(each, syntax.Call)]
+        for call in sorted(calls, key=lambda call: call.callee.start):
+            self._call(call)
+
+    def _define(self, procedure: syntax.Procedure) -> None:
+        name = procedure.name.text
+        if name in self._module.doubtful:
+            return
+        first = self._procedures.setdefault(name, procedure)
+        if first is not procedure:
+            self._excused.add(name)
+            self._report.error(
+                procedure.name,
+                f"the procedure {quote(name)} is defined twice",
+                "procedures are global wherever they are defined, so each needs its own name",
+                [(first.name, "the first definition is here")],
+            )
+        seen = set()
+        for param in procedure.params:
+            if param.name in seen:
+                message = f"{quote(name)} has two parameters named {quote(param.name)}"
+                self._report.error(
+                    param, message, "rename one; a caller may still pass one variable to both"
+                )
+            seen.add(param.name)
+
+    def _compare_cases(self, mentions: Iterable[tuple[str, Span]]) -> None:
+        spellings: dict[str, Span] = {}
+        first_spellings: dict[str, str] = {}
+        for name, where in mentions:
+            if name in spellings:
+                continue
+            spellings[name] = where
+            first = first_spellings.setdefault(name.lower(), name)
+            if first != name:
+                self._report.warning(
+                    where,
+                    f"{quote(name)} and {quote(first)} differ only by case",
+                    "they are two names here, but one in the original interpreter; rename one",
+                    [(spellings[first], f"{quote(first)} is here")],
+                )
+
+    def _call(self, call: syntax.Call) -> None:
+        name = call.callee.text
+        if name in self._excused:
+            return
+        if name not in self._procedures:
+            self._report_unknown(call)
+            return
+        procedure = self._procedures[name]
+        wanted, given = len(procedure.params), len(call.args)
+        if given == wanted or call.guessed:
+            return
+        usage = " ".join([name, *(param.name for param in procedure.params)])
+        help = f"call it as {quote(usage)}"
+        surplus = call.args[wanted] if given > wanted else None
+        if isinstance(surplus, syntax.Variable) and surplus.name in self._procedures:
+            help = f"if {quote(surplus.name)} starts another statement, put `;` before it"
+        self._report.error(
+            call.callee,
+            f"{quote(name)} takes {plural(wanted, 'argument')}, but is given {given or 'none'}",
+            help,
+            [(procedure.name, f"{quote(name)} is defined here")],
+        )
+
+    def _report_unknown(self, call: syntax.Call) -> None:
+        name = call.callee.text
+        self._excused.add(name)
+        if name.lower() in CLOSING_WORDS and self._report.error_count:
+            return  # most likely it closes a loop that has been reported
+        help = (
+            FOREIGN_WORDS.get(name.lower())
+            or did_you_mean(name, [*self._procedures, "stz", "inc", "println"])
+            or f"only `stz` and `inc` are built in; define it: {quote(f'def {name} ... (BODY)')}"
+        )
+        self._report.error(call.callee, f"unknown procedure {quote(name)}", help)

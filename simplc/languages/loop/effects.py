@@ -1,0 +1,50 @@
+"""Which variables a procedure or a loop may change, leaving aliasing aside."""
+
+from collections import defaultdict
+
+from simplc.languages.loop import syntax
+
+
+class Effects:
+    def __init__(self, procedures: list[syntax.Procedure]) -> None:
+        self._loops: dict[syntax.For, dict[str, None]] = {}
+        self._changed: dict[str, set[int]] = {each.name.text: set() for each in procedures}
+        # A parameter is a procedure's name and a position. A change spreads to those passed to it.
+        pending: list[tuple[str, int]] = []
+        passed_to = defaultdict(list)
+        for procedure in procedures:
+            params = {p.name: (procedure.name.text, i) for i, p in enumerate(procedure.params)}
+            for statement in syntax.walk(procedure.body):
+                if isinstance(statement, syntax.Update) and statement.target.name in params:
+                    pending.append(params[statement.target.name])
+                elif isinstance(statement, syntax.Call):
+                    for position, arg in enumerate(statement.args):
+                        if isinstance(arg, syntax.Variable) and arg.name in params:
+                            passed_to[statement.callee.text, position].append(params[arg.name])
+        while pending:
+            name, position = param = pending.pop()
+            self._changed[name].add(position)
+            pending += passed_to.pop(param, [])
+
+    def changed_positions(self, procedure: str) -> list[int]:
+        return sorted(self._changed[procedure])
+
+    def changed_variables(self, loop: syntax.For) -> dict[str, None]:
+        """An ordered set."""
+        if loop not in self._loops:
+            names: dict[str, None] = {}
+            for statement in loop.body:
+                match statement:
+                    case syntax.Update():
+                        names[statement.target.name] = None
+                    case syntax.For():
+                        names |= self.changed_variables(statement)
+                    case syntax.Call():
+                        args = [
+                            statement.args[i] for i in self.changed_positions(statement.callee.text)
+                        ]
+                        names |= {
+                            arg.name: None for arg in args if isinstance(arg, syntax.Variable)
+                        }
+            self._loops[loop] = names
+        return self._loops[loop]

@@ -1,0 +1,101 @@
+"""LOOP's tokens."""
+
+import unicodedata
+from collections.abc import Iterator
+
+from simplc.languages.report import Report, Span
+from simplc.languages.scanning import (
+    DOUBLE_QUOTES,
+    NAME,
+    SINGLE_QUOTES,
+    SPACE,
+    STRAY,
+    Scanner,
+    Token,
+    report_foreign_comment,
+    report_stray,
+)
+
+NUMBER = "number"
+STRING = "string"
+NEWLINE = "newline"
+INVALID = "invalid"  # it has been reported
+KEYWORDS = ("stz", "inc", "for", "def", "println")
+
+_QUOTES = DOUBLE_QUOTES + SINGLE_QUOTES
+_LABELS = {NAME: "identifier", NUMBER: "integer", STRING: "string"} | dict.fromkeys(
+    "();", "operator"
+)
+
+
+def _is_java_letter(char: str) -> bool:
+    return unicodedata.category(char) in ("Lu", "Ll", "Lt", "Lm", "Lo", "Nl", "Sc", "Pc")
+
+
+_SCANNER = Scanner(
+    rf"{SPACE}+|#.*",
+    {
+        NEWLINE: r"\n",
+        "punctuation": "[();]",
+        NUMBER: r"[0-9]+(?![\w$]|\.[0-9])",
+        STRING: r'"[^"\\\n]*+(?:\\.[^"\\\n]*+)*+"',
+        "bad_number": r"[0-9][\w$.]*",
+        "bad_string": rf"""[{_QUOTES}][^{_QUOTES}"\n]*[{_QUOTES}"]?|'[^'\n]*'|".*""",
+        "comment": r"//.*|/\*[\s\S]*?(?:\*/|\Z)",
+        "foreign": r"[-+*/%^=<>!&|:]+|[,.{}\[\]]",
+    },
+    _is_java_letter,
+)
+
+
+def format_tokens(report: Report) -> str:
+    lines = []
+    for token in tokenize(report):
+        if token.kind in KEYWORDS:
+            lines.append(f"keyword {token.kind}\n")
+        elif token.kind == NEWLINE:
+            lines.append("newline\n")
+        elif token.kind in _LABELS:
+            lines.append(f"{_LABELS[token.kind]} {token.text}\n")
+        elif token.kind != INVALID:
+            report_stray(token, report)
+    return "".join(lines)
+
+
+def tokenize(report: Report) -> Iterator[Token]:
+    """The tokens, with other languages' operators left in for the parser to explain."""
+    for token in _SCANNER.scan(report.source.text):
+        kind = token.kind
+        if kind == NAME:
+            if token.text.lower() in KEYWORDS:
+                token.kind = token.text.lower()
+        elif kind in ("punctuation", "foreign"):
+            token.kind = token.text
+        elif kind == "comment":
+            report_foreign_comment(token, report)
+            continue
+        elif kind == STRAY:
+            plain = report_stray(token, report)
+            if not token.text.isprintable():
+                continue
+            token.kind = plain if plain in ("(", ")", ";") else INVALID
+        elif kind in ("bad_number", "bad_string"):
+            _report_literal(token, report)
+            token.kind = INVALID
+        yield token
+
+
+def _report_literal(token: Token, report: Report) -> None:
+    if token.kind == "bad_number":
+        help = "numbers are whole and in plain decimal digits, and a name cannot start with a digit"
+        report.error(token, "this is not a number or a name", help)
+    elif token.text[0] == "'":
+        report.error(token, "a string takes double quotes", 'write `"` at both ends')
+    elif token.text[0] != '"':
+        report_stray(token, report, meant='"')
+    elif (index := max(token.text.rfind(mark) for mark in DOUBLE_QUOTES)) > 0:
+        start = token.start + index
+        report_stray(Token(start, start + 1, STRAY, token.text[index]), report)
+    else:
+        help = r'end it with `"` on the same line; a line break within it is written `\n`'
+        report.error(Span(token.start, token.start + 1), "this string is never closed", help)

@@ -1,0 +1,237 @@
+"""Parses LOOP. After an error it goes on with the next statement."""
+
+from simplc.ir.types import INT_MAX
+from simplc.languages.loop import syntax
+from simplc.languages.loop.lexer import KEYWORDS, NEWLINE, NUMBER, STRING
+from simplc.languages.loop.recovery import CLOSERS, OPENERS, STATEMENT_ENDS, RecoveringCursor
+from simplc.languages.loop.strings import string_value
+from simplc.languages.loop.vocabulary import FOREIGN_WORDS
+from simplc.languages.parsing import Unparsable
+from simplc.languages.report import Report
+from simplc.languages.scanning import END_OF_FILE, NAME, Token, decimal_value
+from simplc.languages.wording import closest, quote
+
+_ASSIGNMENTS = ("=", ":=", "<-", "+=", "-=", "*=", "++", "--")
+_FOR_FORM = "a loop is written `for COUNT (BODY)`"
+_DEF_FORM = "a procedure is written `def NAME PARAMETERS (BODY)`"
+
+
+def parse(report: Report) -> syntax.Module:
+    return _Parser(report).module()
+
+
+class _Parser(RecoveringCursor):
+    def __init__(self, report: Report) -> None:
+        super().__init__(report)
+        self._procedures: list[syntax.Procedure] = []
+
+    def module(self) -> syntax.Module:
+        body = self._statements(None)
+        while not self.at(END_OF_FILE):
+            self.report.error(self.token, f"this {self.found()} has nothing to close", "remove it")
+            while self.at(*CLOSERS):
+                self.advance()
+            body += self._statements(None)
+        return syntax.Module(body, self._procedures, self.doubtful)
+
+    # statements = [statement] {(";" | newline) [statement]}
+    def _statements(self, opening: Token | None) -> list[syntax.Statement]:
+        statements = []
+        while not self.at(END_OF_FILE, *CLOSERS):
+            if self.accept(NEWLINE) or self.accept(";"):
+                continue
+            if opening:
+                self.watch_indentation(opening)
+            try:
+                statements.append(self._statement())
+                self._end_statement()
+            except Unparsable:
+                self.skip_statement()
+        return statements
+
+    # statement = ("stz" | "inc") name | "println" {operand | string} | name {operand} | for | def
+    def _statement(self) -> syntax.Statement:
+        kind = self._intended_kind()
+        if kind in ("stz", "inc"):
+            return self._update()
+        if kind == "for":
+            return self._for()
+        if kind == "def":
+            return self._procedure()
+        if kind == "println":
+            return self._print()
+        if kind == NAME:
+            return self._call()
+        help = "a statement starts with `stz`, `inc`, `for`, `def`, `println` or a procedure's name"
+        raise self.unexpected("a statement", help)
+
+    def _intended_kind(self) -> str:
+        """The kind of the current token, or the keyword that it misspells, which is reported."""
+        if not self.at(NAME):
+            return self.token.kind
+        length = 1
+        while self.peek(length).kind in (NAME, NUMBER):
+            length += 1
+        if length == 1 or self.peek(length).kind != "(":
+            return NAME
+        # No call is followed by a body.
+        word, advice = self.token.text, FOREIGN_WORDS.get(self.token.text.lower(), "")
+        keyword = closest(word, ["for", "def"])
+        if keyword:
+            self.report.error(
+                self.token, f"{quote(word)} is not a keyword", f"did you mean `{keyword}`?"
+            )
+            return keyword
+        if advice:
+            self.report.error(self.token, f"LOOP has no {quote(word)}", advice)
+            return "def" if "`def" in advice else "for"
+        self.doubtful.add(word)
+        help = f"{_DEF_FORM}, and {_FOR_FORM}"
+        self.report.error(self.token, f"{quote(word)} has a body, but no `def` or `for`", help)
+        raise Unparsable
+
+    def _update(self) -> syntax.Update:
+        keyword = self.advance()
+        form = f"write `{keyword.kind} NAME`"
+        if not self.at(NAME):
+            raise self.unexpected(f"a variable after `{keyword.kind}`", form)
+        target = self._variable()
+        if self.at(NAME, NUMBER):
+            help = f"write one `{keyword.kind}` for each, with `;` between them"
+            if self.at(NUMBER):
+                adding = quote(f"for {self.token.text} (inc {target.name})")
+                help = f"to add more than 1, write {adding}"
+            elif self.peek().kind in (NAME, NUMBER):
+                help = "if another statement starts here, put `;` before it"
+            self.report.error(
+                self.token, f"`{keyword.kind}` takes one variable and nothing else", help
+            )
+            raise Unparsable
+        return syntax.Update(keyword, target)
+
+    def _print(self) -> syntax.Print:
+        self.advance()
+        items: list[syntax.Operand | syntax.String] = []
+        while self.at(NAME, NUMBER, STRING):
+            if token := self.accept(STRING):
+                items.append(
+                    syntax.String(token.start, token.end, string_value(token, self.report))
+                )
+            else:
+                items.append(self._operand())
+        if self.token.text in ("(", ",", "+"):
+            message = f"`println` takes its items without {self.found()}"
+            self.report.error(self.token, message, 'separate them with spaces: `println "x is " x`')
+            raise Unparsable
+        return syntax.Print(items)
+
+    def _call(self) -> syntax.Call:
+        call = syntax.Call(self.advance(), [])
+        name = call.callee.text
+        if self.token.text in _ASSIGNMENTS:
+            help = f"{quote(f'stz {name}')} sets it to 0, and {quote(f'inc {name}')} adds 1"
+            self.report.error(self.token, f"LOOP has no {self.found()}", help)
+            raise Unparsable
+        while self.at(NAME, NUMBER):
+            call.args.append(self._operand())
+        if self.at(*STATEMENT_ENDS, *KEYWORDS):
+            call.guessed = self.at(*KEYWORDS)
+            return call
+        advice = FOREIGN_WORDS.get(name.lower())
+        if closest(name, ["println"]):
+            self.report.error(
+                call.callee, f"{quote(name)} is not a keyword", "did you mean `println`?"
+            )
+        elif advice:
+            self.report.error(call.callee, f"LOOP has no {quote(name)}", advice)
+        elif self.at(STRING):
+            self.report.error(self.token, "a procedure cannot take a string", "only `println` does")
+        elif self.token.text in ("(", ","):
+            message = "arguments take no parentheses or commas"
+            self.report.error(
+                self.token, message, f"separate them with spaces: {quote(f'{name} x y')}"
+            )
+        else:
+            raise self.unexpected("a variable or a number")
+        raise Unparsable
+
+    # for = "for" operand body
+    def _for(self) -> syntax.For:
+        keyword = self.advance()
+        if self.at(NAME, NUMBER):
+            return syntax.For(keyword, self._operand(), self._body(_FOR_FORM))
+        self.unexpected("a variable or a number after `for`", _FOR_FORM)
+        return syntax.For(keyword, syntax.Number(0, 0, 0), self._body_after_error(_FOR_FORM))
+
+    # def = "def" name {name} body
+    def _procedure(self) -> syntax.Procedure:
+        self.advance()
+        procedure = syntax.Procedure(self.token, [], [])
+        self._procedures.append(procedure)
+        named = self.accept(NAME)
+        while self.at(NAME):
+            procedure.params.append(self._variable())
+        if not named:
+            self.unexpected("the name of a procedure", _DEF_FORM)
+        elif self.at(",") or self.at_parenthesised_header():
+            help = f"separate them with spaces: {quote(f'def {named.text} x y (BODY)')}"
+            self.report.error(self.token, "parameters take no parentheses or commas", help)
+        elif self._reach_body():
+            procedure.body = self._body(_DEF_FORM)
+            return procedure
+        else:
+            self.unexpected("a parameter, or `(` and a body", _DEF_FORM)
+        self.doubtful.add(procedure.name.text)
+        procedure.body = self._body_after_error(_DEF_FORM)
+        return procedure
+
+    # body = {newline} "(" statements ")"
+    def _body(self, form: str) -> list[syntax.Statement]:
+        if not self._reach_body():
+            self.unexpected("`(` and a body", form)
+            return self._body_after_error(form)
+        with self.nested:
+            opening = self.advance()
+            if opening.kind == "{":
+                self.report.error(opening, "a body takes parentheses, not braces", form)
+            statements = self._statements(opening)
+        if self.at(END_OF_FILE):
+            self.report_unclosed(opening)
+            return statements
+        self.watch_indentation(opening)
+        if self.at("}") and opening.kind == "(":
+            self.unexpected("`)`")
+        self.advance()
+        return statements
+
+    def _reach_body(self) -> bool:
+        while self.at(NEWLINE) and self.peek().kind in (NEWLINE, *OPENERS):
+            self.advance()
+        return self.at(*OPENERS)
+
+    def _body_after_error(self, form: str) -> list[syntax.Statement]:
+        self.skip_header()
+        return self._body(form) if self._reach_body() else []
+
+    # operand = name | number
+    def _operand(self) -> syntax.Operand:
+        if self.at(NAME):
+            return self._variable()
+        token = self.advance()
+        value = decimal_value(token.text, INT_MAX)
+        if value is None:
+            self.report.error(token, "this number is too large", f"values past {INT_MAX} overflow")
+        return syntax.Number(token.start, token.end, value or 0)
+
+    def _variable(self) -> syntax.Variable:
+        token = self.advance()
+        return syntax.Variable(token.start, token.end, token.text)
+
+    def _end_statement(self) -> None:
+        if self.at(*STATEMENT_ENDS):
+            return
+        starts_statement = self.at("println") or self.peek().kind in (NAME, NUMBER)
+        if not (self.at(NAME, *KEYWORDS) and starts_statement):
+            raise self.unexpected("the end of the statement")
+        help = "statements are separated by `;` or by a line break"
+        self.report.error(self.token, f"expected `;` before {self.found()}", help)

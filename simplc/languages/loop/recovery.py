@@ -1,0 +1,100 @@
+"""How the parser gets back on its feet, so that one mistake gives one error."""
+
+from simplc.languages.loop.lexer import INVALID, KEYWORDS, NEWLINE, tokenize
+from simplc.languages.parsing import Cursor, Unparsable
+from simplc.languages.report import Report
+from simplc.languages.scanning import END_OF_FILE, NAME, Token
+
+OPENERS = ("(", "{")
+CLOSERS = (")", "}")
+STATEMENT_ENDS = (NEWLINE, ";", END_OF_FILE, *CLOSERS)
+
+_LONGEST_HEADER = 100  # tokens
+
+
+class RecoveringCursor(Cursor):
+    def __init__(self, report: Report) -> None:
+        super().__init__(tokenize(report), report)
+        self.doubtful: set[str] = set()
+        """Procedures whose definitions could not be made out."""
+        self._swallowed_closer = False  # a string that is not closed took a `)` with it
+        self._indented: set[Token] = set()
+        self._outdented: dict[Token, Token] = {}
+
+    def unexpected(self, wanted: str, help: str = "") -> Unparsable:
+        token = self.token
+        if token.kind in KEYWORDS and self.previous.kind != "for" and self.peek().kind != NAME:
+            help = f"{self.found()} is a keyword, in any letter case, so it cannot be a name"
+        elif token.kind == "-" and self.peek().start == token.end:
+            help = "there are no negative numbers, and no operators"
+        elif token.text[:1] in tuple("-+*/%^=<>!&|"):
+            help = "LOOP has no operators; build them as procedures, from `stz`, `inc` and `for`"
+        if token.kind != INVALID:
+            self.report.error(token, f"expected {wanted}, found {self.found()}", help)
+        return Unparsable()
+
+    def skip_statement(self) -> None:
+        while not self.at(*STATEMENT_ENDS):
+            self._skip()
+
+    def skip_header(self) -> None:
+        """Skip to the body of a `for` or a `def`, or else to the end of the statement."""
+        while not self.at(*STATEMENT_ENDS) and (
+            not self.at(*OPENERS) or self.at_parenthesised_header()
+        ):
+            self._skip()
+
+    def _skip(self) -> None:
+        """Skip a token, or all that is in a pair of brackets."""
+        if self.at(*OPENERS):
+            with self.nested:
+                self.advance()
+                while not self.at(END_OF_FILE, *CLOSERS):
+                    self._skip()
+        elif self.at("def"):
+            self.doubtful.add(self.peek().text)
+        elif self.at(INVALID) and ")" in self.token.text:
+            self._swallowed_closer = True
+        self.advance()
+
+    def at_parenthesised_header(self) -> bool:
+        """Whether the current `(` opens, not a body, but something like `(a, b)` before one."""
+        if not self.at("("):
+            return False
+        for distance in range(1, _LONGEST_HEADER):
+            kind = self.peek(distance).kind
+            if kind in ("(", NEWLINE, END_OF_FILE):
+                break
+            if kind == ")":
+                after = self.peek(distance + 1).kind
+                return (self.peek(distance + 2).kind if after == NEWLINE else after) in (
+                    *OPENERS,
+                    ":",
+                )
+        return False
+
+    def watch_indentation(self, opening: Token) -> None:
+        """Note a line within `opening` that is laid out as if that had been closed."""
+        if self.previous.kind != NEWLINE:
+            self._indented.add(opening)
+            return
+        depth = self.report.indentation(self.token) - self.report.indentation(opening)
+        if depth > 0:
+            self._indented.add(opening)
+        elif depth < 0 or (opening in self._indented and not self.at(*CLOSERS)):
+            self._outdented.setdefault(opening, self.token)
+
+    def report_unclosed(self, opening: Token) -> None:
+        """The file ends within `opening`, perhaps because an inner `(` took its `)`."""
+        if self._swallowed_closer:
+            return
+        culprit = next(
+            (inner for inner in self._outdented if inner.start >= opening.start), opening
+        )
+        before = self._outdented.pop(culprit, self.token)
+        note = (
+            "the file ends here"
+            if before is self.token
+            else "the indentation suggests a `)` before this"
+        )
+        self.report.error(culprit, f"this `{culprit.text}` is never closed", notes=[(before, note)])
