@@ -1,0 +1,80 @@
+#!/usr/bin/env python3
+"""Check simplc against a folder of public test programs, both compiled and interpreted.
+
+The folder holds the suites `simplang/tests/*`, `loop` and `simpl/runs`, in the formats that
+`tests/test.py` reads, and `simpl/rejected`, whose `lines.tsv` says where errors belong.
+"""
+
+import argparse
+import re
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+SIMPLC = [sys.executable, "-m", "simplc"]
+WAYS = {"executable": [], "command": SIMPLC, "interpreted": [*SIMPLC, "--interpret"]}
+SECONDS_PER_CASE = "600"
+
+
+def ways_to_run(suite: Path, everything: bool) -> list[str]:
+    if suite.name.startswith(("scanner", "parser")) and suite.name != "parser-1.10":
+        return ["executable"]  # for these the runner compares tokens or trees
+    if suite.name == "full" and not everything:
+        return ["executable", "command"]
+    return list(WAYS)
+
+
+def run_suite(suite: Path, way: str) -> tuple[bool, str]:
+    runner = [sys.executable, str(ROOT / "tests" / "test.py"), "--timeout", SECONDS_PER_CASE]
+    done = subprocess.run(
+        [*runner, str(suite), *WAYS[way]], capture_output=True, text=True, cwd=ROOT
+    )
+    return done.returncode == 0, f"{suite.name}, {way}: {done.stdout}{done.stderr}".rstrip()
+
+
+def check_rejected(folder: Path, row: str) -> tuple[bool, str]:
+    name, required, forbidden = [*row.split("\t"), ""][:3]
+    done = subprocess.run(
+        [*SIMPLC, str(folder / name)], capture_output=True, text=True, cwd=ROOT, timeout=60
+    )
+    lines = set(re.findall(rf"{re.escape(name)}:(\d+):\d+: error:", done.stderr))
+    faults = [f"no error on line {line}" for line in required.split() if line not in lines]
+    faults += [f"an error on line {line}" for line in forbidden.split() if line in lines]
+    if done.returncode != 1 or done.stdout:
+        faults.append(f"exit status {done.returncode} and output {done.stdout!r}")
+    return not faults, f"{name}, rejected: {'; '.join(faults) or 'as it should be'}"
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--all", action="store_true", help="interpret `full` too, which is slow")
+    options = parser.parse_args()
+    folder = options.folder.resolve()
+    rejected = folder / "simpl" / "rejected"
+    try:
+        suites = sorted(path for path in (folder / "simplang" / "tests").iterdir() if path.is_dir())
+        rows = (rejected / "lines.tsv").read_text().splitlines()[1:]
+    except OSError as fault:
+        parser.error(f"{fault.filename}: {fault.strerror}")
+    suites += [folder / "loop", folder / "simpl" / "runs"]
+    with ThreadPoolExecutor(2) as pool:
+        checks = [
+            pool.submit(run_suite, suite, way)
+            for suite in suites
+            for way in ways_to_run(suite, options.all)
+        ]
+        checks += [pool.submit(check_rejected, rejected, row) for row in rows if row]
+        failures = 0
+        for check in checks:
+            passed, text = check.result()
+            failures += not passed
+            print("ok  " if passed else "FAIL", text, flush=True)
+    print(f"{len(checks) - failures} of {len(checks)} checks passed")
+    return 1 if failures else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
