@@ -70,4 +70,4 @@ class CompileError(Exception):
 def _render(diagnostics: list[Diagnostic]) -> str:
     from simplc.rendering import render
 
-    return render(diagnostics).removesuffix("\n")
+    return render(diagnostics).rstrip("\n")

@@ -108,7 +108,7 @@ def _decode_unmarked(data: bytes) -> str:
 
 
 def _normalise(text: str) -> str:
-    text = text.lstrip("\ufeff").removesuffix("\x1a")  # DOS editors end a file with Ctrl-Z
+    text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS editors end a file with Ctrl-Z
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

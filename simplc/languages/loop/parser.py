@@ -230,6 +230,8 @@ class _Parser(RecoveringCursor):
     def _end_statement(self) -> None:
         if self.at(*STATEMENT_ENDS):
             return
+        if self.token.text == "else" and self.report.error_count:
+            raise Unparsable  # the rest of an `if`, which has been reported
         starts_statement = self.at("println") or self.peek().kind in (NAME, NUMBER)
         if not (self.at(NAME, *KEYWORDS) and starts_statement):
             raise self.unexpected("the end of the statement")

@@ -1,6 +1,6 @@
 """How the parser gets back on its feet, so that one mistake gives one error."""
 
-from simplc.languages.loop.lexer import INVALID, KEYWORDS, NEWLINE, tokenize
+from simplc.languages.loop.lexer import INVALID, KEYWORDS, NEWLINE, NUMBER, STRING, tokenize
 from simplc.languages.parsing import Cursor, Unparsable
 from simplc.languages.report import Report
 from simplc.languages.scanning import END_OF_FILE, NAME, Token
@@ -23,7 +23,8 @@ class RecoveringCursor(Cursor):
 
     def unexpected(self, wanted: str, help: str = "") -> Unparsable:
         token = self.token
-        if token.kind in KEYWORDS and self.previous.kind != "for" and self.peek().kind != NAME:
+        is_name = self.previous.kind == "def" or self.peek().kind not in (NAME, NUMBER, STRING)
+        if token.kind in KEYWORDS and is_name:
             help = f"{self.found()} is a keyword, in any letter case, so it cannot be a name"
         elif token.kind == "-" and self.peek().start == token.end:
             help = "there are no negative numbers, and no operators"

@@ -99,7 +99,8 @@ def _report_foreign_literal(token: Token, report: Report) -> None:
     if token.kind == "fraction":
         report.error(token, f"{quote(token.text)} is not an integer", "SimpLang has only integers")
     elif token.text[0] in _QUOTES:
-        report.error(token, "SimpLang has no text, in typographic quotes or in plain ones")
+        help = "SimpLang has no text, even in plain quotes; every value is a 64-bit integer"
+        report.error(token, f"`{token.text[0]}` is a typographic quote", help)
     else:
         report.error(token, "SimpLang has no text", "every value is a 64-bit integer")
     token.kind = INVALID

@@ -128,7 +128,7 @@ class RecoveringCursor(Cursor):
             self.abandon_function()
 
     def _accept_lookalike(self, kind: str) -> bool:
-        if not resembles(self.token, kind) or self.peek().kind == kind:
+        if not resembles(self.token, kind) or self.peek().kind == kind != "end":
             return False
         self.complain(
             self.token, f"expected `{kind}`, found {self.found()}", f"write `{kind}` here"

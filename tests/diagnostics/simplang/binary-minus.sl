@@ -1,0 +1,3 @@
+let main n =
+  n - 1
+end

@@ -1,0 +1,3 @@
+let main n = n end
+
+main (5)

@@ -1,0 +1,8 @@
+let main n =
+  if n < 0 then
+    -n
+  end
+  else
+    n
+  end
+end

@@ -1,0 +1,5 @@
+let main n =
+  let square x = x * x in
+    square (n)
+  end
+end

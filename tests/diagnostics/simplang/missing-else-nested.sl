@@ -1,0 +1,9 @@
+let main n =
+  if n < 9 then
+    if n < 0 then
+      -n
+    end
+  else
+    n
+  end
+end

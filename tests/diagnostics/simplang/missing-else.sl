@@ -1,0 +1,5 @@
+let main n =
+  if n < 0 then
+    -n
+  end
+end

@@ -1,0 +1,5 @@
+let square n =
+  n * n
+
+let main n =
+  square (n)

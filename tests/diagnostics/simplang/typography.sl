@@ -1,0 +1,3 @@
+let main n =
+  n + –1 × “n” @ 2
+end

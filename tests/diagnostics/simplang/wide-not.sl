@@ -1,0 +1,3 @@
+let main a b =
+  !a < b && !(a < b) && 5 + !a + 1
+end
