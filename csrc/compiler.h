@@ -1,0 +1,26 @@
+/* What the other headers ask of the C compiler and the system, each with a plain fallback. */
+
+#if defined(__unix__) || defined(__APPLE__)
+#define SL_POSIX 1
+#ifndef _XOPEN_SOURCE
+#define _XOPEN_SOURCE 700
+#endif
+#endif
+
+#if defined(__GNUC__) && !defined(__TINYC__)
+#define SL_HELPER static inline __attribute__((unused)) /* some are needed only under an #if */
+#define SL_NOINLINE __attribute__((noinline))
+#define SL_NORETURN __attribute__((noreturn, cold))
+#define SL_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+#else
+#define SL_HELPER static inline
+#define SL_NOINLINE
+#define SL_NORETURN
+#define SL_UNLIKELY(condition) (condition)
+#endif
+
+#if defined(__clang__) && __clang_major__ < 12
+#define SL_MAY_NOT_END() __asm__ volatile("") /* or it deletes endless code that has no effect */
+#else
+#define SL_MAY_NOT_END() (void)0
+#endif

@@ -1,0 +1,90 @@
+/* An executable's output and errors. They avoid stdio, so that the handler of a stack overflow can
+ * safely finish the output. */
+
+#include "compiler.h"
+#include "interface.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#if defined(SL_POSIX)
+#include <unistd.h>
+#elif defined(_WIN32)
+#include <fcntl.h>
+#include <io.h>
+#endif
+
+static struct {
+    const char *source_name;
+    int is_terminal;
+    size_t size;
+    char pending[1 << 16];
+} sl_console;
+
+static void sl_open_console(const char *source_name) {
+    sl_console.source_name = source_name;
+#if defined(SL_POSIX)
+    sl_console.is_terminal = isatty(1);
+    signal(SIGPIPE, SIG_IGN); /* so that a closed pipe is reported like any other failed write */
+#elif defined(_WIN32)
+    sl_console.is_terminal = _isatty(1);
+    _setmode(1, _O_BINARY);
+#endif
+}
+
+/* Writes to standard output (1) or standard error (2), and returns whether it could. */
+static int sl_send(int descriptor, const char *bytes, size_t size) {
+#ifdef SL_POSIX
+    while (size) {
+        ssize_t sent = write(descriptor, bytes, size);
+        if (sent < 0 && errno != EINTR) return 0;
+        if (sent > 0) bytes += sent, size -= (size_t)sent;
+    }
+    return 1;
+#else
+    FILE *stream = descriptor == 1 ? stdout : stderr;
+    return fwrite(bytes, 1, size, stream) == size && fflush(stream) == 0;
+#endif
+}
+
+static void sl_say(const char *text) { sl_send(2, text, strlen(text)); }
+
+static SL_NORETURN void sl_fail(const char *message, const char *detail) {
+    sl_say(sl_console.source_name);
+    sl_say(message);
+    sl_say(detail);
+    sl_say("\n");
+    _Exit(1);
+}
+
+static void sl_send_output(const char *bytes, size_t size) {
+    if (!sl_send(1, bytes, size))
+        sl_fail(": error: cannot write to standard output: ", strerror(errno));
+}
+
+static void sl_flush(void) {
+    size_t size = sl_console.size;
+    sl_console.size = 0;
+    sl_send_output(sl_console.pending, size);
+}
+
+/* Not inlined, so that the buffer is up to date wherever the program's stack runs out. */
+static SL_NOINLINE void sl_write(sl_run *run, const char *bytes, size_t size) {
+    (void)run;
+    if (size > sizeof sl_console.pending - sl_console.size) sl_flush();
+    if (size > sizeof sl_console.pending) {
+        sl_send_output(bytes, size);
+        return;
+    }
+    memcpy(sl_console.pending + sl_console.size, bytes, size);
+    sl_console.size += size;
+    if (sl_console.is_terminal && memchr(bytes, '\n', size)) sl_flush();
+}
+
+static void sl_report_overflow(sl_run *run, const sl_text *message) {
+    (void)run;
+    sl_flush();
+    sl_fail(":", message->bytes);
+}

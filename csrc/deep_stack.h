@@ -1,0 +1,103 @@
+/* Runs an executable's program on a thread with a large stack. The pages below that stack fault,
+ * which reports an overflow at no cost to each call. */
+
+#include "compiler.h"
+#include "console.h"
+#include "stack_size.h"
+
+#if defined(SL_POSIX)
+#include <pthread.h>
+#elif defined(_WIN32)
+#define WIN32_LEAN_AND_MEAN
+#include <windows.h>
+#endif
+
+static struct {
+    void (*program)(void); /* does not return */
+    size_t size, guard;
+    uintptr_t top;
+    char limit[64];
+} sl_deep;
+
+static inline void sl_choose_stack_size(size_t size) {
+    sl_deep.size = size;
+    sprintf(sl_deep.limit, "the recursion needs more than %u MiB", (unsigned)(size >> 20));
+}
+
+static inline void sl_report_stack_overflow(void) {
+    sl_flush();
+    sl_fail(": error: stack overflow: ", sl_deep.limit);
+}
+
+#if defined(SL_POSIX)
+static void sl_on_fault(int number, siginfo_t *fault, void *context) {
+    (void)context;
+    if (sl_deep.top - (uintptr_t)fault->si_addr <= sl_deep.size + sl_deep.guard)
+        sl_report_stack_overflow();
+    signal(number, SIG_DFL);
+    raise(number);
+}
+
+static void *sl_deep_thread(void *unused) {
+    static char handler_stack[1 << 17];
+    stack_t alternate = {.ss_sp = handler_stack, .ss_size = sizeof handler_stack};
+    struct sigaction action = {.sa_flags = SA_SIGINFO | SA_ONSTACK};
+#if defined(__GNUC__) && !defined(__TINYC__)
+    sl_deep.top = (uintptr_t)__builtin_frame_address(0); /* ASan keeps variables elsewhere */
+#else
+    sl_deep.top = (uintptr_t)&action;
+#endif
+    action.sa_sigaction = sl_on_fault;
+    sigemptyset(&action.sa_mask);
+    sigaltstack(&alternate, NULL);
+    sigaction(SIGSEGV, &action, NULL);
+    sigaction(SIGBUS, &action, NULL);
+    sl_deep.program();
+    return unused;
+}
+
+static void sl_try_deep_stack(void) {
+    pthread_attr_t options;
+    pthread_t thread;
+    if (pthread_attr_init(&options) != 0) return;
+    if (pthread_attr_setstacksize(&options, sl_deep.size) == 0 &&
+        pthread_attr_setguardsize(&options, sl_deep.guard) == 0 &&
+        pthread_create(&thread, &options, sl_deep_thread, NULL) == 0)
+        pthread_join(thread, NULL);
+    pthread_attr_destroy(&options);
+}
+#elif defined(_WIN32)
+static LONG WINAPI sl_on_fault(EXCEPTION_POINTERS *fault) {
+    if (fault->ExceptionRecord->ExceptionCode == EXCEPTION_STACK_OVERFLOW)
+        sl_report_stack_overflow();
+    return EXCEPTION_CONTINUE_SEARCH;
+}
+
+static DWORD WINAPI sl_deep_thread(void *unused) {
+    ULONG room_for_handler = 1 << 17;
+    (void)unused;
+    SetThreadStackGuarantee(&room_for_handler);
+    AddVectoredExceptionHandler(1, sl_on_fault);
+    sl_deep.program();
+    return 0;
+}
+
+static void sl_try_deep_stack(void) {
+    HANDLE thread = CreateThread(NULL, sl_deep.size, sl_deep_thread, NULL,
+                                 STACK_SIZE_PARAM_IS_A_RESERVATION, NULL);
+    if (thread) WaitForSingleObject(thread, INFINITE);
+}
+#else
+static void sl_try_deep_stack(void) { sl_deep.program(); }
+#endif
+
+/* `largest_frame` sets the size of the guard, so that no call can step over it. */
+static void sl_on_deep_stack(void (*program)(void), size_t largest_frame) {
+    sl_deep.program = program;
+    sl_deep.guard = ((largest_frame >> 20) + 1) << 20;
+    for (size_t size = sl_stack_size(); size >= SL_SMALLEST_STACK; size = size >> 21 << 20) {
+        sl_choose_stack_size(size);
+        sl_try_deep_stack();
+    }
+    sl_fail(": error: ", "cannot start a thread with a stack for the recursion");
+}

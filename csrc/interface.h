@@ -1,0 +1,69 @@
+/* What a compiled program and its host, an executable's `main` or Python, know of each other.
+ *
+ * Built extensions outlive releases. So fields are only ever added at the end of sl_run and
+ * sl_module, nothing else changes, and each addition raises SL_INTERFACE_VERSION. */
+
+#include <stddef.h>
+#include <stdint.h>
+
+#define SL_INTERFACE_VERSION 1
+
+/* UTF-8, which may hold NUL. Programs make no texts, so none is ever freed during a run. */
+typedef struct {
+    const char *bytes;
+    size_t size;
+} sl_text;
+
+typedef union {
+    int64_t integer;
+    double number;
+    const sl_text *text;
+} sl_value;
+
+/* The state of one call from outside. Only one thread uses it. */
+typedef struct sl_run sl_run;
+struct sl_run {
+    int64_t fuel;                 /* the work that may be done before the next poll */
+    int64_t (*poll)(sl_run *run); /* returns more fuel, or does not return */
+    void (*write)(sl_run *run, const char *bytes, size_t size);
+    void (*overflow)(sl_run *run, const sl_text *message); /* does not return */
+    void *tables;                 /* of memoised results; NULL until they are needed */
+    size_t table_budget;          /* the bytes that they may still take */
+    void (*release)(sl_run *run); /* frees `tables`; the host calls it however the run ends */
+};
+
+#define SL_TABLE_BUDGET ((size_t)64 << 20)
+
+enum { SL_INTEGER, SL_NATURAL, SL_BOOLEAN, SL_NUMBER, SL_TEXT };
+
+typedef struct {
+    const sl_text *name;
+    int kind;
+} sl_parameter;
+
+enum {
+    SL_AS_TUPLE = 1,  /* Python gets a tuple even of one result or none */
+    SL_BY_NAME = 2,   /* arguments are optional, named, and 0 if left out */
+    SL_NEEDS_RUN = 4, /* it polls, prints, checks or memoises; otherwise `run` may be NULL */
+    SL_PRINTS = 8
+};
+
+typedef struct {
+    const sl_text *name;
+    const sl_text *refusal; /* if not NULL, why there is no `call` */
+    void (*call)(sl_run *run, const sl_value *args, sl_value *results);
+    /* The same for `count` rows, given as a column for each argument and result. May be NULL. */
+    void (*call_rows)(void *const *args, void *const *results, size_t count);
+    const sl_parameter *params;
+    const int *result_kinds;
+    int param_count, result_count, flags;
+    int64_t cost;      /* the fuel that a call uses and does not itself account for */
+    size_t stack_step; /* the most stack that it can take without using any fuel */
+} sl_export;
+
+typedef struct {
+    int version;
+    int export_count;
+    const sl_export *const *exports;
+    const sl_export *entry; /* may be NULL */
+} sl_module;

@@ -1,0 +1,154 @@
+/* Tables of the results of pure recursive functions, which get out of the way unless they hit.
+ *
+ * Each table has a credit, counted in calls. A miss costs some, and a hit earns the calls that it
+ * saved. When the credit is gone the table rests, and calls go to a copy of the function that has
+ * no table. Each later trial is twice as long, and so is the rest after it: trials take a few
+ * percent of the time, and repeats are found in the end however far apart they are. */
+
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+#include "compiler.h"
+#include "interface.h"
+
+enum {
+    SL_WAYS = 4,             /* entries in a bucket, the newest first */
+    SL_FIRST_BUCKETS = 8,
+    SL_MISS_COST = 16,       /* in plain calls */
+    SL_FIRST_TRIAL = 1024,   /* in misses */
+    SL_LONGEST_TRIAL = 1 << 21,
+    SL_MOST_CREDIT = SL_LONGEST_TRIAL * SL_MISS_COST,
+    SL_REST_PER_MISS = 3     /* microseconds */
+};
+
+typedef struct {
+    int64_t *entries; /* each is the calls it saves (0 if empty), the arguments, the results */
+    size_t buckets, stores;
+    uint64_t calls; /* so far, counting those that hits have saved */
+    int64_t credit, trial, depth, deepest;
+    uint64_t rested_calls;
+    clock_t rest_began;
+} sl_table;
+
+/* What is the same for all calls of one function. */
+typedef struct {
+    size_t index, table_count, arg_count, result_count;
+} sl_memo;
+
+static void sl_release_tables(sl_run *run) {
+    for (sl_table *table = run->tables; table->trial; table++) free(table->entries);
+    free(run->tables);
+    run->tables = NULL;
+}
+
+static SL_NOINLINE int sl_create_tables(sl_run *run, size_t count) {
+    size_t bytes = (count + 1) * sizeof(sl_table); /* a blank one marks the end */
+    sl_table *tables = bytes <= run->table_budget ? calloc(1, bytes) : NULL;
+    run->table_budget = tables ? run->table_budget - bytes : 0;
+    if (!tables) return 0;
+    for (size_t i = 0; i < count; i++) {
+        tables[i].trial = SL_FIRST_TRIAL;
+        tables[i].credit = SL_FIRST_TRIAL * SL_MISS_COST;
+    }
+    run->tables = tables;
+    run->release = sl_release_tables;
+    return 1;
+}
+
+static SL_NOINLINE int sl_end_rest(sl_table *table) {
+    double rested = (double)(clock() - table->rest_began) * 1e6 / CLOCKS_PER_SEC;
+    if (rested >= 0 && rested < (double)(table->trial * SL_REST_PER_MISS)) return 0;
+    if (table->trial < SL_LONGEST_TRIAL) table->trial *= 2;
+    table->credit = table->trial * SL_MISS_COST;
+    table->deepest = table->depth;
+    return 1;
+}
+
+/* Whether this call should use the table. */
+static inline int sl_table_is_on(sl_run *run, const sl_memo *memo) {
+    if (SL_UNLIKELY(!run->tables)) return sl_create_tables(run, memo->table_count);
+    sl_table *table = (sl_table *)run->tables + memo->index;
+    if (table->credit > 0) return 1;
+    /* The first calls of a rest are the ever larger remaining branches of one tree. */
+    table->rested_calls++;
+    return (table->rested_calls < 64 || table->rested_calls % 4096 == 0) && sl_end_rest(table);
+}
+
+static inline size_t sl_entry_words(const sl_memo *memo) {
+    return 1 + memo->arg_count + memo->result_count;
+}
+
+static inline int64_t *sl_bucket(const sl_table *table, const sl_memo *memo, const int64_t *args) {
+    uint64_t hash = 0;
+    for (size_t i = 0; i < memo->arg_count; i++) {
+        hash = (hash ^ (uint64_t)args[i]) * UINT64_C(0x9e3779b97f4a7c15);
+        hash ^= hash >> 32;
+    }
+    size_t index = (size_t)(hash * UINT64_C(0x9e3779b97f4a7c15) >> 40) & (table->buckets - 1);
+    return table->entries + index * SL_WAYS * sl_entry_words(memo);
+}
+
+static inline void sl_insert(sl_table *table, const sl_memo *memo, const int64_t *entry) {
+    int64_t *bucket = sl_bucket(table, memo, entry + 1);
+    size_t words = sl_entry_words(memo);
+    memmove(bucket + words, bucket, (SL_WAYS - 1) * words * sizeof *bucket);
+    memcpy(bucket, entry, words * sizeof *bucket);
+    table->stores++;
+}
+
+/* Doubles the table, or leaves it as it is if the budget or the system has no room. */
+static SL_NOINLINE void sl_grow_table(sl_run *run, sl_table *table, const sl_memo *memo) {
+    size_t words = sl_entry_words(memo), bucket_bytes = SL_WAYS * words * sizeof(int64_t);
+    size_t old_buckets = table->buckets, buckets = old_buckets ? 2 * old_buckets : SL_FIRST_BUCKETS;
+    int64_t *old = table->entries;
+    int64_t *grown = buckets * bucket_bytes <= run->table_budget ? calloc(buckets, bucket_bytes) : 0;
+    table->stores = 0;
+    if (!grown) return;
+    run->table_budget -= (buckets - old_buckets) * bucket_bytes;
+    table->entries = grown;
+    table->buckets = buckets;
+    for (size_t i = old_buckets * SL_WAYS; i-- > 0;)
+        if (old[i * words]) sl_insert(table, memo, old + i * words);
+    free(old);
+}
+
+/* Given an entry's arguments, fills in its results and returns 1. Otherwise the caller must
+ * compute them and pass the entry to sl_remember. */
+static inline int sl_recall(sl_run *run, const sl_memo *memo, int64_t *entry) {
+    sl_table *table = (sl_table *)run->tables + memo->index;
+    size_t words = sl_entry_words(memo);
+    const int64_t *known = table->buckets ? sl_bucket(table, memo, entry + 1) : NULL;
+    for (int way = 0; known && way < SL_WAYS && known[0]; way++, known += words) {
+        if (memcmp(known + 1, entry + 1, memo->arg_count * sizeof *entry) != 0) continue;
+        memcpy(entry, known, words * sizeof *entry);
+        table->calls += (uint64_t)known[0];
+        table->credit += known[0];
+        if (table->credit > SL_MOST_CREDIT) table->credit = SL_MOST_CREDIT;
+        return 1;
+    }
+    /* A long first descent has to be stored on the way back before anything can hit. */
+    if (++table->depth > table->deepest) {
+        table->deepest = table->depth;
+        table->credit += 2 * SL_MISS_COST;
+    }
+    entry[0] = (int64_t)(table->calls++ & INT64_MAX);
+    return 0;
+}
+
+static inline void sl_remember(sl_run *run, const sl_memo *memo, int64_t *entry) {
+    sl_table *table = (sl_table *)run->tables + memo->index;
+    uint64_t calls = (table->calls - (uint64_t)entry[0]) & INT64_MAX;
+    int is_leaf = calls == 1;
+    table->depth--;
+    if (table->credit <= 0) return;
+    table->credit -= is_leaf ? SL_MISS_COST / 4 : SL_MISS_COST;
+    if (table->credit <= 0) {
+        table->rested_calls = 0;
+        table->rest_began = clock();
+    }
+    if (is_leaf) return;
+    entry[0] = calls < SL_MOST_CREDIT ? (int64_t)calls : SL_MOST_CREDIT;
+    if (table->stores >= table->buckets * SL_WAYS / 2) sl_grow_table(run, table, memo);
+    if (table->buckets) sl_insert(table, memo, entry);
+}

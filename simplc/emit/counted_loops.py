@@ -1,0 +1,126 @@
+"""Splits a counted loop into stretches, whose length is known before each one starts.
+
+A poll inside a loop would keep the C compiler from vectorising or unrolling it. After the split
+there need only be one poll for each stretch.
+"""
+
+from collections.abc import Container, Mapping
+from dataclasses import dataclass
+
+from simplc.ir import operations as op
+from simplc.ir import walk
+from simplc.ir.builder import Builder
+from simplc.ir.nodes import Apply, Block, Branch, Const, Join, Loop, Repeat, Value, Var, Yield
+from simplc.ir.types import Type
+
+_LONGEST_STRETCH = 4096
+_LARGEST_BODY = 150
+
+
+@dataclass(frozen=True, slots=True)
+class _Counter:
+    """The loop goes on while parameter `index`, moving by `step`, has not passed `limit`."""
+
+    index: int
+    step: int
+    limit: Value
+    includes_limit: bool
+
+
+def split_into_stretches(loop: Loop, recursive: Container[str]) -> tuple[Block, Var] | None:
+    """Rewrite `loop` if it is counted and calls none of the `recursive` functions.
+
+    Returns the block that runs a stretch, and the number of rounds in it.
+    """
+    head, test = loop.body.instructions, loop.body.exit
+    if not isinstance(test, Branch) or not _is_small_and_innermost(loop):
+        return None
+    if not all(isinstance(node, Apply) and node.results for node in head):
+        return None
+    if any(call.callee in recursive for call in walk.calls(loop.body)):
+        return None
+    for going_on in (test.then, test.otherwise):
+        counter = _find_counter(loop, test, going_on)
+        if counter is not None:
+            return going_on, _split(loop, going_on, counter)
+    return None
+
+
+def _is_small_and_innermost(loop: Loop) -> bool:
+    for count, node in enumerate(walk.instructions(loop.body)):
+        if count == _LARGEST_BODY or (isinstance(node, Loop) and not node.brief):
+            return False
+    return True
+
+
+def _find_counter(loop: Loop, test: Branch, going_on: Block) -> _Counter | None:
+    leaves = [tail.exit for tail in walk.tails(going_on) if not isinstance(tail.exit, Branch)]
+    repeats = [leaf for leaf in leaves if isinstance(leaf, Repeat)]
+    if len(repeats) < len(leaves):
+        return None
+    nodes = walk.instructions(loop.body)
+    applied: dict[Value, Apply] = {r: n for n in nodes if isinstance(n, Apply) for r in n.results}
+    comparison = applied.get(test.condition) or Apply([], op.NE, [test.condition, Const(0)])
+    if comparison.operation not in (op.LT, op.LE, op.ULT, op.EQ, op.NE):
+        return None
+    holds = going_on is test.then
+    for index, param in enumerate(loop.params):
+        if param not in comparison.args:
+            continue
+        is_left = comparison.args[0] is param
+        limit = comparison.args[is_left]
+        steps = {_step(param, repeat.values[index], applied) for repeat in repeats}
+        step = steps.pop()
+        if steps or not step or limit in applied or limit in loop.params:
+            continue
+        if comparison.operation in (op.EQ, op.NE):
+            if abs(step) == 1 and holds == (comparison.operation is op.NE):
+                return _Counter(index, step, limit, includes_limit=False)
+        elif (step > 0) == (is_left == holds):
+            return _Counter(index, step, limit, holds == (comparison.operation is op.LE))
+    return None
+
+
+def _step(param: Var, following: Value, applied: Mapping[Value, Apply]) -> int:
+    """The constant by which `following` exceeds `param`, or 0."""
+    node = applied.get(following)
+    if node is None or node.operation not in (op.ADD, op.SUB):
+        return 0
+    left, right = node.args
+    if right is param and node.operation is op.ADD:
+        left, right = right, left
+    if left is not param or not isinstance(right, Const) or abs(int(right.value)) >= 2**63:
+        return 0
+    return int(right.value) if node.operation is op.ADD else -int(right.value)
+
+
+def _split(loop: Loop, going_on: Block, counter: _Counter) -> Var:
+    code = Builder()
+    position = loop.params[counter.index]
+    high, low = (counter.limit, position) if counter.step > 0 else (position, counter.limit)
+    room = code.apply(op.SUB, high, low)
+    if not counter.includes_limit:
+        room = code.apply(op.SUB, room, Const(1))
+    if abs(counter.step) != 1:
+        room = code.apply(op.UDIV, room, Const(abs(counter.step)))
+    room = code.apply(op.UMIN, room, Const(_LONGEST_STRETCH - 1))
+    rounds = code.apply(op.ADD, room, Const(1), name="rounds")
+
+    params, left = [var.twin() for var in loop.params], Var(Type.INT, "left")
+    head_and_arm = Block([*loop.body.instructions, *going_on.instructions], going_on.exit)
+    one_round = walk.copy(head_and_arm, dict(zip(loop.params, params, strict=True)))
+    for tail in walk.tails(one_round):
+        if isinstance(tail.exit, Repeat):
+            tail.exit = Yield(tail.exit.values)
+    code.open()
+    following: list[Value] = [*code.add(Join([var.twin() for var in params], one_round))]
+    following[counter.index] = code.apply(op.ADD, params[counter.index], Const(counter.step))
+    fewer = code.apply(op.SUB, left, Const(1))
+    again, done = Block([], Repeat([*following, fewer])), Block([], Yield(following))
+    body = code.close(Branch(fewer, again, done))
+
+    results = [var.twin() for var in params]
+    code.add(Loop(results, [*params, left], [*loop.params, rounds], body, brief=True))
+    stretch = code.close(Repeat([*results]))
+    going_on.instructions, going_on.exit = stretch.instructions, stretch.exit
+    return rounds

@@ -1,0 +1,31 @@
+"""The C of a standalone executable. It has no polls: the system stops it and guards its stack."""
+
+from simplc.emit.exports import write_export
+from simplc.emit.unit import CSource, Unit
+from simplc.ir.nodes import Program
+from simplc.nesting import deep_recursion
+
+_STACK_THAT_MAIN_HAS = 64 * 1024
+
+
+@deep_recursion()
+def emit_executable(program: Program, source_name: str) -> CSource:
+    """A program that runs `program.entry`. Its run-time errors start with `source_name`."""
+    entry = program.entry
+    assert entry is not None and entry.function is not None
+    unit = Unit(program.functions, [entry.function])
+    needs = unit.context.needs[entry.function]
+    deep = needs.recurses or needs.stack > _STACK_THAT_MAIN_HAS
+    unit.add(write_export(entry, "entry", unit.context))
+    lines = [
+        "int SL_MAIN(int argc, char **argv) {",
+        f"static sl_value args[{max(len(entry.params), 1)}];",
+        "if (argc < 1) return 2;",
+        "sl_answer_help(argc, argv, &entry);",
+        f"sl_read_{'named' if entry.by_name else 'positional'}(argc, argv, &entry, args);",
+        f"sl_prepare({unit.context.names.constant(source_name)}, &entry, args);",
+        "sl_on_deep_stack(sl_run_and_exit, entry.stack_step);" if deep else "sl_run_and_exit();",
+        "return 1;",
+    ]
+    unit.add("\n    ".join(lines) + "\n}")
+    return unit.finish("-pthread") if deep else unit.finish()

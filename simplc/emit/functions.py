@@ -1,0 +1,257 @@
+"""Writes the body of one function: a statement for each instruction, and `goto` for loops.
+
+Of a branch's two arms only the smaller is put in braces, so however deep the program nests, the C
+nests only as deep as the logarithm of its size.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from simplc.emit.needs import Needs
+from simplc.emit.spelling import Globals, declaration, local_name
+from simplc.ir import walk
+from simplc.ir.nodes import (
+    Apply,
+    Block,
+    Branch,
+    Call,
+    Const,
+    Function,
+    Join,
+    Loop,
+    Repeat,
+    Value,
+    Var,
+)
+
+_DEEPEST_ELSE = 4
+
+
+@dataclass(frozen=True, slots=True)
+class Context:
+    """What a function must know of the file around it."""
+
+    functions: Mapping[str, Function]
+    needs: Mapping[str, Needs]
+    names: Globals
+
+    def head(self, function: Function, c_name: str, params: Sequence[str]) -> str:
+        declared = [
+            declaration(var.type, name) for var, name in zip(function.params, params, strict=True)
+        ]
+        if self.needs[function.name].run:
+            declared.insert(0, "sl_run *run")
+        result = self.names.result_type(function.result_types)
+        storage = "static SL_NOINLINE" if function.fallback else "static"
+        return f"{storage} {result}{c_name}({', '.join(declared) or 'void'})"
+
+    def call(self, callee: str, args: Sequence[str], c_name: str = "") -> str:
+        run = ["run"] if self.needs[callee].run else []
+        return f"{c_name or self.names.function(callee)}({', '.join([*run, *args])})"
+
+    def return_statement(self, function: Function, values: Sequence[str]) -> str:
+        if len(values) < 2:
+            return " ".join(["return", *values]) + ";"
+        struct = self.names.result_type(function.result_types).strip()
+        return f"return ({struct}){{{', '.join(values)}}};"
+
+
+def unpack(struct: str, count: int) -> list[str]:
+    """The values in the variable `struct`, which holds what a function returned."""
+    return [struct] if count == 1 else [f"{struct}.r{index}" for index in range(count)]
+
+
+def write_function(function: Function, c_name: str, context: Context) -> str:
+    return _Writer(function, context).write(c_name)
+
+
+@dataclass(slots=True)
+class _Target:
+    """A label, and the variables that receive the values sent to it."""
+
+    label: str
+    variables: list[Var]
+    used: bool = False
+
+
+class _Writer:
+    def __init__(self, function: Function, context: Context) -> None:
+        self._function = function
+        self._context = context
+        self._lines: list[str] = []
+        self._depth = 1
+        self._count = 0
+        self._names: dict[Var, str] = {}
+        self._unread: dict[Var, int] = {}  # the line after which each is first visible
+        self._sizes: dict[Block, int] = {}
+        for block in reversed(list(walk.blocks(function.body))):
+            inner = [node.body for node in block.instructions if isinstance(node, Join | Loop)]
+            if isinstance(block.exit, Branch):
+                inner += [block.exit.then, block.exit.otherwise]
+            self._sizes[block] = 1 + len(block.instructions) + sum(self._sizes[b] for b in inner)
+
+    def write(self, c_name: str) -> str:
+        function = self._function
+        params = [self._define(var) for var in function.params]
+        self._lines.append(self._context.head(function, c_name, params) + " {")
+        if self._context.needs[function.name].is_in_cycle:
+            self._line("SL_MAY_NOT_END();")
+        if not _can_finish(function.body, function.name):
+            nothing = ["0"] * len(function.result_types)
+            self._line(f"if (sl_way_out) {self._context.return_statement(function, nothing)}")
+        self._block(function.body, None, None, last=True)
+        for var, line in self._unread.items():
+            self._lines[line] += f" (void){self._names[var]};"
+        return "\n".join([*self._lines, "}"])
+
+    def _block(self, block: Block, end: _Target | None, start: _Target | None, last: bool) -> None:
+        """`end` receives a yield, or is None to return it. `last` says that its label is next."""
+        while True:
+            for node in block.instructions:
+                if isinstance(node, Apply):
+                    self._apply(node)
+                elif isinstance(node, Call):
+                    self._call(node)
+                else:
+                    self._region(node)
+            exit = block.exit
+            if not isinstance(exit, Branch):
+                break
+            small, large = exit.then, exit.otherwise
+            if end and last and self._depth < _DEEPEST_ELSE and _is_diamond(exit):
+                self._arm(f"if ({self._condition(exit, small)}) {{", small, end, start, last)
+                self._arm("} else {", large, end, start, last)
+                self._line("}")
+                return
+            if self._sizes[small] > self._sizes[large]:
+                small, large = large, small
+            self._arm(f"if ({self._condition(exit, small)}) {{", small, end, start, last=False)
+            self._line("}")
+            block = large
+        target = start if isinstance(exit, Repeat) else end
+        if target is None:
+            self._line(self._context.return_statement(self._function, self._read(exit.values)))
+            return
+        self._assign(target.variables, exit.values)
+        if target is start or not last:
+            target.used = True
+            self._line(f"goto {target.label};")
+
+    def _arm(
+        self, opening: str, block: Block, end: _Target | None, start: _Target | None, last: bool
+    ) -> None:
+        self._line(opening)
+        self._depth += 1
+        self._block(block, end, start, last)
+        self._depth -= 1
+
+    def _condition(self, branch: Branch, arm: Block) -> str:
+        """The C condition under which `branch` takes `arm`."""
+        [test] = self._read([branch.condition])
+        holds, fails = (test, f"!{test}") if arm is branch.then else (f"!{test}", test)
+        if self._falls_back(arm):
+            return f"SL_UNLIKELY({holds})"
+        other = branch.otherwise if arm is branch.then else branch.then
+        return f"!SL_UNLIKELY({fails})" if self._falls_back(other) else holds
+
+    def _falls_back(self, arm: Block) -> bool:
+        functions = self._context.functions
+        return any(isinstance(n, Call) and functions[n.callee].fallback for n in arm.instructions)
+
+    def _apply(self, node: Apply) -> None:
+        expression = node.operation.c.format(*self._read(node.args), run="run")
+        if node.results:
+            self._declare(node.results[0], expression)
+        else:
+            self._line(f"{expression};")
+
+    def _call(self, node: Call) -> None:
+        call = self._context.call(node.callee, self._read(node.args))
+        if not node.results:
+            self._line(f"{call};")
+        elif len(node.results) == 1:
+            self._declare(node.results[0], call)
+        else:
+            struct = local_name("", self._number())
+            type = self._context.names.result_type([var.type for var in node.results])
+            self._line(f"{type}{struct} = {call};")
+            for var, field in zip(node.results, unpack(struct, len(node.results)), strict=True):
+                self._declare(var, field)
+
+    def _region(self, node: Join | Loop) -> None:
+        number = self._number()
+        end, start = _Target(f"end_{number}", node.results), None
+        for var in node.results:
+            self._declare(var, "0")
+        if isinstance(node, Loop):
+            for var, initial in zip(node.params, self._read(node.args), strict=True):
+                self._declare(var, initial)
+            if any(isinstance(tail.exit, Repeat) for tail in walk.tails(node.body)):
+                start = _Target(f"loop_{number}", node.params)
+                self._label(start, " SL_MAY_NOT_END();" if not node.brief else ";")
+        self._block(node.body, end, start, last=True)
+        if end.used:
+            self._label(end, ";")
+
+    def _assign(self, variables: Sequence[Var], values: Sequence[Value]) -> None:
+        """All at once: a variable that is needed after it changes is saved first."""
+        moves: list[tuple[Var, Value]] = []
+        changed: set[Value] = set()
+        for var, value in zip(variables, values, strict=True):
+            if value is var:
+                continue
+            if isinstance(value, Var) and value in changed:
+                saved = value.twin()
+                self._declare(saved, *self._read([value]))
+                value = saved
+            moves.append((var, value))
+            changed.add(var)
+        for var, value in moves:
+            self._line(f"{self._names[var]} = {self._read([value])[0]};")
+
+    def _read(self, values: Sequence[Value]) -> list[str]:
+        spelt = []
+        for value in values:
+            if isinstance(value, Const):
+                spelt.append(self._context.names.constant(value.value))
+            else:
+                self._unread.pop(value, None)
+                spelt.append(self._names[value])
+        return spelt
+
+    def _declare(self, var: Var, initial: str) -> None:
+        self._line(f"{declaration(var.type, self._define(var))} = {initial};")
+
+    def _define(self, var: Var) -> str:
+        self._unread[var] = len(self._lines)
+        self._names[var] = local_name(var.name, self._number())
+        return self._names[var]
+
+    def _number(self) -> int:
+        self._count += 1
+        return self._count
+
+    def _label(self, target: _Target, statement: str) -> None:
+        self._lines.append(f"{'    ' * (self._depth - 1)}{target.label}:{statement}")
+
+    def _line(self, text: str) -> None:
+        self._lines.append("    " * self._depth + text)
+
+
+def _is_diamond(branch: Branch) -> bool:
+    return not any(isinstance(arm.exit, Branch | Repeat) for arm in (branch.then, branch.otherwise))
+
+
+def _can_finish(block: Block, function: str) -> bool:
+    """Whether some path through `block` yields without a call of `function`."""
+    for node in block.instructions:
+        if isinstance(node, Call) and node.callee == function:
+            return False
+        if isinstance(node, Join | Loop) and not _can_finish(node.body, function):
+            return False
+    exit = block.exit
+    if not isinstance(exit, Branch):
+        return not isinstance(exit, Repeat)
+    if isinstance(exit.condition, Const):
+        return _can_finish(exit.then if exit.condition.value else exit.otherwise, function)
+    return _can_finish(exit.then, function) or _can_finish(exit.otherwise, function)

@@ -1,0 +1,33 @@
+"""Writes the function that stands between a memoised function's callers and its body."""
+
+from simplc.emit.functions import Context, unpack
+from simplc.ir.nodes import Function
+
+
+def write_lookup(function: Function, body: str, index: int, count: int, context: Context) -> str:
+    """`body` is the C function that computes a result. This is table `index` of `count`."""
+    assert function.unmemoised is not None
+    arity, result_count = len(function.params), len(function.result_types)
+    params = [f"arg_{position}" for position in range(arity)]
+    slots = [f"entry[{1 + arity + position}]" for position in range(result_count)]
+    head = context.head(function, context.names.function(function.name), params)
+    plain = context.call(function.unmemoised, params)
+    computed = context.call(function.name, params, body)
+    if result_count:
+        plain = f"return {plain};"
+        computed = f"{context.names.result_type(function.result_types)}fresh = {computed}"
+    else:
+        plain = f"{{ {plain}; return; }}"
+    fields = unpack("fresh", result_count)
+    lines = [
+        f"static const sl_memo memo = {{{index}, {count}, {arity}, {result_count}}};",
+        f"if (!sl_table_is_on(run, &memo)) {plain}",
+        f"int64_t entry[{1 + arity + result_count}] = {{{', '.join(['0', *params])}}};",
+        "if (!sl_recall(run, &memo, entry)) {",
+        f"    {computed};",
+        *(f"    {slot} = {field};" for slot, field in zip(slots, fields, strict=True)),
+        "    sl_remember(run, &memo, entry);",
+        "}",
+        context.return_statement(function, slots),
+    ]
+    return "\n    ".join([f"{head} {{", *lines]) + "\n}"
