@@ -1,5 +1,7 @@
 /* An executable's command line. */
 
+#pragma once
+
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>

@@ -1,5 +1,7 @@
 /* What the other headers ask of the C compiler and the system, each with a plain fallback. */
 
+#pragma once
+
 #if defined(__unix__) || defined(__APPLE__)
 #define SL_POSIX 1
 #ifndef _XOPEN_SOURCE

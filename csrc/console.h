@@ -1,6 +1,8 @@
 /* An executable's output and errors. They avoid stdio, so that the handler of a stack overflow can
  * safely finish the output. */
 
+#pragma once
+
 #include "compiler.h"
 #include "interface.h"
 

@@ -1,5 +1,7 @@
 /* The operations on text, and those that reach the host through the run. */
 
+#pragma once
+
 #include <stdlib.h>
 #include <string.h>
 

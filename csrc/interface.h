@@ -3,6 +3,8 @@
  * Built extensions outlive releases. So fields are only ever added at the end of sl_run and
  * sl_module, nothing else changes, and each addition raises SL_INTERFACE_VERSION. */
 
+#pragma once
+
 #include <stddef.h>
 #include <stdint.h>
 

@@ -1,5 +1,7 @@
 /* How much stack a recursive program gets. It is address space until the program uses it. */
 
+#pragma once
+
 #include "compiler.h"
 
 #include <stddef.h>

@@ -19,7 +19,7 @@ _NAME = re.compile(r"\b(?:sl|SL)_\w+")
 _COMMENT_OR_STRING = re.compile(r'/\*.*?\*/|"(?:\\.|[^"\\\n])*"', re.DOTALL)
 _OPENER = re.compile(r"\{|^#if", re.MULTILINE)
 _CLOSER = re.compile(r"\}|^#endif", re.MULTILINE)
-_OWN_INCLUDE = re.compile(r'^#include ".*"\n', re.MULTILINE)
+_ONLY_FOR_INCLUDING = re.compile(r'^#(include ".*"|pragma once)\n', re.MULTILINE)
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -57,7 +57,7 @@ def _paragraphs() -> tuple[_Paragraph, ...]:
     paragraphs = []
     defined: set[str] = set()
     for header in _HEADERS_IN_ORDER:
-        source = _OWN_INCLUDE.sub("", (folder / header).read_text(encoding="ascii"))
+        source = _ONLY_FOR_INCLUDING.sub("", (folder / header).read_text(encoding="ascii"))
         if header != "compiler.h":
             source = source.replace("static inline ", "SL_HELPER ")
         for text in _split(source):

@@ -1,0 +1,92 @@
+#define _GNU_SOURCE
+#define _DARWIN_C_SOURCE
+
+#include "../stack_size.h"
+
+#include <stdatomic.h>
+#include <stdint.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+
+#include "context.h"
+#include "fiber.h"
+
+#ifndef MAP_NORESERVE
+#define MAP_NORESERVE 0
+#endif
+
+#define GUARD_BYTES ((size_t)64 << 10)
+#define SMALL_PAGE_BYTES ((size_t)1 << 20)
+#define KEPT_BYTES ((size_t)8 << 20) /* a stack that was used further down is not kept */
+#define SPARE_COUNT 8
+
+/* It lives at the top of its own stack. */
+struct Fiber {
+    _Alignas(64) Context home;
+    Context away;
+    char *bottom;
+    size_t size;
+    int went_deep;
+};
+
+/* There is no lock, which a fork could leave held. */
+static _Atomic(Fiber *) spares[SPARE_COUNT];
+
+/* Leaves most of a limited address space to the host. */
+static size_t largest_stack(void) {
+    size_t size = sl_stack_size();
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_AS, &limit) == 0)
+        while (size > limit.rlim_cur / 4 && size >= 2 * SL_SMALLEST_STACK) size = size >> 21 << 20;
+    return size;
+}
+
+static Fiber *create(void) {
+    for (size_t size = largest_stack(); size >= SL_SMALLEST_STACK; size = size >> 21 << 20) {
+        char *bottom = mmap(NULL, size, PROT_READ | PROT_WRITE,
+                            MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+        if (bottom == MAP_FAILED) continue;
+        mprotect(bottom, GUARD_BYTES, PROT_NONE);
+#ifdef MADV_HUGEPAGE
+        /* Deep recursion spends most of its time in page faults otherwise. */
+        madvise(bottom, size - SMALL_PAGE_BYTES, MADV_HUGEPAGE);
+#endif
+        Fiber *fiber = (Fiber *)(bottom + size) - 1;
+        fiber->bottom = bottom;
+        fiber->size = size;
+        return fiber;
+    }
+    return NULL;
+}
+
+Fiber *fiber_take(void) {
+    for (int i = 0; i < SPARE_COUNT; i++) {
+        Fiber *fiber = atomic_exchange_explicit(&spares[i], NULL, memory_order_acquire);
+        if (fiber) return fiber;
+    }
+    return create();
+}
+
+void fiber_give_back(Fiber *fiber) {
+    for (int i = 0; i < SPARE_COUNT && !fiber->went_deep; i++) {
+        Fiber *empty = NULL;
+        if (atomic_compare_exchange_strong(&spares[i], &empty, fiber)) return;
+    }
+    munmap(fiber->bottom, fiber->size);
+}
+
+void fiber_start(Fiber *fiber, void (*body)(void *), void *argument) {
+    context_start(argument, body, &fiber->home, (char *)fiber, fiber->bottom + GUARD_BYTES);
+}
+
+void fiber_resume(Fiber *fiber) { context_switch(&fiber->home, &fiber->away); }
+
+void fiber_suspend(Fiber *fiber) { context_switch(&fiber->away, &fiber->home); }
+
+size_t fiber_room(Fiber *fiber) {
+    size_t room = (uintptr_t)__builtin_frame_address(0) - (uintptr_t)fiber->bottom;
+    if (fiber->size - room > KEPT_BYTES) fiber->went_deep = 1;
+    return room;
+}
+
+size_t fiber_size(const Fiber *fiber) { return fiber->size; }

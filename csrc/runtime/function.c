@@ -1,0 +1,180 @@
+/* The type of functions: what they show of themselves, and how they pickle. */
+
+#include "values.h"
+
+static const char *const KIND_NAMES[] = {"integer", "natural", "boolean", "number", "text"};
+
+Function *function_new(const sl_export *export, PyObject *source_name, double timeout) {
+    Function *function = (Function *)PyType_GenericAlloc(&FunctionType, 0);
+    if (!function) return NULL;
+    function->vectorcall = call_choose(export);
+    function->export = export;
+    function->timeout = timeout;
+    function->source_name = Py_NewRef(source_name);
+    function->name = text_to_python(export->name);
+    function->param_names = function->name ? PyTuple_New(export->param_count) : NULL;
+    for (int i = 0; function->param_names && i < export->param_count; i++) {
+        PyObject *name = text_to_python(export->params[i].name);
+        if (name) {
+            PyUnicode_InternInPlace(&name);
+            PyTuple_SET_ITEM(function->param_names, i, name);
+        } else {
+            Py_CLEAR(function->param_names);
+        }
+    }
+    if (!function->param_names) Py_CLEAR(function);
+    return function;
+}
+
+int function_check_callable(const Function *function) {
+    if (!function->export->refusal) return 0;
+    PyErr_SetString(PyExc_TypeError, function->export->refusal->bytes);
+    return -1;
+}
+
+static int traverse(PyObject *self, visitproc visit, void *arg) {
+    Py_VISIT(((Function *)self)->owner);
+    return 0;
+}
+
+static void dealloc(PyObject *self) {
+    Function *function = (Function *)self;
+    PyObject_GC_UnTrack(self);
+    if (function->weak_references) PyObject_ClearWeakRefs(self);
+    Py_XDECREF(function->name);
+    Py_XDECREF(function->source_name);
+    Py_XDECREF(function->param_names);
+    Py_XDECREF(function->owner);
+    Py_XDECREF(function->module_name);
+    PyObject_GC_Del(self);
+}
+
+static PyObject *import_from(const char *module_name, const char *name) {
+    PyObject *module = PyImport_ImportModule(module_name);
+    PyObject *attribute = module ? PyObject_GetAttrString(module, name) : NULL;
+    Py_XDECREF(module);
+    return attribute;
+}
+
+/* Fills in `format` with the function's name, its parameters and its source's name. */
+static PyObject *describe(const Function *function, const char *format) {
+    PyObject *comma = PyUnicode_FromString(", ");
+    PyObject *params = comma ? PyUnicode_Join(comma, function->param_names) : NULL;
+    PyObject *text =
+        params ? PyUnicode_FromFormat(format, function->name, params, function->source_name) : NULL;
+    Py_XDECREF(comma);
+    Py_XDECREF(params);
+    return text;
+}
+
+static PyObject *repr(PyObject *self) {
+    return describe((Function *)self, "<simplc function %U(%U) from %U>");
+}
+
+static PyObject *get_doc(PyObject *self, void *Py_UNUSED(closure)) {
+    return describe((Function *)self, "%U(%U), compiled by simplc from %U.");
+}
+
+static PyObject *get_name(PyObject *self, void *Py_UNUSED(closure)) {
+    return Py_NewRef(((Function *)self)->name);
+}
+
+static PyObject *get_parameters(PyObject *self, void *Py_UNUSED(closure)) {
+    const Function *function = (Function *)self;
+    PyObject *parameters = PyTuple_New(function->export->param_count);
+    for (int i = 0; parameters && i < function->export->param_count; i++) {
+        PyObject *pair = Py_BuildValue("Os", PyTuple_GET_ITEM(function->param_names, i),
+                                       KIND_NAMES[function->export->params[i].kind]);
+        if (pair) PyTuple_SET_ITEM(parameters, i, pair);
+        else Py_CLEAR(parameters);
+    }
+    return parameters;
+}
+
+static PyObject *get_results(PyObject *self, void *Py_UNUSED(closure)) {
+    const sl_export *export = ((Function *)self)->export;
+    PyObject *results = PyTuple_New(export->result_count);
+    for (int i = 0; results && i < export->result_count; i++) {
+        PyObject *kind = PyUnicode_FromString(KIND_NAMES[export->result_kinds[i]]);
+        if (kind) PyTuple_SET_ITEM(results, i, kind);
+        else Py_CLEAR(results);
+    }
+    return results;
+}
+
+static PyObject *get_flag(PyObject *self, void *flag) {
+    return PyBool_FromLong(((Function *)self)->export->flags & (int)(intptr_t)flag);
+}
+
+static PyObject *get_refusal(PyObject *self, void *Py_UNUSED(closure)) {
+    const sl_text *refusal = ((Function *)self)->export->refusal;
+    return refusal ? text_to_python(refusal) : PyUnicode_FromString("");
+}
+
+static PyObject *get_signature(PyObject *self, void *Py_UNUSED(closure)) {
+    PyObject *build = import_from("simplc.embed.signatures", "signature");
+    if (!build) return NULL;
+    PyObject *signature = PyObject_CallFunction(
+        build, "NNNN", get_parameters(self, NULL), get_results(self, NULL),
+        get_flag(self, (void *)SL_AS_TUPLE), get_flag(self, (void *)SL_BY_NAME));
+    Py_DECREF(build);
+    return signature;
+}
+
+/* A bound method of a function in Python, whose signature and help then need no copy here. */
+static PyObject *get_map(PyObject *self, void *Py_UNUSED(closure)) {
+    PyObject *map = import_from("simplc.embed.arrays", "map");
+    PyObject *method = map ? PyMethod_New(map, self) : NULL;
+    Py_XDECREF(map);
+    return method;
+}
+
+static PyObject *reduce(PyObject *self, PyObject *Py_UNUSED(no_args)) {
+    const Function *function = (Function *)self;
+    if (function->module_name)
+        return Py_BuildValue("N(OO)", import_from("simplc._runtime", "import_function"),
+                             function->module_name, function->name);
+    if (function->is_entry)
+        return Py_BuildValue("N(Os)", import_from("builtins", "getattr"), function->owner,
+                             "__call__");
+    return Py_BuildValue("N(OO)", import_from("operator", "getitem"), function->owner,
+                         function->name);
+}
+
+static PyGetSetDef attributes[] = {
+    {"__doc__", get_doc, NULL, NULL, NULL},
+    {"__name__", get_name, NULL, NULL, NULL},
+    {"__qualname__", get_name, NULL, NULL, NULL},
+    {"__signature__", get_signature, NULL, NULL, NULL},
+    {"map", get_map, NULL, "Apply the function to every element of arrays, on all cores.", NULL},
+    {"_parameters", get_parameters, NULL, NULL, NULL},
+    {"_results", get_results, NULL, NULL, NULL},
+    {"_as_tuple", get_flag, NULL, NULL, (void *)SL_AS_TUPLE},
+    {"_by_name", get_flag, NULL, NULL, (void *)SL_BY_NAME},
+    {"_prints", get_flag, NULL, NULL, (void *)SL_PRINTS},
+    {"_refusal", get_refusal, NULL, NULL, NULL},
+    {0},
+};
+
+static PyMethodDef methods[] = {
+    {"__reduce__", reduce, METH_NOARGS, NULL},
+    {"_bind", (PyCFunction)(void (*)(void))call_bind_method, METH_FASTCALL | METH_KEYWORDS, NULL},
+    {"_pack", value_pack_method, METH_VARARGS, NULL},
+    {"_map", map_method, METH_VARARGS, NULL},
+    {0},
+};
+
+PyTypeObject FunctionType = {
+    PyVarObject_HEAD_INIT(NULL, 0)
+    .tp_name = "simplc._runtime.Function",
+    .tp_basicsize = sizeof(Function),
+    .tp_flags = Py_TPFLAGS_DEFAULT | Py_TPFLAGS_HAVE_GC | Py_TPFLAGS_HAVE_VECTORCALL,
+    .tp_vectorcall_offset = offsetof(Function, vectorcall),
+    .tp_weaklistoffset = offsetof(Function, weak_references),
+    .tp_call = PyVectorcall_Call,
+    .tp_dealloc = dealloc,
+    .tp_traverse = traverse,
+    .tp_repr = repr,
+    .tp_getset = attributes,
+    .tp_methods = methods,
+};

@@ -1,0 +1,78 @@
+#include "watch.h"
+
+#include <time.h>
+
+#include "values.h"
+
+/* Taking the GIL from a busy thread costs 5 ms, so visits must not be much more frequent. */
+#define SECONDS_BETWEEN_VISITS 0.05
+
+static double now(void) {
+    struct timespec time;
+    clock_gettime(CLOCK_MONOTONIC, &time);
+    return (double)time.tv_sec + (double)time.tv_nsec * 1e-9;
+}
+
+void watch_hold_gil(Watch *watch) {
+    if (watch->thread) PyEval_RestoreThread(watch->thread);
+    watch->thread = NULL;
+}
+
+void watch_release_gil(Watch *watch) {
+    if (!watch->thread) watch->thread = PyEval_SaveThread();
+}
+
+static int write_text(sl_text text) {
+    PyObject *stream = PySys_GetObject("stdout");
+    if (!text.size || !stream || stream == Py_None) return 0;
+    Py_INCREF(stream);
+    PyObject *string = text_to_python(&text);
+    int status = string ? PyFile_WriteObject(string, stream, Py_PRINT_RAW) : -1;
+    Py_XDECREF(string);
+    Py_DECREF(stream);
+    return status;
+}
+
+int write_output(Task *task) {
+    sl_text buffered = {task->output, task->output_size};
+    int has_more = task->pause == PAUSE_OUTPUT;
+    task->output_size = 0;
+    if (has_more) task->pause = PAUSE_POLL;
+    if (buffered.size && write_text(buffered) < 0) return -1;
+    return has_more ? write_text(task->text) : 0;
+}
+
+static int raise_timeout(const Function *function) {
+    char seconds[32];
+    PyOS_snprintf(seconds, sizeof seconds, "%g", function->timeout);
+    PyErr_Format(PyExc_TimeoutError, "timed out after %s s", seconds);
+    return -1;
+}
+
+int watch_poll(Watch *watch, Task *task) {
+    double time = now();
+    if (watch->next_visit == 0) {
+        watch->deadline = time + watch->function->timeout;
+        watch->next_visit = time + SECONDS_BETWEEN_VISITS;
+    }
+    int is_late = time >= watch->deadline;
+    if (is_late || time >= watch->next_visit || (task && task->pause == PAUSE_OUTPUT)) {
+        watch_hold_gil(watch);
+        if ((task && write_output(task) < 0) || PyErr_CheckSignals() < 0) return -1;
+        if (is_late) return raise_timeout(watch->function);
+        watch->next_visit = now() + SECONDS_BETWEEN_VISITS;
+    }
+    watch_release_gil(watch);
+    return 0;
+}
+
+void raise_failure(const Function *function, const Task *task) {
+    if (task->pause == PAUSE_TOO_DEEP) {
+        PyErr_Format(PyExc_RecursionError, "stack overflow: the recursion needs more than %zu MiB",
+                     fiber_size(task->fiber) >> 20);
+        return;
+    }
+    PyObject *message = text_to_python(&task->text);
+    if (message) PyErr_Format(PyExc_OverflowError, "%U:%U", function->source_name, message);
+    Py_XDECREF(message);
+}
