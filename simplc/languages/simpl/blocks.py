@@ -22,7 +22,7 @@ from simplc.languages.simpl.syntax import Block, Invalid, Statement
 
 _BRACES = re.compile(f"{BLOCK_COMMENT_PATTERN}|#.*|{TEXT_PATTERN}|['\"].*|//.*|([{{}}])")
 _BLOCK_AHEAD = re.compile(rf"(?:[^\n{{}}#';]++|{TEXT_PATTERN})*+(?:#.*)?+\s*+\{{")
-_CONTINUATION = re.compile(r"\s*+(?:[^\n()]++|\([^\n()]*+\))*+(?:\)|(?<=,)\n)")
+_CONTINUATION = re.compile(r"(?:[^\n()]++|\([^\n()]*+\))*+(?:\)|(?<=,)\n)")
 
 
 class BlockParser(ExpressionParser, ABC):
@@ -67,7 +67,7 @@ class BlockParser(ExpressionParser, ABC):
             if token.kind == END_OF_FILE or (self._unclosed and self._has_left(header, statements)):
                 self._unclosed = max(self._unclosed - 1, 0)
                 where = "the end of the file" if token.kind == END_OF_FILE else "this line"
-                note = (opener, f"the block of `{header.text}` starts here")
+                note = (opener, "the block starts here")
                 self.report.error(token, f"a `}}` is missing before {where}", notes=[note])
                 return statements
             if token.kind != "}":
@@ -137,6 +137,9 @@ class BlockParser(ExpressionParser, ABC):
     def end_line(self, help: str = "") -> None:
         """Make sure that nothing more is on the line, but for a brace, which says so itself."""
         if self.token.kind in (*LINE_END, "{", "}"):
+            return
+        if self.token.text.startswith("//"):
+            self.advance()  # reported already, and the statement before it is whole
             return
         semicolon = self.token.text == ";"
         try:

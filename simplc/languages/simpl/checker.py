@@ -4,9 +4,9 @@ from simplc.languages.report import Note, Report, Span
 from simplc.languages.scanning import Token
 from simplc.languages.simpl import syntax
 from simplc.languages.simpl.flow import Flows
-from simplc.languages.simpl.frames import BUILTINS, Frame, Resolution, resolve
+from simplc.languages.simpl.frames import Frame, Resolution, resolve
 from simplc.languages.simpl.inheritance import inherit
-from simplc.languages.simpl.syntax import Block, Expression, Function, Name, Script, Type
+from simplc.languages.simpl.syntax import BUILTINS, Block, Expression, Function, Name, Script, Type
 from simplc.languages.wording import plural, quote
 
 _COMPARISONS = ("<", ">", "<=", ">=")
@@ -189,9 +189,9 @@ class _Checker:
         for operator, right in chain.links:
             operands = [(left, type), (right, self._value(right))]
             if operator.kind in _COMPARISONS and left is not chain.first:
-                before = self._report.text(chain.links[0][1])
-                middle = quote(f"... {before} and {before} {operator.kind} ...")
-                self._report.error(operator, "comparisons cannot be chained", f"write {middle}")
+                text = self._report.text
+                fix = f"{text(left)} and {text(chain.links[0][1])} {operator.kind} {text(right)}"
+                self._report.error(operator, "comparisons cannot be chained", f"write {quote(fix)}")
                 return Type.BOOLEAN
             errors = self._report.error_count
             type = self._operation(operator, operands)

@@ -26,7 +26,7 @@ class Flows:
         self._known: dict[Statement | Block, Flow] = {}
 
     def of(self, node: Statement | Block) -> Flow:
-        if isinstance(node, syntax.Name | syntax.Literal | syntax.Function):
+        if isinstance(node, syntax.Name | syntax.Literal):
             return _PLAIN
         if node not in self._known:
             self._known[node] = self._work_out(node)
@@ -45,6 +45,8 @@ class Flows:
             flow.completes = node.arms[-1].condition is not None
             for arm in node.arms:
                 flow.completes |= self.of(arm.body).completes
+        elif isinstance(node, syntax.Function):
+            flow = Flow({}, completes=bool(node.name.text))  # a stray block may have returned
         elif isinstance(node, syntax.While):
             flow = self._all([node.condition, node.body])
             flow.completes = not (is_endless(node) or isinstance(node.condition, syntax.Invalid))

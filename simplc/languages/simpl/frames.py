@@ -13,10 +13,17 @@ from operator import itemgetter
 from simplc.languages.report import Report, Span
 from simplc.languages.scopes import Scopes
 from simplc.languages.simpl import habits, syntax
-from simplc.languages.simpl.syntax import Block, Call, Declaration, Function, Name, Script, Type
+from simplc.languages.simpl.syntax import (
+    BUILTINS,
+    Block,
+    Call,
+    Declaration,
+    Function,
+    Name,
+    Script,
+    Type,
+)
 from simplc.languages.wording import did_you_mean, quote
-
-BUILTINS = ("print", "println")
 
 
 @dataclass(eq=False, slots=True)
@@ -55,6 +62,11 @@ class Frame:
     @property
     def name(self) -> str:
         return self.function.name.text if self.function else ""
+
+    @property
+    def is_legible(self) -> bool:
+        """False if its parameters could not be read, so that any name may be one of them."""
+        return not self.function or self.function.params is not None
 
     def local(self, name: str, offset: int) -> Variable | None:
         timeline = self.timelines.get(name, ())

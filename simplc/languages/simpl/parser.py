@@ -10,6 +10,7 @@ from simplc.languages.simpl.blocks import BlockParser
 from simplc.languages.simpl.expressions import ATOMS, LINE_END
 from simplc.languages.simpl.lexer import KEYWORDS
 from simplc.languages.simpl.syntax import (
+    BUILTINS,
     Arm,
     Assignment,
     Block,
@@ -69,7 +70,7 @@ class _Parser(BlockParser):
     def _broken(self, first: Token) -> Statement:
         defines = first.kind in _TYPES or self.previous.end <= first.end
         names = [first.text, *self.skip_line()]
-        if defines or self.block_follows():
+        if (defines and first.text not in BUILTINS) or self.block_follows():
             self.doubtful.update(names)
         if not self.block_follows() and self.previous.text != ":":
             return _invalid(first)
@@ -90,7 +91,7 @@ class _Parser(BlockParser):
             return
         if word.text in habits.STATEMENTS:
             self.give_up(f"SimpL has no `{word.text}`", habits.STATEMENTS[word.text])
-        if word.text in ("print", "println") and spaced:
+        if word.text in BUILTINS and spaced:
             call = f"{word.text}({self._rest_of_line(word).strip()})"
             self.give_up("a call needs parentheses", f"write {quote(call)}")
         if word.text.lower() in {*habits.TYPES, *habits.DECLARING_WORDS, *habits.DEFINING_WORDS}:
@@ -151,7 +152,10 @@ class _Parser(BlockParser):
         return Arm(condition, self._body(keyword))
 
     def _header_goes_on(self) -> bool:
-        return self.token.text not in ("then", "do") and self.block_follows()
+        """Whether what is left of the line is more of the condition, and not a statement."""
+        if self.token.text in ("then", "do"):
+            return False
+        return self.block_follows() or self._rest_of_line(self.token).rstrip().endswith(":")
 
     def _body(self, header: Token) -> Block:
         """The block under a header that has been read to its end."""

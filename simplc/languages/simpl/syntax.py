@@ -8,6 +8,8 @@ from enum import Enum
 from simplc.languages.report import Span
 from simplc.languages.scanning import Token
 
+BUILTINS = ("print", "println")
+
 
 class Type(Enum):
     NUMBER = "Number"

@@ -1,0 +1,106 @@
+"""The errors about variables that are not there, and guesses at why."""
+
+from simplc.languages.report import MAX_SHOWN, Note, Report, Span
+from simplc.languages.simpl import habits
+from simplc.languages.simpl.frames import Frame, Resolution, Site
+from simplc.languages.simpl.syntax import BUILTINS, Name
+from simplc.languages.wording import did_you_mean, listing, quote
+
+Need = tuple[Frame, str]
+Causes = dict[Need, Name | Site]
+"""For each need, the use or the call that brings it about, on a shortest path to a use."""
+
+_MOST_SHOWN = 3  # of the missing variables, and of the calls that lead to each
+
+
+class Explainer:
+    def __init__(self, found: Resolution, report: Report) -> None:
+        self._found = found
+        self._report = report
+        self._functions = {function.name.text for function in found.frames}
+        self._excused = set(found.script.doubtful)
+        self._targets: set[Name] = set()
+        self._explained: set[Need] = set()
+
+    def may_be_inherited(self, frame: Frame, use: Name, assigns: bool) -> bool:
+        """Whether a caller could supply it. If not, the use itself is reported."""
+        name = use.text
+        if assigns:
+            self._targets.add(use)
+        if name in self._excused or not frame.is_legible:
+            return False
+        if name not in self._found.declared and not assigns:
+            if name in habits.VARIABLES:
+                self._report.error(use, f"SimpL has no `{name}`", habits.VARIABLES[name])
+                return False
+            if name in self._functions or name in BUILTINS:
+                help = f"call it with parentheses: {quote(f'{name}(...)')}"
+                self._report.error(use, f"{quote(name)} is a function, not a variable", help)
+                return False
+        if frame.function:
+            return True
+        help, notes = self._whereabouts(frame, use, use.start)
+        self._report.error(use, f"unknown variable {quote(name)}", help, notes)
+        if assigns:
+            self._excused.add(name)  # it was probably meant as a declaration
+        return False
+
+    def not_supplied(self, site: Site, missing: list[str], causes: Causes) -> None:
+        names = [name for name in missing if (site.callee, name) not in self._explained]
+        if not names:
+            return
+        fixes, notes = [], []
+        for name in names[:_MOST_SHOWN]:
+            frame, calls = site.callee, []
+            while isinstance(cause := causes[frame, name], Site):
+                step = f"{quote(frame.name)} calls {quote(cause.callee.name)}"
+                calls.append((cause.call.name, step))
+                frame = cause.callee
+            verb = "assigns to" if cause in self._targets else "reads"
+            use = (cause, f"{quote(frame.name)} {verb} {quote(name)} without declaring it")
+            fix, whereabouts = self._whereabouts(frame, cause, site.call.start)
+            if fix and name not in self._found.declared:
+                self._explained.add((site.callee, name))  # the fault is the use: once is enough
+            fixes.append(fix or f"declare {quote(name)} before the call, or make it a parameter")
+            notes += [*calls[:_MOST_SHOWN], use, *whereabouts]
+        what = f"the variable{'s' * (len(names) > 1)} {listing(names)}"
+        message = f"this call of {quote(site.callee.name)} does not supply {what}"
+        help = "; ".join(dict.fromkeys(fixes))
+        self._report.error(site.call.name, message, help, list(dict.fromkeys(notes)))
+
+    def warn_of_orphans(self, causes: Causes) -> None:
+        """A function that is never called may need anything, but this is likely to be a slip."""
+        orphans = [
+            (frame, use)
+            for (frame, name), use in causes.items()
+            if isinstance(use, Name) and name not in self._found.declared
+        ]
+        for frame, use in orphans[: MAX_SHOWN + 1] if not self._report.error_count else []:
+            message = f"nothing declares {quote(use.text)}, so {quote(frame.name)} cannot be called"
+            self._report.warning(use, message, did_you_mean(use.text, frame.timelines))
+
+    def _whereabouts(self, frame: Frame, use: Name, offset: int) -> tuple[str, list[Note]]:
+        """A fix, and a note on a variable of that name that the top level lacks at `offset`."""
+        name, top = use.text, self._found.top
+        places = self._found.declared.get(name, [])
+        if own := [place for owner, place in places if owner is top]:
+            if earlier := [place for place in own if place.start < offset]:
+                if self._report.position(earlier[-1])[0] == self._line(offset):
+                    return "a variable cannot be used in its own initial value", []
+                help = "declare it before that block, so that it lasts longer"
+                return help, [(earlier[-1], f"this {quote(name)} lasts to the end of its block")]
+            if top.local(name, len(self._report.source.text)):
+                return "move the declaration up", [(own[-1], f"{quote(name)} is declared later")]
+        if places:
+            owner, place = places[0]
+            if owner is top:
+                return "", [(place, f"this {quote(name)} is declared later, in a block")]
+            return "", [(place, f"this {quote(name)} lasts only while {quote(owner.name)} runs")]
+        live = [other for other in frame.timelines if frame.local(other, use.start)]
+        help = did_you_mean(name, [*live, *top.timelines])
+        if not help and use in self._targets:
+            help = f"declare it by writing its type first, as in {quote(f'Number {name} = ...')}"
+        return help, []
+
+    def _line(self, offset: int) -> int:
+        return self._report.position(Span(offset, offset))[0]
