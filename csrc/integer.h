@@ -105,6 +105,12 @@ static inline int64_t sl_span(int64_t low, int64_t high) {
     return low < high ? sl_sub(high, low) : 0;
 }
 
+static inline int64_t sl_doublings(int64_t a, int64_t limit) {
+    if (a == 0 || sl_ult(limit, a)) return 0;
+    int64_t distance = sl_clz(a) - sl_clz(limit);
+    return distance + ((uint64_t)a << distance <= (uint64_t)limit);
+}
+
 static inline int64_t sl_pow(int64_t base, int64_t count) {
     uint64_t power = 1, square = (uint64_t)base;
     for (uint64_t rest = (uint64_t)count; rest; rest >>= 1) {

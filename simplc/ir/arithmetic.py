@@ -51,7 +51,11 @@ def divide(dividend: float, divisor: float) -> float:
 
 
 def power(base: float, exponent: float) -> float:
-    """C's `pow`, where Python's raises."""
+    """C's `pow`, where Python's raises. Squares and square roots are correctly rounded."""
+    if exponent == 2:
+        return base * base
+    if exponent == 0.5 and base > 0:
+        return math.sqrt(base)
     try:
         return math.pow(base, exponent)
     except (OverflowError, ValueError):

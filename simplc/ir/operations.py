@@ -92,11 +92,13 @@ UDIV = _integer("udiv", 2, arithmetic.quotient)  # unsigned; a / 0 is 0
 UREM = _integer("urem", 2, arithmetic.remainder)  # unsigned; a % 0 is a
 SPAN = _integer("span", 2, lambda low, high: wrap(max(high - low, 0)))
 GEOMETRIC = _integer("geometric", 2, arithmetic.geometric_sum)  # unsigned count
+DOUBLINGS = _unsigned("doublings", lambda a, limit: (limit // a).bit_length() if a else 0)
+"""How many of a, 2a, 4a, ... are at most the limit; 0 if a is 0."""
 ULT = _unsigned("ult", operator.lt)
 UMIN = _unsigned("umin", min)
 MONUS = _unsigned("monus", lambda a, b: max(a - b, 0))
 POW = _unsigned("pow", lambda base, count: pow(base, count, 2**64))
-CHOOSE = _unsigned("choose", lambda n, k: math.comb(n, k % 16))
+CHOOSE = _unsigned("choose", lambda n, k: math.comb(n, k % 16))  # only small k are needed
 SATURATING_ADD = _unsigned("saturating_add", lambda a, b: arithmetic.saturate(a + b))
 SATURATING_MUL = _unsigned("saturating_mul", lambda a, b: arithmetic.saturate(a * b))
 

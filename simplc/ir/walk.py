@@ -1,6 +1,7 @@
 """Ways to visit and copy IR. The visits use no recursion."""
 
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 
 from simplc.ir.nodes import (
     Apply,
@@ -23,10 +24,9 @@ def tails(body: Block) -> Iterator[Block]:
     pending = [body]
     while pending:
         block = pending.pop()
-        exit = block.exit
         yield block
-        if isinstance(exit, Branch):
-            pending += [exit.otherwise, exit.then]
+        if isinstance(block.exit, Branch):
+            pending += [block.exit.otherwise, block.exit.then]
 
 
 def blocks(body: Block) -> Iterator[Block]:
@@ -51,6 +51,26 @@ def calls(body: Block) -> Iterator[Call]:
 
 def size(body: Block) -> int:
     return sum(len(block.instructions) + 1 for block in blocks(body))
+
+
+def is_larger(body: Block, limit: int) -> bool:
+    """Whether the size is over `limit`, found without visiting more than that."""
+    sizes = accumulate(len(block.instructions) + 1 for block in blocks(body))
+    return any(total > limit for total in sizes)
+
+
+def path_to(tail: Block, body: Block) -> list[Block]:
+    """The blocks from `body` down to one of its tails."""
+    parents = {
+        arm: block
+        for block in tails(body)
+        if isinstance(block.exit, Branch)
+        for arm in (block.exit.then, block.exit.otherwise)
+    }
+    path = [tail]
+    while path[-1] is not body:
+        path.append(parents[path[-1]])
+    return path[::-1]
 
 
 def operands(node: Instruction | Exit) -> Sequence[Value]:

@@ -1,0 +1,207 @@
+"""What is known at a place in a program: ranges of values, and the order between them.
+
+Two kinds of fact are kept. An *arc* says that a term's wrapped value lies in an interval modulo
+2^64, which survives negating the term or adding a constant. A *gap* says that a sum of values,
+computed without wrapping, is not negative. A sum only enters a gap after its range has shown that
+it does not wrap, so no conclusion here assumes that arithmetic is exact.
+"""
+
+from __future__ import annotations
+
+from simplc.ir import operations as op
+from simplc.ir.types import UINT_MAX
+from simplc.optimize.algebra import intervals
+from simplc.optimize.algebra.intervals import SIGNED, UNSIGNED
+from simplc.optimize.algebra.terms import (
+    ANY,
+    ZERO,
+    Interval,
+    Node,
+    Number,
+    Polynomial,
+    Symbol,
+    Term,
+    combine,
+    orient,
+    product_of,
+)
+
+_MAX_FACTS = 24  # of each kind; older ones are forgotten, so deep nesting stays linear
+READINGS = {op.LT: SIGNED, op.ULT: UNSIGNED}
+
+
+class Facts:
+    """Immutable, apart from a cache."""
+
+    def __init__(
+        self, arcs: tuple[tuple[Term, Interval], ...] = (), gaps: tuple[Polynomial, ...] = ()
+    ) -> None:
+        self._arcs, self._gaps = arcs[-_MAX_FACTS:], gaps[-_MAX_FACTS:]
+        self._arcs_by_term: dict[Term, list[Interval]] = {}
+        self._symbols: set[Symbol] = set()
+        for term, arc in self._arcs:
+            self._arcs_by_term.setdefault(term, []).append(arc)
+            self._symbols |= term.symbols
+        for gap in self._gaps:
+            self._symbols.update(*[factor.symbols for monomial in gap for factor in monomial])
+        self._intervals: dict[Term, dict[int, Interval]] = {}
+
+    def assume(self, condition: Term, holds: bool = True) -> Facts:
+        """These facts, and that `condition` is not 0 (or, if not `holds`, that it is)."""
+        facts = self.within(condition, 1, UINT_MAX) if holds else self.within(condition, 0, 0)
+        if not isinstance(condition, Node) or len(condition.args) != 2:
+            return facts
+        a, b = condition.args
+        if condition.operation in READINGS:
+            reading = READINGS[condition.operation]
+            return facts._order(a, b, 1, reading) if holds else facts._order(b, a, 0, reading)
+        if condition.operation is op.AND and holds:
+            return facts.assume(a).assume(b)
+        if condition.operation is op.EQ:
+            if b == ZERO and isinstance(a, Node):
+                return facts.assume(a, not holds)
+            if not holds:
+                return facts.within(a - b, 1, UINT_MAX)
+            return facts._order(a, b, 0, SIGNED)._order(b, a, 0, SIGNED)
+        return facts
+
+    def within(self, term: Term, low: int, high: int) -> Facts:
+        """These facts, and that `term` is congruent to a number from `low` to `high`."""
+        if isinstance(term, Number) or not 0 <= high - low < UINT_MAX:
+            return self
+        core, sign, offset = orient(term)
+        arc = (low - offset, high - offset) if sign > 0 else (offset - high, offset - low)
+        return Facts((*self._arcs, (core, arc)), self._gaps)
+
+    def _order(self, a: Term, b: Term, distance: int, reading: int) -> Facts:
+        """These facts, and that a + distance <= b."""
+        low, high = self.range(a, reading)[0], self.range(b, reading)[1]
+        facts = self.within(a, reading, high - distance)
+        facts = facts.within(b, low + distance, reading + UINT_MAX)
+        gap = facts.difference(b, a, reading)
+        if gap is None or sum(map(bool, gap)) < 2:
+            return facts
+        return Facts(facts._arcs, (*facts._gaps, combine(gap, {(): distance}, -1)))
+
+    def range(self, term: Term, reading: int = SIGNED) -> Interval:
+        if isinstance(term, Number):
+            value = term.value & UINT_MAX if reading == UNSIGNED else term.value
+            return value, value
+        if self._symbols and self._symbols.isdisjoint(term.symbols):
+            return NO_FACTS.range(term, reading)
+        cache = self._intervals.setdefault(term, {}) if self._symbols else term.intervals
+        if reading not in cache:
+            # Gaps can lead back to this term; they then find what is known so far.
+            cache[reading] = intervals.read_as(ANY, reading)
+            interval = intervals.read_as(self._range_by_structure(term, reading), reading)
+            cache[reading] = interval = self._narrow_by_arcs(term, interval)
+            if self._gaps and reading == SIGNED:
+                cache[reading] = self._narrow_by_gaps({(term,): 1}, interval)
+            elif self._symbols and reading == UNSIGNED:
+                cache[reading] = intervals.narrow(interval, self.range(term))
+        return cache[reading]
+
+    def truth(self, condition: Term) -> bool | None:
+        low, high = self.range(condition, UNSIGNED)
+        return True if low > 0 else False if high == 0 else None
+
+    def is_boolean(self, term: Term) -> bool:
+        return self.range(term, UNSIGNED)[1] <= 1
+
+    def is_natural(self, term: Term) -> bool:
+        return self.range(term)[0] >= 0
+
+    def less(self, a: Term, b: Term, reading: int = SIGNED) -> bool | None:
+        """Whether a < b, if that is known."""
+        if a == b:
+            return False
+        (a_low, a_high), (b_low, b_high) = self.range(a, reading), self.range(b, reading)
+        low, high = b_low - a_high, b_high - a_low
+        if low <= 0 < high and (gap := self.difference(b, a, reading)) is not None:
+            exact_low, exact_high = self._exact_range(gap)
+            low, high = max(low, exact_low), min(high, exact_high)
+        if low > 0 or high <= 0:
+            return low > 0
+        differs = self.truth(b - a) if self._arcs else None
+        return differs if low == 0 or differs is False else None
+
+    def difference(self, a: Term, b: Term, reading: int = SIGNED) -> Polynomial | None:
+        """The true a - b, as a sum over the signed values of its monomials."""
+        left, right = self._exact(a, reading), self._exact(b, reading)
+        return None if left is None or right is None else combine(left, right, -1)
+
+    def _exact(self, term: Term, reading: int) -> Polynomial | None:
+        excess = intervals.excess(self._exact_range(term.parts), reading)
+        if excess is not None:
+            return combine(term.parts, {(): excess}, -1)
+        return {(term,): 1} if reading == SIGNED or self.is_natural(term) else None
+
+    def _exact_range(self, parts: Polynomial) -> Interval:
+        interval = self._add_up(parts)
+        return self._narrow_by_gaps(parts, interval) if len(parts) > 1 else interval
+
+    def _add_up(self, parts: Polynomial) -> Interval:
+        low = high = 0
+        for monomial, times in parts.items():
+            least, most = self.range(product_of(monomial)) if monomial else (1, 1)
+            low += times * (least if times > 0 else most)
+            high += times * (most if times > 0 else least)
+        return low, high
+
+    def _narrow_by_gaps(self, parts: Polynomial, interval: Interval) -> Interval:
+        low, high = interval
+        for gap in self._gaps:
+            shared = next((m for m in gap if m and m in parts and parts[m] % gap[m] == 0), None)
+            if shared:
+                times = parts[shared] // gap[shared]
+                rest_low, rest_high = self._add_up(combine(parts, gap, -times))
+                low, high = (max(low, rest_low), high) if times > 0 else (low, min(high, rest_high))
+        return (low, high) if low <= high else interval
+
+    def _narrow_by_arcs(self, term: Term, interval: Interval) -> Interval:
+        if not self._arcs:
+            return interval
+        core, sign, offset = orient(term)
+        arcs = self._arcs_by_term.get(core, [])
+        for low, high in arcs + arcs[-2::-1]:  # and back, since a hole counts only at an end
+            arc = (low + offset, high + offset) if sign > 0 else (offset - high, offset - low)
+            interval = intervals.narrow(interval, arc)
+        return interval
+
+    def _range_by_structure(self, term: Term, reading: int) -> Interval:
+        if isinstance(term, Symbol):
+            return term.bounds
+        if isinstance(term, Node):
+            return self._range_of_node(term, reading)
+        if list(term.parts.values()) == [1]:
+            interval = (1, 1)
+            for factor in term.children:
+                interval = intervals.multiply(interval, self.range(factor))
+            return interval
+        interval = self._exact_range(term.parts)
+        if intervals.excess(interval, reading) is None and len(term.parts) <= 2:
+            core, sign, offset = orient(term)
+            if isinstance(core, Node | Symbol):  # it may be narrow when read as unsigned
+                low, high = intervals.multiply(self.range(core, UNSIGNED), (sign, sign))
+                return low + offset, high + offset
+        return interval
+
+    def _range_of_node(self, node: Node, reading: int) -> Interval:
+        operation, args = node.operation, node.args
+        if operation in READINGS:
+            known = self.less(args[0], args[1], READINGS[operation])
+        elif operation is op.EQ:
+            differs = self._differs(args[0] - args[1])
+            known = None if differs is None else not differs
+        elif operation is op.SELECT:
+            return intervals.hull(self.range(args[1], reading), self.range(args[2], reading))
+        else:
+            return intervals.of_result(operation, lambda read: [self.range(a, read) for a in args])
+        return (0, 1) if known is None else (int(known), int(known))
+
+    def _differs(self, difference: Term) -> bool | None:
+        low, high = self.range(difference)
+        return True if low > 0 or high < 0 else self.truth(difference)
+
+
+NO_FACTS = Facts()

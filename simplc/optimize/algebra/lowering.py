@@ -1,0 +1,135 @@
+"""Turns terms back into instructions."""
+
+from collections import ChainMap
+from collections.abc import MutableMapping
+
+from simplc.ir import operations as op
+from simplc.ir.builder import Builder
+from simplc.ir.nodes import Block, Branch, Const, Join, Value, Var, Yield
+from simplc.ir.types import INT_MIN, Type
+from simplc.optimize.algebra.rules import negated
+from simplc.optimize.algebra.terms import (
+    ONE,
+    Node,
+    Number,
+    Term,
+    args_of,
+    from_parts,
+    product_of,
+    subterms,
+)
+
+SLOW_OPERATIONS = {op.UDIV, op.UREM, op.POW, op.GEOMETRIC, op.CHOOSE}
+
+_Recipe = tuple[op.Operation, tuple[Term, ...]]
+
+
+class Lowering:
+    """`values` must hold the symbols, and gains each term that is computed."""
+
+    def __init__(self, builder: Builder, values: MutableMapping[Term, Value]) -> None:
+        self.builder = builder
+        self._values = values
+
+    def nested(self, more: dict[Term, Value] | None = None) -> "Lowering":
+        """For use inside a block, whose values must not be seen after it."""
+        return Lowering(self.builder, ChainMap(more or {}, self._values))
+
+    def bind(self, symbol: Term, value: Value) -> None:
+        self._values[symbol] = value
+
+    def costs_at_most(self, term: Term, budget: int) -> bool:
+        pending = [term]
+        while pending:
+            current = pending.pop()
+            if not isinstance(current, Number) and current not in self._values:
+                budget -= 1
+                if budget < 0:
+                    return False
+                pending += _recipe(current)[1]
+        return True
+
+    def value(self, term: Term, name: str = "") -> Value:
+        if isinstance(term, Number):
+            return Const(term.value)
+        if term not in self._values:
+            operation, args = _recipe(term)
+            if operation is op.SELECT and (self._is_slow(args[1]) or self._is_slow(args[2])):
+                test = self.value(args[0])
+                choice = Block([], Branch(test, self._arm(args[1]), self._arm(args[2])))
+                [result] = self.builder.add(Join([Var(Type.INT, name)], choice))
+            else:
+                values = [self.value(arg) for arg in args]
+                result = self.builder.apply(operation, *values, name=name)
+            self._values[term] = result
+        return self._values[term]
+
+    def _is_slow(self, term: Term) -> bool:
+        return any(
+            isinstance(part, Node)
+            and part.operation in SLOW_OPERATIONS
+            and part not in self._values
+            for part in subterms(term)
+        )
+
+    def _arm(self, term: Term) -> Block:
+        self.builder.open()
+        return self.builder.close(Yield([self.nested().value(term)]))
+
+
+def _recipe(term: Term) -> _Recipe:
+    """The last operation in computing `term`, and its arguments."""
+    if isinstance(term, Node):
+        opposite = negated(term)
+        if opposite and (args := args_of(opposite, op.LT)):
+            return op.LE, args[::-1]
+        if opposite and (args := args_of(opposite, op.EQ)):
+            return op.NE, _sides(args[0], args[1])
+        if term.operation is op.EQ:
+            return op.EQ, _sides(term.args[0], term.args[1])
+        return term.operation, term.args
+    parts = term.parts
+    if len(parts) == 1:
+        [(monomial, coefficient)] = parts.items()
+        for index, factor in enumerate(monomial):
+            if args := args_of(factor, op.SHL):
+                rest = monomial[:index] + monomial[index + 1 :]
+                return op.SHL, (from_parts({rest: coefficient}), args[1])
+        if coefficient == -1:
+            return op.NEG, (product_of(monomial),)
+        if coefficient != 1:
+            return op.MUL, (product_of(monomial), Number(coefficient))
+        return op.MUL, (product_of(monomial[:-1]), monomial[-1])
+    if factored := _factor(term):
+        return factored
+    # Subtractions and the constant come last.
+    last = max(parts, key=lambda monomial: (parts[monomial] < 0, not monomial))
+    part = from_parts({last: parts[last]})
+    return (
+        (op.SUB, (term - part, -part))
+        if INT_MIN < parts[last] < 0
+        else (op.ADD, (term - part, part))
+    )
+
+
+def _factor(term: Term) -> _Recipe | None:
+    """Horner's rule: take out a factor that several products share, to multiply by it once."""
+    for factor in term.children:
+        users = {m: coefficient for m, coefficient in term.parts.items() if factor in m}
+        if len(users) > 1:
+            if len(users) < len(term.parts):
+                return op.ADD, (from_parts(users), term - from_parts(users))
+            rest = from_parts(
+                {m[: m.index(factor)] + m[m.index(factor) + 1 :]: c for m, c in users.items()}
+            )
+            args = args_of(factor, op.SHL)
+            return (
+                (op.SHL, (rest, args[1])) if args and args[0] == ONE else (op.MUL, (rest, factor))
+            )
+    return None
+
+
+def _sides(core: Term, constant: Term) -> tuple[Term, Term]:
+    """Undoes the canonical a - b == 0."""
+    subtracted = from_parts({m: -c for m, c in core.parts.items() if c < 0})
+    return core + subtracted, constant + subtracted

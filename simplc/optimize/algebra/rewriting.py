@@ -1,0 +1,183 @@
+"""Substitution, simplification under facts, and reasoning by cases."""
+
+from collections.abc import Callable, Iterator, Mapping
+
+from simplc.ir import operations as op
+from simplc.optimize.algebra.facts import NO_FACTS, Facts
+from simplc.optimize.algebra.rules import all_of, apply, conjuncts, lt, negated, pin, truthy, ult
+from simplc.optimize.algebra.terms import (
+    ZERO,
+    Node,
+    Number,
+    Polynomial,
+    Sum,
+    Symbol,
+    Term,
+    TooComplex,
+    args_of,
+    as_term,
+    combine,
+    from_parts,
+    linear_in,
+    subterms,
+)
+
+_MAX_CASES = 16
+
+Replacement = Callable[[Term], Term | None]
+
+
+def rewrite(term: Term, replace: Replacement, facts: Facts = NO_FACTS) -> Term:
+    """Rebuild `term` under `facts`, which speak of the result, replacing subterms outside in."""
+    done: dict[Term, Term] = {}
+
+    def visit(old: Term) -> Term:
+        if isinstance(old, Number):
+            return old
+        if old not in done:
+            new = replace(old)
+            done[old] = rebuild(old) if new is None else simplify(new, facts)
+        return done[old]
+
+    def rebuild(old: Term) -> Term:
+        if isinstance(old, Sum):
+            return pin(_find_masks(_map_factors(old, visit)), facts)
+        if not isinstance(old, Node):
+            return pin(old, facts)
+        if old.operation is op.SELECT:
+            return _rewrite_choice(truthy(visit(old.args[0])), old, replace, facts)
+        if len(members := conjuncts(old)) > 1:
+            return pin(_drop_implied([truthy(visit(member)) for member in members], facts), facts)
+        return apply(old.operation, *[visit(arg) for arg in old.args], facts=facts)
+
+    return visit(term)
+
+
+def simplify(term: Term, facts: Facts = NO_FACTS) -> Term:
+    return rewrite(term, lambda subterm: None, facts)
+
+
+def substitute(term: Term, values: Mapping[Symbol, Term | int], facts: Facts = NO_FACTS) -> Term:
+    if facts is NO_FACTS and not term.mentions(values.keys()):
+        return term
+
+    def replace(subterm: Term) -> Term | None:
+        value = values.get(subterm) if isinstance(subterm, Symbol) else None
+        return None if value is None else as_term(value)
+
+    return rewrite(term, replace, facts)
+
+
+def _map_factors(polynomial: Sum, change: Callable[[Term], Term]) -> Term:
+    if all(change(factor) == factor for factor in polynomial.children):
+        return polynomial
+    total: Polynomial = {}
+    for monomial, coefficient in polynomial.parts.items():
+        product = change(monomial[0]) if monomial else Number(1)
+        for factor in monomial[1:]:
+            product *= change(factor)
+        total = combine(total, product.parts, coefficient)
+    return from_parts(total)
+
+
+def _find_masks(term: Term) -> Term:
+    """x - 2^n * (x >> n) is the low n bits of x."""
+    for monomial, coefficient in term.parts.items():
+        args = args_of(monomial[0], op.SHR) if len(monomial) == 1 else ()
+        if args and isinstance(count := args[1], Number) and 0 < count.value < 63:
+            times, rest = divmod(coefficient, 2**count.value)
+            if not rest:
+                cleared = args[0] - apply(op.AND, args[0], 2**count.value - 1)
+                masked = term - monomial[0] * coefficient + cleared * times
+                if masked.size < term.size:
+                    return masked
+    return term
+
+
+def _drop_implied(members: list[Term], facts: Facts) -> Term:
+    """The conjunction of `members`. Each is judged by the others as they stand by then."""
+    members = conjuncts(all_of(members))
+    for index, member in enumerate(members[:6]):
+        others = facts
+        for other in members[:index] + members[index + 1 : 6]:
+            if other.mentions(member.symbols):
+                others = others.assume(other)
+        if others is not facts and (known := others.truth(member)) is not None:
+            members[index] = Number(known)
+    return all_of(members)
+
+
+def _rewrite_choice(condition: Term, choice: Node, replace: Replacement, facts: Facts) -> Term:
+    _, then, otherwise = choice.args
+    known = facts.truth(condition)
+    if known is not None:
+        return rewrite(then if known else otherwise, replace, facts)
+    if opposite := negated(condition):
+        condition, then, otherwise = opposite, otherwise, then
+    then = rewrite(then, replace, facts.assume(condition))
+    otherwise = rewrite(otherwise, replace, facts.assume(condition, False))
+    if (args := args_of(condition, op.EQ)) and agree_where(args[0] - args[1], then, otherwise):
+        return otherwise
+    if args := args_of(condition, op.LT):  # the facts may be out by one where it makes no odds
+        a, b = args
+        if facts.less(b, a) is False and agree_where(a - b, then, otherwise):
+            return then
+        if facts.less(a, b - 1) is False and agree_where(a - b + 1, then, otherwise):
+            return otherwise
+    return apply(op.SELECT, condition, then, otherwise, facts=facts)
+
+
+def agree_where(zero: Term, a: Term, b: Term) -> bool:
+    """Whether `a` equals `b` whenever `zero` is 0."""
+    for symbol in zero.children if isinstance(zero, Sum) else [zero]:
+        if isinstance(symbol, Symbol) and (line := linear_in(zero, symbol)):
+            slope, intercept = line
+            if slope in (Number(1), Number(-1)):
+                return substitute(a - b, {symbol: -slope * intercept}) == ZERO
+    return False
+
+
+def test_of(term: Term) -> Term | None:
+    """The comparison by which `term` picks between two values, or `term` if it is one."""
+    if isinstance(term, Node):
+        args = term.args
+        if term.operation is op.SPAN:
+            return lt(args[0], args[1])
+        if term.operation in (op.MONUS, op.UMIN):
+            return ult(args[1], args[0])
+    is_plain_condition = (
+        isinstance(term, Node | Symbol)
+        and NO_FACTS.is_boolean(term)
+        and not negated(term)
+        and len(conjuncts(term)) == 1
+    )
+    return term if is_plain_condition else None
+
+
+def tests_in(term: Term) -> list[Term]:
+    """The comparisons that `term` depends on, inner ones first."""
+    tests = (test for subterm in subterms(term) if (test := test_of(subterm)))
+    return list(dict.fromkeys(negated(test) or test for test in tests))
+
+
+def cases(
+    term: Term, facts: Facts, wanted: Callable[[Term], bool] = lambda test: True
+) -> Iterator[tuple[Term, Facts]]:
+    """What `term` is, and what is then known, for each outcome of the wanted comparisons in it."""
+    pending = [(term, facts)]
+    for _ in range(2 * _MAX_CASES):
+        if not pending:
+            return
+        term, facts = pending.pop()
+        term = simplify(term, facts)
+        test = next((t for t in tests_in(term) if wanted(t) and facts.truth(t) is None), None)
+        if test is None:
+            yield term, facts
+        else:
+            pending += [(term, facts.assume(test, False)), (term, facts.assume(test))]
+    raise TooComplex
+
+
+def same(a: Term, b: Term, facts: Facts) -> bool:
+    """Whether `a` is sure to equal `b`."""
+    return all(difference == ZERO for difference, _ in cases(a - b, facts))

@@ -1,0 +1,72 @@
+"""What the passes share while they work through one program."""
+
+from dataclasses import dataclass
+from enum import Flag, auto
+
+from simplc.ir import call_graph, walk
+from simplc.ir.nodes import Apply, Block, Call, Function, Instruction, Loop, Program
+from simplc.ir.operations import Effect
+from simplc.optimize.notes import Notebook
+
+
+class Behaviour(Flag):
+    """What code may do besides computing its results."""
+
+    NONE = 0
+    PRINTS = auto()
+    FAILS = auto()
+    ENDLESS = auto()
+
+
+_OF_EFFECT = {
+    Effect.NONE: Behaviour.NONE,
+    Effect.CHECK: Behaviour.FAILS,
+    Effect.OUTPUT: Behaviour.PRINTS,
+}
+
+
+@dataclass(frozen=True)
+class Summary:
+    behaviour: Behaviour
+    size: int
+    recursive: bool
+
+
+class Context:
+    def __init__(self, program: Program) -> None:
+        self.functions = program.functions
+        self.notes = Notebook(program)
+        self.summaries: dict[str, Summary] = {}
+
+    def summarise(self, group: list[str]) -> None:
+        """Describe functions that call only one another, and those described before."""
+        bodies = [self.functions[name].body for name in group]
+        recursive = len(group) > 1 or group[0] in call_graph.callees(self.functions[group[0]])
+        behaviour = Behaviour.ENDLESS if recursive else Behaviour.NONE
+        self.summaries.update(dict.fromkeys(group, Summary(behaviour, 0, recursive)))
+        for body in bodies:
+            behaviour |= self.behaviour_in(body)
+        for name, body in zip(group, bodies, strict=True):
+            self.summaries[name] = Summary(behaviour, walk.size(body), recursive)
+
+    def behaviour(self, node: Instruction) -> Behaviour:
+        """Of `node` itself, and not of the blocks inside it."""
+        if isinstance(node, Apply):
+            return _OF_EFFECT[node.operation.effect]
+        if isinstance(node, Call):
+            return self.summaries[node.callee].behaviour
+        return Behaviour.ENDLESS if isinstance(node, Loop) and not node.brief else Behaviour.NONE
+
+    def behaviour_in(self, body: Block) -> Behaviour:
+        total = Behaviour.NONE
+        for behaviour in set(map(self.behaviour, walk.instructions(body))):
+            total |= behaviour
+        return total
+
+    def add_function(self, function: Function) -> None:
+        """Add a function, under its name or one like it that is still free."""
+        wanted, attempt = function.name, len(self.functions)
+        while function.name in self.functions:
+            function.name, attempt = f"{wanted}{attempt}", attempt + 1
+        self.functions[function.name] = function
+        self.summarise([function.name])

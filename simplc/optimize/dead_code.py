@@ -1,0 +1,88 @@
+"""Removes instructions, loop variables and results that nothing needs.
+
+Whatever may print, fail or never end is needed, even if its value is not: a program that does not
+end must not print a result.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import TypeVar
+
+from simplc.ir import walk
+from simplc.ir.nodes import (
+    Apply,
+    Block,
+    Branch,
+    Call,
+    Function,
+    Instruction,
+    Join,
+    Loop,
+    Value,
+    Var,
+    Yield,
+)
+from simplc.optimize.context import Context
+
+_Item = Value | Instruction | Function
+_T = TypeVar("_T")
+
+
+def remove_dead_code(function: Function, context: Context) -> bool:
+    _sweep(function.body, None, _needed(function, context))
+    return False
+
+
+def _needed(function: Function, context: Context) -> set[_Item]:
+    needs: defaultdict[_Item, list[_Item]] = defaultdict(list)
+    owners: list[Function | Join | Loop] = [function]
+    for owner in owners:
+        for block in walk.tails(owner.body):
+            for node in block.instructions:
+                needs[node].append(owner)
+                for var in walk.definitions(node):
+                    needs[var].append(node)
+                if isinstance(node, Apply | Call):
+                    needs[node] += node.args
+                else:
+                    owners.append(node)
+                if isinstance(node, Loop):
+                    for param, arg in zip(node.params, node.args, strict=True):
+                        needs[param].append(arg)
+                if context.behaviour(node):
+                    needs[function].append(node)
+            exit = block.exit
+            if isinstance(exit, Branch) or isinstance(owner, Function):
+                needs[owner] += walk.operands(exit)
+            else:
+                for var, value in zip(_receivers(exit, owner), exit.values, strict=True):
+                    needs[var].append(value)
+    needed: set[_Item] = {function}
+    pending: list[_Item] = [function]
+    while pending:
+        for item in needs[pending.pop()]:
+            if item not in needed:
+                needed.add(item)
+                pending.append(item)
+    return needed
+
+
+def _receivers(exit: object, owner: Join | Loop) -> list[Var]:
+    return owner.results if isinstance(exit, Yield) or isinstance(owner, Join) else owner.params
+
+
+def _sweep(body: Block, owner: Join | Loop | None, needed: set[_Item]) -> None:
+    def keep(items: Sequence[_T], variables: Sequence[Var]) -> list[_T]:
+        return [item for item, var in zip(items, variables, strict=True) if var in needed]
+
+    for block in walk.tails(body):
+        block.instructions = [node for node in block.instructions if node in needed]
+        for node in block.instructions:
+            if isinstance(node, Join | Loop):
+                _sweep(node.body, node, needed)
+        if owner and not isinstance(block.exit, Branch):
+            block.exit.values = keep(block.exit.values, _receivers(block.exit, owner))
+    if owner:
+        owner.results = keep(owner.results, owner.results)
+    if isinstance(owner, Loop):
+        owner.args, owner.params = keep(owner.args, owner.params), keep(owner.params, owner.params)

@@ -1,0 +1,38 @@
+"""Replaces calls by the bodies of their functions.
+
+Runs first, and after the callees have been optimised, so that a loop's body is seen whole with its
+helpers already in closed form. Outside loops and recursion only tiny functions are taken: no later
+pass gains from more, and the C compiler inlines for speed. A function grows by at most a constant
+and a multiple of its own size, so the program grows linearly.
+"""
+
+from simplc.ir import walk
+from simplc.ir.nodes import Block, Branch, Call, Function, Join, Loop, Value, Var
+from simplc.optimize.context import Context
+
+_TINY = 12
+_LARGEST = 200
+_ALLOWANCE = 400
+_GROWTH = 8
+
+
+def inline(function: Function, context: Context) -> bool:
+    own = context.summaries[function.name]
+    budget = full_budget = _ALLOWANCE + _GROWTH * own.size
+    pending: list[tuple[Block, bool]] = [(function.body, own.recursive)]
+    while pending:
+        block, repeated = pending.pop()
+        for index, node in enumerate(block.instructions):
+            if isinstance(node, Call):
+                callee, summary = context.functions[node.callee], context.summaries[node.callee]
+                limit = min(_LARGEST if repeated else _TINY, budget)
+                if summary.size <= limit and not summary.recursive and not callee.fallback:
+                    budget -= summary.size
+                    arguments: dict[Var, Value] = dict(zip(callee.params, node.args, strict=True))
+                    node = Join(node.results, walk.copy(callee.body, arguments))
+                    block.instructions[index] = node
+            if isinstance(node, Join | Loop):
+                pending.append((node.body, repeated or isinstance(node, Loop)))
+        if isinstance(block.exit, Branch):
+            pending += [(block.exit.otherwise, repeated), (block.exit.then, repeated)]
+    return budget < full_budget

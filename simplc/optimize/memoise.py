@@ -1,0 +1,54 @@
+"""Marks pure tree recursion for a table of results.
+
+A function that prints nothing gives the same results for the same arguments, so a result that is
+looked up cannot differ. The function gets a twin without the table, which the runtime turns to when
+the table does not pay. It runs last, so that both versions are fully optimised.
+"""
+
+from simplc.ir import call_graph, walk
+from simplc.ir.nodes import Function, Value, Var
+from simplc.ir.types import Type
+from simplc.optimize.context import Behaviour, Context
+from simplc.optimize.recursion import self_calls_per_run
+
+_WIDEST_ENTRY = 12
+
+
+def memoise(function: Function, context: Context) -> bool:
+    summary = context.summaries[function.name]
+    if not summary.recursive:
+        return False
+    types = [param.type for param in function.params] + function.result_types
+    calls = self_calls_per_run(function.body, function.name)
+    if calls == 0:
+        if not context.notes.mentions(function) and call_graph.callees(function):
+            reason = "it calls itself only through other functions"
+            context.notes.left_alone(function.origin, function, reason)
+        return False
+    if calls == 1:
+        reason = "it does more with the result of its call than add and multiply integers"
+    elif Behaviour.PRINTS in summary.behaviour:
+        reason = "it prints, so no call can be skipped"
+    elif set(types) != {Type.INT} or not function.result_types:
+        reason = "only functions from integers to integers are memoised"
+    elif len(types) > _WIDEST_ENTRY:
+        reason = "it has too many parameters to memoise"
+    else:
+        _add_twin(function, context)
+        outcome = "memoised: repeated calls are answered from a table, for as long as that pays"
+        context.notes.improved(function.origin, function, outcome)
+        return False
+    context.notes.left_alone(function.origin, function, reason)
+    return False
+
+
+def _add_twin(function: Function, context: Context) -> None:
+    params = [param.twin() for param in function.params]
+    renamed: dict[Var, Value] = dict(zip(function.params, params, strict=True))
+    body = walk.copy(function.body, renamed)
+    twin = Function(f"{function.name}.plain", params, function.result_types, body)
+    context.add_function(twin)
+    for call in walk.calls(body):
+        if call.callee == function.name:
+            call.callee = twin.name
+    function.unmemoised = twin.name

@@ -1,0 +1,1 @@
+"""Solves loops: finds how often one repeats, and its variables after any number k of iterations."""

@@ -1,0 +1,146 @@
+"""Turns "this holds in each of the first n iterations" into one test that does not mention k.
+
+The test may be stricter than needed, which only sends more inputs to the original loop.
+"""
+
+from collections.abc import Callable
+from functools import reduce
+
+from simplc.ir import operations as op
+from simplc.ir.types import INT_MAX
+from simplc.optimize.algebra.facts import NO_FACTS, Facts
+from simplc.optimize.algebra.intervals import UNSIGNED
+from simplc.optimize.algebra.rules import (
+    all_of,
+    any_of,
+    apply,
+    conjuncts,
+    le,
+    negate,
+    select,
+    shr,
+    ule,
+    ult,
+)
+from simplc.optimize.algebra.terms import (
+    ONE,
+    ZERO,
+    Monomial,
+    Node,
+    Number,
+    Symbol,
+    Term,
+    collect,
+)
+from simplc.optimize.recurrences.trip_counts import NEVER, Order, first
+
+
+def saturating_sum(*terms: Term) -> Term:
+    return reduce(lambda a, b: apply(op.SATURATING_ADD, a, b), terms, ZERO)
+
+
+def saturating_product(*terms: Term) -> Term:
+    return reduce(lambda a, b: apply(op.SATURATING_MUL, a, b), terms, ONE)
+
+
+def _is_subtracted(coefficient: Term) -> bool:
+    return any(times < 0 for times in coefficient.parts.values())
+
+
+class Iterations:
+    """The iterations k < count. `variables` gives ceilings for other symbols that vary."""
+
+    def __init__(
+        self,
+        k: Symbol,
+        count: Term,
+        facts: Facts,
+        variables: dict[Symbol, Callable[["Iterations"], Term | None]] | None = None,
+    ) -> None:
+        self.count = count
+        self._k, self._facts = k, facts
+        self._variables = variables or {}
+        self._varying = {k, *self._variables}
+
+    def throughout(self, condition: Term) -> Term | None:
+        if not condition.mentions(self._varying):
+            return condition
+        if len(members := conjuncts(condition)) > 1:
+            tests = [self.throughout(member) for member in members]
+            return all_of(test for test in tests if test) if all(tests) else None
+        if len(alternatives := conjuncts(negate(condition))) > 1:
+            tests = [self.throughout(negate(alternative)) for alternative in alternatives]
+            return any_of(test for test in tests if test) if any(tests) else None
+        order = Order.read(condition)
+        if order and order.low == ZERO and not order.strict and (top := self.ceiling(order.high)):
+            return le(0, top)
+        only_k = not condition.mentions(self._variables.keys())
+        if only_k and (count := first(negate(condition), self._k, self._facts)):
+            return all_of([count.safe, ule(self.count, count.steps)])
+        return self._never_crossing(order) if order else None
+
+    def _never_crossing(self, order: Order) -> Term | None:
+        """For a low side that only rises from its invariant part, and a high one that falls."""
+        low, high = [collect(s, self._varying).get((), ZERO) for s in (order.low, order.high)]
+        rise, fall = self.ceiling(order.low - low), self.ceiling(high - order.high)
+        if rise is None or fall is None:
+            return None
+        room = apply(op.SPAN, low, high) + (not order.strict)
+        return all_of([le(low, high), ult(saturating_sum(rise, fall), room)])
+
+    def ceiling(self, term: Term) -> Term | None:
+        """An unsigned bound on `term` in all the iterations. It saturates and never wraps."""
+        if not term.mentions(self._varying):
+            return term
+        if term == self._k:
+            return apply(op.MONUS, self.count, 1)
+        if isinstance(term, Symbol):
+            bound = self._variables[term](self)
+        else:
+            bound = self._of_node(term) if isinstance(term, Node) else self._of_sum(term)
+        largest = NO_FACTS.range(term, UNSIGNED)[1]
+        return bound or (Number(largest) if largest < INT_MAX // 2 else None)
+
+    def _of_sum(self, term: Term) -> Term | None:
+        # A sum that wraps is less than the true sum of its unsigned parts.
+        groups = collect(term, self._varying)
+        constant = groups.pop((), ZERO)
+        if any(map(_is_subtracted, groups.values())):
+            return None
+        products = []
+        stride = groups.get((self._k,))
+        if stride and not _is_subtracted(constant - stride):  # as stride * (k + 1), which is neater
+            constant -= groups.pop((self._k,))
+            products.append(saturating_product(stride, self.count))
+        for monomial, coefficient in groups.items():
+            if (bound := self._of_product(monomial)) is None:
+                return None
+            products.append(saturating_product(coefficient, bound))
+        return saturating_sum(constant, *products)
+
+    def _of_product(self, monomial: Monomial) -> Term | None:
+        bounds = [self.ceiling(factor) for factor in monomial]
+        return saturating_product(*filter(None, bounds)) if all(bounds) else None
+
+    def _of_node(self, node: Node) -> Term | None:
+        operation = node.operation
+        fixed = [not arg.mentions(self._varying) for arg in node.args]
+        if operation in (op.LT, op.ULT, op.EQ):
+            return ONE
+        match operation, [self.ceiling(arg) for arg in node.args]:
+            case op.SELECT, [_, Term() as a, Term() as b]:
+                return select(node.args[0], a, b) if fixed[0] else a + apply(op.MONUS, b, a)
+            case op.SATURATING_ADD | op.SATURATING_MUL | op.UMIN, [Term() as a, Term() as b]:
+                return apply(operation, a, b)
+            case op.MONUS | op.UDIV | op.SHR, [Term() as a, _]:
+                return apply(operation, a, node.args[1]) if fixed[1] else a
+            case op.UREM, [Term() as a, _]:
+                return apply(op.UMIN, a, node.args[1] - 1) if fixed[1] else a
+            case op.UMIN | op.AND, [a, b]:
+                return b or a
+            case op.SHL, [_, Term() as count]:
+                return select(ult(count, 64), apply(op.SHL, 1, count), NEVER)
+            case op.CHOOSE, [Term() as n, Number() as k]:
+                pairs = saturating_product(shr(n, 1), apply(op.OR, n - 1, 1))
+                return saturating_product(pairs, *[n] * (k.value - 2))
+        return None

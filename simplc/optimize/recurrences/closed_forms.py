@@ -1,0 +1,160 @@
+"""Solves a loop's variables one at a time, each after those that it depends on."""
+
+from collections.abc import Iterator
+
+from simplc.ir import operations as op
+from simplc.ir.types import UINT_MAX
+from simplc.optimize.algebra.facts import Facts
+from simplc.optimize.algebra.rewriting import cases, simplify, substitute, tests_in
+from simplc.optimize.algebra.rules import apply, eq, negate, select, ule
+from simplc.optimize.algebra.terms import ONE, Number, Symbol, Term, args_of, linear_in
+from simplc.optimize.recurrences import counters, division, sums
+from simplc.optimize.recurrences.derivation import Derivation, Form, Inapplicable, Rule
+from simplc.optimize.recurrences.recurrence import State
+from simplc.optimize.recurrences.speculation import counts_in, speculate
+from simplc.optimize.recurrences.trip_counts import Order, first
+
+_MAX_PIECES = 4
+
+_DIRECT_RULES: list[Rule] = [
+    counters.lagging,
+    sums.accumulation,
+    counters.saturating,
+    counters.halving,
+    division.shifted_divisor,
+    division.shifted_dividend,
+    division.trial_quotient,
+    counters.stopping,
+    counters.wrapping,
+    counters.settling,
+]
+
+
+def solve_in_order(d: Derivation, start: State, steps: State) -> Iterator[tuple[Symbol, Form]]:
+    """Takes each solved variable out of `steps`, and stops when no more can be solved."""
+    while True:
+        ready = [v for v, step in steps.items() if not (step.symbols - {v}) & steps.keys()]
+        if not ready:
+            return
+        variable = min(ready, key=lambda v: (v not in d.continues.symbols, steps[v].size))
+        form = d.attempt(_any_rule, variable, start[variable], steps[variable])
+        if form is None:
+            return
+        del steps[variable]
+        d.learn(variable, form.closed)
+        yield variable, form
+        for other, step in steps.items():
+            steps[other] = eliminate(step, variable, form, d.facts)
+
+
+def eliminate(term: Term, variable: Symbol, form: Form, facts: Facts) -> Term:
+    if variable not in term.symbols:
+        return term
+    if form.split:
+        term = form.split(term, facts)
+    return substitute(term, {variable: form.closed}, facts)
+
+
+def _any_rule(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
+    if step == variable:
+        return Form(start)
+    if step.size > 3:
+        step = speculate(d, simplify(step, d.facts), everywhere=False)
+    # Splitting the loop in two is exact, but a bet keeps the shifts in one piece.
+    last_resorts = (
+        [_after_betting, _in_pieces] if counts_in(d, step) else [_in_pieces, _after_betting]
+    )
+    return _first_that_fits([*_DIRECT_RULES, _when_needed, *last_resorts], d, variable, start, step)
+
+
+def _first_that_fits(
+    rules: list[Rule], d: Derivation, variable: Symbol, start: Term, step: Term
+) -> Form | None:
+    for rule in rules:
+        if form := d.attempt(rule, variable, start, step):
+            return form
+    return None
+
+
+def _after_betting(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
+    settled = speculate(d, step, everywhere=True)
+    if settled == step:
+        return None
+    return _first_that_fits([*_DIRECT_RULES, _when_needed], d, variable, start, settled)
+
+
+def _when_needed(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
+    """One fixed step, taken in some iterations and not in others, which can be counted."""
+
+    def is_about_k(test: Term) -> bool:
+        return d.varies(test) and variable not in test.symbols
+
+    outcomes = {value: None for value, _ in cases(step, d.facts, is_about_k)}
+    if len(outcomes) != 2 or variable not in outcomes:
+        return None
+    [action] = [value for value in outcomes if value != variable]
+    tests = [test for test in tests_in(step) if is_about_k(test)]
+    if d.varies(action) or len(tests) != 1:
+        return None
+    taken = tests[0] if simplify(step, d.facts.assume(tests[0])) == action else negate(tests[0])
+    times = sums.total(d, taken)
+    form = _first_that_fits(_DIRECT_RULES, d, variable, start, action)
+    return form and Form(d.at(form.closed, times))
+
+
+def _in_pieces(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
+    """A step that changes at most once: solve the iterations before and after that."""
+    tests = [test for test in tests_in(step) if variable not in test.symbols]
+    if len(tests) > _MAX_PIECES:
+        return None
+    for test in tests:
+        if d.varies(test) and (change := _turning_point(d, test)):
+            holds_first, turn = change
+            early = _piece(d, variable, start, simplify(step, d.facts.assume(holds_first)), test)
+            late_step = simplify(step, d.facts.assume(holds_first, False))
+            middle = d.at(early, apply(op.UMIN, d.k, turn))
+            resumed = Symbol(f"{variable} resumed {len(tests)}")
+            late = _piece(d, variable, resumed, d.at(late_step, d.k + turn), test)
+            d.used("two phases")
+            return Form(substitute(late, {d.k: apply(op.MONUS, d.k, turn), resumed: middle}))
+    for test in tests:
+        if not d.varies(test):
+            arms = [simplify(step, d.facts.assume(test, holds)) for holds in (True, False)]
+            then, otherwise = [_piece(d, variable, start, arm, test) for arm in arms]
+            return Form(select(test, then, otherwise))
+    return None
+
+
+def _piece(d: Derivation, variable: Symbol, start: Term, step: Term, decided: Term) -> Term:
+    if decided in tests_in(step) or d.count is None:
+        raise Inapplicable
+    guards = d.guards + d.assumptions
+    form = _any_rule(d, variable, start, step)
+    added = [guard for guard in d.guards + d.assumptions if guard not in guards]
+    is_placeholder = isinstance(start, Symbol) and start.serial == 0
+    if form is None or (is_placeholder and any(g.mentions(start.symbols) for g in added)):
+        raise Inapplicable
+    return form.closed
+
+
+def _turning_point(d: Derivation, test: Term) -> tuple[Term, Term] | None:
+    """`test` or its negation, whichever holds up to some iteration and never again; and when."""
+    if test == eq(d.k, 0):
+        return test, ONE
+    if (args := args_of(test, op.ULT)) and args[0] == d.k and not d.varies(args[1]):
+        return test, args[1]
+    for candidate in test, negate(test):
+        order = Order.read(candidate)
+        low, high = order and linear_in(order.low, d.k), order and linear_in(order.high, d.k)
+        if low and high and isinstance(closing := low[0] - high[0], Number) and closing.value > 0:
+            if Number(0) not in (low[0], high[0]):
+                return None
+            count = first(negate(candidate), d.k, d.always)
+            if count is None:
+                return None
+            # It must not wrap around and come back.
+            moving = low[1] if low[0] == closing else ~high[1]
+            d.assume(ule(d.k, apply(op.UDIV, UINT_MAX // 2 - moving, closing)))
+            d.guard(count.safe, count.hit)
+            return candidate, count.steps
+    return None

@@ -1,0 +1,169 @@
+"""Variables whose step depends on their own value: they stop, saturate, wrap or halve.
+
+Each rule guesses its constants from the step, and then proves by cases that the step means what
+the rule needs, however it was spelled.
+"""
+
+from simplc.ir import operations as op
+from simplc.ir.types import INT_MAX
+from simplc.optimize.algebra.facts import Facts
+from simplc.optimize.algebra.rewriting import cases, same, simplify, substitute, tests_in
+from simplc.optimize.algebra.rules import all_of, apply, le, lt, negate, select, shr, ult
+from simplc.optimize.algebra.terms import (
+    ONE,
+    ZERO,
+    Node,
+    Number,
+    Symbol,
+    Term,
+    args_of,
+    linear_in,
+    subterms,
+)
+from simplc.optimize.recurrences.ceilings import saturating_product, saturating_sum
+from simplc.optimize.recurrences.derivation import Derivation, Form, split_on
+from simplc.optimize.recurrences.sums import total
+from simplc.optimize.recurrences.trip_counts import first
+
+
+def changes(variable: Symbol, step: Term, facts: Facts) -> list[Term]:
+    """The amounts, not depending on the variable, by which `step` may change it."""
+    outcomes = cases(step - variable, facts)
+    return list({change: None for change, _ in outcomes if variable not in change.symbols})
+
+
+def lagging(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
+    """Overwritten in each iteration, so it holds what the previous one left."""
+    if variable in step.symbols:
+        return None
+    d.used("a value left by the last iteration")
+    return Form(simplify(select(d.k, d.at(step, d.k - 1), start)))
+
+
+def settling(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
+    """A step, such as taking a maximum, that changes nothing when it is repeated."""
+    if d.varies(step) or not same(substitute(step, {variable: step}), step, d.always):
+        return None
+    d.used("a step that settles at once")
+    return Form(select(d.k, substitute(step, {variable: start}), start))
+
+
+def saturating(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
+    """Subtraction that stops at 0, perhaps with something added before and after it."""
+    for args in (args_of(part, op.MONUS) for part in subterms(step)):
+        if args and variable not in args[1].symbols:
+            before, amount = args[0] - variable, args[1]
+            after = step - apply(op.MONUS, args[0], amount)
+            if variable not in before.symbols | after.symbols:
+                return _saturate(d, start, before, amount, after)
+    natural = d.facts.assume(le(0, variable))
+    for change in changes(variable, step, natural):
+        if same(step, apply(op.MONUS, variable, -change), natural.assume(le(0, -change))):
+            d.guard(le(0, start))
+            d.assume_natural(-change)
+            return _saturate(d, start, ZERO, -change, ZERO)
+    return None
+
+
+def _saturate(d: Derivation, start: Term, before: Term, amount: Term, after: Term) -> Form | None:
+    d.used("subtraction that stops at zero")
+    if before == after == ZERO:
+        if not d.varies(amount):
+            return Form(apply(op.MONUS, start, saturating_product(d.k, amount)))
+        taken = total(d, amount)
+        d.assume_natural(amount, taken + amount)
+        return Form(apply(op.MONUS, start, taken))
+    if any(map(d.varies, (before, amount, after))):
+        return None
+    # From the first subtraction on, each iteration is a net gain or a net loss.
+    added, first_result = saturating_sum(before, after), apply(op.MONUS, start + before, amount)
+    gain, loss = apply(op.MONUS, added, amount), apply(op.MONUS, amount, added)
+
+    def result(later: Term) -> Term:
+        return apply(op.MONUS, first_result, saturating_product(later, loss)) + later * gain
+
+    d.guard(le(0, added), le(0, first_result))
+    d.assume_natural(result(d.k))  # so adding to it does not wrap
+    return Form(select(d.k, result(apply(op.MONUS, d.k, 1)) + after, start))
+
+
+def stopping(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
+    """Moves by a fixed stride while a test of it holds, and so never moves again after that."""
+    strides = [change for change in changes(variable, step, d.facts) if change != ZERO]
+    if len(strides) != 1 or d.varies(step):
+        return None
+    for test in tests_in(step):
+        for moves in test, negate(test):
+            if variable in test.symbols and same(step, variable + moves * strides[0], d.facts):
+                moved = substitute(moves, {variable: start + d.k * strides[0]})
+                if (count := first(negate(moved), d.k, d.always)) is None:
+                    return None
+                d.guard(count.safe, count.hit)
+                d.used("a count that stops")
+                closed = start + strides[0] * apply(op.UMIN, d.k, count.steps)
+                return Form(closed, split_on(moves, ult(d.k, count.steps)))
+    return None
+
+
+def wrapping(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
+    """Counts modulo something: adds a stride, and starts again at a limit."""
+    if d.varies(step):
+        return None
+    for stride, modulus in _strides_and_moduli(variable, step, d.facts):
+        proper = all_of([lt(0, stride), le(stride, modulus), le(modulus, INT_MAX // 2)])
+        facts = d.facts.assume(proper).assume(_inside(variable, modulus))
+        wraps = le(modulus - stride, variable)
+        if stride == ONE:
+            wrapped = same(substitute(step, {variable: modulus - 1}), ZERO, d.always.assume(proper))
+        else:
+            wrapped = same(step, variable + stride - modulus, facts.assume(wraps))
+        if wrapped and same(step, variable + stride, facts.assume(wraps, False)):
+            d.guard(proper)
+            return _wrap(d, variable, start, stride, modulus)
+    return None
+
+
+def _wrap(d: Derivation, variable: Symbol, start: Term, stride: Term, modulus: Term) -> Form:
+    position = start + d.k * stride
+    d.guard(le(0, start), lt(start, modulus))
+    d.assume_natural(position)
+    d.used("a count that wraps around")
+    closed, laps = apply(op.UREM, position, modulus), apply(op.UDIV, position, modulus)
+    inside, wraps = _inside(variable, modulus), le(modulus - stride, variable)
+    indicator = substitute(wraps, {variable: closed}, d.facts)
+    d.totals.update({indicator: laps, negate(indicator): d.k - laps})
+
+    def split_at_last(term: Term, facts: Facts) -> Term:
+        earlier = simplify(term, facts.assume(inside).assume(wraps, False))
+        return select(indicator, substitute(term, {variable: modulus - 1}, facts), earlier)
+
+    return Form(closed, split_at_last if stride == ONE else split_on(wraps, indicator, inside))
+
+
+def _inside(variable: Symbol, modulus: Term) -> Term:
+    return all_of([le(0, variable), lt(variable, modulus)])
+
+
+def _strides_and_moduli(variable: Symbol, step: Term, facts: Facts) -> list[tuple[Term, Term]]:
+    amounts = changes(variable, step, facts)
+    guesses: list[tuple[Term, Term]] = [(a, a - b) for a in amounts for b in amounts if a != b]
+    for test in tests_in(step):
+        line = isinstance(test, Node) and linear_in(test.args[0] - test.args[-1], variable)
+        if line and line[0] in (ONE, -ONE):
+            guesses += [(ONE, offset - line[0] * line[1]) for offset in range(3)]
+    guesses.append((ONE, Number(2)))
+    return [(s, m) for s, m in dict.fromkeys(guesses) if m != ONE and lt(0, s) != ZERO != lt(0, m)]
+
+
+def halving(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
+    natural = d.facts.assume(le(0, variable))
+    for value, _ in cases(step, natural):
+        args = args_of(value, op.SHR)
+        if args and args[0] == variable and isinstance(args[1], Number):
+            if not same(step, value, d.facts):
+                if not same(step, value, natural):
+                    return None
+                d.guard(le(0, start))
+            d.used("a shift")
+            return Form(shr(start, saturating_product(d.k, args[1])))
+    return None

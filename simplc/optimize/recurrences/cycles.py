@@ -1,0 +1,47 @@
+"""Variables that depend on one another, but come apart when several iterations are taken as one."""
+
+from simplc.ir import operations as op
+from simplc.optimize.algebra.rewriting import simplify, substitute
+from simplc.optimize.algebra.rules import apply, eq, select
+from simplc.optimize.algebra.terms import TooComplex
+from simplc.optimize.recurrences.closed_forms import solve_in_order
+from simplc.optimize.recurrences.derivation import Derivation
+from simplc.optimize.recurrences.recurrence import State
+
+_PERIODS = (2, 3, 4)
+_MAX_VARIABLES = 6
+
+
+def solve_cycle(d: Derivation, start: State, steps: State) -> State | None:
+    if len(steps) > _MAX_VARIABLES:
+        return None
+    for period in _PERIODS:
+        trial = d.fork()
+        try:
+            closed = _with_period(trial, start, steps, period)
+        except TooComplex:
+            return None
+        if closed:
+            d.adopt(trial)
+            d.used(f"a cycle of {period} states")
+            return closed
+    return None
+
+
+def _with_period(d: Derivation, start: State, steps: State, period: int) -> State | None:
+    # In `phases`, k counts whole cycles.
+    phases: list[State] = [{variable: variable for variable in steps}]
+    for phase in range(period):
+        values = {**phases[-1], d.k: period * d.k + phase}
+        phases.append({v: simplify(substitute(step, values)) for v, step in steps.items()})
+    remaining = phases.pop()
+    cycles = {variable: form.closed for variable, form in solve_in_order(d, start, remaining)}
+    if remaining:
+        return None
+    laps, phase_now = apply(op.UDIV, d.k, period), apply(op.UREM, d.k, period)
+    closed: State = {}
+    for index, state in enumerate(phases):
+        for variable, term in state.items():
+            value = d.at(substitute(term, cycles), laps)
+            closed[variable] = select(eq(phase_now, index), value, closed.get(variable, value))
+    return closed

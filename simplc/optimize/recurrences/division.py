@@ -1,0 +1,182 @@
+"""Binary long division, in each of its forms.
+
+A rule guesses the divisor from the step, and proves by cases that the step subtracts it just when
+it fits. Those decisions are the bits of the quotient, so they are handed on as a stream, and
+whatever the loop builds from them is solved like any other sum of bits.
+"""
+
+from collections.abc import Callable
+
+from simplc.ir import operations as op
+from simplc.ir.types import INT_MAX
+from simplc.optimize.algebra.facts import Facts
+from simplc.optimize.algebra.rewriting import cases, rewrite, same, simplify, substitute, tests_in
+from simplc.optimize.algebra.rules import (
+    all_of,
+    apply,
+    eq,
+    le,
+    lt,
+    negate,
+    power_of_two,
+    select,
+    shr,
+    ule,
+)
+from simplc.optimize.algebra.terms import (
+    ONE,
+    ZERO,
+    Sum,
+    Symbol,
+    Term,
+    args_of,
+    collect,
+    subterms,
+)
+from simplc.optimize.recurrences.counters import changes
+from simplc.optimize.recurrences.derivation import Derivation, Form, split_on
+from simplc.optimize.recurrences.streams import Exponent, Stream, scaled_power
+
+
+def _bit(word: Term, place: Term) -> Term:
+    return apply(op.AND, shr(word, place), 1)
+
+
+def _naming(term: Term, product: Term, name: Symbol, marks: frozenset[Symbol]) -> Term:
+    """`term` with `name` for small multiples of `product`, so that facts can speak of it whole.
+
+    `marks` are the symbols that set the product's monomials apart from others.
+    """
+    [(key, scale)] = collect(product, marks).items()
+
+    def replace(part: Term) -> Term | None:
+        found = collect(part, marks).get(key) if isinstance(part, Sum) or part == product else None
+        times = found and next((n for n in (1, -1, 2, -2) if scale * n == found), None)
+        if not times:
+            return None
+        return rewrite(part - times * product, replace) + times * name
+
+    return rewrite(term, replace)
+
+
+def shifted_divisor(d: Derivation, remainder: Symbol, start: Term, step: Term) -> Form | None:
+    """Subtracts divisor * 2^place where it fits, for falling places."""
+    amounts = [change for change in changes(remainder, step, d.facts) if change != ZERO]
+    power = scaled_power(-amounts[0], d.k) if len(amounts) == 1 else None
+    if power is None or power[1].rising:
+        return None
+    amount, divisor, top = -amounts[0], power[0], power[1].first
+    place = top - d.k
+    d.guard(lt(0, divisor), le(0, start), ule(top, 63))
+    d.assume_natural(place)
+    d.guard(lt(start, INT_MAX))  # lets `r + 1` be used in a comparison
+    d.guard(lt(shr(shr(start, top), 1), divisor))  # the quotient has no higher bits
+
+    # Programs ask whether it fits in these ways, and some first ask whether the shift overflows.
+    shifted, wrapped = Symbol("shifted", (1, INT_MAX)), Symbol("wrapped")
+    overflows = le(apply(op.CLZ, divisor), place)
+    fits_when_scaled = le(divisor, shr(remainder, place))
+
+    def outcomes(term: Term, facts: Facts) -> list[Term]:
+        facts = facts.within(remainder, 0, INT_MAX - 1)
+        exact = facts.assume(overflows, False)
+        situations = [
+            (shifted, exact.assume(le(shifted, remainder)).assume(fits_when_scaled)),
+            (shifted, exact.assume(lt(remainder, shifted)).assume(fits_when_scaled, False)),
+            (wrapped, facts.assume(overflows).assume(fits_when_scaled, False)),
+        ]
+        return [
+            substitute(simplify(_naming(term, amount, name, d.k.symbols), known), {name: amount})
+            for name, known in situations
+        ]
+
+    taken, kept, overflowed = outcomes(step - remainder, d.facts)
+    if (taken, kept) != (-amount, ZERO):
+        return None
+    may_overflow = overflowed == ZERO
+    if not may_overflow:
+        d.guard(lt(top, apply(op.CLZ, divisor)))
+    quotient = apply(op.UDIV, start, divisor)
+    d.know(eq(shr(quotient, top + 1), 0))
+    d.used("hardware division")
+
+    def split(term: Term, facts: Facts) -> Term:
+        taken, kept, overflowed = outcomes(term, facts)
+        kept = select(overflows, overflowed, kept) if may_overflow else kept
+        return select(_bit(quotient, place), taken, kept)
+
+    done = shr(quotient, place + 1) * power_of_two(place + 1)
+    return Form(start - divisor * done, split)
+
+
+def shifted_dividend(d: Derivation, remainder: Symbol, start: Term, step: Term) -> Form | None:
+    """Shifts the dividend's bits into a remainder, and subtracts the divisor where it fits."""
+    found = [(test, s) for test in tests_in(step) if (s := Stream.read(test, d.k))]
+    if len(found) != 1 or d.count is None:
+        return None
+    [(bit, stream)] = found
+    d.assume(*stream.exact_if)
+    doubled = 2 * remainder + bit
+    amounts = {change for change, _ in cases(doubled - step, d.facts)} - {ZERO}
+    amounts = {amount for amount in amounts if not amount.mentions({remainder, d.k})}
+    for divisor in sorted(amounts, key=hash):
+        proper = all_of([lt(0, divisor), le(divisor, 2**62)])
+        inside = all_of([le(0, remainder), lt(remainder, divisor)])
+        fits = le(divisor, doubled)
+        if same(step, doubled - fits * divisor, d.facts.assume(proper).assume(inside)):
+            d.guard(proper, eq(start, 0), ule(d.count - 1, 63))
+            quotient = apply(op.UDIV, stream.first_is_highest(d.count), divisor)
+            d.know(eq(shr(quotient, d.count), 0))
+            d.used("hardware division")
+            closed = stream.first_is_highest(d.k) - divisor * shr(quotient, d.count - d.k)
+            return Form(closed, split_on(fits, _bit(quotient, d.count - 1 - d.k), inside))
+    return None
+
+
+def trial_quotient(d: Derivation, quotient: Symbol, start: Term, step: Term) -> Form | None:
+    """Keeps no remainder: sets a bit of the quotient if the product stays within the dividend."""
+    tests = [test for test in tests_in(step) if quotient in test.symbols]
+    powers = [p for p in subterms(step) if d.varies(p) and Exponent.of_power((p,), d.k)]
+    if len(tests) != 1 or len(powers) != 1 or not (sides := args_of(tests[0], op.LT)):
+        return None
+    [test], [unit] = tests, powers
+    exponent = Exponent.of_power((unit,), d.k)
+    assert exponent is not None
+    if exponent.rising:
+        return None
+    top, place = exponent.first, exponent.first - d.k
+    # The quotient so far is either kept in place or doubled each time.
+    layouts: list[tuple[Term, Term, Term, Callable[[Term], Term]]] = [
+        (quotient, unit, quotient, lambda bits: bits * power_of_two(place + 1)),
+        (2 * quotient, ONE, 2 * quotient * unit, lambda bits: bits),
+    ]
+    for excess, refused in (sides[1] - sides[0], test), (sides[0] - sides[1] + 1, negate(test)):
+        groups = collect(excess, {quotient, d.k})
+        divisor, dividend = groups.get((unit,), ZERO), -groups.get((), ZERO)
+        for kept, bit, so_far, laid_out in layouts:
+            if excess != divisor * (so_far + unit) - dividend:
+                continue
+            if not same(step, kept + bit * negate(refused), d.facts):
+                continue
+            d.guard(eq(start, 0), lt(0, divisor), le(0, dividend), lt(dividend, 2**62))
+            d.guard(le(0, top), lt(top, apply(op.CLZ, divisor) - 1))
+            d.guard(lt(shr(dividend, top + 1), divisor))
+            d.assume_natural(place)
+            if not _never_wraps(d, sides, divisor * so_far, divisor * unit, quotient):
+                return None
+            d.used("hardware division")
+            return Form(laid_out(shr(apply(op.UDIV, dividend, divisor), place + 1)))
+    return None
+
+
+def _never_wraps(
+    d: Derivation, sides: tuple[Term, ...], used: Term, shifted: Term, quotient: Symbol
+) -> bool:
+    """Whether both sides are exact, given that `used` and `shifted` are below 2^62."""
+    names = Symbol("used", (0, 2**62 - 1)), Symbol("shifted", (1, 2**62 - 1))
+    for side in sides:
+        side = _naming(side, used, names[0], frozenset([quotient, d.k]))
+        side = _naming(side, shifted, names[1], frozenset([quotient, d.k]))
+        if side.mentions({quotient, d.k}) or d.always.difference(side, ZERO) != side.parts:
+            return False
+    return True

@@ -1,0 +1,157 @@
+"""Puts the pieces together: closed forms, a trip count, and one guard for all they assume."""
+
+from functools import partial
+
+from simplc.ir.types import INT_MAX
+from simplc.optimize.algebra.facts import NO_FACTS, Facts
+from simplc.optimize.algebra.intervals import UNSIGNED
+from simplc.optimize.algebra.meanings import Unsolved
+from simplc.optimize.algebra.rewriting import cases, rewrite, simplify, substitute
+from simplc.optimize.algebra.rules import all_of, lt, negate, power_of_two, ult
+from simplc.optimize.algebra.terms import FALSE, TRUE, Symbol, Term
+from simplc.optimize.recurrences.ceilings import Iterations, saturating_product, saturating_sum
+from simplc.optimize.recurrences.closed_forms import eliminate, solve_in_order
+from simplc.optimize.recurrences.cycles import solve_cycle
+from simplc.optimize.recurrences.derivation import Derivation, Form, Inapplicable
+from simplc.optimize.recurrences.recurrence import Recurrence, State
+from simplc.optimize.recurrences.trip_counts import first
+
+
+class Solver:
+    """Each step raises `Unsolved` or `TooComplex` if it fails."""
+
+    def __init__(self, recurrence: Recurrence) -> None:
+        self.recurrence = recurrence
+        self.d = Derivation(recurrence.step.keys(), recurrence.continues)
+        self.unsolved = dict(recurrence.step)
+        self.search: tuple[Symbol, Term] | None = None
+        """If set, the count is this symbol: the largest value that satisfies the condition."""
+        self._forms: dict[Symbol, Form] = {}
+
+    @property
+    def count(self) -> Term:
+        assert self.d.count is not None
+        return self.d.count
+
+    def solve(self, must_end: bool = True) -> None:
+        """Find the count, and as many closed forms as possible.
+
+        Without `must_end` the count is only a number of iterations that are sure to repeat.
+        """
+        d = self.d
+        self._read_rotations()
+        self._count_if_possible(must_end)
+        for variable, form in solve_in_order(d, self.recurrence.start, self.unsolved):
+            self._forms[variable] = form
+            self._count_if_possible(must_end)
+        if d.count is None:
+            raise Unsolved(f"its exit depends on {self._blame(d.continues)}")
+        if self.unsolved and (closed := solve_cycle(d, self.recurrence.start, self.unsolved)):
+            self._forms |= {variable: Form(term) for variable, term in closed.items()}
+            self.unsolved.clear()
+
+    def failure(self) -> Unsolved:
+        return Unsolved(f"it computes {self._blame(None)}")
+
+    def _blame(self, user: Term | None) -> str:
+        names = [v for v in self.unsolved if user is None or v in user.symbols]
+        culprit = min(
+            names, key=lambda v: len(self.unsolved[v].symbols & self.unsolved.keys() - {v})
+        )
+        name = f"`{culprit.name}`" if culprit.name else "a value"
+        return f"{name}, for which no closed form is known"
+
+    def _read_rotations(self) -> None:
+        """A word that makes room for new bits by doubling shows its old ones for 64 iterations."""
+        d = self.d
+        for variable, step in self.unsolved.items():
+            incoming = step - 2 * variable
+            if incoming.mentions(d.variables) and NO_FACTS.is_boolean(incoming):
+                old_bit = lt(self.recurrence.start[variable] * power_of_two(d.k), 0)
+                replace = {lt(variable, 0): old_bit}.get
+                steps = {v: rewrite(term, replace) for v, term in self.unsolved.items()}
+                if any(d.varies(term) for term in steps.values()):
+                    d.assume(ult(d.k, 64))
+                    self.unsolved.update(steps)
+
+    def _count_if_possible(self, must_end: bool) -> None:
+        d = self.d
+        if d.count is not None or d.continues.mentions(d.variables):
+            return
+        count = first(negate(d.continues), d.k, d.always)
+        try:
+            if count:
+                d.guard(count.safe, count.hit if must_end else TRUE)
+                d.set_count(simplify(count.steps, d.always))
+                return
+        except Inapplicable:
+            raise Unsolved("it does not end, or ends only by wrapping around") from None
+        found = Symbol("count", (0, INT_MAX))
+        keeps_going = Iterations(d.k, found, d.always).throughout(d.continues)
+        if keeps_going is None or not must_end:
+            raise Unsolved("no formula is known for the first iteration that meets its exit test")
+        self.search = found, keeps_going
+        d.guard(negate(d.at(d.continues, found)))
+        d.set_count(found)
+        d.used("a trip count by bisection")
+
+    def state_after(self, count: Term, facts: Facts | None = None) -> State:
+        """The solved variables, valid under the guard."""
+        d = self.d
+        facts = facts or d.always
+        return {v: substitute(f.closed, {d.k: count}, facts) for v, f in self._forms.items()}
+
+    def guard_for(self, count: Term) -> Term:
+        """The condition under which the closed forms are right for `count` iterations."""
+        d = self.d
+        tests = [self._throughout(assumption, count) for assumption in d.assumptions]
+        for raw in dict.fromkeys(self.recurrence.assumptions):
+            solved = raw
+            for variable, form in self._forms.items():
+                solved = eliminate(solved, variable, form, d.facts)
+            tests.append(self._throughout(simplify(solved, d.facts), count, raw))
+        return all_of([*d.guards, *[simplify(test, d.always) for test in tests]])
+
+    def guard(self) -> Term:
+        """The condition under which the loop ends after `count` iterations, in the solved state."""
+        last = [
+            substitute(a, self.state_after(self.count)) for a in self.recurrence.exit_assumptions
+        ]
+        guard = simplify(all_of([self.guard_for(self.count), *last]))
+        if guard == FALSE or guard.mentions(self.d.variables):
+            raise Unsolved("the conditions for its closed form can never hold")
+        return guard
+
+    def _throughout(self, condition: Term, count: Term, raw: Term | None = None) -> Term:
+        d = self.d
+        ceilings = {variable: partial(self._ceiling, variable) for variable in d.variables}
+        iterations = Iterations(d.k, count, d.always, dict(ceilings))
+        test = iterations.throughout(condition) or (raw and iterations.throughout(raw))
+        if test is None:
+            raise Unsolved("what its body needs cannot be tested for all iterations at once")
+        return test
+
+    def _ceiling(self, variable: Symbol, iterations: Iterations) -> Term | None:
+        if variable not in self._forms:
+            return None
+        if exact := iterations.ceiling(self._forms[variable].closed):
+            return exact
+        start, step = self.recurrence.start[variable], self.recurrence.step[variable]
+        facts = self.d.always.assume(self.recurrence.continues)
+        if all(f.less(variable, value, UNSIGNED) is False for value, f in cases(step, facts)):
+            return start
+        if (
+            variable in (step - variable).symbols
+            or (rise := self._rise(variable, iterations)) is None
+        ):
+            return None
+        return saturating_sum(start, saturating_product(iterations.count, rise))
+
+    def _rise(self, variable: Symbol, iterations: Iterations) -> Term | None:
+        change = self.recurrence.step[variable] - variable
+        earlier = list(self._forms)[: list(self._forms).index(variable)]
+        return (
+            None
+            if change.symbols & (self.d.variables - set(earlier))
+            else iterations.ceiling(change)
+        )

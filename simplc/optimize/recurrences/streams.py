@@ -1,0 +1,138 @@
+"""Conditions that read one bit of a word per iteration, and what sums of them come to.
+
+Whatever a program does with such conditions, its truth table says which bitwise combination of the
+words it has made; the sums then turn into shifts, masks and population counts.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import reduce
+
+from simplc.ir import operations as op
+from simplc.optimize.algebra.facts import Facts
+from simplc.optimize.algebra.rules import apply, le, power_of_two, shr, ule
+from simplc.optimize.algebra.terms import (
+    ONE,
+    ZERO,
+    Monomial,
+    Number,
+    Symbol,
+    Term,
+    args_of,
+    collect,
+    linear_in,
+)
+
+_TOP = Number(63)
+
+
+@dataclass(frozen=True)
+class Exponent:
+    """A shift count of first + k, or of first - k."""
+
+    first: Term
+    rising: bool
+
+    @staticmethod
+    def read(count: Term, k: Symbol) -> Exponent | None:
+        line = linear_in(count, k)
+        if line is None or line[0] not in (ONE, -ONE):
+            return None
+        return Exponent(line[1], line[0] == ONE)
+
+    @staticmethod
+    def of_power(monomial: Monomial, k: Symbol) -> Exponent | None:
+        args = args_of(monomial[0], op.SHL) if len(monomial) == 1 else ()
+        return Exponent.read(args[1], k) if args else None
+
+    def exact_if(self, k: Symbol) -> tuple[Term, ...]:
+        """What must hold in each iteration for the count not to wrap around."""
+        if self.rising and self.first == ZERO:
+            return ()
+        return (le(0, self.first + k if self.rising else self.first - k),)
+
+
+def scaled_power(term: Term, k: Symbol) -> tuple[Term, Exponent] | None:
+    """Read `term` as an invariant times a power of two that doubles or halves with k."""
+    groups = collect(term, k.symbols)
+    if len(groups) != 1:
+        return None
+    [(monomial, scale)] = groups.items()
+    exponent = Exponent.of_power(monomial, k)
+    return (scale, exponent) if exponent else None
+
+
+@dataclass(frozen=True)
+class Stream:
+    """Iteration k reads bit `top` - k of `word`, or bit k if there is no `top`.
+
+    Past the end of the word the bits are 0. A `top` other than 63 is not run past the end.
+    """
+
+    word: Term
+    top: Term | None
+    exact_if: tuple[Term, ...] = ()
+
+    @staticmethod
+    def read(test: Term, k: Symbol) -> Stream | None:
+        if (args := args_of(test, op.LT)) and args[1] == ZERO:
+            if (power := scaled_power(args[0], k)) is None:
+                return None
+            word, shift = power
+            if shift.rising:
+                return Stream(word * power_of_two(shift.first), _TOP, shift.exact_if(k))
+            needs = (*shift.exact_if(k), ule(shift.first, 63))
+            return Stream(shr(word, 63 - shift.first), None, needs)
+        args = args_of(test, op.AND)
+        shifted = args_of(args[0], op.SHR) if args and args[1] == ONE else ()
+        if not shifted or k in shifted[0].symbols:
+            return None
+        if (place := Exponent.read(shifted[1], k)) is None:
+            return None
+        if place.rising:
+            return Stream(shr(shifted[0], place.first), None, place.exact_if(k))
+        return Stream(shifted[0], place.first, (*place.exact_if(k), ule(place.first, 63)))
+
+    def from_the_top(self) -> Term:
+        """A word whose bits, from the highest down, are the stream."""
+        if self.top is None:
+            return apply(op.REVERSE, self.word)
+        return self.word * power_of_two(63 - self.top)
+
+    def first_is_highest(self, count: Term) -> Term:
+        """The number whose binary digits are the first `count` bits."""
+        if self.top is None or self.top == _TOP:
+            within = shr(self.from_the_top(), apply(op.MONUS, 64, count))
+            return within * power_of_two(apply(op.MONUS, count, 64))
+        above = shr(self.word, self.top + 1)
+        return shr(self.word, self.top + 1 - count) - above * power_of_two(count)
+
+    def first_is_lowest(self, count: Term) -> Term:
+        word = self.word if self.top is None else apply(op.REVERSE, self.from_the_top())
+        return apply(op.AND, word, power_of_two(count) - 1)
+
+    def ones(self, count: Term) -> Term:
+        if self.top is None:
+            return apply(op.POPCOUNT, self.first_is_lowest(count))
+        limited = apply(op.UMIN, count, 64) if self.top == _TOP else count
+        return apply(op.POPCOUNT, self.first_is_highest(limited))
+
+
+def combine(streams: dict[Term, Stream], outcomes: list[Facts]) -> Stream:
+    """The stream that is 1 in the iterations where the tests have one of these outcomes.
+
+    Every outcome has a test that is true, so past the end of the words the result is 0 as well.
+    """
+    tops = {stream.top for stream in streams.values()}
+    words = {t: s.word if len(tops) == 1 else s.from_the_top() for t, s in streams.items()}
+
+    def word_of(outcome: Facts) -> Term:
+        truths = {test: outcome.truth(test) for test in words}
+        literals = [
+            words[t] if truth else ~words[t] for t, truth in truths.items() if truth is not None
+        ]
+        return reduce(lambda a, b: apply(op.AND, a, b), literals)
+
+    word = reduce(lambda a, b: apply(op.OR, a, b), map(word_of, outcomes))
+    return Stream(word, tops.pop() if len(tops) == 1 else _TOP)

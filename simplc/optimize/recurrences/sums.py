@@ -1,0 +1,153 @@
+"""Variables that step by v = a * v + b, for an invariant a."""
+
+from itertools import pairwise
+
+from simplc.ir import operations as op
+from simplc.optimize.algebra.facts import Facts
+from simplc.optimize.algebra.rewriting import cases, tests_in
+from simplc.optimize.algebra.rules import apply, power_of_two
+from simplc.optimize.algebra.terms import (
+    ONE,
+    ZERO,
+    Monomial,
+    Number,
+    Symbol,
+    Term,
+    args_of,
+    collect,
+    linear_in,
+    product_of,
+)
+from simplc.optimize.recurrences import streams
+from simplc.optimize.recurrences.derivation import Derivation, Form, Inapplicable
+from simplc.optimize.recurrences.streams import Exponent, Stream
+
+_MAX_DEGREE = 8
+_TWO = Number(2)
+
+
+def accumulation(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
+    line = linear_in(step, variable)
+    if line is None or d.varies(line[0]):
+        return None
+    ratio, addend = line
+    if ratio == ONE:
+        return Form(start + total(d, addend))
+    from_bits: Term = ZERO
+    if ratio == _TWO:
+        addend, increments = _separate_bits(d, addend)
+        for increment, stream in increments:
+            if d.varies(increment):
+                return None
+            d.used("bits gathered by shifting")
+            from_bits += increment * stream.first_is_highest(d.k)
+    if d.varies(addend):
+        return None
+    if ratio == _TWO:
+        d.used("a shift")
+        return Form((start + addend) * power_of_two(d.k) - addend + from_bits)
+    if addend == ZERO:
+        d.used("a power by squaring")
+        return Form(start * apply(op.POW, ratio, d.k))
+    # The differences between successive values grow by `ratio`.
+    d.used("an affine step in logarithmic time")
+    return Form(start + (ratio * start + addend - start) * apply(op.GEOMETRIC, ratio, d.k))
+
+
+def total(d: Derivation, addend: Term) -> Term:
+    """The sum of `addend` over the iterations before k."""
+    addend, increments = _separate_bits(d, addend)
+    result: Term = ZERO
+    for increment, stream in increments:
+        for weight, scale in collect(increment, d.k.symbols).items():
+            result += scale * _total_of_bits(d, stream, weight)
+    for test in tests_in(addend):
+        if test in d.totals:
+            (then, _), (addend, _) = cases(addend, d.facts, test.__eq__)
+            if d.varies(then - addend):
+                raise Inapplicable
+            result += (then - addend) * d.totals[test]
+            break
+    polynomial: Term = ZERO
+    degree = 0
+    for monomial, scale in collect(addend, d.k.symbols).items():
+        if (geometric := _total_of_powers(d, monomial)) is not None:
+            result += scale * geometric
+        else:
+            polynomial += scale * product_of(monomial)
+            degree = max(degree, sum(_degree(d, factor) for factor in monomial))
+    return result + _total_of_polynomial(d, polynomial, degree)
+
+
+def _total_of_polynomial(d: Derivation, polynomial: Term, degree: int) -> Term:
+    """Newton's series. Its coefficients are integers, so it holds modulo 2^64."""
+    if degree > _MAX_DEGREE:
+        raise Inapplicable
+    if degree:
+        d.used("a polynomial")
+    result: Term = ZERO
+    differences = [d.at(polynomial, k) for k in range(degree + 1)]
+    for order in range(degree + 1):
+        result += differences[0] * apply(op.CHOOSE, d.k, order + 1)
+        differences = [b - a for a, b in pairwise(differences)]
+    return result
+
+
+def _degree(d: Derivation, factor: Term) -> int:
+    if factor == d.k:
+        return 1
+    args = args_of(factor, op.CHOOSE)
+    if not args or not isinstance(args[1], Number) or not linear_in(args[0], d.k):
+        raise Inapplicable
+    if args[0] != d.k:
+        # A binomial coefficient is a polynomial only while its argument does not wrap. That must
+        # also hold at the few iterations that are sampled, even if the loop never gets there.
+        d.assume_natural(args[0])
+        for sample in (d.at(args[0], k) for k in range(_MAX_DEGREE + 1)):
+            d.guard(apply(op.LE, 0, sample))
+    return args[1].value
+
+
+def _total_of_powers(d: Derivation, monomial: Monomial) -> Term | None:
+    if exponent := Exponent.of_power(monomial, d.k):
+        d.assume(*exponent.exact_if(d.k))
+        d.used("a geometric series")
+        lowest = exponent.first if exponent.rising else exponent.first + 1 - d.k
+        return power_of_two(lowest) * (power_of_two(d.k) - 1)
+    args = args_of(monomial[0], op.POW) if len(monomial) == 1 else ()
+    if args and args[1] == d.k and not d.varies(args[0]):
+        d.used("a geometric series")
+        return apply(op.GEOMETRIC, args[0], d.k)
+    return None
+
+
+def _total_of_bits(d: Derivation, stream: Stream, weight: Monomial) -> Term:
+    if not weight:
+        d.used("a population count")
+        return stream.ones(d.k)
+    exponent = Exponent.of_power(weight, d.k)
+    if exponent is None:
+        raise Inapplicable
+    d.assume(*exponent.exact_if(d.k))
+    d.used("bits gathered by shifting")
+    if exponent.rising:
+        return power_of_two(exponent.first) * stream.first_is_lowest(d.k)
+    return power_of_two(exponent.first + 1 - d.k) * stream.first_is_highest(d.k)
+
+
+def _separate_bits(d: Derivation, addend: Term) -> tuple[Term, list[tuple[Term, Stream]]]:
+    """`addend` when every bit that it tests is 0, and what else is added in which iterations."""
+    found = {test: stream for test in tests_in(addend) if (stream := Stream.read(test, d.k))}
+    if not found:
+        return addend, []
+    for stream in found.values():
+        d.assume(*stream.exact_if)
+    outcomes = list(cases(addend, d.facts, found.__contains__))
+    plain = [value for value, facts in outcomes if not any(map(facts.truth, found))]
+    if len(plain) != 1:
+        raise Inapplicable
+    by_increment: dict[Term, list[Facts]] = {}
+    for value, facts in outcomes:
+        if value != plain[0]:
+            by_increment.setdefault(value - plain[0], []).append(facts)
+    return plain[0], [(i, streams.combine(found, when)) for i, when in by_increment.items()]

@@ -1,0 +1,251 @@
+"""Finds the first iteration in which a condition holds."""
+
+from dataclasses import dataclass
+from functools import reduce
+
+from simplc.ir import operations as op
+from simplc.ir.types import INT_MAX, INT_MIN, unsigned
+from simplc.optimize.algebra.facts import NO_FACTS, Facts
+from simplc.optimize.algebra.rewriting import simplify, substitute
+from simplc.optimize.algebra.rules import (
+    all_of,
+    any_of,
+    apply,
+    conjuncts,
+    eq,
+    le,
+    lt,
+    negate,
+    negated,
+    power_of_two,
+    select,
+    shr,
+    truthy,
+    ult,
+)
+from simplc.optimize.algebra.terms import (
+    ONE,
+    TRUE,
+    ZERO,
+    Number,
+    Symbol,
+    Term,
+    args_of,
+    collect,
+    linear_in,
+)
+from simplc.optimize.recurrences.streams import Exponent, Stream, scaled_power
+
+NEVER = Number(-1)  # the largest unsigned count
+
+
+@dataclass(frozen=True)
+class Count:
+    steps: Term  # unsigned
+    safe: Term = TRUE
+    """If this holds, the condition is false in every iteration before `steps`."""
+    hit: Term = TRUE
+    """If this holds too, the condition is true in iteration `steps`."""
+
+
+@dataclass(frozen=True)
+class Order:
+    """The signed comparison low < high, or low <= high."""
+
+    low: Term
+    high: Term
+    strict: bool
+
+    @staticmethod
+    def read(condition: Term) -> "Order | None":
+        opposite = negated(condition)
+        for operation, bias in (op.LT, 0), (op.ULT, INT_MIN):
+            if args := args_of(opposite or condition, operation):
+                a, b = args[0] + bias, args[1] + bias
+                return Order(b, a, strict=False) if opposite else Order(a, b, strict=True)
+        return None
+
+    def holds(self) -> Term:
+        return lt(self.low, self.high) if self.strict else le(self.low, self.high)
+
+    def at(self, k: Symbol, iteration: Term | int) -> "Order":
+        low, high = substitute(self.low, {k: iteration}), substitute(self.high, {k: iteration})
+        return Order(low, high, self.strict)
+
+
+def first(condition: Term, k: Symbol, facts: Facts) -> Count | None:
+    """`condition` mentions only k and invariants, of which `facts` speak."""
+    if k not in condition.symbols:
+        return Count(select(condition, 0, NEVER), hit=condition)
+    if len(alternatives := conjuncts(negate(condition))) > 1:
+        counts = [first(negate(alternative), k, facts) for alternative in alternatives]
+        return _earliest([c for c in counts if c], facts) if all(counts) else None
+    members = conjuncts(condition)
+    if len(members) > 1:
+        varying = [member for member in members if k in member.symbols]
+        count = first(varying[0], k, facts) if len(varying) == 1 else None
+        possible = all_of(member for member in members if member not in varying)
+        return count and Count(
+            select(possible, count.steps, NEVER), count.safe, all_of([possible, count.hit])
+        )
+    return _first_simple(condition, k, facts) or _within_a_word(condition, k, facts)
+
+
+def _earliest(counts: list[Count], facts: Facts) -> Count:
+    steps = reduce(lambda a, b: apply(op.UMIN, a, b), [count.steps for count in counts])
+    hit: Term = TRUE  # if no count that misses can be the least
+    for count in counts:
+        if (
+            count.hit != TRUE
+            and simplify(ult(steps, count.steps), facts.assume(count.hit, False)) != TRUE
+        ):
+            hit = any_of(all_of([c.hit, eq(steps, c.steps)]) for c in counts)
+    return Count(steps, all_of(count.safe for count in counts), hit)
+
+
+def _within_a_word(condition: Term, k: Symbol, facts: Facts) -> Count | None:
+    """A search for a bit often makes sense only for the first 64 iterations."""
+    early = facts.within(k, 0, 63)
+    count = _first_simple(simplify(condition, early), k, facts, early)
+    return count and Count(
+        simplify(apply(op.UMIN, count.steps, 64)),
+        count.safe,
+        all_of([count.hit, ult(count.steps, 64)]),
+    )
+
+
+def _first_simple(condition: Term, k: Symbol, facts: Facts, of_k: Facts = NO_FACTS) -> Count | None:
+    opposite = negated(condition)
+    stream = Stream.read(opposite or condition, k)
+    if stream and all(map(of_k.truth, stream.exact_if)):
+        word = stream.word if stream.top is None else stream.from_the_top()
+        zeros = op.CTZ if stream.top is None else op.CLZ
+        if opposite:
+            return Count(apply(zeros, ~word))
+        return Count(select(word, apply(zeros, word), NEVER), hit=truthy(word))
+    if order := Order.read(negate(condition)):
+        return _linear(order, k, facts) or _doubling(order, k, facts) or _halving(order, k)
+    if args := args_of(opposite or condition, op.EQ):
+        difference = args[0] - args[1]
+        if opposite is None:
+            return _first_zero(difference, k)
+        if line := linear_in(difference, k):
+            return Count(negate(line[1]), hit=truthy(line[0]))
+    return None
+
+
+def _linear(order: Order, k: Symbol, facts: Facts) -> Count | None:
+    low, high = linear_in(order.low, k), linear_in(order.high, k)
+    if low is None or high is None:
+        return None
+    if high[0] == ZERO:
+        return _rising(Order(low[1], high[1], order.strict), low[0], facts)
+    if low[0] == ZERO:
+        return _rising(Order(~high[1], ~low[1], order.strict), -high[0], facts)
+    # Two ends that close in on each other stay between their starts until they meet.
+    distance = high[1] - low[1] - order.strict
+    steps = select(order.at(k, 0).holds(), apply(op.UDIV, distance, low[0] - high[0]) + 1, 0)
+    safe = all_of([lt(0, low[0]), lt(high[0], 0)])
+    return Count(steps, safe, negate(order.at(k, steps).holds()))
+
+
+def _rising(order: Order, stride: Term, facts: Facts) -> Count:
+    """How long `order` holds while `stride` is added to its low side."""
+    start, limit, last = order.low, order.high, order.high - order.strict
+    if facts.range(stride)[1] < 0:  # it moves away from the limit, until it wraps around
+        steps = select(order.holds(), apply(op.UDIV, start - INT_MIN, -stride) + 1, 0)
+        return Count(steps, hit=negate(Order(start + steps * stride, limit, order.strict).holds()))
+    hit = le(last, INT_MAX - stride)  # the step past the limit does not wrap
+    if stride == ONE:
+        if order.strict:
+            return Count(apply(op.SPAN, start, limit))
+        if facts.range(start)[0] > INT_MIN:
+            return Count(apply(op.SPAN, start - 1, limit), hit=hit)
+        if limit != Number(INT_MAX):
+            return Count(apply(op.SPAN, start, limit + 1), hit=hit)
+    # The second spelling can wrap, but only without a hit, and only to a smaller count.
+    spellings = (
+        apply(op.UDIV, last - start, stride) + 1,
+        apply(op.UDIV, last - start + stride, stride),
+    )
+    steps = select(order.holds(), min(spellings, key=lambda term: term.size), 0)
+    return Count(steps, lt(0, stride), hit)
+
+
+def _first_zero(term: Term, k: Symbol) -> Count | None:
+    if (power := scaled_power(term, k)) and power[1] == Exponent(ZERO, rising=True):
+        return Count(64 - apply(op.CTZ, power[0]))
+    if (args := args_of(term, op.SHR)) and args[1] == k and k not in args[0].symbols:
+        return Count(64 - apply(op.CLZ, args[0]))
+    if (line := linear_in(term, k)) is None:
+        return None
+    stride, start = line
+    if isinstance(stride, Number):
+        # Multiplying by an odd number can be undone modulo 2^64.
+        twos = (stride.value & -stride.value).bit_length() - 1
+        if stride.value > 0:
+            stride, start = Number(-stride.value), -start
+        inverse = pow(unsigned(-stride.value) >> twos, -1, 2**64)
+        hit = negate(apply(op.AND, start, 2**twos - 1))
+        return Count(select(hit, shr(start * inverse, twos), NEVER), hit=hit)
+    if min(stride.parts.values()) > 0:
+        stride, start = -stride, -start
+    steps = apply(op.UDIV, start, -stride)
+    return Count(steps, hit=negate(start + steps * stride))
+
+
+def _halving(order: Order, k: Symbol) -> Count | None:
+    """While a value that is shifted right stays above a limit."""
+    args = args_of(order.high, op.SHR)
+    if not args or args[1] != k or k in args[0].symbols | order.low.symbols:
+        return None
+    least = order.low + order.strict  # x >> k is at least this just if x is at least this << k
+    return Count(apply(op.DOUBLINGS, least, args[0]), all_of([lt(0, least), le(0, args[0])]))
+
+
+def _doubling(order: Order, k: Symbol, facts: Facts) -> Count | None:
+    """Comparisons of a positive value that doubles."""
+    sides = [collect(side, k.symbols) for side in (order.low, order.high)]
+    (low_scale, low), (high_scale, high) = [
+        (side.pop((power_of_two(k),), ZERO), side.pop((), ZERO)) for side in sides
+    ]
+    if any(sides):
+        return None
+    if high_scale == low == ZERO:  # up to a limit
+        last = apply(op.SPAN, int(order.strict), high)
+        return Count(apply(op.DOUBLINGS, low_scale, last), lt(0, low_scale), lt(high, 2**62))
+    if low_scale == high == ZERO:  # until it overflows
+        inside = order.at(k, 0).holds()
+        steps = select(inside, apply(op.CLZ, high_scale), 0)
+        return Count(steps, le(1 - order.strict, low))
+    base = min([s for s in (low_scale, high_scale) if s != ZERO], key=_magnitude)
+    base = -base if min(base.parts.values()) < 0 else base
+    times = [_multiple(scale, base) for scale in (low_scale, high_scale)]
+    if times[0] is None or times[1] is None or times[0] == times[1]:
+        return None
+    # While neither side wraps, low + a*g < high + b*g just compares (a - b)*g with high - low.
+    largest = max(abs(times[0]), abs(times[1]))
+    g = Symbol("doubled", (1, INT_MAX // largest))
+    safe = all_of([lt(0, base), le(base, g.bounds[1]), le(0, low), le(0, high)])
+    for side in low + times[0] * g, high + times[1] * g:
+        if facts.assume(safe).difference(side, ZERO) == {(side,): 1} != side.parts:
+            return None
+    unwrapped = apply(op.DOUBLINGS, base, g.bounds[1])
+    closing = times[0] - times[1]
+    if closing < 0:
+        steps = select(order.at(k, 0).holds(), unwrapped, 0)
+    else:
+        steps = apply(op.DOUBLINGS, closing * base, apply(op.SPAN, low + order.strict, high))
+        safe = all_of([safe, lt(low, INT_MAX)])
+        if closing >= 2 * largest:
+            return Count(steps, safe)
+        steps = apply(op.UMIN, steps, unwrapped)
+    return Count(steps, safe, negate(order.at(k, steps).holds()))
+
+
+def _magnitude(term: Term) -> int:
+    return max(map(abs, term.parts.values()))
+
+
+def _multiple(term: Term, base: Term) -> int | None:
+    return next((times for times in range(-4, 5) if base * times == term), None)

@@ -1,0 +1,270 @@
+"""Constant folding, canonical forms, common subexpressions and ranges, in one walk.
+
+Each integer value gets a canonical term, built under the facts that the enclosing branches and
+earlier checks give. A value whose term is already at hand is not computed again, and one whose term
+takes a single operation is computed that way. Anything else stays as it was written, because a
+multiplied-out polynomial is often slower. Branches that the facts decide are dropped, as are joins
+and loops that have become straight code. It leaves dead code behind.
+"""
+
+from collections.abc import Hashable, Sequence
+from functools import reduce
+
+from simplc.ir import operations as op
+from simplc.ir import walk
+from simplc.ir.builder import Builder
+from simplc.ir.nodes import (
+    Apply,
+    Block,
+    Branch,
+    Call,
+    Const,
+    Exit,
+    Function,
+    Join,
+    Loop,
+    Repeat,
+    Value,
+    Var,
+    Yield,
+)
+from simplc.ir.types import Type
+from simplc.optimize.algebra import intervals, rewriting
+from simplc.optimize.algebra.facts import NO_FACTS, Facts
+from simplc.optimize.algebra.lowering import Lowering
+from simplc.optimize.algebra.meanings import is_integer_arithmetic, promised_bounds
+from simplc.optimize.algebra.rules import apply, le, select
+from simplc.optimize.algebra.terms import ANY, Interval, Number, Sum, Symbol, Term, TooComplex
+from simplc.optimize.context import Behaviour, Context
+
+_LARGEST_TERM = 24
+_MOST_ARMS = 6
+
+_Leaves = list[tuple[Yield | Repeat, Facts]]
+
+
+def simplify(function: Function, context: Context) -> bool:
+    simplifier = _Simplifier(context)
+    for param in function.params:
+        simplifier.introduce(param)
+    function.body = simplifier.block(function.body, NO_FACTS, [])
+    return True
+
+
+class _Simplifier:
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._builder = Builder()
+        self._replaced: dict[Var, Value] = {}
+        self._terms: dict[Var, Term] = {}
+        # What is in scope. Entries are only ever appended, so leaving a block pops its own.
+        self._values: dict[Term, Value] = {}
+        self._computed: dict[Hashable, list[Var]] = {}
+        self._lowering = Lowering(self._builder, self._values)
+        self._serial = 0
+
+    def introduce(self, var: Var, bounds: Interval = ANY) -> None:
+        """Give `var` a symbol of its own."""
+        if var.type is Type.INT:
+            self._serial += 1
+            bounds = intervals.narrow(bounds, promised_bounds(var))
+            self._terms[var] = symbol = Symbol(var.name, bounds, self._serial)
+            self._values[symbol] = var
+
+    def block(
+        self, block: Block, facts: Facts, leaves: _Leaves, fresh: Sequence[Var] = ()
+    ) -> Block:
+        """`leaves` receives each yield and repeat of the result, with the facts that hold there."""
+        values, computed = len(self._values), len(self._computed)
+        self._builder.open()
+        for var in fresh:
+            self.introduce(var)
+        exit, facts = self._straight_part(block, facts)
+        result = self._builder.close(self._exit(exit, facts, leaves))
+        while len(self._values) > values:
+            self._values.popitem()
+        while len(self._computed) > computed:
+            self._computed.popitem()
+        return result
+
+    def _straight_part(self, block: Block, facts: Facts) -> tuple[Exit, Facts]:
+        """Emit `block` up to an exit that is not a decided branch."""
+        while True:
+            for node in block.instructions:
+                if isinstance(node, Apply):
+                    facts = self._apply(node, facts)
+                elif isinstance(node, Call):
+                    self._call(node)
+                elif isinstance(node, Join):
+                    facts = self._join(node, facts)
+                else:
+                    facts = self._loop(node, facts)
+            exit = block.exit
+            if not isinstance(exit, Branch):
+                return exit, facts
+            taken = facts.truth(self._term(exit.condition))
+            if taken is None:
+                return exit, facts
+            block = exit.then if taken else exit.otherwise
+
+    def _exit(self, exit: Exit, facts: Facts, leaves: _Leaves) -> Exit:
+        if isinstance(exit, Branch):
+            test = self._term(exit.condition)
+            then = self.block(exit.then, facts.assume(test), leaves)
+            otherwise = self.block(exit.otherwise, facts.assume(test, False), leaves)
+            return Branch(self._read([exit.condition])[0], then, otherwise)
+        leaf = type(exit)(self._read(exit.values))
+        leaves.append((leaf, facts))
+        return leaf
+
+    def _read(self, values: Sequence[Value]) -> list[Value]:
+        return [self._replaced.get(v, v) if isinstance(v, Var) else v for v in values]
+
+    def _term(self, value: Value) -> Term:
+        return Number(int(value.value)) if isinstance(value, Const) else self._terms[value]
+
+    def _replace(self, variables: Sequence[Var], values: Sequence[Value]) -> None:
+        for var, value in zip(variables, values, strict=True):
+            self._replaced[var] = value
+            if var.type is Type.INT:
+                self._terms[var] = self._term(value)
+
+    def _apply(self, node: Apply, facts: Facts) -> Facts:
+        operation, args = node.operation, self._read(node.args)
+        constants = [arg.value for arg in args if isinstance(arg, Const)]
+        if operation is op.REQUIRE:
+            holds = self._term(node.args[0])
+            if not facts.truth(holds):
+                self._builder.perform(operation, *args)
+                return facts.assume(holds)
+        elif operation.result is None:
+            self._builder.perform(operation, *args)
+        elif len(constants) == len(args):
+            self._replace(node.results, [Const(operation.evaluate(*constants))])
+        elif is_integer_arithmetic(operation):
+            self._arithmetic(Apply(node.results, operation, args), facts)
+        else:
+            self._once(Apply(node.results, operation, args), operation)
+        return facts
+
+    def _arithmetic(self, node: Apply, facts: Facts) -> None:
+        try:
+            term = apply(node.operation, *[self._term(arg) for arg in node.args], facts=facts)
+        except TooComplex:
+            self._once(node, node.operation)
+            return
+        if not self._use_term(node.results[0], term):
+            self._builder.add(node)
+            self._remember(node.results[0], term, facts)
+
+    def _use_term(self, var: Var, term: Term) -> bool:
+        """Compute `var` from `term`, if that is cheap."""
+        is_line = (
+            isinstance(term, Sum) and term.size == 2
+        )  # so that a * x + b absorbs further steps
+        if not self._lowering.costs_at_most(term, 2 if is_line else 1):
+            return False
+        self._replaced[var] = value = self._lowering.value(term, var.name)
+        self._terms[var] = term
+        if isinstance(value, Var):
+            self._terms.setdefault(value, term)
+        return True
+
+    def _remember(self, var: Var, term: Term, facts: Facts) -> None:
+        self._values[term] = var
+        self._terms[var] = term
+        if term.size > _LARGEST_TERM:
+            self.introduce(var, facts.range(term))
+
+    def _once(self, node: Apply | Call, what: Hashable) -> None:
+        """Emit `node`, unless the same was computed before."""
+        key = what, *node.args
+        if key in self._computed:
+            self._replace(node.results, self._computed[key])
+        else:
+            self._computed[key] = node.results
+            self._emit(node)
+
+    def _emit(self, node: Apply | Call) -> None:
+        for result in self._builder.add(node):
+            self.introduce(result)
+
+    def _call(self, node: Call) -> None:
+        call = Call(node.results, node.callee, self._read(node.args))
+        if Behaviour.PRINTS in self._context.behaviour(call):
+            self._emit(call)
+        else:  # if it fails or never ends, the first call has already done so
+            self._once(call, call.callee)
+
+    def _join(self, node: Join, facts: Facts) -> Facts:
+        exit, facts = self._straight_part(node.body, facts)
+        if not isinstance(exit, Branch):
+            self._replace(node.results, self._read(exit.values))
+            return facts
+        last_outer = self._serial
+        leaves: _Leaves = []
+        body = Block([], self._exit(exit, facts, leaves))
+        self._builder.add(Join(node.results, body))
+        for index, result in enumerate(node.results):
+            if len(yielded := {leaf.values[index] for leaf, _ in leaves}) == 1:
+                self._replace([result], list(yielded))
+            elif result.type is Type.INT:
+                term = self._choice(body, index, facts) if len(leaves) <= _MOST_ARMS else None
+                if term is None or any(symbol.serial > last_outer for symbol in term.symbols):
+                    self.introduce(result, self._range_of_result(leaves, index))
+                elif not self._use_term(result, term):
+                    self._remember(result, term, facts)
+        return facts
+
+    def _choice(self, body: Block, index: int, facts: Facts) -> Term | None:
+        """The term for one of the values that `body` yields."""
+
+        def term_of(block: Block) -> Term:
+            exit = block.exit
+            if isinstance(exit, Branch):
+                return select(
+                    self._term(exit.condition), term_of(exit.then), term_of(exit.otherwise)
+                )
+            return self._term(exit.values[index])
+
+        try:
+            return rewriting.simplify(term_of(body), facts)
+        except TooComplex:
+            return None
+
+    def _range_of_result(self, leaves: _Leaves, index: int) -> Interval:
+        yields = [(leaf, facts) for leaf, facts in leaves if isinstance(leaf, Yield)]
+        ranges = [facts.range(self._term(leaf.values[index])) for leaf, facts in yields]
+        return reduce(intervals.hull, ranges) if ranges else ANY
+
+    def _loop(self, node: Loop, facts: Facts) -> Facts:
+        repeats = [b.exit.values for b in walk.tails(node.body) if isinstance(b.exit, Repeat)]
+        args = self._read(node.args)
+        changing = []
+        for index, (param, arg) in enumerate(zip(node.params, args, strict=True)):
+            if all(values[index] in (param, node.args[index]) for values in repeats):
+                self._replace([param], [arg])
+            else:
+                changing.append(index)
+        if not repeats:
+            return self._join(Join(node.results, node.body), facts)
+        params = [node.params[index] for index in changing]
+        leaves: _Leaves = []
+        body = self.block(node.body, facts, leaves, params)
+        rounds = [(leaf, known) for leaf, known in leaves if isinstance(leaf, Repeat)]
+        for leaf, _ in rounds:
+            leaf.values = [leaf.values[index] for index in changing]
+        args = [args[index] for index in changing]
+        for index, param in enumerate(params):
+            if param.type is Type.INT and facts.is_natural(self._term(args[index])):
+                # By induction. The next run of this pass makes use of it.
+                hypothesis = le(0, self._terms[param])
+                param.natural = param.natural or all(
+                    known.assume(hypothesis).is_natural(self._term(leaf.values[index]))
+                    for leaf, known in rounds
+                )
+        self._builder.add(Loop(node.results, params, args, body, node.origin, node.brief))
+        for index, result in enumerate(node.results):
+            if result.type is Type.INT:
+                self.introduce(result, self._range_of_result(leaves, index))
+        return facts
