@@ -19,7 +19,7 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "UTF-8"),
 )
 _SAMPLE_BYTES = 4096
-_CONTROL_BYTES = bytes(byte for byte in range(32) if byte not in b"\t\n\v\f\r\x1a")
+_CONTROL_BYTES = bytes(byte for byte in range(32) if byte not in b"\t\n\v\f\r\x1a\x1b")
 _DOCUMENT_SIGNATURES = (
     (b"PK\x03\x04", "a zip archive or a word processor's document"),
     (b"\xd0\xcf\x11\xe0", "a word processor's document"),

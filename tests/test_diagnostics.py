@@ -1,4 +1,4 @@
-"""Snapshots: each program in tests/diagnostics/ has its rendered messages beside it, as NAME.stderr.
+"""Snapshots: each program in tests/diagnostics/ has its messages beside it, as NAME.stderr.
 
 `python tests/test_diagnostics.py` writes them afresh. Read the difference before committing it.
 """

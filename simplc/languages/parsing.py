@@ -1,6 +1,5 @@
 """What the parsers share: a cursor over tokens, and the limit on nesting."""
 
-from collections import deque
 from collections.abc import Iterator
 
 from simplc.languages.report import Report, Span
@@ -8,6 +7,8 @@ from simplc.languages.scanning import END_OF_FILE, Token
 from simplc.languages.wording import quote
 
 MAX_NESTING = 2000
+
+_MOST_SKIPPED = 100_000  # tokens; a file with more that cannot be parsed is not a program
 
 
 class Unparsable(Exception):
@@ -22,7 +23,9 @@ class Cursor:
         self.nested = _Nesting(self)
         """Use `with self.nested:` around every rule that can come back to itself."""
         self._tokens = tokens
-        self._ahead: deque[Token] = deque()
+        self._skipped = 0
+        self._ahead: list[Token] = []
+        self._passed = 0  # how many of those are no longer ahead
         end = len(report.source.text.rstrip())
         self._end_of_file = Token(end, end, END_OF_FILE, "")
         self.previous = Token(0, 0, "start of file", "")
@@ -31,14 +34,28 @@ class Cursor:
     def advance(self) -> Token:
         """Move on, and return the token that was passed."""
         self.previous = self.token
-        self.token = self._ahead.popleft() if self._ahead else next(self._tokens, self._end_of_file)
+        if not self._ahead:
+            self.token = next(self._tokens, self._end_of_file)
+            return self.previous
+        self.token = self._ahead[self._passed]
+        self._passed += 1
+        if 2 * self._passed >= len(self._ahead):
+            del self._ahead[: self._passed]
+            self._passed = 0
         return self.previous
+
+    def skip(self) -> Token:
+        """Like `advance`, over what an error has made unreadable."""
+        self._skipped += 1
+        if self._skipped > _MOST_SKIPPED:
+            self.report.give_up("stopped, since so much of the file cannot be parsed")
+        return self.advance()
 
     def peek(self, distance: int = 1) -> Token:
         """A token after the current one."""
-        while len(self._ahead) < distance:
+        while len(self._ahead) < self._passed + distance:
             self._ahead.append(next(self._tokens, self._end_of_file))
-        return self._ahead[distance - 1]
+        return self._ahead[self._passed + distance - 1]
 
     def at(self, *kinds: str) -> bool:
         return self.token.kind in kinds

@@ -15,6 +15,7 @@ MAX_SHOWN = 50
 """How many errors are shown, and likewise how many warnings."""
 
 _EXCERPT_WIDTH = 100
+_MARGIN = re.compile(r"[^\S\n]+")
 
 
 @dataclass(eq=False, slots=True)
@@ -35,6 +36,7 @@ class Report:
         self._errors: dict[int, Diagnostic] = {}
         self._warnings: dict[int, Diagnostic] = {}
         self._warnings_left_out = False
+        self._indentations: dict[int, int] = {}
 
     @property
     def error_count(self) -> int:
@@ -48,8 +50,7 @@ class Report:
         if key in self._errors:
             return
         if len(self._errors) == MAX_SHOWN:
-            last = self._diagnose("note", None, f"stopped after {MAX_SHOWN} errors; there are more")
-            raise CompileError([*self.diagnostics(), last])
+            self.give_up(f"stopped after {MAX_SHOWN} errors; there are more")
         self._errors[key] = self._diagnose("error", where, message, help, notes)
 
     def fatal(self, where: Span | None, message: str, help: str = "") -> NoReturn:
@@ -57,6 +58,11 @@ class Report:
         self._errors.pop(where.start if where else -1, None)
         self.error(where, message, help)
         raise CompileError(self.diagnostics())
+
+    def give_up(self, reason: str) -> NoReturn:
+        """End the run with the errors so far."""
+        last = self._diagnose("note" if self._errors else "error", None, reason)
+        raise CompileError([*self.diagnostics(), last])
 
     def warning(
         self, where: Span, message: str, help: str = "", notes: Sequence[Note] = ()
@@ -87,9 +93,11 @@ class Report:
 
     def indentation(self, where: Span) -> int:
         """How far the line on which `where` starts is indented."""
-        line_start = self._line_starts[self.position(where)[0] - 1]
-        head = self.source.text[line_start : min(where.start, line_start + 10_000)].expandtabs(4)
-        return len(head) - len(head.lstrip())
+        line = self.position(where)[0]
+        if line not in self._indentations:
+            margin = _MARGIN.match(self.source.text, self._line_starts[line - 1])
+            self._indentations[line] = len(margin[0].expandtabs(4)) if margin else 0
+        return self._indentations[line]
 
     def origin(self, where: Span, label: str) -> Origin:
         line, column = self.position(where)

@@ -89,6 +89,9 @@ def report_stray(token: Token, report: Report, meant: str = "") -> str:
     where = token if token.kind == STRAY else Span(token.start, token.start + 1)
     if char == "\0":
         report.fatal(where, "this is a NUL byte, so the file is binary or damaged")
+    if report.source.text.startswith("\x1b[", token.start):
+        help = "the text was copied with its colours; save it as plain text"
+        report.fatal(where, "this is a terminal's colour code", help)
     code = f"U+{ord(char):04X} {unicodedata.name(char, '')}".rstrip()
     plain = unicodedata.normalize("NFKC", char)
     if char in _TYPOGRAPHY:

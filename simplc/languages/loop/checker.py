@@ -49,6 +49,7 @@ class _Checker:
         seen = set()
         for param in procedure.params:
             if param.name in seen:
+                self._excused.add(name)
                 message = f"{quote(name)} has two parameters named {quote(param.name)}"
                 self._report.error(
                     param, message, "rename one; a caller may still pass one variable to both"

@@ -3,10 +3,16 @@
 from collections import defaultdict
 
 from simplc.languages.loop import syntax
+from simplc.languages.report import Report
+
+MAX_CARRIED = 2_500_000
+"""A loop carries all that its inner loops change, so deep and wide nests could fill the memory."""
 
 
 class Effects:
-    def __init__(self, procedures: list[syntax.Procedure]) -> None:
+    def __init__(self, procedures: list[syntax.Procedure], report: Report) -> None:
+        self._report = report
+        self._carried = 0
         self._loops: dict[syntax.For, dict[str, None]] = {}
         self._changed: dict[str, set[int]] = {each.name.text: set() for each in procedures}
         # A parameter is a procedure's name and a position. A change spreads to those passed to it.
@@ -38,7 +44,7 @@ class Effects:
                     case syntax.Update():
                         names[statement.target.name] = None
                     case syntax.For():
-                        names |= self.changed_variables(statement)
+                        names |= self._carry(statement)
                     case syntax.Call():
                         args = [
                             statement.args[i] for i in self.changed_positions(statement.callee.text)
@@ -48,3 +54,12 @@ class Effects:
                         }
             self._loops[loop] = names
         return self._loops[loop]
+
+    def _carry(self, inner: syntax.For) -> dict[str, None]:
+        names = self.changed_variables(inner)
+        self._carried += len(names)
+        if self._carried > MAX_CARRIED:
+            message = "too many variables change in loops that are nested this deeply"
+            help = f"the limit is {MAX_CARRIED:,}, counting each once for every outer loop"
+            self._report.fatal(inner.keyword, message, help)
+        return names

@@ -34,7 +34,7 @@ def lower(module: syntax.Module, report: Report) -> ir.Program:
 class _ProgramLowering:
     def __init__(self, module: syntax.Module, report: Report) -> None:
         self.report = report
-        self.effects = Effects(module.procedures)
+        self.effects = Effects(module.procedures, report)
         self._module = module
         self._procedures = {procedure.name.text: procedure for procedure in module.procedures}
         self._versions: dict[str, dict[Pattern, str]] = {name: {} for name in self._procedures}

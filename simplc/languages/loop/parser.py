@@ -28,9 +28,7 @@ class _Parser(RecoveringCursor):
     def module(self) -> syntax.Module:
         body = self._statements(None)
         while not self.at(END_OF_FILE):
-            self.report.error(self.token, f"this {self.found()} has nothing to close", "remove it")
-            while self.at(*CLOSERS):
-                self.advance()
+            self.skip_stray_closers()
             body += self._statements(None)
         return syntax.Module(body, self._procedures, self.doubtful)
 
@@ -211,7 +209,10 @@ class _Parser(RecoveringCursor):
 
     def _body_after_error(self, form: str) -> list[syntax.Statement]:
         self.skip_header()
-        return self._body(form) if self._reach_body() else []
+        if self._reach_body():
+            return self._body(form)
+        self.missing_openers += 1
+        return []
 
     # operand = name | number
     def _operand(self) -> syntax.Operand:

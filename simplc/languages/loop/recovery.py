@@ -17,6 +17,7 @@ class RecoveringCursor(Cursor):
         super().__init__(tokenize(report), report)
         self.doubtful: set[str] = set()
         """Procedures whose definitions could not be made out."""
+        self.missing_openers = 0
         self._swallowed_closer = False  # a string that is not closed took a `)` with it
         self._indented: set[Token] = set()
         self._outdented: dict[Token, Token] = {}
@@ -38,6 +39,14 @@ class RecoveringCursor(Cursor):
         while not self.at(*STATEMENT_ENDS):
             self._skip()
 
+    def skip_stray_closers(self) -> None:
+        if self.missing_openers:
+            self.missing_openers -= 1
+        else:
+            self.report.error(self.token, f"this {self.found()} has nothing to close", "remove it")
+        while self.at(*CLOSERS):
+            self.skip()
+
     def skip_header(self) -> None:
         """Skip to the body of a `for` or a `def`, or else to the end of the statement."""
         while not self.at(*STATEMENT_ENDS) and (
@@ -56,7 +65,7 @@ class RecoveringCursor(Cursor):
             self.doubtful.add(self.peek().text)
         elif self.at(INVALID) and ")" in self.token.text:
             self._swallowed_closer = True
-        self.advance()
+        self.skip()
 
     def at_parenthesised_header(self) -> bool:
         """Whether the current `(` opens, not a body, but something like `(a, b)` before one."""

@@ -31,7 +31,8 @@ class _Checker:
         for function in self._module.functions:
             self._define(function)
             self._function = function
-            self._excused = set(function.skipped_names)
+            # One error for each wrong name in a function is enough.
+            self._excused, self._uncallable = set(function.skipped_names), set[str]()
             with self._variables:
                 for param in function.params:
                     self._variables.bind(param.text, param)
@@ -140,6 +141,9 @@ class _Checker:
 
     def _report_uncallable(self, callee: Token) -> None:
         name, report = callee.text, self._report
+        if name in self._uncallable:
+            return
+        self._uncallable.add(name)
         rec = self._defined.get("rec")
         if name in self._all:
             report.error(
@@ -165,9 +169,10 @@ class _Checker:
 
     def _report_unknown(self, node: syntax.Variable) -> None:
         name = node.name
-        if name in self._excused or name in self._doubtful:
+        lacks_parameters = not (self._function.params or self._module.is_expression)
+        if name in self._excused or name in self._doubtful or lacks_parameters:
             return
-        self._excused.add(name)  # once for each function is enough
+        self._excused.add(name)
         if name in self._all:
             help = f"functions are not values; call it as {_usage(self._all[name])}"
             self._report.error(node, f"the function {quote(name)} needs its arguments", help)

@@ -22,7 +22,7 @@ INTEGER = "integer"
 INVALID = "invalid"  # an operand that has been reported
 KEYWORDS = ("let", "and", "in", "if", "then", "else", "recur", "loop", "end")
 
-_SKIP = rf"{SPACE}+|\n{SPACE}*|#.*"
+_SKIP = rf"{SPACE}+|\n+{SPACE}*|#.*"
 _TOKENS = {INTEGER: "[0-9]+", "operator": r"==|&&|\|\||[-+*<!=()]"}
 _KEYWORD = rf"(?:{'|'.join(KEYWORDS)})\b"
 _QUOTES = DOUBLE_QUOTES + SINGLE_QUOTES

@@ -46,10 +46,9 @@ def report_foreign(report: Report, left: Span, operator: Token, right: syntax.Ex
 
 def warn_of_wide_not(report: Report, bang: Token, operand: syntax.Chain) -> None:
     """The course's own parser binds `!` tightly, so there the same text means something else."""
-    whole, first = report.text(operand), report.text(operand.first)
-    operator = operand.rest[0][0]
-    if len(whole) > 2 * _LONGEST_OPERAND or "\n" in whole:
-        whole, first = f"a {operator} b", "a"
+    whole, first = f"a {operand.rest[0][0]} b", "a"
+    if operand.end - operand.start <= 2 * _LONGEST_OPERAND and "\n" not in report.text(operand):
+        whole, first = report.text(operand), report.text(operand.first)
     report.warning(
         bang,
         f"`!` applies to the whole of `{whole}`, which other SimpLang compilers read differently",

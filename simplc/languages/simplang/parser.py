@@ -3,9 +3,11 @@
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import END_OF_FILE, NAME, Token
 from simplc.languages.simplang import syntax
+from simplc.languages.simplang.ends import Opener
 from simplc.languages.simplang.expressions import ExpressionParser, NotAnExpression
 from simplc.languages.simplang.lexer import KEYWORDS
-from simplc.languages.simplang.recovery import OPERAND_STARTS, Opener
+from simplc.languages.simplang.recovery import OPERAND_STARTS
+from simplc.languages.simplang.vocabulary import resembles
 from simplc.languages.wording import quote
 
 _FORM = "a function is written `let NAME PARAMETERS = BODY end`"
@@ -80,10 +82,11 @@ class _Parser(ExpressionParser):
     def _function_name(self) -> Token:
         if not self.accept("let"):
             self.complain(self.token, f"expected `let`, found {self.found()}", _FORM)
-            if self.token.text.lower() == "let" or not self._at_header() or self.at_definition():
+            if resembles(self.token, "let") or self.at_definition():
                 self.advance()
         if self.token.kind in KEYWORDS and self.peek().kind == NAME:
             self.report_keyword_as_name()
+            self.skipped_functions.add(self.peek().text)
         elif not self.at(NAME):
             self.unexpected("the name of a function", _FORM)
             self.abandon_function()
@@ -101,7 +104,7 @@ class _Parser(ExpressionParser):
                 params.append(self.advance())
             else:
                 punctuation = punctuation or self.token
-                self.advance()
+                self.skip()
         if (
             self.token.kind in KEYWORDS
             and self.peek().kind in (NAME, "=")
@@ -141,4 +144,4 @@ class _Parser(ExpressionParser):
                 "the end of the file" if module.is_expression else "`let` to start a function"
             )
         while not (self.at(END_OF_FILE) or self.at_definition()):
-            self.advance()
+            self.skip()

@@ -1,75 +1,48 @@
 """How the parser gets back on its feet, so that one mistake gives one error."""
 
-from dataclasses import dataclass
-
 from simplc.languages.parsing import Cursor
 from simplc.languages.report import Note, Report, Span
 from simplc.languages.scanning import END_OF_FILE, NAME, Token
+from simplc.languages.simplang.ends import Ends, Opener
 from simplc.languages.simplang.lexer import INTEGER, INVALID, tokenize
-from simplc.languages.wording import closest, quote
+from simplc.languages.simplang.vocabulary import DEFINERS, FOREIGN_SYMBOLS, resembles
 
 OPERAND_STARTS = frozenset([INTEGER, NAME, INVALID, "(", "!", "-", "if", "let", "loop", "recur"])
-FOREIGN_DEFINERS = ("def", "fun", "fn", "func", "function", "define", "int")
 
-_CLOSERS = ("then", "else", "in", "and", "end", ")")
-_STAND_INS = {
-    "=": ("==", ":=", ":", "->", "=>"),
-    "then": (":", "do"),
-    "in": (":", "do"),
-    "else": ("otherwise",),
-    "end": ("endif", "endloop", "endlet", "fi", "done"),
-}
-_ADVICE = {
-    ";": "SimpLang has no statements or semicolons; a body is one expression",
-    "?": "write `if CONDITION then A else B end`",
-    "[": "SimpLang has no arrays, and groups only with `(` and `)`",
-    "{": "SimpLang has no braces; `if`, `let` and `loop` are closed by `end`",
-    "~": "for a logical not, write `!`",
-    **dict.fromkeys(
-        ["+=", "-=", "*=", ":=", "++"], "variables never change; bind a new one with `let`"
-    ),
-}
-
-
-def resembles(token: Token, kind: str) -> bool:
-    """Whether `token` is a misspelling of `kind`, or another language's word for it."""
-    if token.text in _STAND_INS.get(kind, ()):
-        return True
-    return token.kind == NAME and closest(token.text, [kind]) is not None
-
-
-@dataclass(eq=False, slots=True)
-class Opener:
-    """A construct that needs an `end`."""
-
-    token: Token
-    title: str  # such as "this `if`"
-    ladder: "Opener | None" = None  # the first `if` of the `else if` ladder that this one is in
-    blamed: bool = False
+_OWNERS = {"then": "`if`", "else": "`if`", "in": "`let` or `loop`", "and": "`let` or `loop`"}
+_CLOSERS = (*_OWNERS, "end", ")")
 
 
 class RecoveringCursor(Cursor):
     def __init__(self, report: Report) -> None:
         super().__init__(tokenize(report), report)
+        self.awaited = ["end"]
+        """What should follow each open expression, the innermost last."""
+        # Names never decide how a correct program parses. They tell what a wrong one meant.
+        self.arities: dict[str, int] = {}  # of the functions so far, and of `recur`
         self.skipped_functions: set[str] = set()
         self.start_function()
 
     def start_function(self) -> None:
+        self.variables: set[str] = set()
         self.skipped_names: set[str] = set()
         self.lost = False
         """Whether the function's structure is in doubt, so that counting its `end`s is no use."""
         self._function_start = self.token
+        self._ends = Ends(self.report)
         self._quiet_at: Token | None = None
-        self._outdented_ends: list[tuple[Opener, Token]] = []
+        self._quiet_line = 0
+
+    def is_known(self, name: str) -> bool:
+        return name in self.variables or name in self.arities
 
     def at_definition(self) -> bool:
         """Whether a function starts here: `let f x` is never the start of an expression."""
-        if self.at("let") or (
-            self.at(NAME) and self.token.text.lower() in (*FOREIGN_DEFINERS, "let")
-        ):
-            named = self.peek().kind == NAME or (self.at("let") and self.peek().text.isalpha())
-            return named and self.peek(2).kind in (NAME, "(")
-        return False
+        if self.at("let"):
+            named = self.peek().kind == NAME or self.peek().text.isalpha()
+        else:
+            named = self.token.text.lower() in DEFINERS and self.peek().kind == NAME
+        return named and self.peek(2).kind in (NAME, "(")
 
     def at_next_function(self) -> bool:
         """Whether the current function cannot go on, since the file or another one starts here."""
@@ -78,19 +51,31 @@ class RecoveringCursor(Cursor):
         indentation = self.report.indentation
         return self.at_definition() and indentation(self.token) <= indentation(self._function_start)
 
+    def at_closer(self) -> bool:
+        return self.at(*_CLOSERS) or self.at_next_function()
+
     def complain(self, where: Span, message: str, help: str = "", note: Note | None = None) -> None:
         """Report a syntax error, unless the parser has not moved since the last one."""
         if self.token is not self._quiet_at:
             self.report.error(where, message, help, [note] if note else [])
         self._quiet_at = self.token
 
+    def stumble(self, where: Span, message: str, help: str = "", note: Note | None = None) -> None:
+        """Like `complain`, where the repair is a guess. A wrong one must not be reported again."""
+        if self.report.position(where)[0] != self._quiet_line:
+            self.complain(where, message, help, note)
+        self.distrust_line(where)
+        self._quiet_at = self.token
+
+    def distrust_line(self, where: Span) -> None:
+        self._quiet_line = self.report.position(where)[0]
+
     def unexpected(self, wanted: str, help: str = "") -> None:
         """Report the current token, and skip to one that an open construct may be waiting for."""
         self.lost = True
         where = self.gap() if self.at_next_function() else self.token
-        self.complain(
-            where, f"expected {wanted}, found {self.found()}", _ADVICE.get(self.token.kind, help)
-        )
+        help = FOREIGN_SYMBOLS.get(self.token.kind, help)
+        self.stumble(where, f"expected {wanted}, found {self.found()}", help)
         if self.at("{", "}"):
             self.abandon_function()
         depth = 0
@@ -99,9 +84,8 @@ class RecoveringCursor(Cursor):
             self._skip()
 
     def report_keyword_as_name(self) -> None:
-        self.complain(
-            self.token, f"{self.found()} is a keyword, so it cannot be a name", "choose another"
-        )
+        message = f"{self.found()} is a keyword, so it cannot be a name"
+        self.complain(self.token, message, "choose another")
 
     def abandon_function(self) -> None:
         self.lost = True
@@ -112,85 +96,56 @@ class RecoveringCursor(Cursor):
     def _skip(self) -> None:
         if self.at_definition():
             self.skipped_functions.add(self.peek().text)
-        self.skipped_names.add(self.advance().text)
+        self.skipped_names.add(self.skip().text)
         self._quiet_at = self.token
 
     def expect(self, kind: str, help: str) -> None:
         """Pass `kind`, which an expression is to follow."""
-        if self.accept(kind) or self._accept_lookalike(kind):
+        if self.accept(kind) or (self.peek().kind != kind and self._accept_lookalike(kind)):
             return
-        if self.token.kind in OPERAND_STARTS and not self._has_ahead_on_line(kind):
+        if self.token.kind in OPERAND_STARTS and not self._has_ahead(kind):
             self.lost = True
-            self.complain(self.gap(), f"expected `{kind}` before {self.found()}", help)
+            self.stumble(self.gap(), f"expected `{kind}` before {self.found()}", help)
             return
         self.unexpected(f"`{kind}`", help)
         if not self.accept(kind):
             self.abandon_function()
 
     def _accept_lookalike(self, kind: str) -> bool:
-        if not resembles(self.token, kind) or self.peek().kind == kind != "end":
+        if not resembles(self.token, kind):
             return False
-        self.complain(
-            self.token, f"expected `{kind}`, found {self.found()}", f"write `{kind}` here"
-        )
+        message = f"expected `{kind}`, found {self.found()}"
+        self.complain(self.token, message, f"write `{kind}` here")
         self.advance()
         return True
 
-    def _has_ahead_on_line(self, kind: str) -> bool:
+    def _has_ahead(self, kind: str) -> bool:
         """Whether `kind` comes soon, so that what is before it is surplus."""
         if self.starts_line():
             return False
-        ahead = [self.token.kind, *(self.peek(distance).kind for distance in range(1, 12))]
-        return next((k for k in ahead if k in (*_CLOSERS[:-1], "if", "let", "loop")), "") == kind
+        ahead = (self.peek(distance).kind for distance in range(1, 12))
+        landmarks = (*_OWNERS, "end", "if", "let", "loop", "=")
+        return next((each for each in ahead if each in landmarks), "") == kind
 
     def expect_end(self, opener: Opener) -> None:
-        if not (self.at("end") or resembles(self.token, "end") or self.at_closer()):
+        if not (self.at_closer() or resembles(self.token, "end")):
             help = "a body is one expression; is an operator missing?"
             self.unexpected("`end`", help * (self.token.kind in OPERAND_STARTS))
         if self.at("end"):
-            if self._is_outdented(opener):
-                self._outdented_ends.append((opener, self.token))
+            if self.starts_line():
+                self._ends.note(opener, self.token, self.peek())
             self.advance()
-        elif not self._accept_lookalike("end") and not self.lost:
-            self._blame_missing_end(opener)
+        elif self._accept_lookalike("end") or self.lost:
+            pass
+        elif self._at_orphan():
+            self.stumble(
+                self.token, f"this {self.found()} belongs to no {_OWNERS[self.token.kind]}"
+            )
+            self.abandon_function()
+        else:
+            self._ends.report_missing(opener, self.token)
 
-    def at_closer(self) -> bool:
-        return self.at(*_CLOSERS) or self.at_next_function()
-
-    def _is_outdented(self, opener: Opener) -> bool:
-        """Whether the current `end` is laid out as if it closed something further out."""
-        report = self.report
-        if not self.starts_line() or report.indentation(self.token) >= report.indentation(
-            opener.token
-        ):
-            return False
-        return (
-            report.position(self.peek())[0] > report.position(self.token)[0]
-            or self.peek().kind != "end"
-        )
-
-    def _blame_missing_end(self, opener: Opener) -> None:
-        """Find by the indentation which construct took an `end` that was meant for another."""
-        suspects = [
-            pair for pair in self._outdented_ends if pair[0].token.start > opener.token.start
-        ]
-        indentations_closed = set()
-        for suspect, end in [*suspects, (opener, self.token)]:
-            if (
-                not suspect.blamed
-                and self.report.indentation(suspect.token) not in indentations_closed
-            ):
-                suspect.blamed = True
-                self._report_missing_end(suspect, end)
-                return
-            indentations_closed.add(self.report.indentation(end))
-
-    def _report_missing_end(self, opener: Opener, before: Token) -> None:
-        help = "every `if`, `let`, `loop` and function is closed by its own `end`"
-        if opener.ladder:
-            help = "`else if` starts a new `if`, so a ladder closes with one `end` for each `if`"
-        place = "here" if before.kind == END_OF_FILE else f"before this {quote(before.text)}"
-        message = f"{opener.title} is missing its `end`"
-        self.report.error(
-            (opener.ladder or opener).token, message, help, [(before, f"add `end` {place}")]
-        )
+    def _at_orphan(self) -> bool:
+        """Whether the current token goes on with a construct that has not been opened."""
+        kind = "in" if self.at("and") else self.token.kind
+        return kind in _OWNERS and kind not in self.awaited

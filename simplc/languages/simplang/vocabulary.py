@@ -1,4 +1,13 @@
-"""Words from other languages, and what to write in SimpLang instead."""
+"""Words and symbols from other languages, and what to write in SimpLang instead."""
+
+from simplc.languages.scanning import NAME, Token
+from simplc.languages.wording import closest
+
+IF_FORM = "write `if CONDITION then A else B end`"
+
+DEFINERS = ("let", "def", "fun", "fn", "func", "function", "define", "int")
+DECLARERS = ("var", "val", "int", "const")
+ELSE_IFS = ("elif", "elsif", "elseif")
 
 FOREIGN_WORDS = {
     word: advice
@@ -14,3 +23,31 @@ FOREIGN_WORDS = {
     )
     for word in words.split()
 }
+
+FOREIGN_SYMBOLS = {
+    symbol: advice
+    for symbols, advice in (
+        (";", "SimpLang has no statements or semicolons; a body is one expression"),
+        ("?", IF_FORM),
+        ("[ ]", "SimpLang has no arrays, and groups only with `(` and `)`"),
+        ("{ }", "SimpLang has no braces; `if`, `let` and `loop` are closed by `end`"),
+        ("~", "for a logical not, write `!`"),
+        ("+= -= *= := ++", "variables never change; bind a new one with `let`"),
+    )
+    for symbol in symbols.split()
+}
+
+_STAND_INS = {
+    "=": ("==", ":=", ":", "->", "=>"),
+    "then": (":", "do"),
+    "in": (":", "do"),
+    "else": ("otherwise",),
+    "end": ("endif", "endloop", "endlet", "fi", "done"),
+}
+
+
+def resembles(token: Token, kind: str) -> bool:
+    """Whether `token` is a misspelling of `kind`, or another language's word for it."""
+    if token.text in _STAND_INS.get(kind, ()):
+        return True
+    return token.kind == NAME and closest(token.text, [kind]) is not None

@@ -1,0 +1,30 @@
+"""A short seeded run of scripts/fuzz_parsers.py."""
+
+from collections import Counter
+
+import pytest
+
+from scripts import fuzz_parsers
+from simplc.languages import LANGUAGES, simplang
+
+
+@pytest.mark.parametrize("name", LANGUAGES)
+def test_a_mutant_gives_a_program_or_diagnostics(name):
+    language, outcomes = LANGUAGES[name], Counter()
+    for data in fuzz_parsers.mutants(language, seed=0, count=500):
+        try:
+            outcomes[fuzz_parsers.judge(language, data)] += 1
+        except Exception as fault:
+            fault.add_note(f"the program: {fuzz_parsers.shrink(language, data)!r}")
+            raise
+    assert min(outcomes["program"], outcomes["diagnostics"]) > 10
+
+
+def test_a_checker_that_checks_nothing_is_caught_and_the_case_is_shrunk(monkeypatch):
+    language = LANGUAGES["simplang"]
+    mutants = list(fuzz_parsers.mutants(language, seed=0, count=100))
+    monkeypatch.setattr(simplang, "check", lambda module, report: module)
+    data = min((data for data in mutants if fuzz_parsers.fault(language, data)), key=len)
+    small = fuzz_parsers.shrink(language, data)
+    assert fuzz_parsers.fault(language, small)
+    assert len(small) < min(len(data), 30)

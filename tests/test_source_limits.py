@@ -1,0 +1,128 @@
+"""Within the limits on source everything works, and past them the refusal is short."""
+
+import sys
+
+import pytest
+from front_ends import interpret, refusal, source_of
+
+from simplc.diagnostics import CompileError
+from simplc.languages import LANGUAGES
+from simplc.languages.loop import effects
+from simplc.languages.parsing import MAX_NESTING
+from simplc.languages.report import MAX_SHOWN
+from simplc.source import MAX_SOURCE_BYTES, read
+
+MILLION = 10**6
+DEPTH = MAX_NESTING - 2
+
+
+@pytest.mark.parametrize(
+    ("body", "value"),
+    [
+        (
+            "".join(f"if x == {i} then {2 * i} else " for i in range(DEPTH)) + "0" + " end" * DEPTH,
+            1800,
+        ),
+        ("(" * DEPTH + "x" + ")" * DEPTH, 900),
+        ("-" * DEPTH + "x", 900),
+        ("0 || 1 == 0 + 1 * (" * DEPTH + "1" + ")" * DEPTH, 1),
+        ("let x = x + 1 in " * DEPTH + "x" + " end" * DEPTH, 900 + DEPTH),
+        ("loop x = " * DEPTH + "x" + " in x + 1 end" * DEPTH, 900 + DEPTH),
+        ("next (" * DEPTH + "x" + ")" * DEPTH, 900 + DEPTH),
+        (" + ".join(["x"] * 10_000), 9_000_000),
+        (" && ".join(["x"] * 10_000), 1),
+        ("0" * MILLION + "7", 7),
+    ],
+    ids=lambda value: str(value)[:12],
+)
+def test_large_expressions_work(body, value):
+    limit = sys.getrecursionlimit()
+    text = f"let next x = x + 1 end let main x = {body} end"
+    assert interpret("simplang", text, 900)[0] == [value]
+    assert sys.getrecursionlimit() == limit
+
+
+def test_many_parameters():
+    names = [f"p{i}" for i in range(200)]
+    text = f"let main {' '.join(names)} = {' + '.join(names)} end"
+    assert interpret("simplang", text, *range(200))[0] == [199 * 100]
+    text = f"def f {' '.join(names)} (inc p0; inc p199)\nf {'x ' * 200}\nprintln x"
+    assert interpret("loop", text)[1] == "2\n"
+
+
+def test_deep_loops_and_long_chains_of_procedures():
+    nest = "for 1 (" * DEPTH + "inc x" + ")" * DEPTH
+    chain = "".join(f"def p{i + 1} a (p{i} a)\n" for i in range(3000))
+    assert interpret("loop", f"{chain}def p0 x ({nest})\np3000 y; println y")[1] == "1\n"
+
+
+@pytest.mark.parametrize(
+    ("language", "text", "lines"),
+    [
+        ("simplang", "-" * DEPTH + "1", DEPTH + 1),
+        ("simplang", "+".join(["1"] * 3000), 5999),
+        ("loop", "for 1 (" * DEPTH + ")" * DEPTH, 2 * DEPTH),
+    ],
+    ids=["deep", "long", "loop"],
+)
+def test_large_trees_print(language, text, lines):
+    assert LANGUAGES[language].format_tree(source_of(text)).count("\n") == lines
+
+
+def test_a_tree_that_would_fill_the_memory_is_not_printed():
+    with pytest.raises(CompileError, match="to print"):
+        LANGUAGES["simplang"].format_tree(source_of("+".join(["1"] * 30_000)))
+
+
+@pytest.mark.parametrize(
+    ("language", "start", "piece", "cause"),
+    [
+        ("simplang", "", "(", "nesting"),
+        ("simplang", "let main x = ", "-", "nesting"),
+        ("simplang", "", "!", "nesting"),
+        ("simplang", "", "if ", "nesting"),
+        ("simplang", "", "9", "too large"),
+        ("simplang", "", "@", "unexpected character"),
+        ("simplang", "1", ")", "no `(` to close"),
+        ("simplang", "let f ", "(", "cannot be parsed"),
+        ("loop", "", "(", "nesting"),
+        ("loop", "", "for x (", "nesting"),
+        ("loop", "", "-", "expected a statement"),
+        ("loop", "println ", "9", "too large"),
+        ("loop", "", ")", "nothing to close"),
+        ("loop", 'println "', "a", "never closed"),
+    ],
+)
+def test_a_million_of_anything_is_refused_briefly(language, start, piece, cause):
+    message = str(refusal(language, start + piece * MILLION))
+    assert cause in message
+    assert len(message) < 1000
+
+
+def test_the_size_of_a_file(tmp_path):
+    path = tmp_path / "large.sl"
+    path.write_text("7 #".ljust(MAX_SOURCE_BYTES, "."))
+    assert interpret("simplang", read(path).text)[0] == [7]
+    with path.open("ab") as file:
+        file.truncate(120 * MILLION)
+    with pytest.raises(CompileError, match="limit of 10 MB"):
+        read(path)
+
+
+def test_only_so_many_errors_and_warnings_are_shown():
+    def calls(count):
+        return "".join(f"p{i}\n" for i in range(count))
+
+    assert len(refusal("loop", calls(MAX_SHOWN)).diagnostics) == MAX_SHOWN
+    *errors, last = refusal("loop", calls(1000)).diagnostics
+    assert [error.line for error in errors] == list(range(1, MAX_SHOWN + 1))
+    assert f"stopped after {MAX_SHOWN} errors" in last.message
+    _, warnings = LANGUAGES["simplang"].translate(source_of(" && ".join(["!1 < 2"] * 1000)))
+    assert [each.severity for each in warnings] == ["warning"] * MAX_SHOWN + ["note"]
+
+
+def test_a_nest_of_loops_both_deep_and_wide_is_refused(monkeypatch):
+    monkeypatch.setattr(effects, "MAX_CARRIED", 1000)
+    body = "".join(f"inc v{i};" for i in range(100))
+    assert interpret("loop", "for 1 (" * 11 + body + "println v99" + ")" * 11)[1] == "1\n"
+    assert "too many variables" in str(refusal("loop", "for 1 (" * 12 + body + ")" * 12))
