@@ -38,8 +38,8 @@ static inline double sl_fpow(double base, double exponent) {
     if (exponent == 2) return base * base;
     if (exponent == 0.5 && base > 0) return sqrt(base);
     /* Hidden from the compiler, whose own pow rounds differently from the library's. */
-    volatile double x = base, y = exponent;
-    return pow(x, y);
+    double (*volatile library_pow)(double, double) = pow;
+    return library_pow(base, exponent);
 }
 
 /* n * 2^twos * 5^fives, rounded down and then made odd if that lost anything, so that it compares

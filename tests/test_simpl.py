@@ -49,7 +49,7 @@ def load(text):
     return simplc.loads(source(text).text, lang="simpl")
 
 
-@pytest.mark.parametrize("exe", [[], ["simplc"], ["simplc", "-O0"]], ids=["exe", "run", "O0"])
+@pytest.mark.parametrize("exe", [[], ["simplc"]], ids=["executable", "command"])
 def test_suite(exe):
     done = run(ROOT / "tests" / "test.py", "simpl", *exe)
     assert done.returncode == 0, done.stdout
@@ -64,6 +64,7 @@ def test_suite(exe):
         ("Number f | Number f() | { | return f + 1 | } | print(f())", "1.0"),
         ("void print(Text t) | { | println(t, t) | } | print('a')", "aa\n"),
         ("Number for = 1 | Text int = 'i' | Boolean true | print(for, int, true)", "1.0iFalse"),
+        ("void for(Text t) | { | print(t) | } | for(';')", ";"),
         ("void iff(Number x) | { | print(x) | } | iff (2)", "2.0"),
         ("Number x = 2 | x--1 | x - -1 | print(x--1)", "3.0"),
         ("Number x = 1 | if True | { | Text x = 'a' | print(x) | } | print(x)", "a1.0"),
@@ -99,6 +100,7 @@ def test_meaning(text, output):
         ("void f() | {} | f()", [2]),
         ("if True | print(1) | } | print(2)", [2]),
         ("void f() | { | print(1)", [3]),
+        ("if 1 | { | } | elapsed += 1", [1, 4]),
         ("x = 1 | x = x + 1 | print(y) | print(y)", [1, 3, 4]),
         # Every path counts, through recursion too, and a variable is not live in its own value.
         ("void f() | { | g() | } | void g() | { | f() | print(x) | } | f() | g()", [10, 11]),

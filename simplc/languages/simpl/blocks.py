@@ -157,7 +157,7 @@ class BlockParser(ExpressionParser, ABC):
             text = self.report.source.text
             if self.at(NEWLINE) and not (depth > 0 and _CONTINUATION.match(text, self.token.end)):
                 break
-            token = self.advance()
+            token = self.skip()
             depth += (token.kind == "(") - (token.kind == ")")
             if token.kind == NAME:
                 names.append(token.text)

@@ -30,7 +30,9 @@ from simplc.languages.wording import closest, quote
 
 _TYPES = ("Number", "Text", "Boolean", "void")
 _HEADS = ("if", "elif", "else", "while", "return", "not")
+_SPELLINGS_OF_ELSE = ("else", "elif", "elseif", "elsif", "elsf", "esle", "eles", "els", "elfi")
 _UPDATE = re.compile(r"\s*(?:([-+])\1\s*;?\s*$|([-+*/^])=\s*([^#;\n]*))", re.MULTILINE)
+_FOR_HEADER = re.compile(r"\s*\([^'#)]*;")
 _TYPE_ADVICE = "the types are `Number`, `Text` and `Boolean`"
 _FUNCTION_ADVICE = "start with the result type, or with `void`: `Number twice(Number x)`"
 
@@ -86,7 +88,7 @@ class _Parser(BlockParser):
             return
         self._refuse_update()
         spaced = following.kind in (*ATOMS, *_TYPES, "not")
-        loop_header = word.text == "for" and ";" in self._rest_of_line(word).partition(")")[0]
+        loop_header = word.text == "for" and _FOR_HEADER.match(self._rest_of_line(word))
         if not (spaced or loop_header or following.text == ":" or self.block_follows()):
             return
         if word.text in habits.STATEMENTS:
@@ -126,7 +128,7 @@ class _Parser(BlockParser):
             self.report.error(first, f"this `{first.kind}` has no `if`", help)
         arms = [self._arm(self.advance())]
         while arms[-1].condition:
-            if self.next_line().kind == NAME and self.token.text.lower().startswith("el"):
+            if self.next_line().kind == NAME and self.token.text.lower() in _SPELLINGS_OF_ELSE:
                 self._correct_keyword()
             if not self.at("elif", "else"):
                 break
