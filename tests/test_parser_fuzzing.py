@@ -27,4 +27,4 @@ def test_a_checker_that_checks_nothing_is_caught_and_the_case_is_shrunk(monkeypa
     data = min((data for data in mutants if fuzz_parsers.fault(language, data)), key=len)
     small = fuzz_parsers.shrink(language, data)
     assert fuzz_parsers.fault(language, small)
-    assert len(small) < min(len(data), 30)
+    assert len(small) < len(data) / 2

@@ -109,11 +109,12 @@ def report_stray(token: Token, report: Report, meant: str = "") -> str:
     return plain
 
 
-def report_foreign_comment(token: Token, report: Report) -> None:
-    """Report a comment that is opened by two characters, as in another language."""
-    message = f"`{token.text[:2]}` does not start a comment here"
+def report_foreign_comment(token: Token, report: Report, marker: str = "") -> None:
+    """Report another language's comment, which `marker` opens, or else the first two characters."""
+    marker = marker or token.text[:2]
+    message = f"`{marker}` does not start a comment here"
     help = "a comment starts with `#`, and runs to the end of the line"
-    report.error(Span(token.start, token.start + 2), message, help)
+    report.error(Span(token.start, token.start + len(marker)), message, help)
 
 
 def decimal_value(digits: str, limit: int) -> int | None:

@@ -40,7 +40,7 @@ class CallParser(RecoveringCursor, ABC):
         self.open_parentheses += 1
         return self.advance()
 
-    def _close(self, opening: Token) -> bool:
+    def _close(self, opening: Token, help: str = "") -> bool:
         """Pass the `)` for `opening`. Returns whether it was where it should be."""
         self.open_parentheses -= 1
         if self.accept(")"):
@@ -49,7 +49,7 @@ class CallParser(RecoveringCursor, ABC):
             note = (self.gap(), f"expected `)` before {self.found()}")
             self.stumble(opening, "this `(` is never closed", note=note)
         else:
-            self.unexpected("an operator or `)`")
+            self.unexpected("an operator or `)`", help * self.at(NAME, INTEGER))
             self.accept(")")
         return False
 
@@ -98,7 +98,7 @@ class CallParser(RecoveringCursor, ABC):
         comma = self.token
         while self.accept(",") and not self.at(")"):
             args.append(self.enclosed(")"))
-        if not (self._close(opening) and args):
+        if not (self._close(opening, "every argument needs its own parentheses") and args):
             args, call.guessed = [syntax.Invalid(opening.start, opening.start)], True
         call.args += args
         if comma.kind == ",":

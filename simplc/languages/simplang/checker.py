@@ -44,7 +44,7 @@ class _Checker:
             self._module.is_expression and function is self._module.functions[0]
         ):
             return
-        if name in self._defined:
+        if name in self._defined and self._defined[name].params and function.params:
             self._report.error(
                 function.name,
                 f"the function {quote(name)} is defined twice",

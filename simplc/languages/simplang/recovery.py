@@ -42,7 +42,7 @@ class RecoveringCursor(Cursor):
             named = self.peek().kind == NAME or self.peek().text.isalpha()
         else:
             named = self.token.text.lower() in DEFINERS and self.peek().kind == NAME
-        return named and self.peek(2).kind in (NAME, "(")
+        return named and self.peek(2).kind in (NAME, INTEGER, "(")
 
     def at_next_function(self) -> bool:
         """Whether the current function cannot go on, since the file or another one starts here."""
