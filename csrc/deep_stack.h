@@ -47,6 +47,7 @@ static void *sl_deep_thread(void *unused) {
 #else
     sl_deep.top = (uintptr_t)&action;
 #endif
+    sl_ask_for_huge_pages(sl_deep.top, sl_deep.size);
     action.sa_sigaction = sl_on_fault;
     sigemptyset(&action.sa_mask);
     sigaltstack(&alternate, NULL);

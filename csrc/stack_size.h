@@ -5,7 +5,9 @@
 #include "compiler.h"
 
 #include <stddef.h>
+#include <stdint.h>
 #ifdef SL_POSIX
+#include <sys/mman.h>
 #include <unistd.h>
 #endif
 
@@ -21,3 +23,14 @@ static inline size_t sl_stack_size(void) {
 }
 
 #define SL_SMALLEST_STACK ((size_t)4 << 20)
+
+/* Deep recursion spends most of its time in page faults, unless its pages are huge. The top of the
+ * stack keeps small ones, so that shallow recursion stays cheap. */
+static inline void sl_ask_for_huge_pages(uintptr_t top, size_t size) {
+#ifdef MADV_HUGEPAGE
+    uintptr_t low = ((top - size) >> 20) + 2, high = (top >> 20) - 1;
+    madvise((void *)(low << 20), (size_t)(high - low) << 20, MADV_HUGEPAGE);
+#else
+    (void)top, (void)size;
+#endif
+}

@@ -16,7 +16,6 @@
 #endif
 
 #define GUARD_BYTES ((size_t)64 << 10)
-#define SMALL_PAGE_BYTES ((size_t)1 << 20)
 #define KEPT_BYTES ((size_t)8 << 20) /* a stack that was used further down is not kept */
 #define SPARE_COUNT 8
 
@@ -47,10 +46,7 @@ static Fiber *create(void) {
                             MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
         if (bottom == MAP_FAILED) continue;
         mprotect(bottom, GUARD_BYTES, PROT_NONE);
-#ifdef MADV_HUGEPAGE
-        /* Deep recursion spends most of its time in page faults otherwise. */
-        madvise(bottom, size - SMALL_PAGE_BYTES, MADV_HUGEPAGE);
-#endif
+        sl_ask_for_huge_pages((uintptr_t)bottom + size, size);
         Fiber *fiber = (Fiber *)(bottom + size) - 1;
         fiber->bottom = bottom;
         fiber->size = size;

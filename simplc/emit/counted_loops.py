@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from simplc.ir import operations as op
 from simplc.ir import walk
 from simplc.ir.builder import Builder
-from simplc.ir.nodes import Apply, Block, Branch, Const, Join, Loop, Repeat, Value, Var, Yield
+from simplc.ir.nodes import Apply, Block, Branch, Const, Loop, Repeat, Value, Var, Yield
 from simplc.ir.types import Type
 
 _LONGEST_STRETCH = 4096
@@ -33,7 +33,7 @@ def split_into_stretches(loop: Loop, recursive: Container[str]) -> tuple[Block, 
     Returns the block that runs a stretch, and the number of rounds in it.
     """
     head, test = loop.body.instructions, loop.body.exit
-    if not isinstance(test, Branch) or not _is_small_and_innermost(loop):
+    if not isinstance(test, Branch) or not is_small_and_innermost(loop):
         return None
     if not all(isinstance(node, Apply) and node.results for node in head):
         return None
@@ -46,7 +46,7 @@ def split_into_stretches(loop: Loop, recursive: Container[str]) -> tuple[Block, 
     return None
 
 
-def _is_small_and_innermost(loop: Loop) -> bool:
+def is_small_and_innermost(loop: Loop) -> bool:
     for count, node in enumerate(walk.instructions(loop.body)):
         if count == _LARGEST_BODY or (isinstance(node, Loop) and not node.brief):
             return False
@@ -109,15 +109,12 @@ def _split(loop: Loop, going_on: Block, counter: _Counter) -> Var:
     params, left = [var.twin() for var in loop.params], Var(Type.INT, "left")
     head_and_arm = Block([*loop.body.instructions, *going_on.instructions], going_on.exit)
     one_round = walk.copy(head_and_arm, dict(zip(loop.params, params, strict=True)))
+    fewer = Var(Type.INT)
+    one_round.instructions.append(Apply([fewer], op.SUB, [left, Const(1)]))
     for tail in walk.tails(one_round):
         if isinstance(tail.exit, Repeat):
-            tail.exit = Yield(tail.exit.values)
-    code.open()
-    following: list[Value] = [*code.add(Join([var.twin() for var in params], one_round))]
-    following[counter.index] = code.apply(op.ADD, params[counter.index], Const(counter.step))
-    fewer = code.apply(op.SUB, left, Const(1))
-    again, done = Block([], Repeat([*following, fewer])), Block([], Yield(following))
-    body = code.close(Branch(fewer, again, done))
+            tail.exit.values.append(fewer)
+    body = Block([], Branch(left, one_round, Block([], Yield([*params]))))
 
     results = [var.twin() for var in params]
     code.add(Loop(results, [*params, left], [*loop.params, rounds], body, brief=True))

@@ -1,11 +1,14 @@
-"""The flags that the emitted C is meant to be compiled with."""
+"""The flags that the emitted C is meant to be compiled with. It is correct without them."""
 
 COMMON = ("-O3",)
 """For every compiler, before the user's own flags."""
 
 _EXACT_FLOATS = ("-std=c11", "-ffp-contract=off", "-fno-math-errno")
-GCC = (*_EXACT_FLOATS,)
-CLANG = (*_EXACT_FLOATS,)
+CLANG = _EXACT_FLOATS
+
+# Casts to and from uint64_t can keep gcc from vectorising a sum or turning recursion into a loop.
+# With -fwrapv the helpers need none. Splitting paths makes branches of conditional moves.
+GCC = (*_EXACT_FLOATS, "-fwrapv", "-DSL_WRAPV", "-fno-split-paths")
 
 EXTENSION = ("-fPIC", "-fvisibility=hidden")
 

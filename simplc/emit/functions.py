@@ -42,7 +42,11 @@ class Context:
         if self.needs[function.name].run:
             declared.insert(0, "sl_run *run")
         result = self.names.result_type(function.result_types)
-        storage = "static SL_NOINLINE" if function.fallback else "static"
+        storage = "static"
+        if function.fallback:
+            storage = "static SL_NOINLINE"
+        elif self.needs[function.name].is_in_cycle and not function.unmemoised:
+            storage = "static inline"  # or its guards would keep gcc from unrolling the recursion
         return f"{storage} {result}{c_name}({', '.join(declared) or 'void'})"
 
     def call(self, callee: str, args: Sequence[str], c_name: str = "") -> str:

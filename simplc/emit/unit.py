@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import chain
 
 from simplc.emit.functions import Context, write_function
 from simplc.emit.headers import support_for
 from simplc.emit.memo import write_lookup
 from simplc.emit.needs import find_needs
+from simplc.emit.random_branches import without_random_branches
 from simplc.emit.spelling import Globals
 from simplc.ir import walk
 from simplc.ir.call_graph import components
@@ -30,6 +32,7 @@ class Unit:
 
     def __init__(self, functions: Mapping[str, Function], roots: Iterable[str]) -> None:
         groups = components(functions, roots)
+        functions = {name: without_random_branches(functions[name]) for name in chain(*groups)}
         self.context = Context(functions, find_needs(functions, groups), Globals())
         self._functions = [functions[name] for group in groups for name in group]
         memoised = [function.name for function in self._functions if function.unmemoised]
