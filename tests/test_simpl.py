@@ -101,6 +101,13 @@ def test_meaning(text, output):
         ("if True | print(1) | } | print(2)", [2]),
         ("void f() | { | print(1)", [3]),
         ("if 1 | { | } | elapsed += 1", [1, 4]),
+        ("Number = 1 | print(x) | print(x, y)", [1, 3]),
+        ("f() | void () | { | } | f()", [2]),
+        ("Number my var = 1 | print(var)", [1]),
+        ("Number f Number n) | { | return n | } | print(f(1))", [1]),
+        ("1 < 2 | { | } | else | { | print(-'') | }", [2, 6]),
+        ("Number x | Number f(Number n) | { | return n | } | x f(x - 1)", [6]),
+        ("Number im | im 2 * im | print(im)", [2]),
         ("x = 1 | x = x + 1 | print(y) | print(y)", [1, 3, 4]),
         # Every path counts, through recursion too, and a variable is not live in its own value.
         ("void f() | { | g() | } | void g() | { | f() | print(x) | } | f() | g()", [10, 11]),

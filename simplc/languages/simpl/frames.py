@@ -91,6 +91,7 @@ class Resolution:
 def resolve(script: Script, report: Report) -> Resolution:
     resolver = _Resolver(Resolution(script, Frame(None)), report)
     resolver.block(script.body, resolver.found.top, [])
+    resolver.guess_missing_names()
     resolver.report_unknown_functions()
     return resolver.found
 
@@ -178,13 +179,27 @@ class _Resolver:
             site = self.found.sites[call] = Site(call, caller, self._functions[name])
             caller.calls.append(site)
             site.callee.callers.append(site)
-        elif name not in BUILTINS and name not in self.found.script.doubtful:
+        elif name not in BUILTINS:
             self._unknown_calls.append(call.name)
+
+    def guess_missing_names(self) -> None:
+        """Take each definition that lacks its name to define the next name that lacks one."""
+        found, doubtful = self.found, self.found.script.doubtful
+        for gap in found.script.unnamed:
+            uses = self._unknown_calls
+            if gap.kind != "(":
+                frames = [found.top, *found.frames.values()]
+                uses = [use for frame in frames for use, _ in frame.free_uses]
+            unknown = [u for u in uses if u.text not in doubtful and u.text not in found.declared]
+            if unknown:
+                doubtful.add(min(unknown, key=lambda use: (use.start < gap.start, use.start)).text)
 
     def report_unknown_functions(self) -> None:
         defined = {function.name.text: function.name for function in self.found.frames}
         for use in self._unknown_calls:
             name = use.text
+            if name in self.found.script.doubtful:
+                continue
             if name in defined:
                 help = "a function is visible only in the block that defines it"
                 note = (defined[name], "it is defined here")

@@ -42,6 +42,7 @@ TYPES = {
 
 DECLARING_WORDS = {"var", "let", "const", "auto", "val", "local", "dim"}
 DEFINING_WORDS = {"function", "func", "fun", "fn", "procedure", "proc", "sub"}
+DEFINITION_STARTS = {*TYPES, *DECLARING_WORDS, *DEFINING_WORDS}
 
 STATEMENTS = _table(
     {

@@ -39,13 +39,15 @@ _FUNCTION_ADVICE = "start with the result type, or with `void`: `Number twice(Nu
 
 def parse(report: Report) -> Script:
     parser = _Parser(report)
-    return Script(parser.top_level(), parser.doubtful)
+    return Script(parser.top_level(), parser.doubtful, parser.unnamed)
 
 
 class _Parser(BlockParser):
     def __init__(self, report: Report) -> None:
         super().__init__(report)
         self.doubtful: set[str] = set()
+        self.unnamed: list[Token] = []
+        self._after_stray_block: Token | None = None
 
     def statement(self) -> Statement:
         """statement = if | while | return | definition | assignment | expression"""
@@ -79,6 +81,7 @@ class _Parser(BlockParser):
         # Taking the block for a function of which nothing is known lets its inside be checked.
         nameless = Name(first.start, first.end, "")
         body = self.block(first, excused=True)
+        self._after_stray_block = self.next_line()
         return Function(first.start, first.end, Type.UNKNOWN, nameless, None, body)
 
     def _correct_keyword(self) -> None:
@@ -96,9 +99,10 @@ class _Parser(BlockParser):
         if word.text in BUILTINS and spaced:
             call = f"{word.text}({self._rest_of_line(word).strip()})"
             self.give_up("a call needs parentheses", f"write {quote(call)}")
-        if word.text.lower() in {*habits.TYPES, *habits.DECLARING_WORDS, *habits.DEFINING_WORDS}:
+        if word.text.lower() in habits.DEFINITION_STARTS:
             return
-        if keyword := "elif" if word.text == "elseif" else closest(word.text, _HEADS):
+        keyword = "elif" if word.text == "elseif" else closest(word.text, _HEADS)
+        if keyword and (keyword in ("return", word.text.lower()) or self._heads_a_block()):
             self.report.error(word, f"unknown keyword {quote(word.text)}", f"write `{keyword}`")
             word.kind = keyword
         elif following.kind == "(" and self.peek(2).kind in (*_TYPES, ")"):
@@ -123,7 +127,7 @@ class _Parser(BlockParser):
     def _if(self) -> If:
         """if = "if" expression block {"elif" expression block} ["else" block]"""
         first = self.token
-        if first.kind != "if":
+        if first.kind != "if" and first is not self._after_stray_block:
             help = "it must come right after the `}` of an `if` or `elif`"
             self.report.error(first, f"this `{first.kind}` has no `if`", help)
         arms = [self._arm(self.advance())]
@@ -155,8 +159,9 @@ class _Parser(BlockParser):
 
     def _header_goes_on(self) -> bool:
         """Whether what is left of the line is more of the condition, and not a statement."""
-        if self.token.text in ("then", "do"):
-            return False
+        return self.token.text not in ("then", "do") and self._heads_a_block()
+
+    def _heads_a_block(self) -> bool:
         return self.block_follows() or self._rest_of_line(self.token).rstrip().endswith(":")
 
     def _body(self, header: Token) -> Block:
@@ -194,9 +199,12 @@ class _Parser(BlockParser):
 
     def _names_a_type(self) -> bool:
         """Whether the current name stands where only a type could."""
-        return self.peek().kind == NAME and (
-            self.peek(2).kind in (*LINE_END, "=", "(", ",", ")") or self.peek(2).text == ";"
-        )
+        if self.peek().kind != NAME:
+            return False
+        after = self.peek(2)
+        if after.kind == "(":  # or else it is `x f(1)`, which lacks an `=`
+            return self.block_follows() or self.token.text.lower() in habits.DEFINITION_STARTS
+        return after.kind in (*LINE_END, "=", ",", ")") or after.text == ";"
 
     def _type(self) -> Type:
         """type = "Number" | "Text" | "Boolean" | "void" """
@@ -217,9 +225,11 @@ class _Parser(BlockParser):
     def _definition(self) -> Statement:
         """definition = type name ["=" assignment] | type name parameters block"""
         first = self.token
-        if self.peek().kind == "=":
-            self.name()
-        type, name = self._type(), self.name()
+        type = self._type()
+        if self.at("=", "(", *LINE_END):
+            self.unnamed.append(self.token)
+            self.expected(f"a name after `{first.text}`")
+        name = self.name()
         if self.at("(") or (type is Type.VOID and self.block_follows()):
             return self._function(first, type, name)
         value: Expression | Assignment | None = None
@@ -228,9 +238,12 @@ class _Parser(BlockParser):
                 value = self._assignment()
             self.end_line("declare one variable on each line" if self.at(",") else "")
         except Unparsable:
-            several = self.at(",")
+            if value is None and self.block_follows():
+                self.doubtful.add(name.text)
+                raise
+            more_names = self.at(",") or self.previous.end == name.end
             names, value = self.skip_line(), _invalid(first)
-            self.doubtful.update(names if several else ())
+            self.doubtful.update(names if more_names else ())
         return Declaration(first.start, self.previous.end, self._storable(type, first), name, value)
 
     def _storable(self, type: Type, where: Token) -> Type:

@@ -118,6 +118,8 @@ class Script:
     body: Block
     doubtful: set[str]
     """Names that a line which could not be read may have been meant to define."""
+    unnamed: list[Token]
+    """For each definition that lacks its name, the token in its place: `(` for a function."""
 
 
 def operands(node: Statement) -> list[Statement]:
