@@ -1,0 +1,192 @@
+"""The host survives whatever a program does, and the program works afterwards."""
+
+import contextlib
+import io
+import math
+import signal
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from conftest import python
+
+import simplc
+from simplc.ir.types import INT_MAX, wrap
+
+PROGRAM = """
+let spin x = loop i = x in if i == 1 then 7 else recur (i * i * 2) end end end
+let count n = loop i = 1 and s = 7 in if i < n then recur (i + 1) (s * s + i) else s end end end
+let tree n x = if n < 2 then x else tree (n + -1) (x * x + 1) * tree (n + -1) (x * 3 + 2) end end
+let wide n = tree (n) (7) end
+let deep n = if n == 0 then 0 else let r = deep (n + -1) in r + (r < n) end end end
+let choose n k =
+  if k == 0 || k == n then 1 else choose (n + -1) (k + -1) + choose (n + -1) (k) end
+end
+"""
+ENDLESS = [("spin", 0), ("count", INT_MAX), ("wide", 100)]
+
+PRELUDE = f"""
+import os, resource, signal, sys, threading, time, simplc
+prog = simplc.loads({PROGRAM!r})
+def mebibytes(field):
+    return int(open("/proc/self/status").read().split(field + ":")[1].split()[0]) / 1024
+"""
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+
+
+@pytest.fixture(scope="module")
+def patient():
+    return simplc.loads(PROGRAM)
+
+
+@pytest.fixture(scope="module")
+def hasty():
+    return simplc.loads(PROGRAM, timeout=0.05)
+
+
+@contextlib.contextmanager
+def alarm(handler):
+    """Signals this thread soon. The timer counts CPU time, so the call has begun by then."""
+    previous = signal.signal(signal.SIGVTALRM, handler)
+    signal.setitimer(signal.ITIMER_VIRTUAL, 0.05)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, previous)
+
+
+@pytest.mark.parametrize(("name", "argument"), ENDLESS)
+def test_timeout_in_any_thread(hasty, name, argument):
+    with pytest.raises(TimeoutError, match=r"0\.05 s"):
+        hasty[name](argument)
+    with ThreadPoolExecutor() as pool:
+        assert isinstance(pool.submit(hasty[name], argument).exception(), TimeoutError)
+    assert hasty[name](1) == 7
+
+
+@pytest.mark.parametrize(("name", "argument"), ENDLESS)
+def test_interrupt(patient, name, argument):
+    with alarm(signal.default_int_handler), pytest.raises(KeyboardInterrupt):
+        patient[name](argument)
+    assert patient[name](1) == 7
+
+
+def test_ctrl_c_from_a_thread_that_needs_the_gil():
+    script = """
+threading.Timer(0.1, os.kill, (os.getpid(), signal.SIGINT)).start()
+try:
+    prog.spin(0)
+except KeyboardInterrupt:
+    print(prog.spin(1))
+"""
+    assert python(PRELUDE + script) == "7\n"
+
+
+def test_a_signal_handler_may_call_the_program(patient):
+    def handler(*_):
+        raise LookupError(patient.deep(100_000))
+
+    with alarm(handler), pytest.raises(LookupError, match="100000"):
+        patient.wide(100)
+
+
+def test_calls_that_never_recurse_are_guarded_too():
+    chain = "".join(f"let f{i + 1} x = f{i} (f{i} (x)) end\n" for i in range(80))
+    program = simplc.loads("let f0 x = x * x + 1 end\n" + chain, timeout=0.05)
+    with pytest.raises(TimeoutError):
+        program.f80(3)
+    assert program.f1(3) == 101
+
+
+def test_deep_recursion_from_a_thread_with_a_small_stack():
+    script = """
+threading.stack_size(256 * 1024)
+threading.Thread(target=lambda: print(prog.deep(10_000_000))).start()
+"""
+    assert python(PRELUDE + script) == "10000000\n"
+
+
+@on_linux
+def test_stack_overflow_gives_the_memory_back():
+    script = """
+before = mebibytes("VmRSS")
+try:
+    prog.deep(-1)
+except RecursionError as error:
+    print(str(error).split(":")[0], mebibytes("VmRSS") - before < 16, prog.deep(5))
+"""
+    assert python(PRELUDE + script) == "stack overflow True 5\n"
+
+
+@on_linux
+def test_a_limited_address_space_means_a_smaller_stack():
+    script = """
+resource.setrlimit(resource.RLIMIT_AS, (512 << 20, 512 << 20))
+try:
+    prog.deep(-1)
+except RecursionError as error:
+    print(error)
+"""
+    assert "more than 128 MiB" in python(PRELUDE + script)
+
+
+@on_linux
+def test_tables_are_bounded_and_freed_however_a_call_ends():
+    script = f"""
+hasty = simplc.loads({PROGRAM!r}, timeout=0.1)
+before = mebibytes("VmRSS")
+print(prog.choose(4000, 2000), mebibytes("VmHWM") - before < 66)
+for _ in range(8):
+    try:
+        hasty.choose(100_000, 50_000)
+    except TimeoutError:
+        pass
+print(mebibytes("VmRSS") - before < 66)
+"""
+    assert python(PRELUDE + script) == f"{wrap(math.comb(4000, 2000))} True\nTrue\n"
+
+
+def test_deep_recursion_prints_everything_once():
+    text = "void down(Number n)\n{\nif n > 0\n{\nprint('(')\ndown(n - 1)\nprint(')')\n}\n}\n"
+    with contextlib.redirect_stdout(io.StringIO()) as stream:
+        simplc.loads(text, lang="simpl").down(1_000_000)
+    assert stream.getvalue() == "(" * 1_000_000 + ")" * 1_000_000
+
+
+def test_output_appears_while_the_call_goes_on():
+    class Impatient(io.StringIO):
+        def write(self, text):
+            raise LookupError(text)
+
+    program = simplc.loads("println('ready')\nwhile True\n{\n}\n", lang="simpl")
+    with contextlib.redirect_stdout(Impatient()), pytest.raises(LookupError, match="ready"):
+        program()
+
+
+def test_many_threads_at_once(patient):
+    start = threading.Barrier(16)
+
+    def work(n):
+        start.wait()
+        return [(patient.deep(n * 1000), patient.choose(n, 50)) for _ in range(5)]
+
+    sizes = range(100, 116)
+    with ThreadPoolExecutor(len(sizes)) as pool:
+        for n, results in zip(sizes, pool.map(work, sizes), strict=True):
+            assert results == [(n * 1000, wrap(math.comb(n, 50)))] * 5
+
+
+def test_fork_and_exit_while_other_threads_are_in_calls():
+    script = """
+import warnings
+warnings.simplefilter("ignore")
+threading.Thread(target=prog.spin, args=[0], daemon=True).start()
+threading.Thread(target=prog.spin.map, args=[[0, 0]], daemon=True).start()
+expected = prog.deep(1_000_000), list(prog.count.map(range(2000)))
+if os.fork() == 0:
+    os._exit(expected != (prog.deep(1_000_000), list(prog.count.map(range(2000)))))
+print(os.wait()[1])
+"""
+    assert python(PRELUDE + script) == "0\n"
