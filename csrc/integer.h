@@ -14,13 +14,19 @@ static inline int64_t sl_signed(uint64_t a) {
     return bits.to;
 }
 
-static inline int64_t sl_add(int64_t a, int64_t b) { return sl_signed((uint64_t)a + (uint64_t)b); }
+#ifdef SL_WRAPV /* compiled with -fwrapv, where gcc does better without the casts */
+#define SL_WRAP(a, operator, b) ((a) operator (b))
+#else
+#define SL_WRAP(a, operator, b) sl_signed((uint64_t)(a) operator (uint64_t)(b))
+#endif
 
-static inline int64_t sl_sub(int64_t a, int64_t b) { return sl_signed((uint64_t)a - (uint64_t)b); }
+static inline int64_t sl_add(int64_t a, int64_t b) { return SL_WRAP(a, +, b); }
 
-static inline int64_t sl_mul(int64_t a, int64_t b) { return sl_signed((uint64_t)a * (uint64_t)b); }
+static inline int64_t sl_sub(int64_t a, int64_t b) { return SL_WRAP(a, -, b); }
 
-static inline int64_t sl_neg(int64_t a) { return sl_signed(0 - (uint64_t)a); }
+static inline int64_t sl_mul(int64_t a, int64_t b) { return SL_WRAP(a, *, b); }
+
+static inline int64_t sl_neg(int64_t a) { return SL_WRAP(0, -, a); }
 
 static inline int64_t sl_eq(int64_t a, int64_t b) { return a == b; }
 
