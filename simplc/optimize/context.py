@@ -29,6 +29,7 @@ _OF_EFFECT = {
 class Summary:
     behaviour: Behaviour
     size: int
+    has_loops: bool
     recursive: bool
 
 
@@ -43,11 +44,12 @@ class Context:
         bodies = [self.functions[name].body for name in group]
         recursive = len(group) > 1 or group[0] in call_graph.callees(self.functions[group[0]])
         behaviour = Behaviour.ENDLESS if recursive else Behaviour.NONE
-        self.summaries.update(dict.fromkeys(group, Summary(behaviour, 0, recursive)))
+        self.summaries.update(dict.fromkeys(group, Summary(behaviour, 0, True, recursive)))
         for body in bodies:
             behaviour |= self.behaviour_in(body)
         for name, body in zip(group, bodies, strict=True):
-            self.summaries[name] = Summary(behaviour, walk.size(body), recursive)
+            has_loops = any(isinstance(node, Loop) for node in walk.instructions(body))
+            self.summaries[name] = Summary(behaviour, walk.size(body), has_loops, recursive)
 
     def behaviour(self, node: Instruction) -> Behaviour:
         """Of `node` itself, and not of the blocks inside it."""

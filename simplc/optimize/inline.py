@@ -1,13 +1,14 @@
 """Replaces calls by the bodies of their functions.
 
 Runs first, and after the callees have been optimised, so that a loop's body is seen whole with its
-helpers already in closed form. Outside loops and recursion only tiny functions are taken: no later
-pass gains from more, and the C compiler inlines for speed. A function grows by at most a constant
-and a multiple of its own size, so the program grows linearly.
+helpers already in closed form. The aim is to feed the later passes; the C compiler inlines for
+speed. So outside loops and recursion only tiny functions are taken, and a function whose own loops
+remain is taken only if a constant argument gives it another chance. A function grows by at most a
+constant and a multiple of its own size, so the program grows linearly.
 """
 
 from simplc.ir import walk
-from simplc.ir.nodes import Block, Branch, Call, Function, Join, Loop, Value, Var
+from simplc.ir.nodes import Block, Branch, Call, Const, Function, Join, Loop, Value, Var
 from simplc.optimize.context import Context
 
 _TINY = 12
@@ -26,7 +27,8 @@ def inline(function: Function, context: Context) -> bool:
             if isinstance(node, Call):
                 callee, summary = context.functions[node.callee], context.summaries[node.callee]
                 limit = min(_LARGEST if repeated else _TINY, budget)
-                if summary.size <= limit and not summary.recursive and not callee.fallback:
+                useful = not summary.has_loops or any(isinstance(a, Const) for a in node.args)
+                if useful and summary.size <= limit and not (summary.recursive or callee.fallback):
                     budget -= summary.size
                     arguments: dict[Var, Value] = dict(zip(callee.params, node.args, strict=True))
                     node = Join(node.results, walk.copy(callee.body, arguments))

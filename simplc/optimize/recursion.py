@@ -83,7 +83,7 @@ def recursion_to_loop(function: Function, context: Context) -> bool:
         return True
     accumulates = any(line != (ONE, ZERO) for *_, line in sites)
     carried = [Var(Type.INT, "scale"), Var(Type.INT, "offset")] if accumulates else []
-    scale, offset = [surroundings.symbol(var) for var in carried] or [ONE, ZERO]
+    scale, offset = map(surroundings.term, carried) if accumulates else (ONE, ZERO)
 
     def finish(block: Block, terms: list[Term]) -> list[Value]:
         builder = Builder()

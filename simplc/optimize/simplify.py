@@ -34,7 +34,17 @@ from simplc.optimize.algebra.facts import NO_FACTS, Facts
 from simplc.optimize.algebra.lowering import Lowering
 from simplc.optimize.algebra.meanings import is_integer_arithmetic, promised_bounds
 from simplc.optimize.algebra.rules import apply, le, select
-from simplc.optimize.algebra.terms import ANY, Interval, Number, Sum, Symbol, Term, TooComplex
+from simplc.optimize.algebra.terms import (
+    ANY,
+    Interval,
+    Number,
+    Sum,
+    Symbol,
+    Term,
+    TooComplex,
+    args_of,
+    subterms,
+)
 from simplc.optimize.context import Behaviour, Context
 
 _LARGEST_TERM = 24
@@ -228,7 +238,10 @@ class _Simplifier:
             return self._term(exit.values[index])
 
         try:
-            return rewriting.simplify(term_of(body), facts)
+            term = rewriting.simplify(term_of(body), facts)
+            # Counting zeros usually comes with special cases that the instruction already has.
+            counts = [part for part in subterms(term) if args_of(part, op.CLZ)]
+            return next((count for count in counts if rewriting.same(term, count, facts)), term)
         except TooComplex:
             return None
 

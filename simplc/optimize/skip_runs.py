@@ -17,9 +17,9 @@ from simplc.optimize.algebra.lowering import Lowering
 from simplc.optimize.algebra.meanings import Surroundings, Unsolved
 from simplc.optimize.algebra.rewriting import simplify
 from simplc.optimize.algebra.rules import all_of
-from simplc.optimize.algebra.terms import TooComplex, args_of, subterms
+from simplc.optimize.algebra.terms import ONE, TooComplex, args_of, subterms
 from simplc.optimize.context import Context
-from simplc.optimize.recurrences.recurrence import read_loop
+from simplc.optimize.recurrences.recurrence import Recurrence, read_loop
 from simplc.optimize.recurrences.solver import Solver
 
 _MOST_PATHS = 6
@@ -46,6 +46,13 @@ def _was_skipped(ends: list[Block]) -> bool:
     return any(isinstance(node, Join) for end in ends for node in end.instructions[-1:])
 
 
+def _only_strides(recurrence: Recurrence) -> bool:
+    """Whether each variable moves by a fixed amount, and one by more than 1."""
+    strides = {v: step - v for v, step in recurrence.step.items() if step != v}
+    fixed = not any(stride.mentions(strides.keys()) for stride in strides.values())
+    return fixed and not set(strides.values()) <= {ONE, -ONE}
+
+
 def _skip(loop: Loop, end: Block, surroundings: Surroundings) -> bool:
     values = list(walk.operands(end.exit))
     builder = Builder()
@@ -53,10 +60,11 @@ def _skip(loop: Loop, end: Block, surroundings: Surroundings) -> bool:
     try:
         path = set(walk.path_to(end, loop.body))
         recurrence = read_loop(replace(loop, args=values), path, surroundings)
+        if recurrence.assumptions or not _only_strides(recurrence):
+            return False
         solver = Solver(replace(recurrence, continues=simplify(recurrence.continues)))
         solver.solve(must_end=False)
-        divides = any(args_of(part, op.UDIV) for part in subterms(solver.count))
-        if solver.unsolved or solver.d.methods or recurrence.assumptions or not divides:
+        if not any(args_of(part, op.UDIV) for part in subterms(solver.count)):
             return False
         is_long = solver.d.at(solver.d.continues, _SHORT_RUN)
         test = lowering.value(all_of([is_long, solver.guard_for(solver.count)]))

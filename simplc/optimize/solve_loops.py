@@ -72,8 +72,8 @@ def _solve(
     loop: Loop, function: Function, surroundings: Surroundings, context: Context
 ) -> list[Instruction]:
     repeating = repeating_blocks(loop.body)
-    if not repeating:
-        return []  # `simplify` removes it
+    if not repeating or (loop.brief and loop.origin is None):
+        return []  # one for `simplify` to remove, or part of an earlier solution
     try:
         if not any(isinstance(block.exit, Yield) for block in walk.tails(loop.body)):
             raise Unsolved("it never ends")

@@ -9,45 +9,56 @@ it does not wrap, so no conclusion here assumes that arithmetic is exact.
 from __future__ import annotations
 
 from simplc.ir import operations as op
-from simplc.ir.types import UINT_MAX
+from simplc.ir.types import INT_MIN, UINT_MAX
 from simplc.optimize.algebra import intervals
 from simplc.optimize.algebra.intervals import SIGNED, UNSIGNED
 from simplc.optimize.algebra.terms import (
-    ANY,
+    ONE,
     ZERO,
     Interval,
     Node,
     Number,
     Polynomial,
+    Sum,
     Symbol,
     Term,
+    args_of,
     combine,
     orient,
     product_of,
 )
 
 _MAX_FACTS = 24  # of each kind; older ones are forgotten, so deep nesting stays linear
+_MAX_ARCS = 4  # for one term
 READINGS = {op.LT: SIGNED, op.ULT: UNSIGNED}
 
 
 class Facts:
-    """Immutable, apart from a cache."""
+    """Immutable, apart from its caches."""
 
     def __init__(
-        self, arcs: tuple[tuple[Term, Interval], ...] = (), gaps: tuple[Polynomial, ...] = ()
+        self,
+        arcs: dict[Term, tuple[Interval, ...]],
+        gaps: tuple[Polynomial, ...],
+        symbols: frozenset[Symbol],
     ) -> None:
-        self._arcs, self._gaps = arcs[-_MAX_FACTS:], gaps[-_MAX_FACTS:]
-        self._arcs_by_term: dict[Term, list[Interval]] = {}
-        self._symbols: set[Symbol] = set()
-        for term, arc in self._arcs:
-            self._arcs_by_term.setdefault(term, []).append(arc)
-            self._symbols |= term.symbols
-        for gap in self._gaps:
-            self._symbols.update(*[factor.symbols for monomial in gap for factor in monomial])
+        self._arcs, self._gaps = arcs, gaps
+        self._symbols = symbols  # nothing is known of a term that has none of these
         self._intervals: dict[Term, dict[int, Interval]] = {}
+        self._extensions: dict[tuple[Term, bool], Facts] = {}
 
     def assume(self, condition: Term, holds: bool = True) -> Facts:
         """These facts, and that `condition` is not 0 (or, if not `holds`, that it is)."""
+        if not self._arcs:  # shared by every compilation, so it must not remember any
+            return self._assume(condition, holds)
+        if (condition, holds) not in self._extensions:
+            self._extensions[condition, holds] = self._assume(condition, holds)
+        return self._extensions[condition, holds]
+
+    def _assume(self, condition: Term, holds: bool) -> Facts:
+        args = args_of(condition, op.EQ)
+        if args and args[1] == ZERO and isinstance(args[0], Node):
+            return self.assume(args[0], not holds)
         facts = self.within(condition, 1, UINT_MAX) if holds else self.within(condition, 0, 0)
         if not isinstance(condition, Node) or len(condition.args) != 2:
             return facts
@@ -58,8 +69,6 @@ class Facts:
         if condition.operation is op.AND and holds:
             return facts.assume(a).assume(b)
         if condition.operation is op.EQ:
-            if b == ZERO and isinstance(a, Node):
-                return facts.assume(a, not holds)
             if not holds:
                 return facts.within(a - b, 1, UINT_MAX)
             return facts._order(a, b, 0, SIGNED)._order(b, a, 0, SIGNED)
@@ -71,35 +80,49 @@ class Facts:
             return self
         core, sign, offset = orient(term)
         arc = (low - offset, high - offset) if sign > 0 else (offset - high, offset - low)
-        return Facts((*self._arcs, (core, arc)), self._gaps)
+        arcs = dict(self._arcs)
+        arcs[core] = (*arcs.pop(core, ())[-_MAX_ARCS:], arc)
+        symbols = self._symbols | core.symbols
+        if len(arcs) > _MAX_FACTS:
+            del arcs[next(iter(arcs))]
+            symbols = core.symbols.union(*[known.symbols for known in arcs])
+        return Facts(arcs, self._gaps, symbols)
 
     def _order(self, a: Term, b: Term, distance: int, reading: int) -> Facts:
         """These facts, and that a + distance <= b."""
         low, high = self.range(a, reading)[0], self.range(b, reading)[1]
         facts = self.within(a, reading, high - distance)
         facts = facts.within(b, low + distance, reading + UINT_MAX)
+        if len(a.parts.keys() | b.parts.keys() | {()}) <= 2:
+            return facts
         gap = facts.difference(b, a, reading)
         if gap is None or sum(map(bool, gap)) < 2:
             return facts
-        return Facts(facts._arcs, (*facts._gaps, combine(gap, {(): distance}, -1)))
+        gaps = (*facts._gaps[-_MAX_FACTS:], combine(gap, {(): distance}, -1))
+        return Facts(facts._arcs, gaps, facts._symbols | a.symbols | b.symbols)
 
     def range(self, term: Term, reading: int = SIGNED) -> Interval:
-        if isinstance(term, Number):
-            value = term.value & UINT_MAX if reading == UNSIGNED else term.value
-            return value, value
-        if self._symbols and self._symbols.isdisjoint(term.symbols):
-            return NO_FACTS.range(term, reading)
-        cache = self._intervals.setdefault(term, {}) if self._symbols else term.intervals
-        if reading not in cache:
-            # Gaps can lead back to this term; they then find what is known so far.
-            cache[reading] = intervals.read_as(ANY, reading)
-            interval = intervals.read_as(self._range_by_structure(term, reading), reading)
+        if self._symbols.isdisjoint(term.symbols):
+            facts, cache = NO_FACTS, term.intervals
+        else:
+            facts, cache = self, self._intervals.setdefault(term, {})
+        return cache.get(reading) or facts._work_out_range(term, reading, cache)
+
+    def _work_out_range(self, term: Term, reading: int, cache: dict[int, Interval]) -> Interval:
+        # Gaps can lead back to this term; they then find what is known so far.
+        cache[reading] = reading, reading + UINT_MAX
+        if reading == UNSIGNED and (signed := self.range(term))[0] >= 0:
+            cache[reading] = signed
+            return signed
+        interval = intervals.read_as(self._range_by_structure(term, reading), reading)
+        if self._arcs:
             cache[reading] = interval = self._narrow_by_arcs(term, interval)
-            if self._gaps and reading == SIGNED:
-                cache[reading] = self._narrow_by_gaps({(term,): 1}, interval)
-            elif self._symbols and reading == UNSIGNED:
-                cache[reading] = intervals.narrow(interval, self.range(term))
-        return cache[reading]
+            if reading == UNSIGNED:
+                interval = intervals.narrow(interval, self.range(term))
+            elif self._gaps:
+                interval = self._narrow_by_gaps({(term,): 1}, interval)
+        cache[reading] = interval
+        return interval
 
     def truth(self, condition: Term) -> bool | None:
         low, high = self.range(condition, UNSIGNED)
@@ -131,6 +154,8 @@ class Facts:
         return None if left is None or right is None else combine(left, right, -1)
 
     def _exact(self, term: Term, reading: int) -> Polynomial | None:
+        if reading == SIGNED and not isinstance(term, Sum):
+            return term.parts
         excess = intervals.excess(self._exact_range(term.parts), reading)
         if excess is not None:
             return combine(term.parts, {(): excess}, -1)
@@ -159,21 +184,23 @@ class Facts:
         return (low, high) if low <= high else interval
 
     def _narrow_by_arcs(self, term: Term, interval: Interval) -> Interval:
-        if not self._arcs:
-            return interval
         core, sign, offset = orient(term)
-        arcs = self._arcs_by_term.get(core, [])
+        arcs = self._arcs.get(core, ())
         for low, high in arcs + arcs[-2::-1]:  # and back, since a hole counts only at an end
             arc = (low + offset, high + offset) if sign > 0 else (offset - high, offset - low)
             interval = intervals.narrow(interval, arc)
         return interval
 
     def _range_by_structure(self, term: Term, reading: int) -> Interval:
+        if isinstance(term, Number):
+            return term.value, term.value
         if isinstance(term, Symbol):
             return term.bounds
         if isinstance(term, Node):
             return self._range_of_node(term, reading)
         if list(term.parts.values()) == [1]:
+            if self._is_normalised(term):
+                return INT_MIN, -1
             interval = (1, 1)
             for factor in term.children:
                 interval = intervals.multiply(interval, self.range(factor))
@@ -185,6 +212,15 @@ class Facts:
                 low, high = intervals.multiply(self.range(core, UNSIGNED), (sign, sign))
                 return low + offset, high + offset
         return interval
+
+    def _is_normalised(self, product: Term) -> bool:
+        """Whether it is a word other than 0, shifted left by its leading zeros."""
+        factors = list(product.children)
+        return len(factors) == 2 and any(
+            args_of(shift, op.SHL) == (ONE, Node(op.CLZ, (word,))) and self.truth(word)
+            for word, shift in (factors, factors[::-1])
+            if isinstance(shift, Node)
+        )
 
     def _range_of_node(self, node: Node, reading: int) -> Interval:
         operation, args = node.operation, node.args
@@ -204,4 +240,4 @@ class Facts:
         return True if low > 0 or high < 0 else self.truth(difference)
 
 
-NO_FACTS = Facts()
+NO_FACTS = Facts({}, (), frozenset())

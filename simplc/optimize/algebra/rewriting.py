@@ -4,7 +4,17 @@ from collections.abc import Callable, Iterator, Mapping
 
 from simplc.ir import operations as op
 from simplc.optimize.algebra.facts import NO_FACTS, Facts
-from simplc.optimize.algebra.rules import all_of, apply, conjuncts, lt, negated, pin, truthy, ult
+from simplc.optimize.algebra.rules import (
+    all_of,
+    apply,
+    conjuncts,
+    lt,
+    negated,
+    pin,
+    power_of_two,
+    truthy,
+    ult,
+)
 from simplc.optimize.algebra.terms import (
     ZERO,
     Node,
@@ -41,7 +51,7 @@ def rewrite(term: Term, replace: Replacement, facts: Facts = NO_FACTS) -> Term:
 
     def rebuild(old: Term) -> Term:
         if isinstance(old, Sum):
-            return pin(_find_masks(_map_factors(old, visit)), facts)
+            return pin(_find_masks(_absorb_twos(_map_factors(old, visit), facts)), facts)
         if not isinstance(old, Node):
             return pin(old, facts)
         if old.operation is op.SELECT:
@@ -80,6 +90,17 @@ def _map_factors(polynomial: Sum, change: Callable[[Term], Term]) -> Term:
     return from_parts(total)
 
 
+def _absorb_twos(term: Term, facts: Facts) -> Term:
+    """2 * 2^(n - 1) is 2^n, if n - 1 is not negative."""
+    for monomial, coefficient in term.parts.items():
+        for index, factor in enumerate(monomial if coefficient % 2 == 0 else ()):
+            args = args_of(factor, op.SHL)
+            if args and args[1].constant < 0 and facts.is_natural(args[1]):
+                rest = from_parts({monomial[:index] + monomial[index + 1 :]: coefficient // 2})
+                return _absorb_twos(term + rest * (power_of_two(args[1] + 1) - factor * 2), facts)
+    return term
+
+
 def _find_masks(term: Term) -> Term:
     """x - 2^n * (x >> n) is the low n bits of x."""
     for monomial, coefficient in term.parts.items():
@@ -88,7 +109,7 @@ def _find_masks(term: Term) -> Term:
             times, rest = divmod(coefficient, 2**count.value)
             if not rest:
                 cleared = args[0] - apply(op.AND, args[0], 2**count.value - 1)
-                masked = term - monomial[0] * coefficient + cleared * times
+                masked: Term = term - monomial[0] * coefficient + cleared * times
                 if masked.size < term.size:
                     return masked
     return term

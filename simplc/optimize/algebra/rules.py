@@ -5,6 +5,7 @@ Conditions are 0 or 1, and are made of `lt`, `ult`, `eq` with a constant, and `a
 64-bit values, or tests the ranges that it needs.
 """
 
+import math
 from collections.abc import Callable, Iterable
 
 from simplc.ir import operations as op
@@ -236,9 +237,11 @@ def _plain_comparison(gap: Polynomial | None) -> Term | None:
     """0 < gap, where nothing wraps, as a comparison of one value with another or a constant."""
     if gap is None:
         return None
-    offset = gap.get((), 0)
-    above = [product_of(m) for m, coefficient in gap.items() if m and coefficient == 1]
-    below = [product_of(m) for m, coefficient in gap.items() if m and coefficient == -1]
+    # Both sides are whole, so a common factor can be divided out by rounding the offset up.
+    common = math.gcd(*[coefficient for m, coefficient in gap.items() if m]) or 1
+    offset = -(-gap.get((), 0) // common)
+    above = [product_of(m) for m, coefficient in gap.items() if m and coefficient == common]
+    below = [product_of(m) for m, coefficient in gap.items() if m and coefficient == -common]
     if len(above) + len(below) != sum(map(bool, gap)) or abs(offset) >= INT_MAX:
         return None
     match above, below:
@@ -386,6 +389,9 @@ def _minimum(facts: Facts, a: Term, b: Term) -> Term | None:
     for least, other in (a, b), (b, a):
         if _ordered(facts, least, other, UNSIGNED):
             return least
+        if (choice := args_of(least, op.SELECT)) and Number(-1) in choice[1:]:
+            arms = [apply(op.UMIN, arm, other, facts=facts) for arm in choice[1:]]
+            return select(choice[0], arms[0], arms[1])
         # The highest one of a word that is not 0 is at or above its lowest one.
         word = args_of(least, op.CLZ)
         if word and facts.truth(word[0]) and other == 64 - apply(op.CTZ, word[0]):

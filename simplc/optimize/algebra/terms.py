@@ -112,6 +112,7 @@ class Number(Term):
     def __init__(self, value: int) -> None:
         self.value = wrap(value)
         self._measure(hash(2 * self.value), ())  # doubled, since hash(-1) == hash(-2)
+        self.intervals[INT_MIN] = self.value, self.value
 
     @property
     def parts(self) -> Polynomial:
@@ -174,10 +175,11 @@ class Node(Term):
 class Sum(Term):
     """Any polynomial that is not just a number, a symbol or a node."""
 
-    __slots__ = ("_parts",)
+    __slots__ = ("_parts", "oriented")
 
     def __init__(self, parts: Polynomial) -> None:
         self._parts = parts
+        self.oriented: tuple[Term, int, int] | None = None  # a cache for `orient`
         self._measure(hash(frozenset((m, 2 * c) for m, c in parts.items())), self.children)
 
     @property
@@ -233,7 +235,7 @@ def from_parts(parts: Polynomial) -> Term:
 
 
 def product_of(monomial: Monomial) -> Term:
-    return monomial[0] if len(monomial) == 1 else from_parts({monomial: 1})
+    return monomial[0] if len(monomial) == 1 else Sum({monomial: 1}) if monomial else ONE
 
 
 def args_of(term: Term, operation: Operation) -> tuple[Term, ...]:
@@ -259,11 +261,13 @@ def orient(term: Term) -> tuple[Term, int, int]:
     """(core, sign, offset) with term = sign * core + offset, and one core for all such terms."""
     if not isinstance(term, Sum):
         return term, 1, 0
-    varying = {monomial: c for monomial, c in term.parts.items() if monomial}
-    sign = 1 if varying[min(varying, key=hash)] > 0 else -1
-    if sign == 1 and not term.constant:
-        return term, 1, 0
-    return from_parts(combine({}, varying, sign)), sign, term.constant
+    if term.oriented is None:
+        varying = {monomial: c for monomial, c in term.parts.items() if monomial}
+        sign = 1 if varying[min(varying, key=hash)] > 0 else -1
+        if sign == 1 and not term.constant:
+            return term, 1, 0
+        term.oriented = from_parts(combine({}, varying, sign)), sign, term.constant
+    return term.oriented
 
 
 def collect(term: Term, symbols: Set[Symbol]) -> dict[Monomial, Term]:

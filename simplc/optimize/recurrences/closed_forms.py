@@ -19,11 +19,12 @@ _MAX_PIECES = 4
 _DIRECT_RULES: list[Rule] = [
     counters.lagging,
     sums.accumulation,
-    counters.saturating,
-    counters.halving,
     division.shifted_divisor,
     division.shifted_dividend,
     division.trial_quotient,
+    counters.saturating,
+    counters.halving,
+    division.narrow_word,
     counters.stopping,
     counters.wrapping,
     counters.settling,
@@ -51,7 +52,7 @@ def eliminate(term: Term, variable: Symbol, form: Form, facts: Facts) -> Term:
     if variable not in term.symbols:
         return term
     if form.split:
-        term = form.split(term, facts)
+        term = form.split(simplify(term, facts), facts)
     return substitute(term, {variable: form.closed}, facts)
 
 

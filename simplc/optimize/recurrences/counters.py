@@ -156,6 +156,8 @@ def _strides_and_moduli(variable: Symbol, step: Term, facts: Facts) -> list[tupl
 
 
 def halving(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
+    if not any(args_of(part, op.SHR) for part in subterms(step)):
+        return None
     natural = d.facts.assume(le(0, variable))
     for value, _ in cases(step, natural):
         args = args_of(value, op.SHR)

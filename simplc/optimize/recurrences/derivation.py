@@ -7,13 +7,17 @@ from collections.abc import Callable, Set
 from dataclasses import dataclass
 
 from simplc.optimize.algebra.facts import NO_FACTS, Facts
+from simplc.optimize.algebra.meanings import Unsolved
 from simplc.optimize.algebra.rewriting import simplify, substitute
 from simplc.optimize.algebra.rules import le, select, ult
 from simplc.optimize.algebra.terms import FALSE, TRUE, Symbol, Term, TooComplex
 
 
-class Inapplicable(Exception):
+class Inapplicable(Unsolved):
     """A rule does not fit, or would need something that can never hold."""
+
+    def __init__(self) -> None:
+        super().__init__("the conditions for its closed form can never hold")
 
 
 Split = Callable[[Term, Facts], Term]

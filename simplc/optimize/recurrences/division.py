@@ -8,7 +8,7 @@ whatever the loop builds from them is solved like any other sum of bits.
 from collections.abc import Callable
 
 from simplc.ir import operations as op
-from simplc.ir.types import INT_MAX
+from simplc.ir.types import INT_MAX, unsigned
 from simplc.optimize.algebra.facts import Facts
 from simplc.optimize.algebra.rewriting import cases, rewrite, same, simplify, substitute, tests_in
 from simplc.optimize.algebra.rules import (
@@ -26,6 +26,7 @@ from simplc.optimize.algebra.rules import (
 from simplc.optimize.algebra.terms import (
     ONE,
     ZERO,
+    Number,
     Sum,
     Symbol,
     Term,
@@ -61,6 +62,8 @@ def _naming(term: Term, product: Term, name: Symbol, marks: frozenset[Symbol]) -
 
 def shifted_divisor(d: Derivation, remainder: Symbol, start: Term, step: Term) -> Form | None:
     """Subtracts divisor * 2^place where it fits, for falling places."""
+    if not d.varies(step):
+        return None
     amounts = [change for change in changes(remainder, step, d.facts) if change != ZERO]
     power = scaled_power(-amounts[0], d.k) if len(amounts) == 1 else None
     if power is None or power[1].rising:
@@ -130,6 +133,23 @@ def shifted_dividend(d: Derivation, remainder: Symbol, start: Term, step: Term) 
             d.used("hardware division")
             closed = stream.first_is_highest(d.k) - divisor * shr(quotient, d.count - d.k)
             return Form(closed, split_on(fits, _bit(quotient, d.count - 1 - d.k), inside))
+    return None
+
+
+def narrow_word(d: Derivation, word: Symbol, start: Term, step: Term) -> Form | None:
+    """Doubles a word of fewer than 64 bits and drops its top bit: division by a power of two."""
+    for change, _ in cases(2 * word - step, d.facts):
+        width = unsigned(change.constant).bit_length() - 1
+        if not 0 < width < 64 or change != Number(2**width):
+            continue
+        inside = all_of([le(0, word), le(word, 2**width - 1)])
+        top_is_set = le(2 ** (width - 1), word)
+        if same(step, 2 * word - top_is_set * change, d.facts.assume(inside)):
+            d.guard(substitute(inside, {word: start}))
+            d.used("a shift")
+            shifted = start * power_of_two(d.k)
+            split = split_on(top_is_set, lt(shifted * 2 ** (64 - width), 0), inside)
+            return Form(apply(op.AND, shifted, 2**width - 1), split)
     return None
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from simplc.ir import walk
 from simplc.ir.nodes import Block, Branch, Loop, Repeat
+from simplc.optimize.algebra.facts import NO_FACTS
 from simplc.optimize.algebra.meanings import Reader, Surroundings
 from simplc.optimize.algebra.rules import all_of, negate, select
 from simplc.optimize.algebra.terms import TRUE, Symbol, Term
@@ -37,7 +38,25 @@ def repeating_blocks(body: Block) -> set[Block]:
 def read_loop(loop: Loop, repeating: set[Block], surroundings: Surroundings) -> Recurrence:
     """Only the `repeating` tails are read. What the loop does on its way out is of no concern."""
     starts = [surroundings.term(arg) for arg in loop.args]
-    symbols = [surroundings.symbol(param) for param in loop.params]
+    flags = [NO_FACTS.is_boolean(start) for start in starts]
+    while True:  # variables that start as 0 or 1 are taken to stay so, until that is refuted
+        pairs = zip(loop.params, flags, strict=True)
+        symbols = [surroundings.symbol(param, (0, 1) if flag else None) for param, flag in pairs]
+        recurrence = _read(loop, repeating, surroundings, symbols, starts)
+        steps = zip(flags, recurrence.step.values(), strict=True)
+        confirmed = [flag and NO_FACTS.is_boolean(step) for flag, step in steps]
+        if confirmed == flags:
+            return recurrence
+        flags = confirmed
+
+
+def _read(
+    loop: Loop,
+    repeating: set[Block],
+    surroundings: Surroundings,
+    symbols: list[Symbol],
+    starts: list[Term],
+) -> Recurrence:
     reader = Reader(surroundings, dict(zip(loop.params, symbols, strict=True)))
     exit_assumptions: list[Term] = []
 

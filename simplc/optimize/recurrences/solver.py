@@ -2,13 +2,14 @@
 
 from functools import partial
 
+from simplc.ir import operations as op
 from simplc.ir.types import INT_MAX
 from simplc.optimize.algebra.facts import NO_FACTS, Facts
 from simplc.optimize.algebra.intervals import UNSIGNED
 from simplc.optimize.algebra.meanings import Unsolved
 from simplc.optimize.algebra.rewriting import cases, rewrite, simplify, substitute
-from simplc.optimize.algebra.rules import all_of, lt, negate, power_of_two, ult
-from simplc.optimize.algebra.terms import FALSE, TRUE, Symbol, Term
+from simplc.optimize.algebra.rules import all_of, eq, lt, negate, power_of_two, shr, ule, ult
+from simplc.optimize.algebra.terms import FALSE, TRUE, Symbol, Term, args_of, subterms
 from simplc.optimize.recurrences.ceilings import Iterations, saturating_product, saturating_sum
 from simplc.optimize.recurrences.closed_forms import eliminate, solve_in_order
 from simplc.optimize.recurrences.cycles import solve_cycle
@@ -39,16 +40,30 @@ class Solver:
         Without `must_end` the count is only a number of iterations that are sure to repeat.
         """
         d = self.d
+        self._give_up_early()
+        self.unsolved.update({v: simplify(step, d.facts) for v, step in self.unsolved.items()})
         self._read_rotations()
         self._count_if_possible(must_end)
-        for variable, form in solve_in_order(d, self.recurrence.start, self.unsolved):
-            self._forms[variable] = form
-            self._count_if_possible(must_end)
+        self._solve_singly(must_end)
         if d.count is None:
             raise Unsolved(f"its exit depends on {self._blame(d.continues)}")
+        if self.unsolved and self._read_halvings():
+            self._solve_singly(must_end)
         if self.unsolved and (closed := solve_cycle(d, self.recurrence.start, self.unsolved)):
             self._forms |= {variable: Form(term) for variable, term in closed.items()}
             self.unsolved.clear()
+
+    def _give_up_early(self) -> None:
+        """Saves time on a common kind of loop: a search, such as trial division."""
+        for part in subterms(self.d.continues):
+            args = args_of(part, op.UDIV) or args_of(part, op.UREM)
+            if args and args[1].mentions(self.d.variables):
+                raise Unsolved("its exit test divides by a value that changes")
+
+    def _solve_singly(self, must_end: bool) -> None:
+        for variable, form in solve_in_order(self.d, self.recurrence.start, self.unsolved):
+            self._forms[variable] = form
+            self._count_if_possible(must_end)
 
     def failure(self) -> Unsolved:
         return Unsolved(f"it computes {self._blame(None)}")
@@ -74,18 +89,28 @@ class Solver:
                     d.assume(ult(d.k, 64))
                     self.unsolved.update(steps)
 
+    def _read_halvings(self) -> bool:
+        """Bets that a word which is halved loses no ones, and so is a falling power of two."""
+        d, last = self.d, self.count - 1
+        powers: dict[Term, Term] = {}
+        for part in (part for step in self.unsolved.values() for part in subterms(step)):
+            args = args_of(part, op.SHR)
+            if args and args[1] == d.k and not args[0].mentions({d.k, *d.variables}):
+                smallest = shr(args[0], last)
+                powers[part] = smallest * power_of_two(last - d.k)
+                d.guard(ule(last, 63), eq(smallest * power_of_two(last), args[0]))
+        self.unsolved.update({v: rewrite(step, powers.get) for v, step in self.unsolved.items()})
+        return bool(powers)
+
     def _count_if_possible(self, must_end: bool) -> None:
         d = self.d
         if d.count is not None or d.continues.mentions(d.variables):
             return
         count = first(negate(d.continues), d.k, d.always)
-        try:
-            if count:
-                d.guard(count.safe, count.hit if must_end else TRUE)
-                d.set_count(simplify(count.steps, d.always))
-                return
-        except Inapplicable:
-            raise Unsolved("it does not end, or ends only by wrapping around") from None
+        if count:
+            d.guard(count.safe, count.hit if must_end else TRUE)
+            d.set_count(simplify(count.steps, d.always))
+            return
         found = Symbol("count", (0, INT_MAX))
         keeps_going = Iterations(d.k, found, d.always).throughout(d.continues)
         if keeps_going is None or not must_end:
@@ -119,7 +144,7 @@ class Solver:
         ]
         guard = simplify(all_of([self.guard_for(self.count), *last]))
         if guard == FALSE or guard.mentions(self.d.variables):
-            raise Unsolved("the conditions for its closed form can never hold")
+            raise Inapplicable
         return guard
 
     def _throughout(self, condition: Term, count: Term, raw: Term | None = None) -> Term:

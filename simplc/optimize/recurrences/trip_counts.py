@@ -83,7 +83,7 @@ def first(condition: Term, k: Symbol, facts: Facts) -> Count | None:
     members = conjuncts(condition)
     if len(members) > 1:
         varying = [member for member in members if k in member.symbols]
-        count = first(varying[0], k, facts) if len(varying) == 1 else None
+        count = first(varying[0], k, facts) if len(varying) == 1 else _all_empty(varying, k)
         possible = all_of(member for member in members if member not in varying)
         return count and Count(
             select(possible, count.steps, NEVER), count.safe, all_of([possible, count.hit])
@@ -101,6 +101,23 @@ def _earliest(counts: list[Count], facts: Facts) -> Count:
         ):
             hit = any_of(all_of([c.hit, eq(steps, c.steps)]) for c in counts)
     return Count(steps, all_of(count.safe for count in counts), hit)
+
+
+def _all_empty(conditions: list[Term], k: Symbol) -> Count | None:
+    """Until several words have all been shifted out. Each stays 0 from then on."""
+    sides = [args_of(condition, op.EQ) for condition in conditions]
+    counts = [_shifted_out(args[0] - args[1], k) if args else None for args in sides]
+    if not all(counts):
+        return None
+    return Count(reduce(lambda a, b: a + apply(op.MONUS, b, a), filter(None, counts)))
+
+
+def _shifted_out(word: Term, k: Symbol) -> Term | None:
+    if (power := scaled_power(word, k)) and power[1] == Exponent(ZERO, rising=True):
+        return 64 - apply(op.CTZ, power[0])
+    if (args := args_of(word, op.SHR)) and args[1] == k and k not in args[0].symbols:
+        return 64 - apply(op.CLZ, args[0])
+    return None
 
 
 def _within_a_word(condition: Term, k: Symbol, facts: Facts) -> Count | None:
@@ -173,10 +190,8 @@ def _rising(order: Order, stride: Term, facts: Facts) -> Count:
 
 
 def _first_zero(term: Term, k: Symbol) -> Count | None:
-    if (power := scaled_power(term, k)) and power[1] == Exponent(ZERO, rising=True):
-        return Count(64 - apply(op.CTZ, power[0]))
-    if (args := args_of(term, op.SHR)) and args[1] == k and k not in args[0].symbols:
-        return Count(64 - apply(op.CLZ, args[0]))
+    if steps := _shifted_out(term, k):
+        return Count(steps)
     if (line := linear_in(term, k)) is None:
         return None
     stride, start = line
