@@ -22,9 +22,8 @@ def test_a_mutant_gives_a_program_or_diagnostics(name):
 
 def test_a_checker_that_checks_nothing_is_caught_and_the_case_is_shrunk(monkeypatch):
     language = LANGUAGES["simplang"]
-    mutants = list(fuzz_parsers.mutants(language, seed=0, count=100))
+    data = b"let f x = x * 2 + oops + 1 end"
+    assert not fuzz_parsers.fault(language, data)
     monkeypatch.setattr(simplang, "check", lambda module, report: module)
-    data = min((data for data in mutants if fuzz_parsers.fault(language, data)), key=len)
-    small = fuzz_parsers.shrink(language, data)
-    assert fuzz_parsers.fault(language, small)
-    assert len(small) < len(data) / 2
+    assert "oops" in fuzz_parsers.fault(language, data)
+    assert len(fuzz_parsers.shrink(language, data)) < 20

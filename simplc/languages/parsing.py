@@ -71,6 +71,11 @@ class Cursor:
         """Whether a line ends between the previous token and this one."""
         return self.report.source.text.find("\n", self.previous.start, self.token.start) >= 0
 
+    def report_misspelt(self, word: Token, keyword: str) -> None:
+        self.report.error(
+            word, f"{quote(word.text)} is not a keyword", f"did you mean `{keyword}`?"
+        )
+
     def found(self) -> str:
         """The current token, as it reads after "found"."""
         if self.at(END_OF_FILE):

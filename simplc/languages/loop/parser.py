@@ -5,7 +5,7 @@ from simplc.languages.loop import syntax
 from simplc.languages.loop.lexer import KEYWORDS, NEWLINE, NUMBER, STRING
 from simplc.languages.loop.recovery import CLOSERS, OPENERS, STATEMENT_ENDS, RecoveringCursor
 from simplc.languages.loop.strings import string_value
-from simplc.languages.loop.vocabulary import FOREIGN_WORDS
+from simplc.languages.loop.vocabulary import DEFINERS, FOREIGN_WORDS
 from simplc.languages.parsing import Unparsable
 from simplc.languages.report import Report
 from simplc.languages.scanning import END_OF_FILE, NAME, Token, decimal_value
@@ -24,6 +24,7 @@ class _Parser(RecoveringCursor):
     def __init__(self, report: Report) -> None:
         super().__init__(report)
         self._procedures: list[syntax.Procedure] = []
+        self._defined: set[str] = set()
 
     def module(self) -> syntax.Module:
         body = self._statements(None)
@@ -76,13 +77,11 @@ class _Parser(RecoveringCursor):
         word, advice = self.token.text, FOREIGN_WORDS.get(self.token.text.lower(), "")
         keyword = closest(word, ["for", "def"])
         if keyword:
-            self.report.error(
-                self.token, f"{quote(word)} is not a keyword", f"did you mean `{keyword}`?"
-            )
+            self.report_misspelt(self.token, keyword)
             return keyword
         if advice:
             self.report.error(self.token, f"LOOP has no {quote(word)}", advice)
-            return "def" if "`def" in advice else "for"
+            return "def" if word.lower() in DEFINERS else "for"
         self.doubtful.add(word)
         help = f"{_DEF_FORM}, and {_FOR_FORM}"
         self.report.error(self.token, f"{quote(word)} has a body, but no `def` or `for`", help)
@@ -101,9 +100,8 @@ class _Parser(RecoveringCursor):
                 help = f"to add more than 1, write {adding}"
             elif self.peek().kind in (NAME, NUMBER):
                 help = "if another statement starts here, put `;` before it"
-            self.report.error(
-                self.token, f"`{keyword.kind}` takes one variable and nothing else", help
-            )
+            message = f"`{keyword.kind}` takes one variable and nothing else"
+            self.report.error(self.token, message, help)
             raise Unparsable
         return syntax.Update(keyword, target)
 
@@ -112,9 +110,8 @@ class _Parser(RecoveringCursor):
         items: list[syntax.Operand | syntax.String] = []
         while self.at(NAME, NUMBER, STRING):
             if token := self.accept(STRING):
-                items.append(
-                    syntax.String(token.start, token.end, string_value(token, self.report))
-                )
+                value = string_value(token, self.report)
+                items.append(syntax.String(token.start, token.end, value))
             else:
                 items.append(self._operand())
         if self.token.text in ("(", ",", "+"):
@@ -135,23 +132,23 @@ class _Parser(RecoveringCursor):
         if self.at(*STATEMENT_ENDS, *KEYWORDS):
             call.guessed = self.at(*KEYWORDS)
             return call
-        advice = FOREIGN_WORDS.get(name.lower())
-        if closest(name, ["println"]):
-            self.report.error(
-                call.callee, f"{quote(name)} is not a keyword", "did you mean `println`?"
-            )
-        elif advice:
-            self.report.error(call.callee, f"LOOP has no {quote(name)}", advice)
+        self._report_broken_call(call.callee)
+        raise Unparsable
+
+    def _report_broken_call(self, callee: Token) -> None:
+        name = callee.text
+        unknown = name not in self._defined
+        if unknown and closest(name, ["println"]):
+            self.report_misspelt(callee, "println")
+        elif unknown and name.lower() in FOREIGN_WORDS:
+            self.report.error(callee, f"LOOP has no {quote(name)}", FOREIGN_WORDS[name.lower()])
         elif self.at(STRING):
             self.report.error(self.token, "a procedure cannot take a string", "only `println` does")
         elif self.token.text in ("(", ","):
-            message = "arguments take no parentheses or commas"
-            self.report.error(
-                self.token, message, f"separate them with spaces: {quote(f'{name} x y')}"
-            )
+            help = f"separate them with spaces: {quote(f'{name} x y')}"
+            self.report.error(self.token, "arguments take no parentheses or commas", help)
         else:
-            raise self.unexpected("a variable or a number")
-        raise Unparsable
+            self.unexpected("a variable or a number")
 
     # for = "for" operand body
     def _for(self) -> syntax.For:
@@ -166,6 +163,7 @@ class _Parser(RecoveringCursor):
         self.advance()
         procedure = syntax.Procedure(self.token, [], [])
         self._procedures.append(procedure)
+        self._defined.add(procedure.name.text)
         named = self.accept(NAME)
         while self.at(NAME):
             procedure.params.append(self._variable())

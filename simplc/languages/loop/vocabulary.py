@@ -1,6 +1,7 @@
 """Words from other languages and from textbooks, and what to write in LOOP instead."""
 
 CLOSING_WORDS = ("end", "od", "done", "endfor", "next")
+DEFINERS = ("proc", "procedure", "function", "func", "fn", "fun", "define")
 
 FOREIGN_WORDS = {
     word: advice
@@ -14,7 +15,7 @@ FOREIGN_WORDS = {
         ),
         ("if else then", "a `for` whose count is 0 or 1 acts as an `if`"),
         ("return", "a procedure gives its results by changing its parameters"),
-        ("proc procedure function func fn fun define", "write `def NAME PARAMETERS (BODY)`"),
+        (" ".join(DEFINERS), "write `def NAME PARAMETERS (BODY)`"),
         ("var let int", "variables need no declaration, and start at 0"),
         ("input read", "a variable is set on the command line, as `NAME=VALUE`"),
         ("clear clr zero reset", "to set a variable to 0, write `stz`"),

@@ -155,7 +155,7 @@ class ExpressionParser(CallParser):
         elif not could_be_call:
             word = closest(word, ["if"]) or word
         if word in ("let", "loop", "if", "recur"):
-            self.complain(token, f"{self.found()} is not a keyword", f"did you mean `{word}`?")
+            self.report_misspelt(token, word)
             token.kind = word
         elif word in FOREIGN_WORDS and (not could_be_call or word in ("while", "for")):
             self.complain(token, f"SimpLang has no {self.found()}", FOREIGN_WORDS[word])
