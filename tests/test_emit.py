@@ -123,6 +123,13 @@ def test_deep_and_wide_programs_hit_no_limit(folder, compiler):
     assert run(build(translate(wide), compiler), *range(200)).stdout == "19900\n"
 
 
+def test_deep_nests_of_loops_are_cut_into_functions(folder):
+    text = f"def f x y ({'for x (inc y; ' * 150}{')' * 150})\nf x y\nprintln y"
+    assert run(build(translate(text, "loop"), COMPILERS[0], "-O3"), "x=1").stdout == "150\n"
+    assert simplc.loads(text, lang="loop", optimize=False).f(1, 5) == (1, 155)
+    assert emit.emit_library(translate(text, "loop")).text.count("SL_NOINLINE") >= 14
+
+
 def test_output_grows_linearly():
     small, large = (len(emit.emit_library(translate(ladder(n))).text) for n in (90, 900))
     assert large < 11 * small
@@ -214,10 +221,12 @@ end
 """
 
 
-def test_random_branches_become_arithmetic():
+def test_random_branches_become_arithmetic(folder):
     program = translate(RANDOM_WALK)
     flat = Program({"main": without_random_branches(program.functions["main"])})
     verify(flat)
     assert sum(isinstance(b.exit, Branch) for b in walk.blocks(flat.functions["main"].body)) == 1
     for seed in range(20):
         assert outcome(flat, [200, seed]) == outcome(program, [200, seed]) is not None
+    for compiler in COMPILERS:
+        assert [int(run(build(program, compiler, "-O2"), 200, 1).stdout)] == outcome(flat, [200, 1])

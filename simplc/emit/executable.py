@@ -1,5 +1,6 @@
 """The C of a standalone executable. It has no polls: the system stops it and guards its stack."""
 
+from simplc.emit.deep_nests import with_shallow_nests
 from simplc.emit.exports import write_export
 from simplc.emit.unit import CSource, Unit
 from simplc.ir.nodes import Program
@@ -13,7 +14,7 @@ def emit_executable(program: Program, source_name: str) -> CSource:
     """A program that runs `program.entry`. Its run-time errors start with `source_name`."""
     entry = program.entry
     assert entry is not None and entry.function is not None
-    unit = Unit(program.functions, [entry.function])
+    unit = Unit(with_shallow_nests(program.functions), [entry.function])
     needs = unit.context.needs[entry.function]
     deep = needs.recurses or needs.stack > _STACK_THAT_MAIN_HAS
     unit.add(write_export(entry, "entry", unit.context))

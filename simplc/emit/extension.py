@@ -1,5 +1,6 @@
 """The C of a Python extension: the program with its guards, and a table of its exports."""
 
+from simplc.emit.deep_nests import with_shallow_nests
 from simplc.emit.exports import write_export
 from simplc.emit.guards import add_guards
 from simplc.emit.unit import CSource, Unit
@@ -39,7 +40,7 @@ def emit_extension(
 
 def _library(program: Program) -> Unit:
     starts = roots(program)
-    functions, costs = add_guards(program.functions, starts)
+    functions, costs = add_guards(with_shallow_nests(program.functions), starts)
     unit = Unit(functions, starts)
     exports = list(program.exports.values())
     variables: dict[Export, str] = {}

@@ -15,7 +15,7 @@ from simplc.ir.call_graph import components
 from simplc.ir.nodes import Apply, Function
 from simplc.ir.types import Type
 
-_LARGEST_PROGRAM_TO_COMPILE_THRICE = 5000  # instructions
+_LARGEST_PROGRAM_TO_COMPILE_THRICE = 3000  # instructions
 
 
 @dataclass(frozen=True, slots=True)
