@@ -1,6 +1,5 @@
 """What the command does around any build."""
 
-import gc
 import signal
 import sys
 import threading
@@ -17,9 +16,6 @@ _TERMINATIONS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasa
 @contextmanager
 def building(name: str) -> Iterator[None]:
     """Say so on a terminal if it takes long, and clean up if the process is told to end."""
-    # The stages make many objects that stay, and at the usual pace the collector would walk them
-    # again and again.
-    gc.set_threshold(100_000, 20, 100)
     notice = threading.Timer(
         _PATIENCE_SECONDS, console.say, [f"simplc: still compiling {printable(name)} ...\n"]
     )

@@ -32,8 +32,8 @@ def run(recipe: Recipe, options: Options) -> None:
     except OverflowError as error:
         position, _, message = str(error).removeprefix(f"{name}:").partition(": error: ")
         raise RunError(f"{name}:{position}", message) from None
-    except RecursionError:
-        raise RunError(name, "stack overflow: the recursion is too deep, or endless") from None
+    except RecursionError as error:
+        raise RunError(name, str(error)) from None
     except TimeoutError:
         raise RunError(name, f"timed out after {options.timeout:g} s") from None
     if result is not None:

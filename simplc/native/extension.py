@@ -38,7 +38,7 @@ def _wrap(code: CSource, module: str) -> str:
     ffi.cdef(CDEF)
     ffi.set_source(module, code.text, compiler_verbose=False)
     text = io.StringIO()
-    ffi.emit_c_code(text)
+    ffi.emit_c_code(text)  # type: ignore[arg-type]  # its stub knows only of paths
     return text.getvalue()
 
 

@@ -23,9 +23,11 @@ _SEARCH_VARIABLES = (
 class Toolchain:
     """The compiler that `CC` names, or else the system's, with the flags in `CFLAGS`."""
 
-    def __init__(self) -> None:
-        self.command = _find_command()
-        self.user_flags = _split("CFLAGS")
+    def __init__(self, cc: str | None = None, cflags: str | None = None) -> None:
+        self.command = _find_command(os.environ.get("CC", "") if cc is None else cc)
+        self.user_flags = _split(
+            "CFLAGS", os.environ.get("CFLAGS", "") if cflags is None else cflags
+        )
 
     def identity(self) -> list[object]:
         """Changes when another compiler would run, also behind a launcher such as ccache."""
@@ -52,15 +54,14 @@ def install_advice(*, debian: str, fedora: str, alpine: str) -> str:
     )
 
 
-def _find_command() -> list[str]:
+def _find_command(chosen: str) -> list[str]:
     if os.name != "posix":
         raise BuildError(
             "simplc cannot build on Windows itself\n"
             "  help: use WSL, `simplc --interpret`, or `simplc --emit c` and compile that"
         )
-    chosen = os.environ.get("CC", "")
     # A path with spaces in it is taken whole, so that it needs no quotes.
-    command = [chosen] if _executables(chosen) else _split("CC")
+    command = [chosen] if _executables(chosen) else _split("CC", chosen)
     for candidate in [command] if command else [[name] for name in _DEFAULT_COMPILERS]:
         if _executables(candidate[0]):
             return candidate
@@ -74,9 +75,8 @@ def _find_command() -> list[str]:
     )
 
 
-def _split(variable: str) -> list[str]:
+def _split(variable: str, text: str) -> list[str]:
     """The variable's words, with quotes read as a shell reads them. Nothing is expanded."""
-    text = os.environ.get(variable, "")
     if not any(char in text for char in "\"'\\"):
         return text.split()
     import shlex

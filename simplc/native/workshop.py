@@ -8,7 +8,6 @@ import subprocess
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from functools import cached_property
 
 from simplc.emit import flags
 from simplc.native import BuildError
@@ -16,14 +15,30 @@ from simplc.native.forking import allowing_forks
 from simplc.native.toolchain import Toolchain, install_advice
 
 _MAX_LINES_SHOWN = 20
-_SIGNS_OF_NO_C_LIBRARY = ("stdint.h", "stdio.h", "crt1.o", "crti.o")
-_LOOSE_ARITHMETIC = ("-ffast-math", "-Ofast", "-ffp-", "-funsafe-math", "-ffinite-math")
+_SIGNS_OF_NO_C_LIBRARY = ("stdint.h", "stdio.h", "stdlib.h", "assert.h", "crt1.o", "crti.o")
+
+# These change results, and some link in code that changes the rounding of the whole process.
+_INEXACT = (
+    "-Ofast",
+    "-fassociative-math",
+    "-ffast-math",
+    "-ffinite-math-only",
+    "-ffp-contract",
+    "-ffp-model",
+    "-fno-signed-zeros",
+    "-freciprocal-math",
+    "-funsafe-math-optimizations",
+)
 
 
 class Workshop:
     def __init__(self, toolchain: Toolchain, folder: str) -> None:
         self._toolchain = toolchain
         self._folder = folder
+        self._name = shlex.join(toolchain.command)
+        user_flags = [flag for flag in toolchain.user_flags if not flag.startswith(_INEXACT)]
+        self._macros = self._find_macros(user_flags)
+        self._command = [*toolchain.command, *self._own_flags(), *user_flags]
 
     def path(self, name: str) -> str:
         return os.path.join(self._folder, name)
@@ -54,30 +69,21 @@ class Workshop:
         """Run the compiler once for each list of arguments, all at the same time."""
         self._run([[*self._command, *arguments] for arguments in jobs])
 
-    @cached_property
-    def _macros(self) -> set[str]:
-        command = [*self._toolchain.command, *self._toolchain.user_flags]
+    def _find_macros(self, user_flags: list[str]) -> set[str]:
+        probe = [*user_flags, "-w", "-dM", "-E", self.write("empty.c", "\n")]
         try:
-            (output,) = self._run([[*command, "-w", "-dM", "-E", self.write("empty.c", "\n")]])
+            (output,) = self._run([[*self._toolchain.command, *probe]])
         except BuildError:
             return set()  # an unknown compiler, or a fault that the real build will report
         return set(output.split())
 
-    @cached_property
-    def _command(self) -> list[str]:
-        user_flags = self._toolchain.user_flags
+    def _own_flags(self) -> list[str]:
         if not self.defines("__GNUC__"):
-            return [*self._toolchain.command, *flags.COMMON, *user_flags]
+            return [*flags.COMMON]
         family = flags.CLANG if self.defines("__clang__") else flags.GCC
-        # No flag may change a result: numbers are IEEE doubles, and the x87's are wider.
-        exact = ["-msse2", "-mfpmath=sse"] if self.defines("__i386__") else []
-        if any(flag.startswith(_LOOSE_ARITHMETIC) for flag in user_flags):
-            exact += ["-fno-fast-math", "-ffp-contract=off"]
-        return [*self._toolchain.command, *flags.COMMON, *family, *user_flags, *exact]
-
-    @property
-    def _name(self) -> str:
-        return shlex.join(self._toolchain.command)
+        # The x87's numbers are wider than doubles.
+        doubles = ["-msse2", "-mfpmath=sse"] if self.defines("__i386__") else []
+        return [*flags.COMMON, *family, *doubles]
 
     def _run(self, commands: list[list[str]]) -> list[str]:
         processes: list[subprocess.Popen[bytes]] = []
