@@ -1,0 +1,250 @@
+"""Builds: the C compiler, what is written where, and what is left when a build goes wrong."""
+
+import os
+import resource
+import shutil
+import signal
+import subprocess
+import sys
+import sysconfig
+import time
+from pathlib import Path
+
+import pytest
+from conftest import COMMAND, command, python, run, write_script
+
+import simplc
+
+SQUARE = "let main n = n * n end\n"
+
+
+@pytest.fixture(autouse=True)
+def _program(folder, own_cache):
+    Path("prog.sl").write_text(SQUARE)
+
+
+def leftovers():
+    """What is in the current directory, the temporary folder and the cache, but for the source."""
+    places = [Path(), Path("../temporary"), Path("../cache")]
+    return sorted(str(path) for place in places for path in place.glob("*") if path.suffix != ".sl")
+
+
+def wait_until(holds):
+    deadline = time.monotonic() + 60
+    while not holds():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def is_running(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(") ")[2][0] != "Z"
+    except (FileNotFoundError, ProcessLookupError):
+        return False
+
+
+def test_an_executable_goes_to_the_current_directory_and_needs_nothing():
+    Path("source").mkdir()
+    os.rename("prog.sl", "source/prog.sl")
+    assert command("source/prog.sl", "--exe", umask=0o027).returncode == 0
+    assert leftovers() == ["prog", "source"]
+    assert os.stat("prog").st_mode & 0o777 == 0o750
+    assert subprocess.check_output(["./prog", "-5"], env={}) == b"25\n"
+
+
+@pytest.mark.parametrize("name", ["a b", 'it\'s "q"', "größe", "-dash", "$(x);`y`", "@file", "%s"])
+def test_odd_names_stay_text(name, tmp_path):
+    Path(name).mkdir()
+    Path(f"{name}/{name}.sl").write_text(SQUARE)
+    env = {"TMPDIR": Path(name).resolve(), "SIMPLC_CACHE_DIR": tmp_path / name}
+    assert command("--exe", f"-o{name}/{name}", "--", f"{name}/{name}.sl", env=env).stderr == ""
+    assert run(f"./{name}/{name}", 3).stdout == "9\n"
+    assert command("--", f"{name}/{name}.sl", 4, env=env).stdout == "16\n"
+    assert len(os.listdir(tmp_path / name)) == 1
+
+
+@pytest.mark.parametrize("how", ["--exe", "--emit=c", "--emit=tokens"])
+@pytest.mark.parametrize("output", ["prog.sl", "./prog.sl", "soft", "hard", "up/work/prog.sl"])
+def test_the_source_is_never_overwritten(how, output):
+    os.symlink("prog.sl", "soft")
+    os.link("prog.sl", "hard")
+    os.symlink("..", "up")
+    done = command("prog.sl", how, "-o", output)
+    assert done.returncode == 2
+    assert "would overwrite the source" in done.stderr
+    assert Path("prog.sl").read_text() == Path(output).read_text() == SQUARE
+
+
+def test_nor_is_it_by_a_default_name_or_as_standard_input():
+    for name in ("plain", "module.pyi", "other.sl"):
+        Path(name).write_text(SQUARE)
+    assert command("plain", "--lang", "simplang", "--exe").returncode == 2
+    assert command("module.pyi", "--lang", "simplang", "--ext").returncode == 2
+    assert command("prog.sl", "--exe", "-o", "other.sl").returncode == 2
+    with open("plain") as source:
+        assert command("-", "--exe", "-o", "plain", stdin=source).returncode == 2
+    assert {path.read_text() for path in Path().iterdir()} == {SQUARE}
+
+
+def test_output_is_replaced_whole_and_through_a_link():
+    Path("old").write_text("old")
+    os.symlink("old", "link")
+    with open("old") as reader:
+        assert command("prog.sl", "--exe", "-o", "link").returncode == 0
+        assert reader.read() == "old"
+    assert Path("link").is_symlink()
+    assert run("./old", 3).stdout == "9\n"
+
+
+def test_a_pipe_is_written_to_and_not_replaced():
+    os.mkfifo("pipe")
+    reader = os.open("pipe", os.O_RDONLY | os.O_NONBLOCK)
+    assert command("prog.sl", "--emit", "tokens", "-o", "pipe").returncode == 0
+    assert b"main" in os.read(reader, 1000)
+    os.close(reader)
+    assert Path("pipe").is_fifo()
+
+
+def test_output_into_a_missing_folder():
+    done = command("prog.sl", "--exe", "-o", "no/prog")
+    assert done.stderr == "no/prog: error: cannot write it: there is no folder `no`\n"
+    assert done.returncode == 1
+
+
+def test_cc_may_be_a_launcher_with_arguments_and_cflags_are_passed(tmp_path):
+    launcher = write_script(tmp_path / "my launcher", f'echo "$@" >>{tmp_path}/log; exec "$@"')
+    env = {"CC": f"'{launcher}' cc", "CFLAGS": "-O1 '-DNOTE=two words'"}
+    assert command("prog.sl", 3, env=env).stdout == "9\n"
+    assert command("prog.sl", "--exe", env=env).returncode == 0
+    calls = (tmp_path / "log").read_text().splitlines()
+    assert all(call.startswith("cc ") and "-O1 -DNOTE=two words" in call for call in calls)
+    assert "native" not in calls[-1]
+
+
+@pytest.mark.parametrize("cc", ["ccache gcc", "clang", "tcc"])
+def test_other_compilers(cc, tmp_path):
+    if not all(map(shutil.which, cc.split())):
+        pytest.skip(f"needs {cc}")
+    env = {"CC": cc, "CCACHE_DIR": tmp_path / "ccache"}
+    assert command("prog.sl", 3, env=env).stdout == "9\n"
+    assert command("prog.sl", "--exe", env=env).returncode == 0
+    assert run("./prog", 4).stdout == "16\n"
+
+
+@pytest.mark.parametrize("flags", ["-ffast-math", "-Ofast", "-ffinite-math-only"])
+def test_flags_cannot_change_a_result(flags):
+    Path("nan.simpl").write_text("Number x = 0 / 0\nprintln(x == x, 10 ^ -310)\n")
+    expected = command("nan.simpl", "--interpret").stdout
+    assert expected == "False1.0E-310\n"
+    assert command("nan.simpl", env={"CFLAGS": flags}).stdout == expected
+    assert command("nan.simpl", "--exe", env={"CFLAGS": flags}).stderr == ""
+    assert run("./nan").stdout == expected
+
+
+@pytest.mark.parametrize(
+    ("env", "message"),
+    [
+        ({"PATH": "/nowhere", "CC": ""}, "no C compiler was found\n  help: install gcc or clang"),
+        ({"CC": "no-such-cc -m64"}, "`no-such-cc`, which CC names, was not found"),
+        ({"CC": "false"}, "the C compiler `false` failed with status 1"),
+        ({"CC": "true"}, "wrote nothing"),
+        ({"CFLAGS": "--no-such-flag"}, "help: CFLAGS is `--no-such-flag`"),
+        ({"CFLAGS": "-nostdinc"}, "the C library's headers"),
+        ({"CFLAGS": "'-O1"}, "cannot read CFLAGS: no closing quotation"),
+    ],
+)
+def test_a_broken_toolchain_is_named(env, message):
+    for how in ("--exe", "5"):
+        done = command("prog.sl", how, env=env)
+        assert (done.returncode, done.stdout) == (1, "")
+        assert message in done.stderr
+    assert leftovers() == []
+    assert command("prog.sl", "--interpret", 5, env=env).stdout == "25\n"
+
+
+def test_missing_python_headers_say_what_to_install(monkeypatch):
+    monkeypatch.setattr(sysconfig, "get_path", lambda name: "/nowhere")
+    with pytest.raises(simplc.BuildError, match=r"no Python\.h in /nowhere\n  help: to install"):
+        simplc.load("prog.sl")
+
+
+@pytest.mark.skipif(not os.path.exists("/proc/self/stat"), reason="needs /proc")
+@pytest.mark.parametrize("how", ["--exe", "--ext", "5"])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupted_build_leaves_nothing(how, number, tmp_path):
+    record = tmp_path / "pid"
+    body = (
+        f'touch "$TMPDIR/half.s"; sleep 100 & echo $! >{record}.new; mv {record}.new {record}; wait'
+    )
+    env = os.environ | {"CC": str(write_script(tmp_path / "slow-cc", body))}
+    with subprocess.Popen([*COMMAND, "prog.sl", how], env=env, stderr=subprocess.PIPE) as process:
+        wait_until(record.exists)
+        process.send_signal(number)
+        assert b"Traceback" not in process.stderr.read()
+    assert process.returncode == 128 + number
+    wait_until(lambda: not is_running(int(record.read_text())))
+    assert leftovers() == []
+
+
+@pytest.mark.parametrize("how", ["--exe", "--ext", "--emit=c"])
+def test_a_full_disk_leaves_the_old_output(how):
+    """A limit on the size of files fails a write half-way, just as a full disk does."""
+    Path("out").mkdir()
+    Path("out/prog.pyi").write_text("old")
+    output = "out" if how == "--ext" else "out/prog.pyi"
+    done = command(
+        *["prog.sl", how, "-o", output],
+        env={"PYTHONDONTWRITEBYTECODE": "1"},
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000)),
+    )
+    assert done.returncode == 1
+    assert "File too large" in done.stderr
+    assert "Traceback" not in done.stderr
+    assert leftovers() == ["out"]
+    assert {path.name: path.read_text() for path in Path("out").iterdir()} == {"prog.pyi": "old"}
+
+
+def test_an_extension_imports_with_no_compiler_and_no_source():
+    Path("prog.sl").write_text(SQUARE + "let class x = x + 1 end let lib x = x + 2 end")
+    assert command("prog.sl", "--ext", "-o", "new/package").returncode == 0
+    os.remove("prog.sl")
+    script = """if 1:
+        import pickle, sys
+        from package import prog
+        print(prog.main(n=5), getattr(prog, "class")(1), prog.lib(1), prog.__name__)
+        print(pickle.loads(pickle.dumps(prog.main))(6), "cffi" in sys.modules)"""
+    printed = python(script, cwd="new", env={"PATH": "/nowhere"})
+    assert printed == "25 2 3 package.prog\n36 False\n"
+
+
+@pytest.mark.parametrize("name", ["my-prog", "class", "1st", "größe"])
+def test_an_extension_needs_a_name_that_can_be_imported(name):
+    os.rename("prog.sl", f"{name}.sl")
+    done = command(f"{name}.sl", "--ext")
+    assert done.returncode == 2
+    assert "rename the file" in done.stderr
+
+
+def test_types_under_mypy():
+    Path("prog.sl").write_text(
+        SQUARE + "let int x x = x end let class x = x end let _native from = 1 end"
+    )
+    Path("counting.loop").write_text("def add x y (for y (inc x))\ndef tuple ()")
+    for name in ("prog.sl", "counting.loop"):
+        assert command(name, "--ext").returncode == 0
+    Path("user.py").write_text(
+        "import counting, prog, simplc\n"
+        "a: int = prog.main(n=5) + prog.int(1, 2) + prog._native(1)\n"
+        "b: tuple[int, int] = counting.add(1, y=2)\n"
+        "prog.main.map([1, 2], threads=1)\n"
+        "loaded: simplc.Program = simplc.load('prog.sl', timeout=1)\n"
+        "c: int = loaded.main(5) + loaded['class'](1) + loaded(5)\n"
+        "loaded.main.map([1, 2])\n"
+        "lines: list[int] = [d.line for d in simplc.CompileError([]).diagnostics]\n"
+        "prog.main('5')\n"
+        "simplc.loads('1', lang='pascal')\n"
+    )
+    env = {"MYPYPATH": Path(simplc.__file__).parent.parent, "PYTHONPATH": ""}
+    done = run(sys.executable, "-m", "mypy", "--strict", "user.py", env=env)
+    errors = [line.partition(": ")[0] for line in done.stdout.splitlines() if ": error:" in line]
+    assert errors == ["user.py:9", "user.py:10"], done.stdout
