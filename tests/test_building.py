@@ -1,6 +1,7 @@
 """Builds: the C compiler, what is written where, and what is left when a build goes wrong."""
 
 import os
+import platform
 import resource
 import shutil
 import signal
@@ -11,7 +12,7 @@ import time
 from pathlib import Path
 
 import pytest
-from conftest import COMMAND, command, python, run, write_script
+from conftest import COMMAND, ROOT, command, python, run, write_script
 
 import simplc
 
@@ -202,6 +203,38 @@ def test_a_full_disk_leaves_the_old_output(how):
     assert "Traceback" not in done.stderr
     assert leftovers() == ["out"]
     assert {path.name: path.read_text() for path in Path("out").iterdir()} == {"prog.pyi": "old"}
+
+
+@pytest.mark.parametrize("failing", [".pyi", ".so"])
+def test_an_extension_and_its_stub_appear_together_or_not_at_all(failing):
+    script = """if 1:
+        import builtins, errno, sys
+        from simplc.cli import main
+        drafts, real_open = [".pyi", ".so"], open
+
+        def filling_up(path, *args, **kwargs):
+            if ".simplc-draft-" in str(path) and drafts.pop(0) == sys.argv[1]:
+                raise OSError(errno.ENOSPC, "No space left on device")
+            return real_open(path, *args, **kwargs)
+
+        builtins.open = filling_up
+        sys.exit(main(["prog.sl", "--ext", "-o", "new/folder"]))"""
+    done = run(sys.executable, "-c", script, failing)
+    assert done.returncode == 1
+    assert done.stderr.endswith(f"{failing}: error: cannot write it: No space left on device\n")
+    assert leftovers() == []
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="only x86-64 has variants")
+@pytest.mark.parametrize("cc", ["gcc", "clang"])
+def test_an_executable_has_copies_for_newer_processors_unless_one_is_chosen(cc):
+    if not shutil.which(cc):
+        pytest.skip(f"needs {cc}")
+    for flags, has_copies in (("-Wall -Wextra -pedantic -Werror", True), ("-march=x86-64", False)):
+        env = {"CC": cc, "CFLAGS": flags}
+        assert command(ROOT / "examples" / "primes.sl", "--exe", env=env).stderr == ""
+        assert (b"sl_main_v3" in Path("primes").read_bytes()) == has_copies
+        assert run("./primes", 100).stdout == "25\n"
 
 
 def test_an_extension_imports_with_no_compiler_and_no_source():

@@ -5,6 +5,7 @@ import os
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 from simplc.cli.options import Options, UsageError
 from simplc.languages import LANGUAGES
@@ -29,12 +30,18 @@ def check_output(path: str, options: Options, *, makes_folder: bool = False) -> 
 
 @contextmanager
 def writing(folder: str = os.curdir) -> Iterator[None]:
-    """Make `folder` if need be, and word the errors of the block as failures to write."""
+    """Make `folder` unless the block fails, and word its errors as failures to write."""
+    missing = [path for path in (Path(folder), *Path(folder).parents) if not os.path.exists(path)]
     try:
         os.makedirs(folder, exist_ok=True)
         yield
+        missing.clear()
     except OSError as error:
         raise OSError(error.errno, f"cannot write it: {error.strerror}", error.filename) from None
+    finally:
+        for path in missing:
+            with suppress(OSError):
+                path.rmdir()
 
 
 def _is_source(path: str, file: str) -> bool:

@@ -56,6 +56,8 @@ def _execute(recipe: Recipe, options: Options) -> object:
 
 
 def _interpret(recipe: Recipe, options: Options) -> object:
+    import gc
+
     from simplc.cli.actions import translate
     from simplc.ir.interpreter import Interpreter
 
@@ -63,5 +65,6 @@ def _interpret(recipe: Recipe, options: Options) -> object:
     entry = program.entry
     assert entry is not None and entry.function is not None
     values = parse_arguments(options, [param.name for param in entry.params], entry.by_name)
+    gc.disable()  # frames make no cycles, and walking millions of them would take most of the time
     results = Interpreter(program, sys.stdout.write).call(entry.function, values, options.timeout)
     return results[0] if results else None
