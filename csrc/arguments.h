@@ -10,9 +10,10 @@
 #include "interface.h"
 
 static void sl_print_usage(FILE *stream, const char *command, const sl_export *entry) {
+    int by_name = entry->flags & SL_BY_NAME;
     fprintf(stream, "usage: %s", command);
     for (int i = 0; i < entry->param_count; i++)
-        fprintf(stream, entry->flags & SL_BY_NAME ? " [%s=N]" : " %s", entry->params[i].name->bytes);
+        fprintf(stream, by_name ? " [%s=N]" : " %s", entry->params[i].name->bytes);
     fputc('\n', stream);
 }
 

@@ -3,7 +3,8 @@
  * Each table has a credit, counted in calls. A miss costs some, and a hit earns the calls that it
  * saved. When the credit is gone the table rests, and calls go to a copy of the function that has
  * no table. Each later trial is twice as long, and so is the rest after it: trials take a few
- * percent of the time, and repeats are found in the end however far apart they are. */
+ * percent of the time, and repeats are found in the end however far apart they are. A call that has
+ * gone to the copy cannot come back, so one with larger arguments than any before gets a trial. */
 
 #include <stdlib.h>
 #include <string.h>
@@ -15,8 +16,9 @@
 enum {
     SL_WAYS = 4,             /* entries in a bucket, the newest first */
     SL_FIRST_BUCKETS = 8,
+    SL_TRACKED_ARGS = 12,
     SL_MISS_COST = 16,       /* in plain calls */
-    SL_FIRST_TRIAL = 1024,   /* in misses */
+    SL_FIRST_TRIAL = 64,     /* in misses */
     SL_LONGEST_TRIAL = 1 << 21,
     SL_MOST_CREDIT = SL_LONGEST_TRIAL * SL_MISS_COST,
     SL_REST_PER_MISS = 3     /* microseconds */
@@ -27,6 +29,7 @@ typedef struct {
     size_t buckets, stores;
     uint64_t calls; /* so far, counting those that hits have saved */
     int64_t credit, trial, depth, deepest;
+    uint64_t bits_seen[SL_TRACKED_ARGS]; /* in the size of each argument */
     uint64_t rested_calls;
     clock_t rest_began;
 } sl_table;
@@ -56,20 +59,35 @@ static SL_NOINLINE int sl_create_tables(sl_run *run, size_t count) {
     return 1;
 }
 
-static SL_NOINLINE int sl_end_rest(sl_table *table) {
-    double rested = (double)(clock() - table->rest_began) * 1e6 / CLOCKS_PER_SEC;
-    if (rested >= 0 && rested < (double)(table->trial * SL_REST_PER_MISS)) return 0;
-    if (table->trial < SL_LONGEST_TRIAL) table->trial *= 2;
-    table->credit = table->trial * SL_MISS_COST;
+static inline int sl_begin_trial(sl_table *table, int64_t misses) {
+    table->credit = misses * SL_MISS_COST;
     table->deepest = table->depth;
     return 1;
 }
 
-/* Whether this call should use the table. */
-static inline int sl_table_is_on(sl_run *run, const sl_memo *memo) {
-    if (SL_UNLIKELY(!run->tables)) return sl_create_tables(run, memo->table_count);
+static SL_NOINLINE int sl_end_rest(sl_table *table) {
+    double rested = (double)(clock() - table->rest_began) * 1e6 / CLOCKS_PER_SEC;
+    if (rested >= 0 && rested < (double)(table->trial * SL_REST_PER_MISS)) return 0;
+    if (table->trial < SL_LONGEST_TRIAL) table->trial *= 2;
+    return sl_begin_trial(table, table->trial);
+}
+
+static inline int sl_note_new_bits(sl_table *table, const sl_memo *memo, const int64_t *args) {
+    int any = 0;
+    for (size_t i = 0; i < memo->arg_count && i < SL_TRACKED_ARGS; i++) {
+        uint64_t size = (uint64_t)(args[i] < 0 ? ~args[i] : args[i]);
+        if (SL_UNLIKELY(size & ~table->bits_seen[i])) table->bits_seen[i] |= size, any = 1;
+    }
+    return any;
+}
+
+/* Whether the call with an entry's arguments should use the table. */
+static inline int sl_table_is_on(sl_run *run, const sl_memo *memo, const int64_t *entry) {
+    if (SL_UNLIKELY(!run->tables) && !sl_create_tables(run, memo->table_count)) return 0;
     sl_table *table = (sl_table *)run->tables + memo->index;
+    int is_novel = sl_note_new_bits(table, memo, entry + 1);
     if (table->credit > 0) return 1;
+    if (is_novel) return sl_begin_trial(table, SL_FIRST_TRIAL);
     /* The first calls of a rest are the ever larger remaining branches of one tree. */
     table->rested_calls++;
     return (table->rested_calls < 64 || table->rested_calls % 4096 == 0) && sl_end_rest(table);
@@ -101,8 +119,8 @@ static inline void sl_insert(sl_table *table, const sl_memo *memo, const int64_t
 static SL_NOINLINE void sl_grow_table(sl_run *run, sl_table *table, const sl_memo *memo) {
     size_t words = sl_entry_words(memo), bucket_bytes = SL_WAYS * words * sizeof(int64_t);
     size_t old_buckets = table->buckets, buckets = old_buckets ? 2 * old_buckets : SL_FIRST_BUCKETS;
-    int64_t *old = table->entries;
-    int64_t *grown = buckets * bucket_bytes <= run->table_budget ? calloc(buckets, bucket_bytes) : 0;
+    int64_t *old = table->entries, *grown = NULL;
+    if (buckets * bucket_bytes <= run->table_budget) grown = calloc(buckets, bucket_bytes);
     table->stores = 0;
     if (!grown) return;
     run->table_budget -= (buckets - old_buckets) * bucket_bytes;
@@ -139,15 +157,13 @@ static inline int sl_recall(sl_run *run, const sl_memo *memo, int64_t *entry) {
 static inline void sl_remember(sl_run *run, const sl_memo *memo, int64_t *entry) {
     sl_table *table = (sl_table *)run->tables + memo->index;
     uint64_t calls = (table->calls - (uint64_t)entry[0]) & INT64_MAX;
-    int is_leaf = calls == 1;
     table->depth--;
-    if (table->credit <= 0) return;
-    table->credit -= is_leaf ? SL_MISS_COST / 4 : SL_MISS_COST;
+    if (calls == 1 || table->credit <= 0) return; /* a leaf says nothing about repeats */
+    table->credit -= SL_MISS_COST;
     if (table->credit <= 0) {
         table->rested_calls = 0;
         table->rest_began = clock();
     }
-    if (is_leaf) return;
     entry[0] = calls < SL_MOST_CREDIT ? (int64_t)calls : SL_MOST_CREDIT;
     if (table->stores >= table->buckets * SL_WAYS / 2) sl_grow_table(run, table, memo);
     if (table->buckets) sl_insert(table, memo, entry);

@@ -201,6 +201,13 @@ def test_a_long_job_uses_the_threads_it_is_given(prog):
         prog.slow.map([INT_MAX] * 9, 3, threads=3)
 
 
+def test_cheap_rows_do_not_turn_the_table_off_for_a_later_one(prog):
+    assert prog.fib.map([0, 1] * 1000 + [90], threads=1)[-1] == 2880067194370816120
+    text = "let f n x = if n < 2 then x else f (n + -1) (x) + f (n + -2) (x) end end"
+    scaled = simplc.loads(text, timeout=20).f
+    assert scaled.map([2] * 2000 + [89], [*range(2000), 1], threads=1)[-1] == 2880067194370816120
+
+
 def test_procedures_map_to_tuples():
     procedures = simplc.loads("def add x y (for y (inc x))\ndef say x (println x)", lang="loop")
     x, y = procedures.add.map([1, 2], 10)

@@ -47,7 +47,8 @@ static int lay_out(Column *column, const Py_ssize_t *strides, const Py_buffer *w
     const Py_buffer *view = &column->view;
     int rank = 0, missing = whole->ndim - view->ndim;
     for (int axis = 0; axis < whole->ndim && missing >= 0; axis++) {
-        Py_ssize_t length = whole->shape[axis], own = axis < missing ? 1 : view->shape[axis - missing];
+        Py_ssize_t length = whole->shape[axis];
+        Py_ssize_t own = axis < missing ? 1 : view->shape[axis - missing];
         if (own != 1 && own != length) missing = -1;
         if (length == 1 || missing < 0) continue;
         Py_ssize_t stride = own == 1 ? 0 : strides[axis - missing];

@@ -20,8 +20,9 @@ static Worker *hire(Crew *crew) {
     const Assignment *assignment = crew->assignment;
     Worker *worker = calloc(1, sizeof *worker);
     void *scratch = calloc(1, assignment->scratch_bytes);
+    const sl_export *export = assignment->function->export;
     size_t table_budget = SL_TABLE_BUDGET / assignment->threads;
-    if (!worker || !scratch || !task_open(&worker->task, assignment->function->export, table_budget)) {
+    if (!worker || !scratch || !task_open(&worker->task, export, table_budget)) {
         free(worker);
         free(scratch);
         return NULL;

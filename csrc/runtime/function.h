@@ -30,7 +30,8 @@ int function_check_callable(const Function *function);
 
 /* call.c */
 vectorcallfunc call_choose(const sl_export *export);
-PyObject *call_bind_method(PyObject *self, PyObject *const *args, Py_ssize_t count, PyObject *names);
+PyObject *call_bind_method(PyObject *self, PyObject *const *args, Py_ssize_t count,
+                           PyObject *names);
 
 /* map.c */
 PyObject *map_method(PyObject *self, PyObject *args);

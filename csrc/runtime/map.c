@@ -42,8 +42,9 @@ static void raise_out_of_range(const Worker *worker) {
     int index = scratch->faulty_column;
     long long value = scratch->faulty_value;
     if (index >= job->function->export->param_count)
-        PyErr_Format(PyExc_OverflowError, "the result %lld, at flat index %zu, does not fit in `out`",
-                     value, scratch->faulty_row);
+        PyErr_Format(PyExc_OverflowError,
+                     "the result %lld, at flat index %zu, does not fit in `out`", value,
+                     scratch->faulty_row);
     else if (job->columns[index].element == ELEMENT_UNSIGNED)
         refuse_argument(job->function, index, PyExc_OverflowError,
                         "is out of range for a 64-bit integer: it holds %llu", value);
@@ -52,7 +53,7 @@ static void raise_out_of_range(const Worker *worker) {
                         "must not be negative, but holds %lld", value);
 }
 
-/* Points `blocks` at the arguments of the next `count` rows, and at the places for their results. */
+/* Points `blocks` at the arguments of the next `count` rows, and at room for their results. */
 static int read_block(Worker *worker, size_t count, void **blocks) {
     const Job *job = worker->job;
     Scratch *scratch = worker->scratch;
@@ -122,8 +123,8 @@ static int refuse_elements(const Job *job, int index, PyObject *label) {
     const char *wanted = kind == SL_BOOLEAN ? "bools" : "integers";
     if (kind == SL_NUMBER) wanted = index < arity ? "real numbers" : "float64";
     if (index < arity)
-        return refuse_argument(job->function, index, PyExc_TypeError, "must hold %s, not %S", wanted,
-                               label);
+        return refuse_argument(job->function, index, PyExc_TypeError, "must hold %s, not %S",
+                               wanted, label);
     PyErr_Format(PyExc_TypeError, "`out` must hold %s, not %S", wanted, label);
     return -1;
 }
@@ -166,7 +167,8 @@ PyObject *map_method(PyObject *self, PyObject *args) {
     if (!PyArg_ParseTuple(args, "O!O!n", &PyTuple_Type, &buffers, &PyTuple_Type, &labels, &threads))
         return NULL;
     if (!export->call || !export->result_count || export->flags & SL_PRINTS || threads < 1 ||
-        PyTuple_GET_SIZE(buffers) != job.column_count || PyTuple_GET_SIZE(labels) != job.column_count)
+        PyTuple_GET_SIZE(buffers) != job.column_count ||
+        PyTuple_GET_SIZE(labels) != job.column_count)
         return PyErr_Format(PyExc_ValueError, "%U cannot be mapped in this way", function->name);
     job.columns = PyMem_Calloc((size_t)job.column_count, sizeof(Column));
     if (!job.columns) return PyErr_NoMemory();

@@ -90,8 +90,8 @@ static PyModuleDef definition = {
 
 PyMODINIT_FUNC PyInit__runtime(void) {
     PyObject *runtime = PyModule_Create(&definition);
-    if (runtime && (PyModule_AddType(runtime, &FunctionType) < 0 ||
-                    PyModule_AddIntConstant(runtime, "INTERFACE_VERSION", SL_INTERFACE_VERSION) < 0))
+    if (!runtime || PyModule_AddType(runtime, &FunctionType) < 0 ||
+        PyModule_AddIntConstant(runtime, "INTERFACE_VERSION", SL_INTERFACE_VERSION) < 0)
         Py_CLEAR(runtime);
     return runtime;
 }

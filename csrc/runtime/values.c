@@ -29,8 +29,8 @@ static int read_integer(const Function *function, int index, PyObject *object, i
         return refuse_argument(function, index, PyExc_OverflowError,
                                "is out of range for a 64-bit integer");
     if (*value < 0 && function->export->params[index].kind == SL_NATURAL)
-        return refuse_argument(function, index, PyExc_ValueError, "must not be negative, but is %lld",
-                               (long long)*value);
+        return refuse_argument(function, index, PyExc_ValueError,
+                               "must not be negative, but is %lld", (long long)*value);
     return 0;
 }
 
@@ -45,7 +45,8 @@ static int read_number(const Function *function, int index, PyObject *object, do
 
 static int read_boolean(const Function *function, int index, PyObject *object, int64_t *value) {
     const char *type = Py_TYPE(object)->tp_name;
-    if (!PyBool_Check(object) && strcmp(type, "numpy.bool") != 0 && strcmp(type, "numpy.bool_") != 0)
+    int is_numpy_bool = strcmp(type, "numpy.bool") == 0 || strcmp(type, "numpy.bool_") == 0;
+    if (!PyBool_Check(object) && !is_numpy_bool)
         return refuse_type(function, index, "a bool", object);
     *value = PyObject_IsTrue(object);
     return *value < 0 ? -1 : 0;

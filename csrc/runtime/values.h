@@ -18,7 +18,7 @@ static inline int value_from_small_int(PyObject *object, int64_t *value) {
     return 1;
 }
 
-/* Converts the argument for parameter `index`. A text borrows from `object` and is put in `text`. */
+/* Converts the argument for parameter `index`. A text goes in `text`, and borrows its bytes. */
 int value_from_python(const Function *function, int index, PyObject *object, sl_value *value,
                       sl_text *text);
 

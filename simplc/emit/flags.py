@@ -6,9 +6,12 @@ COMMON = ("-O3",)
 _EXACT_FLOATS = ("-std=c11", "-ffp-contract=off", "-fno-math-errno")
 CLANG = _EXACT_FLOATS
 
-# Casts to and from uint64_t can keep gcc from vectorising a sum or turning recursion into a loop.
-# With -fwrapv the helpers need none. Splitting paths makes branches of conditional moves.
-GCC = (*_EXACT_FLOATS, "-fwrapv", "-DSL_WRAPV", "-fno-split-paths")
+GCC = (
+    *_EXACT_FLOATS,
+    *("-fwrapv", "-DSL_WRAPV"),  # casts to uint64_t can keep it from vectorising a sum
+    "-fno-split-paths",  # which would make branches of conditional moves
+    "--param=max-inline-insns-recursive=900",  # to unroll recursion as far with guards as without
+)
 
 EXTENSION = ("-fPIC", "-fvisibility=hidden")
 

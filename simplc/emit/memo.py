@@ -21,8 +21,8 @@ def write_lookup(function: Function, body: str, index: int, count: int, context:
     fields = unpack("fresh", result_count)
     lines = [
         f"static const sl_memo memo = {{{index}, {count}, {arity}, {result_count}}};",
-        f"if (!sl_table_is_on(run, &memo)) {plain}",
         f"int64_t entry[{1 + arity + result_count}] = {{{', '.join(['0', *params])}}};",
+        f"if (!sl_table_is_on(run, &memo, entry)) {plain}",
         "if (!sl_recall(run, &memo, entry)) {",
         f"    {computed};",
         *(f"    {slot} = {field};" for slot, field in zip(slots, fields, strict=True)),
