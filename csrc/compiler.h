@@ -24,6 +24,13 @@
 #define SL_UNLIKELY(condition) (condition)
 #endif
 
+/* For code that exits from the handler of a stack overflow, where ASan cannot unwind. */
+#if defined(__GNUC__) && !defined(__TINYC__)
+#define SL_EXITS_IN_HANDLER __attribute__((no_sanitize_address, noinline))
+#else
+#define SL_EXITS_IN_HANDLER
+#endif
+
 #if defined(__clang__) && __clang_major__ < 12
 #define SL_MAY_NOT_END() __asm__ volatile("") /* or it deletes endless code that has no effect */
 #else

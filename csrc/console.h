@@ -53,7 +53,7 @@ static int sl_send(int descriptor, const char *bytes, size_t size) {
 
 static void sl_say(const char *text) { sl_send(2, text, strlen(text)); }
 
-static SL_NORETURN void sl_fail(const char *message, const char *detail) {
+static SL_NORETURN SL_EXITS_IN_HANDLER void sl_fail(const char *message, const char *detail) {
     sl_say(sl_console.source_name);
     sl_say(message);
     sl_say(detail);

@@ -24,10 +24,12 @@ static inline void sl_choose_stack_size(size_t size) {
     sprintf(sl_deep.limit, "the recursion needs more than %u MiB", (unsigned)(size >> 20));
 }
 
-static inline void sl_report_stack_overflow(void) {
+#if defined(SL_POSIX) || defined(_WIN32)
+static SL_EXITS_IN_HANDLER void sl_report_stack_overflow(void) {
     sl_flush();
     sl_fail(": error: stack overflow: ", sl_deep.limit);
 }
+#endif
 
 #if defined(SL_POSIX)
 static void sl_on_fault(int number, siginfo_t *fault, void *context) {

@@ -110,8 +110,8 @@ static inline int64_t *sl_bucket(const sl_table *table, const sl_memo *memo, con
 static inline void sl_insert(sl_table *table, const sl_memo *memo, const int64_t *entry) {
     int64_t *bucket = sl_bucket(table, memo, entry + 1);
     size_t words = sl_entry_words(memo);
-    memmove(bucket + words, bucket, (SL_WAYS - 1) * words * sizeof *bucket);
-    memcpy(bucket, entry, words * sizeof *bucket);
+    for (size_t i = SL_WAYS * words - 1; i >= words; i--) bucket[i] = bucket[i - words];
+    for (size_t i = 0; i < words; i++) bucket[i] = entry[i];
     table->stores++;
 }
 

@@ -57,7 +57,8 @@ AWKWARD = {
     "endless parts": (
         "let f x = f (x + 1) end let g x = loop y = x in recur (y) end end"
         " let h x = if 0 < 1 then h (x) else 1 end end let i x = if x then i (x) else g (x) end end"
-        " let main a b = if a < b then 5 else f (a) + g (a) + h (a) + i (a) end end",
+        " let j x = j (x) * j (x + 1) end"
+        " let main a b = if a < b then 5 else j (a) + f (a) + g (a) + h (a) + i (a) end end",
         "5",
     ),
     "names that C has taken": (

@@ -122,14 +122,16 @@ except RecursionError as error:
 
 @on_linux
 def test_a_limited_address_space_means_a_smaller_stack():
-    script = """
+    script = f"""
+unoptimised = simplc.loads({PROGRAM!r}, optimize=False)
 resource.setrlimit(resource.RLIMIT_AS, (512 << 20, 512 << 20))
-try:
-    prog.deep(-1)
-except RecursionError as error:
-    print(error)
+for function in (prog.deep, prog.wide, unoptimised.deep, unoptimised.wide):
+    try:
+        function(10**12)
+    except RecursionError as error:
+        print(error)
 """
-    assert "more than 128 MiB" in python(PRELUDE + script)
+    assert python(PRELUDE + script).count("more than 128 MiB") == 4
 
 
 @on_linux

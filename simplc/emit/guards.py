@@ -1,8 +1,8 @@
 """Makes an extension's functions spend fuel, so that the host gets control at short intervals.
 
 A unit of fuel is about one instruction. Fuel is spent in each loop, before each recursive call, and
-on entry to any other function that could do much work. Since no recursion is free, the host also
-guards the stack by the amount of fuel that it gives.
+on entry to any other function that could do much work. Since no cycle of calls is free, the host
+also guards the stack by the amount of fuel that it gives.
 """
 
 from collections.abc import Iterable, Mapping
@@ -31,6 +31,7 @@ _SPEND = Operation("spend", (Type.INT,), None, id, "sl_spend({run}, {0})", Effec
 _MOST_UNPAID_WORK = 2000
 _MOST_UNPAID_WORK_ON_RETURN = 100  # millions of calls may return one after another
 _DEAREST_TO_PREPAY = 200
+_LARGEST_TREE_TO_ALTERNATE = 30
 _ROUNDS_OF_A_BRIEF_LOOP = 65
 _COST_OF_A_CALL = 2
 
@@ -45,9 +46,31 @@ def add_guards(
         meter = _Meter(costs, set(group))
         for name in group:
             guarded[name] = replace(functions[name], body=walk.copy(functions[name].body, {}))
+        if len(group) == 1 and _is_small_binary_tree(guarded[group[0]]):
+            unpaid = _alternate(guarded[group[0]])
+            guarded[unpaid.name] = unpaid
+            costs[unpaid.name] = walk.size(unpaid.body)
+            meter = _Meter(costs, {unpaid.name})
         own_costs = {name: meter.function(guarded[name]) for name in group}
         costs.update(own_costs)
     return guarded, costs
+
+
+def _is_small_binary_tree(function: Function) -> bool:
+    """It does so little for each call that even spending would show."""
+    nodes = list(walk.instructions(function.body))
+    callees = [node.callee for node in nodes if isinstance(node, Call)]
+    has_loop = any(isinstance(node, Loop) for node in nodes)
+    is_small = walk.size(function.body) <= _LARGEST_TREE_TO_ALTERNATE and not has_loop
+    return is_small and callees == [function.name] * 2 and function.unmemoised is None
+
+
+def _alternate(function: Function) -> Function:
+    """Send every other level of the recursion through the copy returned, which spends nothing."""
+    copy = replace(function, name=f"{function.name} unpaid", body=walk.copy(function.body, {}))
+    for call in walk.calls(function.body):
+        call.callee = copy.name
+    return copy
 
 
 def _spend(block: Block, work: int) -> None:
