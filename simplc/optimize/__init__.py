@@ -6,17 +6,19 @@ from simplc.ir import call_graph
 from simplc.ir.nodes import Function, Program
 from simplc.ir.verifier import InvalidIR, verify_function
 from simplc.nesting import deep_recursion
+from simplc.optimize import (
+    dead_code,
+    hoist,
+    inline,
+    memoise,
+    recursion,
+    simplify,
+    skip_runs,
+    solve_loops,
+    unwind,
+)
 from simplc.optimize.context import Context
-from simplc.optimize.dead_code import remove_dead_code
-from simplc.optimize.hoist import hoist
-from simplc.optimize.inline import inline
-from simplc.optimize.memoise import memoise
 from simplc.optimize.notes import Note
-from simplc.optimize.recursion import recursion_to_loop
-from simplc.optimize.simplify import simplify
-from simplc.optimize.skip_runs import skip_runs
-from simplc.optimize.solve_loops import solve_loops
-from simplc.optimize.unwind import unwind_recursion
 
 __all__ = ["Note", "optimize"]
 
@@ -24,22 +26,22 @@ Pass = Callable[[Function, Context], bool]
 """Rewrites a function in place, and says whether there is anything new for other passes to see."""
 
 PASSES: list[Pass] = [
-    inline,
-    simplify,
-    remove_dead_code,
-    solve_loops,
-    simplify,
-    remove_dead_code,
-    recursion_to_loop,
-    unwind_recursion,
-    simplify,
-    remove_dead_code,
-    solve_loops,
-    skip_runs,
-    simplify,
-    remove_dead_code,
-    hoist,
-    memoise,
+    inline.run,
+    simplify.run,
+    dead_code.run,
+    solve_loops.run,
+    simplify.run,
+    dead_code.run,
+    recursion.run,
+    unwind.run,
+    simplify.run,
+    dead_code.run,
+    solve_loops.run,
+    skip_runs.run,
+    simplify.run,
+    dead_code.run,
+    hoist.run,
+    memoise.run,
 ]
 
 
@@ -70,4 +72,4 @@ def _run_passes(function: Function, context: Context, verify: bool) -> None:
             try:
                 verify_function(function, context.functions)
             except InvalidIR as fault:
-                raise InvalidIR(f"after {run.__name__}, {fault}") from None
+                raise InvalidIR(f"after {run.__module__}, {fault}") from None

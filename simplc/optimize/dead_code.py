@@ -28,7 +28,7 @@ _Item = Value | Instruction | Function
 _T = TypeVar("_T")
 
 
-def remove_dead_code(function: Function, context: Context) -> bool:
+def run(function: Function, context: Context) -> bool:
     _sweep(function.body, None, _needed(function, context))
     return False
 

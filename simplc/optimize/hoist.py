@@ -14,7 +14,7 @@ _LARGEST = 200  # bounds the work on deeply nested loops
 _VISIBLE = Behaviour.PRINTS | Behaviour.FAILS
 
 
-def hoist(function: Function, context: Context) -> bool:
+def run(function: Function, context: Context) -> bool:
     for block in reversed(list(walk.blocks(function.body))):
         instructions: list[Instruction] = []
         for node in block.instructions:

@@ -17,7 +17,7 @@ _ALLOWANCE = 400
 _GROWTH = 8
 
 
-def inline(function: Function, context: Context) -> bool:
+def run(function: Function, context: Context) -> bool:
     own = context.summaries[function.name]
     budget = full_budget = _ALLOWANCE + _GROWTH * own.size
     pending: list[tuple[Block, bool]] = [(function.body, own.recursive)]

@@ -14,7 +14,7 @@ from simplc.optimize.recursion import self_calls_per_run
 _WIDEST_ENTRY = 12
 
 
-def memoise(function: Function, context: Context) -> bool:
+def run(function: Function, context: Context) -> bool:
     summary = context.summaries[function.name]
     if not summary.recursive:
         return False

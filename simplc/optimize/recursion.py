@@ -68,7 +68,7 @@ def call_sites(function: Function) -> Iterator[tuple[Block, int, Call, Block]]:
                 yield block, index, node, Block(block.instructions[index + 1 :], block.exit)
 
 
-def recursion_to_loop(function: Function, context: Context) -> bool:
+def run(function: Function, context: Context) -> bool:
     if not is_linearly_recursive(function, context):
         return False
     _open_joins(function)

@@ -53,7 +53,7 @@ _MOST_ARMS = 6
 _Leaves = list[tuple[Yield | Repeat, Facts]]
 
 
-def simplify(function: Function, context: Context) -> bool:
+def run(function: Function, context: Context) -> bool:
     simplifier = _Simplifier(context)
     for param in function.params:
         simplifier.introduce(param)

@@ -26,7 +26,7 @@ _MOST_PATHS = 6
 _SHORT_RUN = 3
 
 
-def skip_runs(function: Function, context: Context) -> bool:
+def run(function: Function, context: Context) -> bool:
     loops = [node for node in walk.instructions(function.body) if isinstance(node, Loop)]
     surroundings = None
     changed = False

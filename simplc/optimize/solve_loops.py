@@ -50,7 +50,7 @@ class _Plan:
     solver: Solver | None = None
 
 
-def solve_loops(function: Function, context: Context) -> bool:
+def run(function: Function, context: Context) -> bool:
     blocks = [
         b for b in walk.blocks(function.body) if any(isinstance(n, Loop) for n in b.instructions)
     ]
@@ -129,7 +129,7 @@ def _plan(loop: Loop, recurrence: Recurrence) -> _Plan:
         powered = system.emit(lowering, recurrence.start, solver.count)
         return [lowering.value(known[v]) if v in known else powered[v] for v in recurrence.step]
 
-    return _Plan(("a matrix power in logarithmic time",), guard, last_state)
+    return _Plan(("a matrix power in logarithmic time",), guard, last_state, solver)
 
 
 def _way_out(body: Block) -> Block:
@@ -168,7 +168,7 @@ def _original(
     builder = lowering.builder
     builder.open()
     args = loop.args
-    if solver and Behaviour.FAILS in context.behaviour_in(body):
+    if solver and not solver.unsolved and Behaviour.FAILS in context.behaviour_in(body):
         args = _skip_to_failure(solver, lowering)
     results = [param.twin() for param in loop.params]
     builder.add(Loop(results, loop.params, args, body))

@@ -21,7 +21,7 @@ from simplc.optimize.context import Context
 from simplc.optimize.recursion import call_sites, is_linearly_recursive
 
 
-def unwind_recursion(function: Function, context: Context) -> bool:
+def run(function: Function, context: Context) -> bool:
     types = {param.type for param in function.params}
     if types != {Type.INT} or function.result_types != [Type.INT]:
         return False

@@ -101,6 +101,11 @@ let alternating n =
 end
 
 # fast: 1001
+let alternating_sum n =
+  loop i = 0 and sign = 1 and s = 0 in if i < n then recur (i + 1) (-sign) (s + sign * i) else s end end
+end
+
+# fast: 1001
 let is_even n = loop n = n and even = 1 in if n == 0 then even else recur (n + -1) (!even) end end end
 
 # fast: 1001

@@ -46,6 +46,10 @@ class Facts:
         self._symbols = symbols  # nothing is known of a term that has none of these
         self._intervals: dict[Term, dict[int, Interval]] = {}
         self._extensions: dict[tuple[Term, bool], Facts] = {}
+        self.simplified: dict[Term, Term] = {}  # filled by `rewriting`
+
+    def concern(self, term: Term) -> bool:
+        return not self._symbols.isdisjoint(term.symbols)
 
     def assume(self, condition: Term, holds: bool = True) -> Facts:
         """These facts, and that `condition` is not 0 (or, if not `holds`, that it is)."""

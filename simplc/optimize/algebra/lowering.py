@@ -12,6 +12,7 @@ from simplc.optimize.algebra.terms import (
     ONE,
     Node,
     Number,
+    Symbol,
     Term,
     args_of,
     from_parts,
@@ -79,6 +80,7 @@ class Lowering:
 
 def _recipe(term: Term) -> _Recipe:
     """The last operation in computing `term`, and its arguments."""
+    assert not isinstance(term, Symbol), f"{term} has no value here"
     if isinstance(term, Node):
         opposite = negated(term)
         if opposite and (args := args_of(opposite, op.LT)):

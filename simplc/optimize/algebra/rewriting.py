@@ -32,44 +32,53 @@ from simplc.optimize.algebra.terms import (
     subterms,
 )
 
-_MAX_CASES = 16
+_MAX_CASES = 12
 
 Replacement = Callable[[Term], Term | None]
 
 
-def rewrite(term: Term, replace: Replacement, facts: Facts = NO_FACTS) -> Term:
-    """Rebuild `term` under `facts`, which speak of the result, replacing subterms outside in."""
-    done: dict[Term, Term] = {}
+class _Rewriter:
+    def __init__(self, replace: Replacement | None, facts: Facts) -> None:
+        self._replace, self._facts = replace, facts
+        self._done = {} if replace or facts is NO_FACTS else facts.simplified
 
-    def visit(old: Term) -> Term:
+    def visit(self, old: Term) -> Term:
         if isinstance(old, Number):
             return old
-        if old not in done:
-            new = replace(old)
-            done[old] = rebuild(old) if new is None else simplify(new, facts)
-        return done[old]
+        new = self._done.get(old)
+        if new is None:
+            given = self._replace(old) if self._replace else None
+            new = self._done[old] = simplify(given, self._facts) if given else self._rebuild(old)
+        return new
 
-    def rebuild(old: Term) -> Term:
+    def _rebuild(self, old: Term) -> Term:
+        facts = self._facts
         if isinstance(old, Sum):
-            return pin(_find_masks(_absorb_twos(_map_factors(old, visit), facts)), facts)
+            return pin(_find_masks(_absorb_twos(_map_factors(old, self.visit), facts)), facts)
         if not isinstance(old, Node):
             return pin(old, facts)
         if old.operation is op.SELECT:
-            return _rewrite_choice(truthy(visit(old.args[0])), old, replace, facts)
-        if len(members := conjuncts(old)) > 1:
-            return pin(_drop_implied([truthy(visit(member)) for member in members], facts), facts)
-        return apply(old.operation, *[visit(arg) for arg in old.args], facts=facts)
+            return _rewrite_choice(truthy(self.visit(old.args[0])), old, self._replace, facts)
+        if old.operation is op.AND and len(members := conjuncts(old)) > 1:
+            return pin(_drop_implied([truthy(self.visit(m)) for m in members], facts), facts)
+        args = tuple([self.visit(arg) for arg in old.args])
+        if args == old.args and not facts.concern(old):
+            return old
+        return apply(old.operation, *args, facts=facts)
 
-    return visit(term)
+
+def rewrite(term: Term, replace: Replacement | None, facts: Facts = NO_FACTS) -> Term:
+    """Rebuild `term` under `facts`, which speak of the result, replacing subterms outside in."""
+    return _Rewriter(replace, facts).visit(term)
 
 
 def simplify(term: Term, facts: Facts = NO_FACTS) -> Term:
-    return rewrite(term, lambda subterm: None, facts)
+    return rewrite(term, None, facts)
 
 
 def substitute(term: Term, values: Mapping[Symbol, Term | int], facts: Facts = NO_FACTS) -> Term:
-    if facts is NO_FACTS and not term.mentions(values.keys()):
-        return term
+    if not term.mentions(values.keys()):
+        return term if facts is NO_FACTS else simplify(term, facts)
 
     def replace(subterm: Term) -> Term | None:
         value = values.get(subterm) if isinstance(subterm, Symbol) else None
@@ -128,7 +137,9 @@ def _drop_implied(members: list[Term], facts: Facts) -> Term:
     return all_of(members)
 
 
-def _rewrite_choice(condition: Term, choice: Node, replace: Replacement, facts: Facts) -> Term:
+def _rewrite_choice(
+    condition: Term, choice: Node, replace: Replacement | None, facts: Facts
+) -> Term:
     _, then, otherwise = choice.args
     known = facts.truth(condition)
     if known is not None:

@@ -292,7 +292,12 @@ def _and(facts: Facts, a: Term, b: Term) -> Term | None:
     if a == ~b:
         return ZERO
     is_low_mask = isinstance(b, Number) and b.value & (b.value + 1) == 0
-    return a if is_low_mask and facts.less(b, a, UNSIGNED) is False else None
+    if not is_low_mask or b == Number(-1):
+        return a if is_low_mask else None
+    low_part = from_parts({m: c for m, c in a.parts.items() if c & b.constant})
+    if low_part != a:
+        return apply(op.AND, low_part, b, facts=facts)
+    return a if facts.less(b, a, UNSIGNED) is False else None
 
 
 @_rule(op.OR)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from simplc.ir import operations as op
-from simplc.ir.types import UINT_MAX
+from simplc.ir.types import INT_MAX
 from simplc.optimize.algebra.facts import Facts
 from simplc.optimize.algebra.rewriting import cases, simplify, substitute, tests_in
 from simplc.optimize.algebra.rules import apply, eq, negate, select, ule
@@ -14,11 +14,10 @@ from simplc.optimize.recurrences.recurrence import State
 from simplc.optimize.recurrences.speculation import counts_in, speculate
 from simplc.optimize.recurrences.trip_counts import Order, first
 
-_MAX_PIECES = 4
+_MAX_PIECES = 3
+_LARGEST_STEP = 100  # for the rules that reason by cases
 
-_DIRECT_RULES: list[Rule] = [
-    counters.lagging,
-    sums.accumulation,
+_RULES_BY_CASES: list[Rule] = [
     division.shifted_divisor,
     division.shifted_dividend,
     division.trial_quotient,
@@ -59,13 +58,14 @@ def eliminate(term: Term, variable: Symbol, form: Form, facts: Facts) -> Term:
 def _any_rule(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
     if step == variable:
         return Form(start)
-    if step.size > 3:
+    if 3 < step.size <= _LARGEST_STEP:
         step = speculate(d, simplify(step, d.facts), everywhere=False)
+    if step.size > _LARGEST_STEP:
+        return _directly(d, variable, start, step)
     # Splitting the loop in two is exact, but a bet keeps the shifts in one piece.
-    last_resorts = (
-        [_after_betting, _in_pieces] if counts_in(d, step) else [_in_pieces, _after_betting]
-    )
-    return _first_that_fits([*_DIRECT_RULES, _when_needed, *last_resorts], d, variable, start, step)
+    resorts = [_after_betting, _in_pieces] if counts_in(d, step) else [_in_pieces, _after_betting]
+    rules = [_directly, _when_needed, *resorts]
+    return _first_that_fits(rules, d, variable, start, step)
 
 
 def _first_that_fits(
@@ -77,11 +77,20 @@ def _first_that_fits(
     return None
 
 
+def _directly(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
+    if variable not in step.symbols:
+        return counters.lagging(d, start, step)
+    if line := linear_in(step, variable):
+        return sums.accumulation(d, start, *line)
+    rules = _RULES_BY_CASES if step.size <= _LARGEST_STEP else []
+    return _first_that_fits(rules, d, variable, start, step)
+
+
 def _after_betting(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
     settled = speculate(d, step, everywhere=True)
     if settled == step:
         return None
-    return _first_that_fits([*_DIRECT_RULES, _when_needed], d, variable, start, settled)
+    return _first_that_fits([_directly, _when_needed], d, variable, start, settled)
 
 
 def _when_needed(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
@@ -99,7 +108,7 @@ def _when_needed(d: Derivation, variable: Symbol, start: Term, step: Term) -> Fo
         return None
     taken = tests[0] if simplify(step, d.facts.assume(tests[0])) == action else negate(tests[0])
     times = sums.total(d, taken)
-    form = _first_that_fits(_DIRECT_RULES, d, variable, start, action)
+    form = _directly(d, variable, start, action)
     return form and Form(d.at(form.closed, times))
 
 
@@ -116,6 +125,8 @@ def _in_pieces(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form
             middle = d.at(early, apply(op.UMIN, d.k, turn))
             resumed = Symbol(f"{variable} resumed {len(tests)}")
             late = _piece(d, variable, resumed, d.at(late_step, d.k + turn), test)
+            if any(resumed in condition.symbols for condition in d.guards + d.assumptions):
+                return None
             d.used("two phases")
             return Form(substitute(late, {d.k: apply(op.MONUS, d.k, turn), resumed: middle}))
     for test in tests:
@@ -127,13 +138,9 @@ def _in_pieces(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form
 
 
 def _piece(d: Derivation, variable: Symbol, start: Term, step: Term, decided: Term) -> Term:
-    if decided in tests_in(step) or d.count is None:
-        raise Inapplicable
-    guards = d.guards + d.assumptions
-    form = _any_rule(d, variable, start, step)
-    added = [guard for guard in d.guards + d.assumptions if guard not in guards]
-    is_placeholder = isinstance(start, Symbol) and start.serial == 0
-    if form is None or (is_placeholder and any(g.mentions(start.symbols) for g in added)):
+    is_simpler = d.count is not None and decided not in tests_in(step)
+    form = _any_rule(d, variable, start, step) if is_simpler else None
+    if form is None:
         raise Inapplicable
     return form.closed
 
@@ -155,7 +162,7 @@ def _turning_point(d: Derivation, test: Term) -> tuple[Term, Term] | None:
                 return None
             # It must not wrap around and come back.
             moving = low[1] if low[0] == closing else ~high[1]
-            d.assume(ule(d.k, apply(op.UDIV, UINT_MAX // 2 - moving, closing)))
+            d.assume(ule(d.k, apply(op.UDIV, INT_MAX - moving, closing)))
             d.guard(count.safe, count.hit)
             return candidate, count.steps
     return None

@@ -32,10 +32,8 @@ def changes(variable: Symbol, step: Term, facts: Facts) -> list[Term]:
     return list({change: None for change, _ in outcomes if variable not in change.symbols})
 
 
-def lagging(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
+def lagging(d: Derivation, start: Term, step: Term) -> Form:
     """Overwritten in each iteration, so it holds what the previous one left."""
-    if variable in step.symbols:
-        return None
     d.used("a value left by the last iteration")
     return Form(simplify(select(d.k, d.at(step, d.k - 1), start)))
 
@@ -57,6 +55,8 @@ def saturating(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form
             if variable not in before.symbols | after.symbols:
                 return _saturate(d, start, before, amount, after)
     natural = d.facts.assume(le(0, variable))
+    if ZERO not in [value for value, _ in cases(step, natural)]:
+        return None
     for change in changes(variable, step, natural):
         if same(step, apply(op.MONUS, variable, -change), natural.assume(le(0, -change))):
             d.guard(le(0, start))

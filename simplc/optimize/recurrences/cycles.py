@@ -1,19 +1,23 @@
-"""Variables that depend on one another, but come apart when several iterations are taken as one."""
+"""Variables that cycle through a few states, and are simple over one whole cycle."""
 
 from simplc.ir import operations as op
 from simplc.optimize.algebra.rewriting import simplify, substitute
 from simplc.optimize.algebra.rules import apply, eq, select
-from simplc.optimize.algebra.terms import TooComplex
+from simplc.optimize.algebra.terms import ONE, TooComplex, args_of, linear_in, subterms
 from simplc.optimize.recurrences.closed_forms import solve_in_order
 from simplc.optimize.recurrences.derivation import Derivation
 from simplc.optimize.recurrences.recurrence import State
 
 _PERIODS = (2, 3, 4)
 _MAX_VARIABLES = 6
+_LARGEST_STEP = 40
 
 
 def solve_cycle(d: Derivation, start: State, steps: State) -> State | None:
-    if len(steps) > _MAX_VARIABLES:
+    entangled = all(step.mentions(steps.keys() - {v}) for v, step in steps.items())
+    masks = [args_of(part, op.AND) for step in steps.values() for part in subterms(step)]
+    alternating = any(args[1] == ONE and linear_in(args[0], d.k) for args in masks if args)
+    if len(steps) > _MAX_VARIABLES or not (entangled or alternating):
         return None
     for period in _PERIODS:
         trial = d.fork()
@@ -33,6 +37,8 @@ def _with_period(d: Derivation, start: State, steps: State, period: int) -> Stat
     phases: list[State] = [{variable: variable for variable in steps}]
     for phase in range(period):
         values = {**phases[-1], d.k: period * d.k + phase}
+        if any(term.size > _LARGEST_STEP for term in [*phases[-1].values(), *steps.values()]):
+            raise TooComplex
         phases.append({v: simplify(substitute(step, values)) for v, step in steps.items()})
     remaining = phases.pop()
     cycles = {variable: form.closed for variable, form in solve_in_order(d, start, remaining)}

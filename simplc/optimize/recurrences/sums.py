@@ -11,7 +11,6 @@ from simplc.optimize.algebra.terms import (
     ZERO,
     Monomial,
     Number,
-    Symbol,
     Term,
     args_of,
     collect,
@@ -26,11 +25,9 @@ _MAX_DEGREE = 8
 _TWO = Number(2)
 
 
-def accumulation(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
-    line = linear_in(step, variable)
-    if line is None or d.varies(line[0]):
+def accumulation(d: Derivation, start: Term, ratio: Term, addend: Term) -> Form | None:
+    if d.varies(ratio):
         return None
-    ratio, addend = line
     if ratio == ONE:
         return Form(start + total(d, addend))
     from_bits: Term = ZERO
