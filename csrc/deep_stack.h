@@ -32,7 +32,7 @@ static SL_EXITS_IN_HANDLER void sl_report_stack_overflow(void) {
 #endif
 
 #if defined(SL_POSIX)
-static void sl_on_fault(int number, siginfo_t *fault, void *context) {
+static SL_EXITS_IN_HANDLER void sl_on_fault(int number, siginfo_t *fault, void *context) {
     (void)context;
     if (sl_deep.top - (uintptr_t)fault->si_addr <= sl_deep.size + sl_deep.guard)
         sl_report_stack_overflow();
