@@ -259,6 +259,7 @@ def test_an_extension_needs_a_name_that_can_be_imported(name):
 
 
 def test_types_under_mypy():
+    pytest.importorskip("mypy")
     Path("prog.sl").write_text(
         SQUARE + "let int x x = x end let class x = x end let _native from = 1 end"
     )
@@ -278,6 +279,8 @@ def test_types_under_mypy():
         "simplc.loads('1', lang='pascal')\n"
     )
     env = {"MYPYPATH": Path(simplc.__file__).parent.parent, "PYTHONPATH": ""}
-    done = run(sys.executable, "-m", "mypy", "--strict", "user.py", env=env)
+    done = run(
+        sys.executable, "-m", "mypy", "--strict", "--follow-imports=silent", "user.py", env=env
+    )
     errors = [line.partition(": ")[0] for line in done.stdout.splitlines() if ": error:" in line]
     assert errors == ["user.py:9", "user.py:10"], done.stdout

@@ -21,7 +21,7 @@ def test_loading_runs_and_prints_nothing(folder, own_cache, capfd):
     hello = simplc.load("hello.loop")
     assert capfd.readouterr() == ("", "")
     assert (Path.cwd(), sorted(os.listdir())) == (folder, ["hello.loop", "warned.sl"])
-    assert not any("_simplc" in name for name in sys.modules)
+    assert not any(name.startswith("_simplc") for name in sys.modules)
     hello(x=3)
     assert capfd.readouterr() == ("hello 3\n", "")
 

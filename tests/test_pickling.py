@@ -75,11 +75,10 @@ def test_multiprocessing_under_spawn(tmp_path, monkeypatch):
 
 
 def test_a_dask_cluster_of_worker_processes(tmp_path, monkeypatch):
-    from distributed import Client, LocalCluster
-
+    distributed = pytest.importorskip("distributed")
     program, hasty = simplc.loads(TEXT), simplc.loads(SPIN, timeout=0.05)
     with (
-        LocalCluster(
+        distributed.LocalCluster(
             n_workers=2,
             threads_per_worker=2,
             processes=True,
@@ -89,7 +88,7 @@ def test_a_dask_cluster_of_worker_processes(tmp_path, monkeypatch):
             local_directory=str(tmp_path / "dask"),
             env={"SIMPLC_CACHE_DIR": str(tmp_path / "workers")},
         ) as cluster,
-        Client(cluster, timeout=120) as client,
+        distributed.Client(cluster, timeout=120) as client,
     ):
         assert len({os.getpid(), *client.run(os.getpid).values()}) == 3
         assert client.gather(client.map(program.square, range(20))) == [i * i for i in range(20)]

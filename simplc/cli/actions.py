@@ -21,7 +21,11 @@ from simplc.rendering import printable
 
 def translate(recipe: Recipe) -> pipeline.Translation:
     with building(recipe.source.name):
-        translation = pipeline.translate(recipe)
+        return _translate(recipe)
+
+
+def _translate(recipe: Recipe) -> pipeline.Translation:
+    translation = pipeline.translate(recipe)
     console.show(translation.warnings)
     return translation
 
@@ -66,7 +70,7 @@ def _build_executable(recipe: Recipe, options: Options) -> None:
     path = options.output or _stem(options)
     check_output(path, options)
     with building(recipe.source.name):
-        content = pipeline.build_executable(translate(recipe), Toolchain())
+        content = pipeline.build_executable(_translate(recipe), Toolchain())
         with writing():
             publish(path, content, PROGRAM_MODE)
 
@@ -79,7 +83,7 @@ def _build_extension(recipe: Recipe, options: Options) -> None:
     for path in (library_path, stub_path):
         check_output(path, options, makes_folder=True)
     with building(recipe.source.name):
-        translation = translate(recipe)
+        translation = _translate(recipe)
         stub = format_stub(translation.program).encode()
         library = pipeline.build_extension(translation, Toolchain(), module)
         with writing(folder), publishing(stub_path, stub, TEXT_MODE):
