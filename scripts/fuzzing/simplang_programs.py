@@ -20,7 +20,9 @@ _HELPERS = """
 let up x n = loop x = x and i = 0 in if i < n then recur (x * 2) (i + 1) else x end end end
 let two n = if n == 0 then 1 else 2 * two (n + -1) end end
 let down x n =
-  loop x = x and r = 0 and n = n in if n < 64 then recur (x + x) (r + r + (x < 0)) (n + 1) else r end end
+  loop x = x and r = 0 and n = n in
+    if n < 64 then recur (x + x) (r + r + (x < 0)) (n + 1) else r end
+  end
 end
 let left a b = if a < b then a else left (a + -b) (b) end end
 let over a b = if a < b then 0 else 1 + over (a + -b) (b) end end
@@ -193,7 +195,8 @@ class _Writer:
             changed = rng.choice(names)
             other = [f"{n} + -{self._atom(outer)}" if n == changed else n for n in names]
             detour = f"recur {' '.join(f'({step})' for step in other)}"
-            again = f"if {self._compare(changed, self._atom(outer + names))} then {again} else {detour} end"
+            stays = self._compare(changed, self._atom(outer + names))
+            again = f"if {stays} then {again} else {detour} end"
         result = " + ".join(f"{name} * {2 * index + 1}" for index, name in enumerate(others))
         result = self._one_of(result, others[-1], f"{result} + {counter} * 11")
         bindings = " and ".join(f"{n} = {start}" for n, start in zip(names, starts, strict=True))
@@ -231,11 +234,14 @@ class _Writer:
         a, b = self._atom(outer), self._atom(outer)
         e, f = rng.choice(earlier), rng.choice(earlier)
         if nesting and rng.random() < 0.15:
-            return f"{self._one_of(f'{v} + ', f'{v} + ', '')}{self._loop([*outer, e, e, v], nesting - 1)}"
+            inner = self._loop([*outer, e, e, v], nesting - 1)
+            return self._one_of(f"{v} + {inner}", f"{v} + {inner}", inner)
         place = self._one_of(e, f"63 + -{e}", f"{a} + -{e}", f"{a} + {e}")
         bit = self._one_of(f"({e} < 0)", f"(up ({a}) ({place}) < 0)", f"({e} < 0 == ({f} < 0))")
         weight = self._one_of(a, f, f"two ({place})", f"up ({b}) ({place})")
         test = self._compare(e, a)
+        otherwise = self._one_of(v, b, f"{v} * {b}")
+        at_limit = self._one_of(v, "0", f"{v} + {b} + -{a}")
         return self._one_of(
             *[f"{v} * 2"] * 3,
             f"{v} + {a}",
@@ -249,8 +255,8 @@ class _Writer:
             f"{v} * 2 + {bit}",
             f"{v} * 2 + ({v} < 0)",
             f"if {bit} then {self._one_of(f'!{v}', f'{v} * {a}', f'{v} + {weight}')} else {v} end",
-            f"if {test} then {v} + {self._one_of(a, f)} else {self._one_of(v, b, f'{v} * {b}')} end",
-            f"if {self._compare(v, a)} then {v} + {b} else {self._one_of(v, '0', f'{v} + {b} + -{a}')} end",
+            f"if {test} then {v} + {self._one_of(a, f)} else {otherwise} end",
+            f"if {self._compare(v, a)} then {v} + {b} else {at_limit} end",
             f"if {self._compare(f'{v} + 1', a)} then 0 else {v} + 1 end",
             f"if {self._compare(v, weight)} then {v} else {v} + -{weight} end",
             f"let t = 2 * {v} + {bit} in if {self._compare('t', a)} then t else t + -{a} end end",

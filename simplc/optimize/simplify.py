@@ -54,10 +54,13 @@ _Leaves = list[tuple[Yield | Repeat, Facts]]
 
 
 def run(function: Function, context: Context) -> bool:
-    simplifier = _Simplifier(context)
-    for param in function.params:
-        simplifier.introduce(param)
-    function.body = simplifier.block(function.body, NO_FACTS, [])
+    for _ in range(2):  # what a loop's back edges prove is of use only on another walk
+        simplifier = _Simplifier(context)
+        for param in function.params:
+            simplifier.introduce(param)
+        function.body = simplifier.block(function.body, NO_FACTS, [])
+        if not simplifier.learnt_about_loop:
+            break
     return True
 
 
@@ -72,6 +75,7 @@ class _Simplifier:
         self._computed: dict[Hashable, list[Var]] = {}
         self._lowering = Lowering(self._builder, self._values)
         self._serial = 0
+        self.learnt_about_loop = False
 
     def introduce(self, var: Var, bounds: Interval = ANY) -> None:
         """Give `var` a symbol of its own."""
@@ -163,21 +167,21 @@ class _Simplifier:
         except TooComplex:
             self._once(node, node.operation)
             return
-        if not self._use_term(node.results[0], term):
+        if not self._use_term(node.results[0], term, facts):
             self._builder.add(node)
             self._remember(node.results[0], term, facts)
 
-    def _use_term(self, var: Var, term: Term) -> bool:
+    def _use_term(self, var: Var, term: Term, facts: Facts) -> bool:
         """Compute `var` from `term`, if that is cheap."""
         is_line = (
             isinstance(term, Sum) and term.size == 2
         )  # so that a * x + b absorbs further steps
         if not self._lowering.costs_at_most(term, 2 if is_line else 1):
             return False
-        self._replaced[var] = value = self._lowering.value(term, var.name)
-        self._terms[var] = term
-        if isinstance(value, Var):
-            self._terms.setdefault(value, term)
+        value = self._lowering.value(term, var.name)
+        if isinstance(value, Var) and value not in self._terms:
+            self._remember(value, term, facts)
+        self._replace([var], [value])
         return True
 
     def _remember(self, var: Var, term: Term, facts: Facts) -> None:
@@ -222,7 +226,7 @@ class _Simplifier:
                 term = self._choice(body, index, facts) if len(leaves) <= _MOST_ARMS else None
                 if term is None or any(symbol.serial > last_outer for symbol in term.symbols):
                     self.introduce(result, self._range_of_result(leaves, index))
-                elif not self._use_term(result, term):
+                elif not self._use_term(result, term, facts):
                     self._remember(result, term, facts)
         return facts
 
@@ -269,15 +273,20 @@ class _Simplifier:
             leaf.values = [leaf.values[index] for index in changing]
         args = [args[index] for index in changing]
         for index, param in enumerate(params):
-            if param.type is Type.INT and facts.is_natural(self._term(args[index])):
-                # By induction. The next run of this pass makes use of it.
-                hypothesis = le(0, self._terms[param])
-                param.natural = param.natural or all(
-                    known.assume(hypothesis).is_natural(self._term(leaf.values[index]))
-                    for leaf, known in rounds
-                )
+            nexts = [(leaf.values[index], known) for leaf, known in rounds]
+            if all(value is param for value, _ in nexts):
+                self.learnt_about_loop = True
+            elif not param.natural and self._stays_natural(param, [(args[index], facts), *nexts]):
+                param.natural = self.learnt_about_loop = True
         self._builder.add(Loop(node.results, params, args, body, node.origin, node.brief))
         for index, result in enumerate(node.results):
             if result.type is Type.INT:
                 self.introduce(result, self._range_of_result(leaves, index))
         return facts
+
+    def _stays_natural(self, param: Var, values: list[tuple[Value, Facts]]) -> bool:
+        """By induction. The first of the values is the start."""
+        if param.type is not Type.INT:
+            return False
+        hypothesis = le(0, self._terms[param])
+        return all(known.assume(hypothesis).is_natural(self._term(v)) for v, known in values)

@@ -117,7 +117,7 @@ def _plan(loop: Loop, recurrence: Recurrence) -> _Plan:
         return _Plan(solver.d.methods, guard, lowered(solver.state_after(solver.count)), solver)
     system = LinearSystem.read(list(solver.unsolved), recurrence.step)
     if system is None or any(a.mentions(recurrence.step.keys()) for a in recurrence.assumptions):
-        is_certain = not (solver.d.guards or solver.d.assumptions or recurrence.exit_assumptions)
+        is_certain = not (solver.d.guards or solver.d.assumptions or recurrence.assumptions)
         loop.brief |= is_certain and NO_FACTS.range(solver.count, UNSIGNED)[1] <= 64
         raise solver.failure()
     guard = all_of([solver.guard(), ult(system.break_even, solver.count)])

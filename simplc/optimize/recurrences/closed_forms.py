@@ -64,7 +64,7 @@ def _any_rule(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form 
         return _directly(d, variable, start, step)
     # Splitting the loop in two is exact, but a bet keeps the shifts in one piece.
     resorts = [_after_betting, _in_pieces] if counts_in(d, step) else [_in_pieces, _after_betting]
-    rules = [_directly, _when_needed, *resorts]
+    rules: list[Rule] = [_directly, _when_needed, *resorts]
     return _first_that_fits(rules, d, variable, start, step)
 
 

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from simplc.ir import operations as op
 from simplc.optimize.algebra.facts import Facts
-from simplc.optimize.algebra.rewriting import cases, tests_in
+from simplc.optimize.algebra.rewriting import cases, simplify, tests_in
 from simplc.optimize.algebra.rules import apply, power_of_two
 from simplc.optimize.algebra.terms import (
     ONE,
@@ -60,7 +60,9 @@ def total(d: Derivation, addend: Term) -> Term:
             result += scale * _total_of_bits(d, stream, weight)
     for test in tests_in(addend):
         if test in d.totals:
-            (then, _), (addend, _) = cases(addend, d.facts, test.__eq__)
+            then, addend = [
+                simplify(addend, d.facts.assume(test, holds)) for holds in (True, False)
+            ]
             if d.varies(then - addend):
                 raise Inapplicable
             result += (then - addend) * d.totals[test]

@@ -123,7 +123,8 @@ def _shifted_out(word: Term, k: Symbol) -> Term | None:
 def _within_a_word(condition: Term, k: Symbol, facts: Facts) -> Count | None:
     """A search for a bit often makes sense only for the first 64 iterations."""
     early = facts.within(k, 0, 63)
-    count = _first_simple(simplify(condition, early), k, facts, early)
+    condition = simplify(condition, early)
+    count = _first_simple(condition, k, facts, early) if k in condition.symbols else None
     return count and Count(
         simplify(apply(op.UMIN, count.steps, 64)),
         count.safe,
