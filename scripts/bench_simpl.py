@@ -1,28 +1,23 @@
-#!/usr/bin/env python3
 """Race numeric SimpL programs against the same code written in C.
 
-Each pair in simpl_workloads/ is built with the same C compiler (CC, or cc), must print the same
+    python -m scripts.bench_simpl
+
+Each pair in workloads/ is built with the same C compiler (CC, or cc), must print the same
 numbers, and is run in turns. A ratio is C's best CPU time over SimpL's: above 1, SimpL is faster.
 """
 
 import argparse
 import os
-import resource
 import shlex
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-WORKLOADS = Path(__file__).resolve().with_name("simpl_workloads")
+from scripts.timing import run_timed
+
+WORKLOADS = Path(__file__).resolve().with_name("workloads")
 TARGET = 0.9
-
-
-def cpu_seconds(program: str) -> float:
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    subprocess.run([program], stdout=subprocess.DEVNULL, check=True)
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
 def numbers(program: str) -> list[float]:
@@ -39,7 +34,7 @@ def race(name: str, folder: str, rounds: int) -> tuple[float, float]:
     subprocess.run(build, check=True, cwd=WORKLOADS.parent.parent)
     if numbers(c) != numbers(simpl):
         sys.exit(f"{name}: the two programs print different numbers")
-    times = [(cpu_seconds(c), cpu_seconds(simpl)) for _ in range(rounds)]
+    times = [(run_timed(c)[0], run_timed(simpl)[0]) for _ in range(rounds)]
     return min(pair[0] for pair in times), min(pair[1] for pair in times)
 
 

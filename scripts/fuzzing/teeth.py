@@ -1,0 +1,93 @@
+"""Shows that the fuzzer can fail: breaks one guard at a time, in a copy, and sees it caught.
+
+python -m scripts.fuzzing.teeth
+"""
+
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+_MOST_CASES = 5000
+
+
+@dataclass(frozen=True)
+class Sabotage:
+    what: str
+    file: str  # under simplc/optimize
+    right: str
+    wrong: str
+    language: str = "simplang"
+
+
+SABOTAGES = [
+    Sabotage(
+        "a counter may step past its limit and wrap",
+        "recurrences/trip_counts.py",
+        "hit = le(last, INT_MAX - stride)",
+        "hit = TRUE",
+    ),
+    Sabotage(
+        "a stride may be 0 or negative",
+        "recurrences/trip_counts.py",
+        "Count(steps, lt(0, stride), hit)",
+        "Count(steps, TRUE, hit)",
+    ),
+    Sabotage(
+        "the quotient may have more bits than the loop finds",
+        "recurrences/division.py",
+        "d.guard(lt(shr(shr(start, top), 1), divisor))",
+        "pass",
+    ),
+    Sabotage(
+        "the doubled remainder may overflow",
+        "recurrences/division.py",
+        "d.guard(proper, eq(start, 0),",
+        "d.guard(lt(0, divisor), eq(start, 0),",
+    ),
+    Sabotage(
+        "a sum is compared as if it could not wrap",
+        "algebra/facts.py",
+        "excess = intervals.excess(self._exact_range(term.parts), reading)",
+        "excess = 0",
+    ),
+    Sabotage(
+        "a product's overflow is not noticed",
+        "recurrences/ceilings.py",
+        "apply(op.SATURATING_MUL, a, b), terms, ONE)",
+        "a * b, terms, ONE)",
+        "loop",
+    ),
+]
+
+
+def cases_until_caught(sabotage: Sabotage) -> int | None:
+    with tempfile.TemporaryDirectory() as folder:
+        for part in "simplc", "scripts", "tests/spellings":
+            shutil.copytree(ROOT / part, Path(folder, part))
+        victim = Path(folder, "simplc", "optimize", sabotage.file)
+        victim.write_text(victim.read_text().replace(sabotage.right, sabotage.wrong))
+        options = ["--cases", str(_MOST_CASES), "--ways", "python", "--shrink", "0"]
+        command = [sys.executable, "-m", "scripts.fuzz", sabotage.language, *options]
+        printed = subprocess.run(command, cwd=folder, capture_output=True, text=True).stdout
+    caught = re.search(r"(?ms)^seed \d+: Difference.*^(\d+) cases", printed)
+    return int(caught[1]) if caught else None
+
+
+def main() -> int:
+    missed = 0
+    for sabotage in SABOTAGES:
+        cases = cases_until_caught(sabotage)
+        missed += cases is None
+        print(
+            f"{sabotage.what}: {f'caught within {cases} cases' if cases else 'MISSED'}", flush=True
+        )
+    return int(missed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
