@@ -18,7 +18,9 @@ enum {
     SL_FIRST_BUCKETS = 8,
     SL_TRACKED_ARGS = 12,
     SL_MISS_COST = 16,       /* in plain calls */
-    SL_FIRST_TRIAL = 64,     /* in misses */
+    SL_SHORT_TRIAL = 64,     /* in misses */
+    SL_HOPEFUL_TRIAL = 1 << 14,
+    SL_HOPEFUL_BONUS = 1024 * SL_MISS_COST,
     SL_LONGEST_TRIAL = 1 << 21,
     SL_MOST_CREDIT = SL_LONGEST_TRIAL * SL_MISS_COST,
     SL_REST_PER_MISS = 3     /* microseconds */
@@ -37,6 +39,7 @@ typedef struct {
 /* What is the same for all calls of one function. */
 typedef struct {
     size_t index, table_count, arg_count, result_count;
+    int hopeful; /* its calls look likely to repeat, so the first few hits promise many more */
 } sl_memo;
 
 static void sl_release_tables(sl_run *run) {
@@ -50,10 +53,7 @@ static SL_NOINLINE int sl_create_tables(sl_run *run, size_t count) {
     sl_table *tables = bytes <= run->table_budget ? calloc(1, bytes) : NULL;
     run->table_budget = tables ? run->table_budget - bytes : 0;
     if (!tables) return 0;
-    for (size_t i = 0; i < count; i++) {
-        tables[i].trial = SL_FIRST_TRIAL;
-        tables[i].credit = SL_FIRST_TRIAL * SL_MISS_COST;
-    }
+    for (size_t i = 0; i < count; i++) tables[i].trial = SL_SHORT_TRIAL;
     run->tables = tables;
     run->release = sl_release_tables;
     return 1;
@@ -87,7 +87,8 @@ static inline int sl_table_is_on(sl_run *run, const sl_memo *memo, const int64_t
     sl_table *table = (sl_table *)run->tables + memo->index;
     int is_novel = sl_note_new_bits(table, memo, entry + 1);
     if (table->credit > 0) return 1;
-    if (is_novel) return sl_begin_trial(table, SL_FIRST_TRIAL);
+    if (table->calls == 0 && memo->hopeful) return sl_begin_trial(table, SL_HOPEFUL_TRIAL);
+    if (table->calls == 0 || is_novel) return sl_begin_trial(table, SL_SHORT_TRIAL);
     /* The first calls of a rest are the ever larger remaining branches of one tree. */
     table->rested_calls++;
     return (table->rested_calls < 64 || table->rested_calls % 4096 == 0) && sl_end_rest(table);
@@ -141,7 +142,7 @@ static inline int sl_recall(sl_run *run, const sl_memo *memo, int64_t *entry) {
         if (memcmp(known + 1, entry + 1, memo->arg_count * sizeof *entry) != 0) continue;
         memcpy(entry, known, words * sizeof *entry);
         table->calls += (uint64_t)known[0];
-        table->credit += known[0];
+        table->credit += known[0] + (memo->hopeful ? SL_HOPEFUL_BONUS : 0);
         if (table->credit > SL_MOST_CREDIT) table->credit = SL_MOST_CREDIT;
         return 1;
     }

@@ -155,6 +155,16 @@ def test_tree_recursion_returns_at_once():
     assert simplc.loads(text, timeout=60).ways(66, 33) == math.comb(66, 33)
 
 
+def test_repeats_that_start_slowly_are_still_found():
+    text = """let ways n most = if n == 0 then 1 else if n < 0 || most == 0 then 0 else
+        ways (n + -most) (most) + ways (n) (most + -1) end end end"""
+    partitions = [1] + [0] * 1000
+    for part in range(1, 1001):
+        for total in range(part, 1001):
+            partitions[total] += partitions[total - part]
+    assert simplc.loads(text, timeout=60).ways(1000, 1000) == wrap(partitions[1000])
+
+
 def test_output_grows_linearly_with_the_program():
     def size(functions):
         text = "let f0 x = x * x + 1 end"

@@ -19,8 +19,9 @@ def write_lookup(function: Function, body: str, index: int, count: int, context:
     else:
         plain = f"{{ {plain}; return; }}"
     fields = unpack("fresh", result_count)
+    hopeful = int(function.repeats_likely)
     lines = [
-        f"static const sl_memo memo = {{{index}, {count}, {arity}, {result_count}}};",
+        f"static const sl_memo memo = {{{index}, {count}, {arity}, {result_count}, {hopeful}}};",
         f"int64_t entry[{1 + arity + result_count}] = {{{', '.join(['0', *params])}}};",
         f"if (!sl_table_is_on(run, &memo, entry)) {plain}",
         "if (!sl_recall(run, &memo, entry)) {",

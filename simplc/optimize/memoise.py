@@ -6,7 +6,8 @@ the table does not pay. It runs last, so that both versions are fully optimised.
 """
 
 from simplc.ir import call_graph, walk
-from simplc.ir.nodes import Function, Value, Var
+from simplc.ir import operations as op
+from simplc.ir.nodes import Apply, Function, Value, Var
 from simplc.ir.types import Type
 from simplc.optimize.context import Behaviour, Context
 from simplc.optimize.recursion import self_calls_per_run
@@ -52,3 +53,22 @@ def _add_twin(function: Function, context: Context) -> None:
         if call.callee == function.name:
             call.callee = twin.name
     function.unmemoised = twin.name
+    function.repeats_likely = not _multiplies_a_parameter(function)
+
+
+def _multiplies_a_parameter(function: Function) -> bool:
+    """Calls whose arguments only move by steps meet again. Those that scale one tend to scatter."""
+    sources: dict[Value, set[Var]] = {param: {param} for param in function.params}
+    scaled: dict[Value, set[Var]] = {}
+    for node in walk.instructions(function.body):
+        if isinstance(node, Apply) and node.results:
+            [result] = node.results
+            sources[result] = {param for arg in node.args for param in sources.get(arg, ())}
+            inherited = {param for arg in node.args for param in scaled.get(arg, ())}
+            scaled[result] = sources[result] if node.operation in (op.MUL, op.SHL) else inherited
+    return any(
+        param in scaled.get(arg, ())
+        for call in walk.calls(function.body)
+        if call.callee == function.name
+        for param, arg in zip(function.params, call.args, strict=True)
+    )
