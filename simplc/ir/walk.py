@@ -29,6 +29,18 @@ def tails(body: Block) -> Iterator[Block]:
             pending += [block.exit.otherwise, block.exit.then]
 
 
+def tails_reaching(kind: type[Yield | Repeat], body: Block) -> set[Block]:
+    """The tails from which some way leads to an exit of this kind."""
+    found: set[Block] = set()
+    for block in reversed(list(tails(body))):
+        exit = block.exit
+        if isinstance(exit, kind) or (
+            isinstance(exit, Branch) and (exit.then in found or exit.otherwise in found)
+        ):
+            found.add(block)
+    return found
+
+
 def blocks(body: Block) -> Iterator[Block]:
     """Every block in `body`, each before those inside it."""
     pending = [body]

@@ -6,8 +6,8 @@ arithmetic is a ring, so the regrouping is exact. What came after the call must 
 which may be done early. Tree recursion is left whole for `memoise`.
 """
 
-from collections import ChainMap
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from simplc.ir import walk
 from simplc.ir.builder import Builder
@@ -26,12 +26,10 @@ from simplc.ir.nodes import (
 )
 from simplc.ir.types import Type
 from simplc.optimize.algebra.facts import NO_FACTS
-from simplc.optimize.algebra.lowering import Lowering
 from simplc.optimize.algebra.meanings import Reader, Surroundings, Unsolved
 from simplc.optimize.algebra.rewriting import same, substitute
 from simplc.optimize.algebra.terms import ANY, ONE, TRUE, ZERO, Interval, Symbol, Term, TooComplex
 from simplc.optimize.context import Context
-from simplc.optimize.recurrences.recurrence import repeating_blocks
 
 _LARGEST_COPY = 400
 
@@ -48,7 +46,7 @@ def self_calls_per_run(body: Block, name: str) -> int:
             elif isinstance(node, Join | Loop):
                 own[block] += most[node.body]
             if isinstance(node, Loop):
-                own[block] += any(own[tail] for tail in repeating_blocks(node.body))
+                own[block] += any(own[tail] for tail in walk.tails_reaching(Repeat, node.body))
         exit = block.exit
         after = max(most[exit.then], most[exit.otherwise]) if isinstance(exit, Branch) else 0
         most[block] = own[block] + after
@@ -60,12 +58,21 @@ def is_linearly_recursive(function: Function, context: Context) -> bool:
     return recursive and self_calls_per_run(function.body, function.name) == 1
 
 
-def call_sites(function: Function) -> Iterator[tuple[Block, int, Call, Block]]:
-    """Each call of itself among the function's tails: where it is, and the code that follows."""
+class CallSite(NamedTuple):
+    block: Block
+    position: int
+    call: Call
+    rest: Block  # the code that follows it
+
+
+def call_sites(function: Function) -> Iterator[CallSite]:
+    """The calls of itself among the function's tails."""
     for block in walk.tails(function.body):
         for index, node in enumerate(block.instructions):
             if isinstance(node, Call) and node.callee == function.name:
-                yield block, index, node, Block(block.instructions[index + 1 :], block.exit)
+                yield CallSite(
+                    block, index, node, Block(block.instructions[index + 1 :], block.exit)
+                )
 
 
 def run(function: Function, context: Context) -> bool:
@@ -87,7 +94,7 @@ def run(function: Function, context: Context) -> bool:
 
     def finish(block: Block, terms: list[Term]) -> list[Value]:
         builder = Builder()
-        lowering = Lowering(builder, ChainMap({}, surroundings.variables))
+        lowering = surroundings.lowering(builder)
         values = [lowering.value(term) for term in terms]
         block.instructions += builder.close(Yield([])).instructions
         return values

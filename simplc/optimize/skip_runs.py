@@ -6,14 +6,12 @@ short run is quicker to walk, so the division is done only if the path still hol
 It runs after `solve_loops`, on the loops that remain.
 """
 
-from collections import ChainMap
 from dataclasses import replace
 
 from simplc.ir import operations as op
 from simplc.ir import walk
 from simplc.ir.builder import Builder
 from simplc.ir.nodes import Block, Branch, Function, Join, Loop, Repeat, Yield
-from simplc.optimize.algebra.lowering import Lowering
 from simplc.optimize.algebra.meanings import Surroundings, Unsolved
 from simplc.optimize.algebra.rewriting import simplify
 from simplc.optimize.algebra.rules import all_of
@@ -56,7 +54,7 @@ def _only_strides(recurrence: Recurrence) -> bool:
 def _skip(loop: Loop, end: Block, surroundings: Surroundings) -> bool:
     values = list(walk.operands(end.exit))
     builder = Builder()
-    lowering = Lowering(builder, ChainMap({}, surroundings.variables))
+    lowering = surroundings.lowering(builder)
     try:
         path = set(walk.path_to(end, loop.body))
         recurrence = read_loop(replace(loop, args=values), path, surroundings)

@@ -6,7 +6,6 @@ If the closed form has a guard, the other inputs go to the original loop, which 
 function of its own to keep the fast path small. An enclosing loop sees through the guard.
 """
 
-from collections import ChainMap
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -20,6 +19,7 @@ from simplc.ir.nodes import (
     Instruction,
     Join,
     Loop,
+    Repeat,
     Value,
     Var,
     Yield,
@@ -34,7 +34,7 @@ from simplc.optimize.algebra.terms import FALSE, TRUE, Symbol, Term, TooComplex
 from simplc.optimize.context import Behaviour, Context
 from simplc.optimize.recurrences.greedy_division import greedy_division
 from simplc.optimize.recurrences.logarithmic import LinearSystem, bisect
-from simplc.optimize.recurrences.recurrence import Recurrence, State, read_loop, repeating_blocks
+from simplc.optimize.recurrences.recurrence import Recurrence, State, read_loop
 from simplc.optimize.recurrences.solver import Solver
 
 _WORTH_BISECTING = 64
@@ -71,16 +71,16 @@ def run(function: Function, context: Context) -> bool:
 def _solve(
     loop: Loop, function: Function, surroundings: Surroundings, context: Context
 ) -> list[Instruction]:
-    repeating = repeating_blocks(loop.body)
+    repeating = walk.tails_reaching(Repeat, loop.body)
     if not repeating or (loop.brief and loop.origin is None):
         return []  # one for `simplify` to remove, or part of an earlier solution
     try:
-        if not any(isinstance(block.exit, Yield) for block in walk.tails(loop.body)):
+        if not walk.tails_reaching(Yield, loop.body):
             raise Unsolved("it never ends")
         recurrence = read_loop(loop, repeating, surroundings)
         plan = _plan(loop, recurrence)
         builder = Builder()
-        lowering = Lowering(builder, ChainMap({}, surroundings.variables))
+        lowering = surroundings.lowering(builder)
         if plan.solver and plan.solver.search:
             bisect(lowering, *plan.solver.search, least=_WORTH_BISECTING)
         if plan.guard == TRUE:
@@ -134,20 +134,14 @@ def _plan(loop: Loop, recurrence: Recurrence) -> _Plan:
 
 def _way_out(body: Block) -> Block:
     """Cut the paths that can only repeat."""
-    leaving: set[Block] = set()
-    for block in reversed(list(walk.tails(body))):
-        exit = block.exit
-        if isinstance(exit, Branch):
-            arms = [arm for arm in (exit.then, exit.otherwise) if arm in leaving]
-            if len(arms) == 1:
-                block.instructions, block.exit = (
-                    block.instructions + arms[0].instructions,
-                    arms[0].exit,
-                )
-            if arms:
-                leaving.add(block)
-        elif isinstance(exit, Yield):
-            leaving.add(block)
+    leaving = walk.tails_reaching(Yield, body)
+    for block in walk.tails(body):
+        while isinstance(block.exit, Branch):
+            arms = [arm for arm in (block.exit.then, block.exit.otherwise) if arm in leaving]
+            if len(arms) == 2:
+                break
+            block.instructions += arms[0].instructions
+            block.exit = arms[0].exit
     return body
 
 

@@ -5,20 +5,17 @@ and use the divisor on the way back. The arguments at each depth have closed for
 can recompute them and needs no stack. The solver then takes both loops.
 """
 
-from collections import ChainMap
-
 from simplc.ir import operations as op
 from simplc.ir import walk
 from simplc.ir.builder import Builder
-from simplc.ir.nodes import Block, Branch, Call, Const, Function, Loop, Repeat, Var, Yield
+from simplc.ir.nodes import Apply, Block, Branch, Const, Function, Loop, Repeat, Var, Yield
 from simplc.ir.types import Type
-from simplc.optimize.algebra.lowering import Lowering
 from simplc.optimize.algebra.meanings import Reader, Surroundings, Unsolved
 from simplc.optimize.algebra.rewriting import substitute
 from simplc.optimize.algebra.rules import power_of_two
 from simplc.optimize.algebra.terms import TRUE, Number, Symbol, Term, TooComplex
 from simplc.optimize.context import Context
-from simplc.optimize.recursion import call_sites, is_linearly_recursive
+from simplc.optimize.recursion import CallSite, call_sites, is_linearly_recursive
 
 
 def run(function: Function, context: Context) -> bool:
@@ -30,69 +27,57 @@ def run(function: Function, context: Context) -> bool:
     sites = list(call_sites(function))
     if len(sites) != 1 or sum(c.callee == function.name for c in walk.calls(function.body)) != 1:
         return False
-    [(block, index, call, rest)] = sites
-    outer = [param.twin() for param in function.params]
-    level, inner_result = Var(Type.INT, "level"), Var(Type.INT, "result")
-    surroundings = Surroundings(function, context.functions)
+    params = [param.twin() for param in function.params]
     try:
-        returned = _on_the_way_back(
-            function, block, index, call, rest, surroundings, outer, level, inner_result
-        )
+        up = _way_up(function, sites[0], params, Surroundings(function, context.functions))
     except (Unsolved, TooComplex):
         return False
-
-    depth = Var(Type.INT, "depth")
-    builder = Builder()
-    builder.extend(block.instructions[:index])
-    deeper = builder.apply(op.ADD, depth, Const(1))
-    block.instructions = builder.close(Yield([])).instructions
-    block.exit = Repeat([*call.args, deeper])
-    for leaf in walk.tails(function.body):
-        if isinstance(leaf.exit, Yield):
-            leaf.exit.values.append(depth)
-    bottom = [Var(Type.INT, "base"), Var(Type.INT, "depth")]
-    down = Loop(bottom, [*function.params, depth], [*outer, Const(0)], function.body)
-
-    builder = Builder()
-    builder.open()
-    value = Lowering(builder, ChainMap({}, surroundings.variables)).value(returned)
-    step = builder.close(Repeat([value, builder.apply(op.SUB, level, Const(1))]))
-    body = builder.close(Branch(level, step, Block([], Yield([inner_result]))))
-    up = Loop([Var(Type.INT)], [inner_result, level], list(bottom), body, function.origin)
-
-    function.params, function.body = outer, Block([down, up], Yield(list(up.results)))
+    down = _way_down(function, sites[0], params)
+    up.args = list(down.results)
+    function.params, function.body = params, Block([down, up], Yield(list(up.results)))
     context.notes.became_loop(function, "the recursion became a loop down and a loop back up")
     return True
 
 
-def _on_the_way_back(
-    function: Function,
-    block: Block,
-    index: int,
-    call: Call,
-    rest: Block,
-    surroundings: Surroundings,
-    outer: list[Var],
-    level: Var,
-    inner_result: Var,
-) -> Term:
-    """What the call at `level` - 1 returns, given the result of the one at `level`."""
-    params = [Symbol(f"argument {position}") for position in range(len(outer))]
-    known: dict[Var, Term] = dict(zip(function.params, params, strict=True))
-    reader = Reader(surroundings, known | {call.results[0]: surroundings.symbol(inner_result)})
-    for earlier in walk.path_to(block, function.body)[:-1]:
+def _way_down(function: Function, site: CallSite, params: list[Var]) -> Loop:
+    """Makes a loop of the function's body, which yields the innermost result and its depth."""
+    depth, deeper = Var(Type.INT, "depth"), Var(Type.INT, "depth")
+    site.block.instructions[site.position :] = [Apply([deeper], op.ADD, [depth, Const(1)])]
+    site.block.exit = Repeat([*site.call.args, deeper])
+    for leaf in walk.tails(function.body):
+        if isinstance(leaf.exit, Yield):
+            leaf.exit.values.append(depth)
+    results = [Var(Type.INT, "base"), depth.twin()]
+    return Loop(results, [*function.params, depth], [*params, Const(0)], function.body)
+
+
+def _way_up(
+    function: Function, site: CallSite, params: list[Var], surroundings: Surroundings
+) -> Loop:
+    """A loop that has the result of the call at `level`, and works out that of its caller."""
+    result, level = Var(Type.INT, "result"), Var(Type.INT, "level")
+    arguments = [Symbol(f"argument {position}") for position in range(len(params))]
+    known: dict[Var, Term] = dict(zip(function.params, arguments, strict=True))
+    reader = Reader(surroundings, known | {site.call.results[0]: surroundings.symbol(result)})
+    for earlier in walk.path_to(site.block, function.body)[:-1]:
         reader.run(earlier.instructions, TRUE)
-    reader.run(block.instructions[:index], TRUE)
-    steps = reader.terms(call.args)
-    [returned] = reader.evaluate(rest, TRUE)
+    reader.run(site.block.instructions[: site.position], TRUE)
+    steps = dict(zip(arguments, reader.terms(site.call.args), strict=True))
+    [returned] = reader.evaluate(site.rest, TRUE)
+    if reader.assumptions or all(step != 2 * argument for argument, step in steps.items()):
+        raise Unsolved("no argument doubles")
+
     depth = surroundings.symbol(level) - 1
-    arguments: dict[Symbol, Term] = {}
-    for param, step, var in zip(params, steps, outer, strict=True):
-        if step == 2 * param:
-            arguments[param] = surroundings.symbol(var) * power_of_two(depth)
-        elif isinstance(step - param, Number):
-            arguments[param] = surroundings.symbol(var) + depth * (step - param)
-    doubles = any(step == 2 * param for param, step in zip(params, steps, strict=True))
-    if not doubles or len(arguments) < len(params) or reader.assumptions:
-        raise Unsolved("its arguments do not double")
-    return substitute(returned, arguments)
+    at_depth: dict[Symbol, Term] = {}
+    for (argument, step), param in zip(steps.items(), params, strict=True):
+        if step == 2 * argument:
+            at_depth[argument] = surroundings.term(param) * power_of_two(depth)
+        elif isinstance(step - argument, Number):
+            at_depth[argument] = surroundings.term(param) + depth * (step - argument)
+        else:
+            raise Unsolved("an argument has no simple closed form")
+    builder = Builder()
+    lowering = surroundings.lowering(builder)
+    again = Repeat([lowering.value(substitute(returned, at_depth)), lowering.value(depth)])
+    body = Block([], Branch(level, builder.close(again), Block([], Yield([result]))))
+    return Loop([Var(Type.INT)], [result, level], [], body, function.origin)

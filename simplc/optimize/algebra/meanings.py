@@ -1,9 +1,11 @@
 """Reads straight-line and branching IR as terms."""
 
+from collections import ChainMap
 from collections.abc import Mapping, Sequence
 
 from simplc.ir import operations as op
 from simplc.ir import walk
+from simplc.ir.builder import Builder
 from simplc.ir.nodes import (
     Apply,
     Block,
@@ -18,6 +20,7 @@ from simplc.ir.nodes import (
 )
 from simplc.ir.types import INT_MAX, Type
 from simplc.optimize.algebra.facts import NO_FACTS
+from simplc.optimize.algebra.lowering import Lowering
 from simplc.optimize.algebra.rules import all_of, any_of, apply, negate, select, truthy
 from simplc.optimize.algebra.terms import ANY, Interval, Number, Sum, Symbol, Term, TooComplex
 
@@ -43,7 +46,7 @@ class Surroundings:
 
     def __init__(self, function: Function, functions: Mapping[str, Function]) -> None:
         self.functions = functions
-        self.variables: dict[Term, Value] = {}
+        self._variables: dict[Term, Value] = {}
         self._terms: dict[Var, Term] = {}
         self._definitions = {
             instruction.results[0]: instruction
@@ -52,9 +55,12 @@ class Surroundings:
         }
 
     def symbol(self, var: Var, bounds: Interval | None = None) -> Symbol:
-        symbol = Symbol(var.name, bounds or promised_bounds(var), len(self.variables) + 1)
-        self.variables[symbol] = var
+        symbol = Symbol(var.name, bounds or promised_bounds(var), len(self._variables) + 1)
+        self._variables[symbol] = var
         return symbol
+
+    def lowering(self, builder: Builder) -> Lowering:
+        return Lowering(builder, ChainMap({}, self._variables))
 
     def term(self, value: Value) -> Term:
         if value.type is not Type.INT:

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from simplc.ir import walk
-from simplc.ir.nodes import Block, Branch, Loop, Repeat
+from simplc.ir.nodes import Block, Branch, Loop
 from simplc.optimize.algebra.facts import NO_FACTS
 from simplc.optimize.algebra.meanings import Reader, Surroundings
 from simplc.optimize.algebra.rules import all_of, negate, select
@@ -21,18 +20,6 @@ class Recurrence:
     """What must hold in each iteration that repeats, for `step` to be right."""
     exit_assumptions: list[Term]
     """Those on which `continues` depends, and which must hold in the last iteration too."""
-
-
-def repeating_blocks(body: Block) -> set[Block]:
-    """The tails of a loop's body from which it may repeat."""
-    repeating: set[Block] = set()
-    for block in reversed(list(walk.tails(body))):
-        exit = block.exit
-        if isinstance(exit, Repeat) or (
-            isinstance(exit, Branch) and (exit.then in repeating or exit.otherwise in repeating)
-        ):
-            repeating.add(block)
-    return repeating
 
 
 def read_loop(loop: Loop, repeating: set[Block], surroundings: Surroundings) -> Recurrence:

@@ -9,13 +9,21 @@ from simplc.optimize.algebra.intervals import UNSIGNED
 from simplc.optimize.algebra.meanings import Unsolved
 from simplc.optimize.algebra.rewriting import cases, rewrite, simplify, substitute
 from simplc.optimize.algebra.rules import all_of, eq, lt, negate, power_of_two, shr, ule, ult
-from simplc.optimize.algebra.terms import FALSE, TRUE, Symbol, Term, args_of, subterms
+from simplc.optimize.algebra.terms import FALSE, TRUE, Node, Symbol, Term, args_of, subterms
 from simplc.optimize.recurrences.ceilings import Iterations, saturating_product, saturating_sum
 from simplc.optimize.recurrences.closed_forms import eliminate, solve_in_order
 from simplc.optimize.recurrences.cycles import solve_cycle
 from simplc.optimize.recurrences.derivation import Derivation, Form, Inapplicable
 from simplc.optimize.recurrences.recurrence import Recurrence, State
 from simplc.optimize.recurrences.trip_counts import first
+
+
+_METHODS_OF_COUNTING = {
+    op.UDIV: "hardware division",
+    op.CLZ: "a count of leading zeros",
+    op.DOUBLINGS: "a count of leading zeros",
+    op.CTZ: "a count of trailing zeros",
+}
 
 
 class Solver:
@@ -110,6 +118,9 @@ class Solver:
         if count:
             d.guard(count.safe, count.hit if must_end else TRUE)
             d.set_count(simplify(count.steps, d.always))
+            for part in subterms(self.count):
+                if isinstance(part, Node) and part.operation in _METHODS_OF_COUNTING:
+                    d.used(_METHODS_OF_COUNTING[part.operation])
             return
         found = Symbol("count", (0, INT_MAX))
         keeps_going = Iterations(d.k, found, d.always).throughout(d.continues)
