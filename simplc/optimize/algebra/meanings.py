@@ -24,6 +24,8 @@ from simplc.optimize.algebra.lowering import Lowering
 from simplc.optimize.algebra.rules import all_of, any_of, apply, negate, select, truthy
 from simplc.optimize.algebra.terms import ANY, Interval, Number, Sum, Symbol, Term, TooComplex
 
+_MOST_ASSUMPTIONS = 64
+
 
 class Unsolved(Exception):
     """Its argument completes the sentence "left alone, because ..."."""
@@ -124,8 +126,11 @@ class Reader:
         return [apply(node.operation, *self.terms(node.args))]
 
     def _assume(self, condition: Term, path: Term) -> None:
-        self.assumptions.append(any_of([negate(path), condition]))
-        if len(self.assumptions) > 64:
+        assumption = any_of([negate(path), condition])
+        implied = NO_FACTS.assume(assumption)
+        self.assumptions = [old for old in self.assumptions if not implied.truth(old)]
+        self.assumptions.append(assumption)
+        if len(self.assumptions) > _MOST_ASSUMPTIONS:
             raise TooComplex
 
     def evaluate(self, block: Block, path: Term) -> list[Term]:

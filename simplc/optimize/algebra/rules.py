@@ -125,11 +125,15 @@ def all_of(conditions: Iterable[Term]) -> Term:
             if member in members and unequal in members:  # a >= b and a != b
                 del members[member], members[unequal]
                 members[lt(args[1], args[0])] = None
-    result: Term = TRUE
-    for member in sorted(members, key=by_rank):
-        if member != TRUE:
-            result = member if result is TRUE else Node(op.AND, (result, member))
-    return result
+    members.pop(TRUE, None)
+    return _balanced(sorted(members, key=by_rank)) if members else TRUE
+
+
+def _balanced(members: list[Term]) -> Term:
+    half = len(members) // 2
+    return (
+        Node(op.AND, (_balanced(members[:half]), _balanced(members[half:]))) if half else members[0]
+    )
 
 
 def any_of(conditions: Iterable[Term]) -> Term:

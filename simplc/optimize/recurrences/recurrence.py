@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 from simplc.ir.nodes import Block, Branch, Loop
 from simplc.optimize.algebra.facts import NO_FACTS
-from simplc.optimize.algebra.meanings import Reader, Surroundings
+from simplc.optimize.algebra.meanings import Reader, Surroundings, Unsolved
 from simplc.optimize.algebra.rules import all_of, negate, select
 from simplc.optimize.algebra.terms import TRUE, Symbol, Term
+
+_MOST_VARIABLES = 64
 
 State = dict[Symbol, Term]
 
@@ -24,6 +26,8 @@ class Recurrence:
 
 def read_loop(loop: Loop, repeating: set[Block], surroundings: Surroundings) -> Recurrence:
     """Only the `repeating` tails are read. What the loop does on its way out is of no concern."""
+    if len(loop.params) > _MOST_VARIABLES:
+        raise Unsolved(f"it has more than {_MOST_VARIABLES} variables")
     starts = [surroundings.term(arg) for arg in loop.args]
     flags = [NO_FACTS.is_boolean(start) for start in starts]
     while True:  # variables that start as 0 or 1 are taken to stay so, until that is refuted
