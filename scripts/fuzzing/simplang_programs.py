@@ -41,6 +41,9 @@ def generate(rng: random.Random, cases: int) -> Batch:
             model = rng.choice([spelling for spelling in spellings if spelling.samples])
             text = _near_miss(rng, re.sub(rf"\b{model.name}\b", name, model.text))
             pieces.append((name, text, model.samples))
+        elif rng.random() < 0.15:
+            body = _Writer(rng).division()
+            pieces.append((name, f"let {name} a b c = {body} end\n", [[1000, 7, 9]]))
         else:
             params = ["a", "b", "c"][: rng.randint(1, 3)]
             body = _Writer(rng).body(name, params)
@@ -112,6 +115,32 @@ class _Writer:
         if kind < 2:
             return self._expression(params, 4)
         return self._recursion(name, params) if kind < 4 else self._loop(params, nesting=1)
+
+    def division(self) -> str:
+        """Long division of `a` by `b`, with no care for where it starts or what overflows."""
+        top = self._one_of("c", "c", "3", "31", "61", "62", "63", "64")
+        divisor = self._one_of("b", "b", "b", "(b + 1)", _constant(self._rng))
+        start, x, r = self._rng.choice(
+            [
+                ("a", "x", "r"),
+                (self._one_of("0", "0", "c"), "2 * x", "2 * r + (x < 0)"),
+                ("0", "x", "r + r + (up (a) (63 + -i) < 0)"),
+            ]
+        )
+        part = divisor if r != "r" else self._one_of(f"up ({divisor}) (i)", f"{divisor} * two (i)")
+        fits = self._one_of(
+            *["!(t < d)"] * 3,
+            *["d < t + 1", "d + -1 < t", "!(t + -d < 0)", "d < t", "t < 0 || !(t < d)"],
+            *[f"!(down (t) (i) < {divisor})", "0 < d && !(t < d)"],
+        )
+        one, zero = self._rng.choice([("2 * q + 1", "2 * q"), ("q + two (i)", "q"), ("q + 1", "q")])
+        last, result = self._one_of("0", "0", "0", "1", "c"), self._one_of("q", "r", "q * 3 + r")
+        return (
+            f"loop i = {top} and x = a and r = {start} and q = {self._one_of('0', '0', 'c')} in "
+            f"if i < {last} then {result} else let t = {r} and d = {part} in "
+            f"if {fits} then recur (i + -1) ({x}) (t + -d) ({one}) "
+            f"else recur (i + -1) ({x}) (t) ({zero}) end end end end"
+        )
 
     def _one_of(self, *choices: str) -> str:
         return self._rng.choice(choices)
