@@ -265,6 +265,15 @@ def test_files_that_are_no_program(name, status, cause):
     assert cause in done.stderr
 
 
+@pytest.mark.parametrize("missing", ["_cffi_backend", "simplc._runtime"])
+def test_a_clone_that_is_not_set_up_says_so(missing):
+    script = f"import sys, simplc.cli; sys.modules[{missing!r}] = None; sys.exit(simplc.cli.main())"
+    done = run(sys.executable, "-c", script, "diff.sl", 1, 2)
+    assert done.returncode == 1
+    assert done.stderr.endswith("help: in a clone, run scripts/setup.sh\n")
+    assert run(sys.executable, "-c", script, "diff.sl", "--interpret", 1, 2).stdout == "-1\n"
+
+
 def test_an_unreadable_file():
     # Root reads anything, so the process gives that up once it has imported what it needs.
     script = """if 1:

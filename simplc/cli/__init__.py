@@ -40,6 +40,10 @@ def main(words: list[str] | None = None) -> int:
         console.complain(error.message, error.place)
     except BuildError as error:
         console.complain(str(error))
+    except ImportError as error:
+        console.complain(
+            f"simplc is not fully installed: {error}\n  help: in a clone, run scripts/setup.sh"
+        )
     except MemoryError:
         console.complain("out of memory")
     except OSError as error:

@@ -80,9 +80,11 @@ def _build(recipe: Recipe) -> Extension:
     fault: object = "there is no folder to write it to"
     for path in cache.store(key, library, [_pack(warning) for warning in translation.warnings]):
         try:
-            return Extension(_import(path), translation.warnings)
+            module = _import(path)
         except ImportError as error:
             fault = error
+        else:
+            return Extension(module, translation.warnings)
     raise BuildError(
         f"the program was built, but cannot be loaded: {fault}\n"
         "  help: SIMPLC_CACHE_DIR must have room and allow running code, "
