@@ -123,12 +123,15 @@ static inline int64_t sl_doublings(int64_t a, int64_t limit) {
     return distance + ((uint64_t)a << distance <= (uint64_t)limit);
 }
 
+/* Two bits a round, and no branch on them, so that small counts cost no mispredictions. */
 static inline int64_t sl_pow(int64_t base, int64_t count) {
-    uint64_t power = 1, square = (uint64_t)base;
-    for (uint64_t rest = (uint64_t)count; rest; rest >>= 1) {
-        power *= 1 + ((square - 1) & (0 - (rest & 1))); /* no branch to mispredict */
+    uint64_t power = 1, square = (uint64_t)base, rest = (uint64_t)count;
+    do {
+        power *= 1 + ((square - 1) & (0 - (rest & 1)));
         square *= square;
-    }
+        power *= 1 + ((square - 1) & (0 - (rest >> 1 & 1)));
+        square *= square;
+    } while (rest >>= 2);
     return sl_signed(power);
 }
 

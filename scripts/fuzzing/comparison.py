@@ -12,12 +12,14 @@ from simplc.ir import operations as op
 from simplc.ir import walk
 from simplc.ir.interpreter import Interpreter
 from simplc.ir.nodes import Apply, Block, Const, Program, Repeat, Yield
+from simplc.ir.types import Datum, Type
 from simplc.languages import LANGUAGES
-from simplc.optimize import optimize, solve_loops
+from simplc.optimize import optimize
 from simplc.source import Source
 
 _JUMPS = {"simplang": 400, "loop": 2500, "simpl": 100_000}
 _NOT_THE_LAST = "0:0: error: the iteration that was solved as the last one repeats"
+_BLANKS: dict[Type, Datum] = {Type.INT: 0, Type.FLOAT: 0.0, Type.TEXT: ""}
 
 Outcome = tuple[str, str]
 """The results or the error, and what was printed. None stands for a call that did not end."""
@@ -72,7 +74,7 @@ def _native(batch: Batch, optimised: bool) -> Runner:
     return run
 
 
-def _audited_way_out(body: Block) -> Block:
+def _audit_repeats(body: Block) -> Block:
     """Keeps the paths that the solver would cut, as errors.
 
     A loop that is wrongly thought to end really runs for too long to be compared with anything.
@@ -83,7 +85,7 @@ def _audited_way_out(body: Block) -> Block:
         if isinstance(leaf.exit, Repeat):
             failure = Apply([], op.REQUIRE, [Const(0), Const(_NOT_THE_LAST)])
             leaf.instructions = [*leaf.instructions, failure]
-            leaf.exit = Yield([Const(0)] * len(model.values))
+            leaf.exit = Yield([Const(_BLANKS[value.type]) for value in model.values])
     return body
 
 
@@ -119,6 +121,6 @@ class Comparison:
         if way == "optimised IR":
             optimize(program, verify=True)
             return _interpreted(program, 100 * jumps)
-        with mock.patch.object(solve_loops, "_way_out", _audited_way_out):
+        with mock.patch.object(walk, "cut_repeats", _audit_repeats):
             optimize(program, verify=True)
         return _interpreted(program, 100)

@@ -219,6 +219,9 @@ class _Writer:
         names = [counter, *others]
         if rng.random() < 0.2:
             test = f"({test} && {self._compare(rng.choice(names), self._atom(outer))})"
+        if rng.random() < 0.05:  # the last variable becomes a flag that says when to stop
+            starts[-1], steps[-1] = "0", self._one_of(f"!{test}", f"if {test} then 0 else 5 end")
+            test = f"({others[-1]} == 0)"
         again = f"recur {' '.join(f'({step})' for step in steps)}"
         if rng.random() < 0.15:
             changed = rng.choice(names)

@@ -1,4 +1,4 @@
-"""Ways to visit and copy IR. The visits use no recursion."""
+"""Ways to visit, copy and trim IR. The visits use no recursion."""
 
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
@@ -39,6 +39,19 @@ def tails_reaching(kind: type[Yield | Repeat], body: Block) -> set[Block]:
         ):
             found.add(block)
     return found
+
+
+def cut_repeats(body: Block) -> Block:
+    """Fit a loop's `body` for its last iteration alone, by dropping the arms that must repeat."""
+    leaving = tails_reaching(Yield, body)
+    for block in tails(body):
+        while isinstance(block.exit, Branch):
+            arms = [arm for arm in (block.exit.then, block.exit.otherwise) if arm in leaving]
+            if len(arms) == 2:
+                break
+            block.instructions += arms[0].instructions
+            block.exit = arms[0].exit
+    return body
 
 
 def blocks(body: Block) -> Iterator[Block]:

@@ -8,6 +8,7 @@ from simplc.ir.verifier import InvalidIR, verify_function
 from simplc.nesting import deep_recursion
 from simplc.optimize import (
     dead_code,
+    exit_flags,
     hoist,
     inline,
     memoise,
@@ -27,6 +28,9 @@ Pass = Callable[[Function, Context], bool]
 
 PASSES: list[Pass] = [
     inline.run,
+    simplify.run,
+    dead_code.run,
+    exit_flags.run,
     simplify.run,
     dead_code.run,
     solve_loops.run,

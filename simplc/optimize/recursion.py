@@ -89,7 +89,9 @@ def run(function: Function, context: Context) -> bool:
     if not sites:
         return True
     accumulates = any(line != (ONE, ZERO) for *_, line in sites)
-    carried = [Var(Type.INT, "scale"), Var(Type.INT, "offset")] if accumulates else []
+    carried = (
+        [Var(Type.INT, name) for name in ("running product", "running sum")] if accumulates else []
+    )
     scale, offset = map(surroundings.term, carried) if accumulates else (ONE, ZERO)
 
     def finish(block: Block, terms: list[Term]) -> list[Value]:

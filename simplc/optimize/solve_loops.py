@@ -101,7 +101,7 @@ def _solve(
     if plan.guard != TRUE:
         outcome += " (a run-time test keeps the loop for inputs where that does not hold)"
     context.notes.improved(loop.origin, function, outcome)
-    return [Join(loop.params, state), Join(loop.results, _way_out(loop.body))]
+    return [Join(loop.params, state), Join(loop.results, walk.cut_repeats(loop.body))]
 
 
 def _plan(loop: Loop, recurrence: Recurrence) -> _Plan:
@@ -130,19 +130,6 @@ def _plan(loop: Loop, recurrence: Recurrence) -> _Plan:
         return [lowering.value(known[v]) if v in known else powered[v] for v in recurrence.step]
 
     return _Plan(("a matrix power in logarithmic time",), guard, last_state, solver)
-
-
-def _way_out(body: Block) -> Block:
-    """Cut the paths that can only repeat."""
-    leaving = walk.tails_reaching(Yield, body)
-    for block in walk.tails(body):
-        while isinstance(block.exit, Branch):
-            arms = [arm for arm in (block.exit.then, block.exit.otherwise) if arm in leaving]
-            if len(arms) == 2:
-                break
-            block.instructions += arms[0].instructions
-            block.exit = arms[0].exit
-    return body
 
 
 def _original(

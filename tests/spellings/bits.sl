@@ -24,6 +24,15 @@ let zeros_while_positive x = loop x = x and n = 0 in if 0 < x then recur (x + x)
 let highest_bit x = loop i = 63 in if i < 0 || bit (x) (i) then i else recur (i + -1) end end end
 
 # fast: 12345
+# fast: 0
+let zeros_with_flag x =
+  loop x = x and n = 0 and found = 0 in
+    if found || n == 64 then n
+    else recur (x * 2) (if x < 0 then n else n + 1 end) (x < 0) end
+  end
+end
+
+# fast: 12345
 let width x = loop x = x and w = 64 in if w == 0 then 0 else if x < 0 then w else recur (2 * x) (w + -1) end end end end
 
 # fast: 123456

@@ -40,6 +40,20 @@ let rest_of_any_sign a b =
   loop a = a in if a < 0 then recur (a + b) else if a < b then a else recur (a + -b) end end end
 end
 
+# fast: 100000 7
+let rest_with_flag a b =
+  loop r = a and done = 0 in
+    if done then r else if r < b then recur (r) (1) else recur (r + -b) (0) end end
+  end
+end
+
+# fast: 100000 7
+let times_testing_last a b =
+  loop r = a and q = 0 and more = 1 in
+    if more == 1 then recur (r + -b) (q + 1) (!(r + -b < b)) else q end
+  end
+end
+
 # fast: 100000
 let tenth n = loop n = n and q = 0 in if 9 < n then recur (n + -10) (q + 1) else q end end end
 

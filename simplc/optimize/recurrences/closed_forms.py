@@ -7,7 +7,7 @@ from simplc.ir.types import INT_MAX
 from simplc.optimize.algebra.facts import Facts
 from simplc.optimize.algebra.rewriting import cases, simplify, substitute, tests_in
 from simplc.optimize.algebra.rules import apply, eq, negate, select, ule
-from simplc.optimize.algebra.terms import ONE, Number, Symbol, Term, args_of, linear_in
+from simplc.optimize.algebra.terms import ONE, ZERO, Number, Symbol, Term, args_of, linear_in
 from simplc.optimize.recurrences import counters, division, sums
 from simplc.optimize.recurrences.derivation import Derivation, Form, Inapplicable, Rule
 from simplc.optimize.recurrences.recurrence import State
@@ -15,6 +15,7 @@ from simplc.optimize.recurrences.speculation import counts_in, speculate
 from simplc.optimize.recurrences.trip_counts import Order, first
 
 _MAX_PIECES = 3
+_LONGEST_STRIDE = 2**32  # a longer one is meant to wrap around
 _LARGEST_STEP = 100  # for the rules that reason by cases
 
 _RULES_BY_CASES: list[Rule] = [
@@ -155,7 +156,7 @@ def _turning_point(d: Derivation, test: Term) -> tuple[Term, Term] | None:
         order = Order.read(candidate)
         low, high = order and linear_in(order.low, d.k), order and linear_in(order.high, d.k)
         if low and high and isinstance(closing := low[0] - high[0], Number) and closing.value > 0:
-            if Number(0) not in (low[0], high[0]):
+            if ZERO not in (low[0], high[0]) or closing.value > _LONGEST_STRIDE:
                 return None
             count = first(negate(candidate), d.k, d.always)
             if count is None:

@@ -110,7 +110,8 @@ def wrapping(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form |
     if d.varies(step):
         return None
     for stride, modulus in _strides_and_moduli(variable, step, d.facts):
-        proper = all_of([lt(0, stride), le(stride, modulus), le(modulus, INT_MAX // 2)])
+        largest = INT_MAX if stride == ONE else INT_MAX // 2
+        proper = all_of([lt(0, stride), le(stride, modulus), le(modulus, largest)])
         facts = d.facts.assume(proper).assume(_inside(variable, modulus))
         wraps = le(modulus - stride, variable)
         if stride == ONE:

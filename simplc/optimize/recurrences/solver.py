@@ -17,7 +17,6 @@ from simplc.optimize.recurrences.derivation import Derivation, Form, Inapplicabl
 from simplc.optimize.recurrences.recurrence import Recurrence, State
 from simplc.optimize.recurrences.trip_counts import first
 
-
 _METHODS_OF_COUNTING = {
     op.UDIV: "hardware division",
     op.CLZ: "a count of leading zeros",
@@ -81,7 +80,8 @@ class Solver:
         culprit = min(
             names, key=lambda v: len(self.unsolved[v].symbols & self.unsolved.keys() - {v})
         )
-        name = f"`{culprit.name}`" if culprit.name else "a value"
+        is_made_up = " " in culprit.name or not culprit.name
+        name = f"a {culprit.name or 'value'}" if is_made_up else f"`{culprit.name}`"
         return f"{name}, for which no closed form is known"
 
     def _read_rotations(self) -> None:

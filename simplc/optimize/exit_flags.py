@@ -1,0 +1,78 @@
+"""Removes `done` flags: a loop that sets one and repeats only to leave, leaves at once.
+
+If a loop repeats only while a variable keeps its first value, then giving it any other value makes
+the next iteration the last. That iteration is copied to where the value is given, and the variable
+becomes a constant. It runs before the solver, which then finds the real exit test in the body.
+"""
+
+from simplc.ir import operations as op
+from simplc.ir import walk
+from simplc.ir.nodes import Apply, Block, Branch, Const, Function, Loop, Repeat, Value, Var, Yield
+from simplc.ir.types import Type
+from simplc.optimize.algebra.facts import NO_FACTS
+from simplc.optimize.algebra.meanings import Surroundings, Unsolved
+from simplc.optimize.algebra.rewriting import simplify
+from simplc.optimize.algebra.rules import eq
+from simplc.optimize.algebra.terms import FALSE, TooComplex
+from simplc.optimize.context import Context
+from simplc.optimize.recurrences.recurrence import read_loop
+
+_LARGEST = 120
+_MOST_PATHS = 4
+
+
+def run(function: Function, context: Context) -> bool:
+    loops = [node for node in walk.instructions(function.body) if isinstance(node, Loop)]
+    loops = [loop for loop in loops if not walk.is_larger(loop.body, _LARGEST) and _suspects(loop)]
+    if not loops:
+        return False
+    surroundings = Surroundings(function, context.functions)
+    flags = [(loop, _find_flag(loop, surroundings)) for loop in reversed(loops)]
+    for loop, position in flags:
+        if position is not None and not walk.is_larger(loop.body, _LARGEST):
+            _leave_at_once(loop, position)
+    return any(position is not None for _, position in flags)
+
+
+def _repeats(loop: Loop) -> list[Block]:
+    return [block for block in walk.tails(loop.body) if isinstance(block.exit, Repeat)]
+
+
+def _suspects(loop: Loop) -> list[int]:
+    """Variables that start as a constant and are not stepped by arithmetic, as counters are."""
+    arithmetic = (op.ADD, op.SUB, op.MUL, op.SHL)
+    stepped = {
+        arg
+        for node in walk.instructions(loop.body)
+        if isinstance(node, Apply) and node.operation in arithmetic
+        for arg in node.args
+    }
+    pairs = enumerate(zip(loop.params, loop.args, strict=True))
+    return [i for i, (param, arg) in pairs if isinstance(arg, Const) and param not in stepped]
+
+
+def _find_flag(loop: Loop, surroundings: Surroundings) -> int | None:
+    if not 0 < len(_repeats(loop)) <= _MOST_PATHS or not walk.tails_reaching(Yield, loop.body):
+        return None
+    try:
+        recurrence = read_loop(loop, walk.tails_reaching(Repeat, loop.body), surroundings)
+        starts = list(recurrence.start.items())
+        for position in [] if recurrence.exit_assumptions else _suspects(loop):
+            changed = NO_FACTS.assume(eq(*starts[position]), False)
+            if simplify(recurrence.continues, changed) == FALSE:
+                return position
+    except (Unsolved, TooComplex):
+        pass
+    return None
+
+
+def _leave_at_once(loop: Loop, position: int) -> None:
+    first, original = loop.args[position], walk.copy(loop.body, {})
+    for block in _repeats(loop):
+        values = list(walk.operands(block.exit))
+        renamed: dict[Var, Value] = dict(zip(loop.params, values, strict=True))
+        last = walk.cut_repeats(walk.copy(original, renamed))
+        unchanged = Var(Type.INT)
+        block.instructions.append(Apply([unchanged], op.EQ, [values[position], first]))
+        values[position] = first
+        block.exit = Branch(unchanged, Block([], Repeat(values)), last)
