@@ -33,8 +33,8 @@ static inline int64_t sl_eq(int64_t a, int64_t b) { return a == b; }
 static inline int64_t sl_ne(int64_t a, int64_t b) { return a != b; }
 
 static inline int64_t sl_lt(int64_t a, int64_t b) {
-#ifdef SL_BIT_BUILTINS
-    /* gcc vectorises a sum of signs better as a shift. */
+#if defined(SL_BIT_BUILTINS) && !defined(__clang__)
+    /* gcc vectorises a sum of signs better as a shift. This test would keep clang from trying. */
     if (__builtin_constant_p(b) && b == 0) return (int64_t)((uint64_t)a >> 63);
 #endif
     return a < b;
