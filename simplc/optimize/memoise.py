@@ -22,11 +22,13 @@ def run(function: Function, context: Context) -> bool:
     types = [param.type for param in function.params] + function.result_types
     calls = self_calls_per_run(function.body, function.name)
     if calls == 0:
-        if not context.notes.mentions(function) and call_graph.callees(function):
-            reason = "it calls itself only through other functions"
-            context.notes.left_alone(function.origin, function, reason)
-        return False
-    if calls == 1:
+        if context.notes.mentions(function):  # it has become a loop
+            return False
+        if not any(context.summaries[name].recursive for name in call_graph.callees(function)):
+            context.notes.improved(function.origin, function, "its recursive call is never reached")
+            return False
+        reason = "it calls itself only through other functions"
+    elif calls == 1:
         reason = "it does more with the result of its call than add and multiply integers"
     elif Behaviour.PRINTS in summary.behaviour:
         reason = "it prints, so no call can be skipped"

@@ -4,7 +4,7 @@ from functools import partial
 
 from simplc.ir import operations as op
 from simplc.ir.types import INT_MAX
-from simplc.optimize.algebra.facts import NO_FACTS, Facts
+from simplc.optimize.algebra.facts import NO_FACTS
 from simplc.optimize.algebra.intervals import UNSIGNED
 from simplc.optimize.algebra.meanings import Unsolved
 from simplc.optimize.algebra.rewriting import cases, rewrite, simplify, substitute
@@ -131,11 +131,10 @@ class Solver:
         d.set_count(found)
         d.used("a trip count by bisection")
 
-    def state_after(self, count: Term, facts: Facts | None = None) -> State:
+    def state_after(self, count: Term) -> State:
         """The solved variables, valid under the guard."""
         d = self.d
-        facts = facts or d.always
-        return {v: substitute(f.closed, {d.k: count}, facts) for v, f in self._forms.items()}
+        return {v: substitute(f.closed, {d.k: count}, d.always) for v, f in self._forms.items()}
 
     def guard_for(self, count: Term) -> Term:
         """The condition under which the closed forms are right for `count` iterations."""
@@ -150,9 +149,8 @@ class Solver:
 
     def guard(self) -> Term:
         """The condition under which the loop ends after `count` iterations, in the solved state."""
-        last = [
-            substitute(a, self.state_after(self.count)) for a in self.recurrence.exit_assumptions
-        ]
+        state = self.state_after(self.count)
+        last = [substitute(assumption, state) for assumption in self.recurrence.exit_assumptions]
         guard = simplify(all_of([self.guard_for(self.count), *last]))
         if guard == FALSE or guard.mentions(self.d.variables):
             raise Inapplicable
@@ -168,6 +166,7 @@ class Solver:
         return test
 
     def _ceiling(self, variable: Symbol, iterations: Iterations) -> Term | None:
+        """From its closed form; or its start, if it never rises; or else its largest step."""
         if variable not in self._forms:
             return None
         if exact := iterations.ceiling(self._forms[variable].closed):
@@ -176,18 +175,8 @@ class Solver:
         facts = self.d.always.assume(self.recurrence.continues)
         if all(f.less(variable, value, UNSIGNED) is False for value, f in cases(step, facts)):
             return start
-        if (
-            variable in (step - variable).symbols
-            or (rise := self._rise(variable, iterations)) is None
-        ):
+        change, order = step - variable, list(self._forms)
+        if change.mentions(self.d.variables - set(order[: order.index(variable)])):
             return None
-        return saturating_sum(start, saturating_product(iterations.count, rise))
-
-    def _rise(self, variable: Symbol, iterations: Iterations) -> Term | None:
-        change = self.recurrence.step[variable] - variable
-        earlier = list(self._forms)[: list(self._forms).index(variable)]
-        return (
-            None
-            if change.symbols & (self.d.variables - set(earlier))
-            else iterations.ceiling(change)
-        )
+        rise = iterations.ceiling(change)
+        return rise and saturating_sum(start, saturating_product(iterations.count, rise))
