@@ -18,10 +18,10 @@ class Returned(Exception):
     pass
 
 
-def evaluate(script):
+def evaluate(module):
     """What the program prints."""
     evaluator = Evaluator()
-    evaluator.block(script.body, {}, {})
+    evaluator.block(module.body, {}, {})
     return "".join(evaluator.output)
 
 
@@ -59,7 +59,7 @@ class Evaluator:
                 return -operand if node.operator.kind == "-" else not operand
             case syntax.Chain():
                 result = value(node.first)
-                for token, operand in node.links:
+                for token, operand in node.rest:
                     if token.kind in BINARY:
                         result = BINARY[token.kind](result, value(operand))
                     elif result == (token.kind == "and"):

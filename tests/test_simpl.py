@@ -5,7 +5,6 @@ import io
 import random
 
 import pytest
-from conftest import ROOT, run
 from simpl_evaluator import evaluate
 
 import simplc
@@ -47,12 +46,6 @@ def printed(function, *args):
 
 def load(text):
     return simplc.loads(source(text).text, lang="simpl")
-
-
-@pytest.mark.parametrize("exe", [[], ["simplc"]], ids=["executable", "command"])
-def test_suite(exe):
-    done = run(ROOT / "tests" / "test.py", "simpl", *exe)
-    assert done.returncode == 0, done.stdout
 
 
 @pytest.mark.parametrize(

@@ -19,5 +19,12 @@ class Outline:
             limit = _MAX_CHARACTERS // 10**6
             self._report.fatal(None, f"the syntax tree would take more than {limit} MB to print")
 
+    def chain(self, depth: int, operators: list[str]) -> list[int]:
+        """Start a chain of operators, as a tree that leans left. Returns its operands' depths."""
+        deepest = depth + len(operators)
+        for level, operator in enumerate(reversed(operators), depth):
+            self.line(level, operator)
+        return [deepest, *range(deepest, depth, -1)]
+
     def text(self) -> str:
         return "".join([f"{'  ' * depth}{label}\n" for depth, label in self._lines])

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from simplc.languages.report import Report, Span
 
 NAME = "name"
+NEWLINE = "newline"
 STRAY = "stray"
+INVALID = "invalid"  # it has been reported
 END_OF_FILE = "end of file"
 _SKIP = "skip"
 
@@ -16,11 +18,13 @@ SPACE = r"[ \t\f\v\xa0\u1680\u2000-\u200b\u202f\u205f\u2060\u3000\ufeff]"
 """Matches one character of white space within a line, including the kinds that web pages use."""
 
 DOUBLE_QUOTES = "\u201c\u201d\u201e\u201f\u00ab\u00bb\u2033"
-SINGLE_QUOTES = "\u2018\u2019\u201a\u201b\u2039\u203a\u2032\u00b4"
+_SINGLE_QUOTES = "\u2018\u2019\u201a\u201b\u2039\u203a\u2032\u00b4"
+CURLY_QUOTES = DOUBLE_QUOTES + _SINGLE_QUOTES
+CURLY_TEXT = f"[{CURLY_QUOTES}][^{CURLY_QUOTES}\\n]*[{CURLY_QUOTES}]"
 _DASHES = "\u2010\u2011\u2012\u2013\u2014\u2015\u2212"
 _TYPOGRAPHY = {
     **dict.fromkeys(DOUBLE_QUOTES, ("quote", '"')),
-    **dict.fromkeys(SINGLE_QUOTES, ("quote", "'")),
+    **dict.fromkeys(_SINGLE_QUOTES, ("quote", "'")),
     **dict.fromkeys(_DASHES, ("dash", "-")),
     **dict.fromkeys("\u00d7\u00b7\u2217\u22c5", ("multiplication sign", "*")),
     "\u00f7": ("division sign", "/"),

@@ -1,9 +1,17 @@
 """The pieces of which messages are made."""
 
 from collections.abc import Iterable, Sequence
+from typing import TypeVar
+
+_Row = TypeVar("_Row")
 
 _LONGEST_QUOTE = 60
 _LONGEST_LIST = 8
+
+
+def by_word(rows: dict[str, _Row]) -> dict[str, _Row]:
+    """Spreads a table whose keys each list several words, with spaces between them."""
+    return {word: row for words, row in rows.items() for word in words.split()}
 
 
 def quote(code: str) -> str:
@@ -16,12 +24,16 @@ def plural(count: int, noun: str) -> str:
     return f"{count or 'no'} {noun}{'s' * (count != 1)}"
 
 
-def listing(names: Sequence[str], conjunction: str = "and") -> str:
+def wrong_count(callee: str, wanted: int, given: int) -> str:
+    return f"{quote(callee)} takes {plural(wanted, 'argument')}, but is given {given or 'none'}"
+
+
+def listing(names: Sequence[str]) -> str:
     """The names, quoted, as in "`a`, `b` and `c`"."""
     items = [quote(name) for name in names[:_LONGEST_LIST]]
     if len(names) > _LONGEST_LIST:
         items.append(f"{len(names) - _LONGEST_LIST} more")
-    return f" {conjunction} ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def did_you_mean(word: str, candidates: Iterable[str]) -> str:

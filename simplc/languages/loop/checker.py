@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from simplc.languages.loop import syntax
 from simplc.languages.loop.vocabulary import CLOSING_WORDS, FOREIGN_WORDS
 from simplc.languages.report import Report, Span
-from simplc.languages.wording import did_you_mean, plural, quote
+from simplc.languages.wording import did_you_mean, quote, wrong_count
 
 
 def check(module: syntax.Module, report: Report) -> syntax.Module:
@@ -90,7 +90,7 @@ class _Checker:
             help = f"if {quote(surplus.name)} starts another statement, put `;` before it"
         self._report.error(
             call.callee,
-            f"{quote(name)} takes {plural(wanted, 'argument')}, but is given {given or 'none'}",
+            wrong_count(name, wanted, given),
             help,
             [(procedure.name, f"{quote(name)} is defined here")],
         )

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import (
+    CURLY_QUOTES,
     DOUBLE_QUOTES,
+    INVALID,
     NAME,
-    SINGLE_QUOTES,
+    NEWLINE,
     SPACE,
     STRAY,
     Scanner,
@@ -18,11 +20,8 @@ from simplc.languages.scanning import (
 
 NUMBER = "number"
 STRING = "string"
-NEWLINE = "newline"
-INVALID = "invalid"  # it has been reported
 KEYWORDS = ("stz", "inc", "for", "def", "println")
 
-_QUOTES = DOUBLE_QUOTES + SINGLE_QUOTES
 _LABELS = {NAME: "identifier", NUMBER: "integer", STRING: "string"} | dict.fromkeys(
     "();", "operator"
 )
@@ -40,7 +39,9 @@ _SCANNER = Scanner(
         NUMBER: r"[0-9]+(?![\w$]|\.[0-9])",
         STRING: r'"[^"\\\n]*+(?:\\.[^"\\\n]*+)*+"',
         "bad_number": r"[0-9][\w$.]*",
-        "bad_string": rf"""[{_QUOTES}][^{_QUOTES}"\n]*[{_QUOTES}"]?|'[^'\n]*'|".*""",
+        "bad_string": (
+            rf"""[{CURLY_QUOTES}][^{CURLY_QUOTES}"\n]*[{CURLY_QUOTES}"]?|'[^'\n]*'|".*"""
+        ),
         "comment": r"//.*|/\*[\s\S]*?(?:\*/|\Z)",
         "foreign": r"[-+*/%^=<>!&|:]+|[,.{}\[\]]",
     },

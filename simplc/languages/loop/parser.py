@@ -2,13 +2,13 @@
 
 from simplc.ir.types import INT_MAX
 from simplc.languages.loop import syntax
-from simplc.languages.loop.lexer import KEYWORDS, NEWLINE, NUMBER, STRING
+from simplc.languages.loop.lexer import KEYWORDS, NUMBER, STRING
 from simplc.languages.loop.recovery import CLOSERS, OPENERS, STATEMENT_ENDS, RecoveringCursor
 from simplc.languages.loop.strings import string_value
 from simplc.languages.loop.vocabulary import DEFINERS, FOREIGN_WORDS
 from simplc.languages.parsing import Unparsable
 from simplc.languages.report import Report
-from simplc.languages.scanning import END_OF_FILE, NAME, Token, decimal_value
+from simplc.languages.scanning import END_OF_FILE, NAME, NEWLINE, Token, decimal_value
 from simplc.languages.wording import closest, quote
 
 _ASSIGNMENTS = ("=", ":=", "<-", "+=", "-=", "*=", "++", "--")

@@ -1,9 +1,9 @@
 """How the parser gets back on its feet, so that one mistake gives one error."""
 
-from simplc.languages.loop.lexer import INVALID, KEYWORDS, NEWLINE, NUMBER, STRING, tokenize
+from simplc.languages.loop.lexer import KEYWORDS, NUMBER, STRING, tokenize
 from simplc.languages.parsing import Cursor, Unparsable
 from simplc.languages.report import Report
-from simplc.languages.scanning import END_OF_FILE, NAME, Token
+from simplc.languages.scanning import END_OF_FILE, INVALID, NAME, NEWLINE, Token
 
 OPENERS = ("(", "{")
 CLOSERS = (")", "}")

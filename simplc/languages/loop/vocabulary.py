@@ -1,25 +1,22 @@
 """Words from other languages and from textbooks, and what to write in LOOP instead."""
 
+from simplc.languages.wording import by_word
+
 CLOSING_WORDS = ("end", "od", "done", "endfor", "next")
 DEFINERS = ("proc", "procedure", "function", "func", "fn", "fun", "define")
 
-FOREIGN_WORDS = {
-    word: advice
-    for words, advice in (
-        ("print printf puts echo write", "to print, write `println`"),
-        ("loop repeat do", "a loop is written `for COUNT (BODY)`"),
-        (" ".join(CLOSING_WORDS), "a body is written in parentheses: `for COUNT (BODY)`"),
-        (
-            "while until break continue",
-            "every loop runs a fixed number of times: `for COUNT (BODY)`",
-        ),
-        ("if else then", "a `for` whose count is 0 or 1 acts as an `if`"),
-        ("return", "a procedure gives its results by changing its parameters"),
-        (" ".join(DEFINERS), "write `def NAME PARAMETERS (BODY)`"),
-        ("var let int", "variables need no declaration, and start at 0"),
-        ("input read", "a variable is set on the command line, as `NAME=VALUE`"),
-        ("clear clr zero reset", "to set a variable to 0, write `stz`"),
-        ("call", "to call a procedure, write just its name and its arguments"),
-    )
-    for word in words.split()
-}
+FOREIGN_WORDS = by_word(
+    {
+        "print printf puts echo write": "to print, write `println`",
+        "loop repeat do": "a loop is written `for COUNT (BODY)`",
+        " ".join(CLOSING_WORDS): "a body is written in parentheses: `for COUNT (BODY)`",
+        "while until break continue": "every loop runs a fixed number of times: `for COUNT (BODY)`",
+        "if else then": "a `for` whose count is 0 or 1 acts as an `if`",
+        "return": "a procedure gives its results by changing its parameters",
+        " ".join(DEFINERS): "write `def NAME PARAMETERS (BODY)`",
+        "var let int": "variables need no declaration, and start at 0",
+        "input read": "a variable is set on the command line, as `NAME=VALUE`",
+        "clear clr zero reset": "to set a variable to 0, write `stz`",
+        "call": "to call a procedure, write just its name and its arguments",
+    }
+)

@@ -1,4 +1,4 @@
-"""The part of the parser that reads lines and braces, and finds its feet again after an error.
+"""The part of the parser that reads blocks and their braces.
 
 Indentation means nothing in a valid program. But where the file's braces do not pair up, it is the
 best evidence of which one is missing or is one too many.
@@ -9,25 +9,18 @@ from abc import ABC, abstractmethod
 
 from simplc.languages.parsing import Unparsable
 from simplc.languages.report import Report, Span
-from simplc.languages.scanning import END_OF_FILE, NAME, Token
-from simplc.languages.simpl.expressions import LINE_END, ExpressionParser
-from simplc.languages.simpl.lexer import (
-    BLOCK_COMMENT_PATTERN,
-    INVALID,
-    NEWLINE,
-    TEXT_PATTERN,
-    tokenize,
-)
+from simplc.languages.scanning import END_OF_FILE, INVALID, NAME, NEWLINE, Token
+from simplc.languages.simpl.expressions import ExpressionParser
+from simplc.languages.simpl.lexer import BLOCK_COMMENT_PATTERN, TEXT_PATTERN
+from simplc.languages.simpl.recovery import LINE_END
 from simplc.languages.simpl.syntax import Block, Invalid, Statement
 
 _BRACES = re.compile(f"{BLOCK_COMMENT_PATTERN}|#.*|{TEXT_PATTERN}|['\"].*|//.*|([{{}}])")
-_BLOCK_AHEAD = re.compile(rf"(?:[^\n{{}}#';]++|{TEXT_PATTERN})*+(?:#.*)?+\s*+\{{")
-_CONTINUATION = re.compile(r"(?:[^\n()]++|\([^\n()]*+\))*+(?:\)|(?<=,)\n)")
 
 
 class BlockParser(ExpressionParser, ABC):
     def __init__(self, report: Report) -> None:
-        super().__init__(tokenize(report), report)
+        super().__init__(report)
         self._unclosed = self._unopened = 0
         for brace in filter(None, _BRACES.findall(report.source.text)):
             if brace == "}" and not self._unclosed:
@@ -40,8 +33,8 @@ class BlockParser(ExpressionParser, ABC):
     def statement(self) -> Statement:
         """Read up to the end of a statement, whatever is wrong with it."""
 
+    # program = {statement}
     def top_level(self) -> Block:
-        """program = {statement}"""
         statements = []
         while self.next_line().kind != END_OF_FILE:
             if self.at("}"):
@@ -50,8 +43,26 @@ class BlockParser(ExpressionParser, ABC):
                 statements.append(self.statement())
         return Block(0, len(self.report.source.text) + 1, statements)
 
+    def body(self, header: Token) -> Block:
+        """The block under a header that has been read to its end."""
+        token = self.token
+        if token.text in (":", ";", "then", "do"):
+            help = "leave it out, and put the block between `{` and `}`, each on its own line"
+            self.report.error(self.advance(), f"SimpL has no `{token.text}` before a block", help)
+            return self.block(header, excused=True)
+        if not self.at(*LINE_END, "{", NAME, "return", "if", "while"):
+            try:
+                self.end_line()
+            except Unparsable:
+                return self.body_of_broken(header)
+        return self.block(header)
+
+    def body_of_broken(self, header: Token) -> Block:
+        self.skip_line()
+        return self.block(header, excused=True)
+
+    # block = "{" {statement} "}", with each brace on a line of its own
     def block(self, header: Token, excused: bool = False) -> Block:
-        """block = "{" {statement} "}", with each brace on a line of its own"""
         with self.nested:
             start, same_line = self.previous.end, not self.at(*LINE_END)
             if self.next_line().kind != "{":
@@ -123,42 +134,3 @@ class BlockParser(ExpressionParser, ABC):
 
     def _depth(self, where: Span) -> int:
         return self.report.indentation(where)
-
-    def next_line(self) -> Token:
-        """Pass any line ends."""
-        while self.token.kind == NEWLINE:
-            self.advance()
-        return self.token
-
-    def block_follows(self) -> bool:
-        """Whether a `{` comes on this line or starts the next."""
-        return bool(_BLOCK_AHEAD.match(self.report.source.text, self.token.start))
-
-    def end_line(self, help: str = "") -> None:
-        """Make sure that nothing more is on the line, but for a brace, which says so itself."""
-        if self.token.kind in (*LINE_END, "{", "}"):
-            return
-        if self.token.text.startswith("//"):
-            self.advance()  # reported already, and the statement before it is whole
-            return
-        semicolon = self.token.text == ";"
-        try:
-            self.expected("the end of the line", help)
-        except Unparsable:
-            if not semicolon:
-                raise
-        while self.token.text == ";":
-            self.advance()
-
-    def skip_line(self) -> list[str]:
-        """Pass what is left of a broken statement, and return the names in it."""
-        names, depth, self.open_parentheses = [], self.open_parentheses, 0
-        while not self.at("{", "}", END_OF_FILE):
-            text = self.report.source.text
-            if self.at(NEWLINE) and not (depth > 0 and _CONTINUATION.match(text, self.token.end)):
-                break
-            token = self.skip()
-            depth += (token.kind == "(") - (token.kind == ")")
-            if token.kind == NAME:
-                names.append(token.text)
-        return names

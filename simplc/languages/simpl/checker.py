@@ -1,13 +1,14 @@
-"""Checks types and returns, once `frames.py` and `inheritance.py` have settled the names."""
+"""Checks types and returns, once `resolver.py` and `inheritance.py` have settled the names."""
 
 from simplc.languages.report import Note, Report, Span
 from simplc.languages.scanning import Token
 from simplc.languages.simpl import syntax
 from simplc.languages.simpl.flow import Flows
-from simplc.languages.simpl.frames import Frame, Resolution, resolve
+from simplc.languages.simpl.frames import Frame, Resolution
 from simplc.languages.simpl.inheritance import inherit
-from simplc.languages.simpl.syntax import BUILTINS, Block, Expression, Function, Name, Script, Type
-from simplc.languages.wording import plural, quote
+from simplc.languages.simpl.resolver import resolve
+from simplc.languages.simpl.syntax import BUILTINS, Block, Expression, Function, Module, Name, Type
+from simplc.languages.wording import quote, wrong_count
 
 _COMPARISONS = ("<", ">", "<=", ">=")
 _SIGNATURES = {  # the type of the operands, and of the result
@@ -17,10 +18,10 @@ _SIGNATURES = {  # the type of the operands, and of the result
 }
 
 
-def check(script: Script, report: Report) -> Resolution:
-    found = resolve(script, report)
+def check(module: Module, report: Report) -> Resolution:
+    found = resolve(module, report)
     inherit(found, report)
-    _Checker(found, found.top, report).block(script.body)
+    _Checker(found, found.top, report).block(module.body)
     for function, frame in found.frames.items():
         _Checker(found, frame, report).function(function)
     _warn_of_idle_main(found, report)
@@ -30,7 +31,7 @@ def check(script: Script, report: Report) -> Resolution:
 def _warn_of_idle_main(found: Resolution, report: Report) -> None:
     for function, frame in found.frames.items():
         idle = frame.name == "main" and not frame.callers and not report.error_count
-        if idle and all(isinstance(node, Function) for node in found.script.body.statements):
+        if idle and all(isinstance(node, Function) for node in found.module.body.statements):
             help = "a program runs from its first line to its last, so end it with a call of `main`"
             report.warning(function.name, "`main` is never called", help)
 
@@ -171,8 +172,7 @@ class _Checker:
             return Type.UNKNOWN
         notes: list[Note] = [(function, "it is defined here")]
         if len(types) != len(function.params):
-            takes = plural(len(function.params), "argument")
-            message = f"{quote(name)} takes {takes}, but is given {len(types) or 'none'}"
+            message = wrong_count(name, len(function.params), len(types))
             self._report.error(Span(call.name.end, call.end), message, notes=notes)
             return function.result
         for param, arg, type in zip(function.params, call.args, types, strict=True):
@@ -186,17 +186,17 @@ class _Checker:
     def _chain(self, chain: syntax.Chain) -> Type:
         left: Span = chain.first
         type = self._value(chain.first)
-        for operator, right in chain.links:
+        for operator, right in chain.rest:
             operands = [(left, type), (right, self._value(right))]
             if operator.kind in _COMPARISONS and left is not chain.first:
                 text = self._report.text
-                fix = f"{text(left)} and {text(chain.links[0][1])} {operator.kind} {text(right)}"
+                fix = f"{text(left)} and {text(chain.rest[0][1])} {operator.kind} {text(right)}"
                 self._report.error(operator, "comparisons cannot be chained", f"write {quote(fix)}")
                 return Type.BOOLEAN
             errors = self._report.error_count
             type = self._operation(operator, operands)
             if self._report.error_count > errors:  # the rest may have been meant the same way
-                for _, operand in chain.links:
+                for _, operand in chain.rest:
                     if operand.start > right.start:
                         self._value(operand)
                 break

@@ -6,21 +6,23 @@ from collections.abc import Iterator
 
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import (
-    DOUBLE_QUOTES,
+    CURLY_QUOTES,
+    CURLY_TEXT,
+    INVALID,
     NAME,
-    SINGLE_QUOTES,
+    NEWLINE,
     SPACE,
     STRAY,
     Scanner,
     Token,
     report_stray,
 )
-from simplc.languages.simpl import habits
+from simplc.languages.simpl import vocabulary
 from simplc.languages.wording import quote
 
-NUMBER, TEXT, NEWLINE = "number", "text", "newline"
-INVALID = "invalid"  # already reported
-FOREIGN = "foreign"  # in `habits.SYMBOLS`, and left to the parser, which knows the context
+NUMBER = "number"
+TEXT = "text"
+FOREIGN = "foreign"  # in `vocabulary.SYMBOLS`, and left to the parser, which knows the context
 
 _WORDS = "if elif else while return and or not True False Number Text Boolean void"
 KEYWORDS = {word: word for word in _WORDS.split()} | {"Void": "void", "def": "void"}
@@ -31,8 +33,7 @@ _ESCAPE = re.compile(r"\\(.)")
 TEXT_PATTERN = r"'(?:[^'\\\n]++|\\.)*+'"
 _FENCE = f"(?m:^{SPACE}*+##{SPACE}*+$)"
 BLOCK_COMMENT_PATTERN = f"{_FENCE}(?s:.+?){_FENCE}"
-_SYMBOLS = sorted({*_OPERATORS, *habits.OPERATORS, *habits.SYMBOLS}, key=len, reverse=True)
-_CURLY = SINGLE_QUOTES + DOUBLE_QUOTES
+_SYMBOLS = sorted({*_OPERATORS, *vocabulary.OPERATORS, *vocabulary.SYMBOLS}, key=len, reverse=True)
 
 _SCANNER = Scanner(
     skip=f"{BLOCK_COMMENT_PATTERN}|(?!{_FENCE})(?:{SPACE}++|#.*+)",
@@ -43,8 +44,8 @@ _SCANNER = Scanner(
         "open_comment": f"{_FENCE}(?s:.*)",
         "foreign_comment": r"/\*(?s:.*?)(?:\*/|\Z)|\"\"\"(?s:.*?)\"\"\"",
         "slashes": "//.*",
-        "foreign_text": rf'"(?:[^"\\\n]++|\\.)*+"|`[^`\n]*+`|[{_CURLY}][^{_CURLY}\n]*+[{_CURLY}]',
-        "open_text": f"['\"{_CURLY}].*",
+        "foreign_text": rf'"(?:[^"\\\n]++|\\.)*+"|`[^`\n]*+`|{CURLY_TEXT}',
+        "open_text": f"['\"{CURLY_QUOTES}].*",
         "symbol": "|".join(map(re.escape, _SYMBOLS)),
     },
 )
@@ -77,7 +78,7 @@ def text_value(token: Token) -> str:
 
 
 def report_foreign(token: Token, report: Report) -> None:
-    report.error(token, f"SimpL has no `{token.text}`", habits.SYMBOLS[token.text])
+    report.error(token, f"SimpL has no `{token.text}`", vocabulary.SYMBOLS[token.text])
 
 
 def format_tokens(report: Report) -> str:
@@ -95,7 +96,7 @@ def format_tokens(report: Report) -> str:
 
 
 def _foreign_symbol(token: Token, report: Report) -> str:
-    ours = habits.OPERATORS.get(token.text)
+    ours = vocabulary.OPERATORS.get(token.text)
     if ours:
         report.error(token, f"SimpL has no `{token.text}`", f"write `{ours}`")
     return ours or FOREIGN
@@ -147,7 +148,7 @@ def _misquoted(token: Token, report: Report) -> str:
     if token.kind == "slashes":
         help = "a comment starts with `#`, and division is `/`"
         report.error(Span(token.start, token.start + 2), "SimpL has no `//`", help)
-    elif token.text[0] in _CURLY:
+    elif token.text[0] in CURLY_QUOTES:
         where = Span(token.start, token.start + 1)
         help = "write a plain `'` at each end; word processors and web pages put these in"
         report.error(where, f"`{token.text[0]}` is a typographic quote", help)

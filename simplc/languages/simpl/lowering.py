@@ -12,11 +12,11 @@ from dataclasses import dataclass
 
 from simplc.ir import nodes as ir
 from simplc.ir import operations as op
-from simplc.ir.builder import Builder
 from simplc.ir.nodes import Const, Exit, Kind, Value, Var, Yield
 from simplc.ir.types import Type as IRType
 from simplc.languages.report import Report
 from simplc.languages.simpl import syntax
+from simplc.languages.simpl.builder import GuardedBuilder
 from simplc.languages.simpl.flow import Flows, is_endless
 from simplc.languages.simpl.frames import Frame, Resolution, Variable
 from simplc.languages.simpl.syntax import Arm, Block, Expression, Statement, Type
@@ -41,7 +41,7 @@ def lower(found: Resolution, report: Report) -> ir.Program:
             name += f" {len(names)}"
         taken.add(name)
         names[frame] = name
-    for node in found.script.body.statements:
+    for node in found.module.body.statements:
         if isinstance(node, syntax.Function):
             program.exports[node.name.text] = _export(node, found.frames[node])
     # Only a function that some path of calls reaches has types for all that it inherits.
@@ -66,28 +66,6 @@ def _export(function: syntax.Function, frame: Frame) -> ir.Export:
     return ir.Export(frame.name, None, params, results, refusal=refusal)
 
 
-class _GuardedBuilder(Builder):
-    """Can branch off a finished block and go on writing in the other arm."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._guards: list[list[tuple[Value, bool, ir.Block]]] = [[]]
-
-    def open(self) -> None:
-        self._guards.append([])
-        super().open()
-
-    def guard(self, condition: Value, when: bool, taken: ir.Block) -> None:
-        self._guards[-1].append((condition, when, taken))
-        super().open()
-
-    def close(self, exit: Exit) -> ir.Block:
-        for condition, when, taken in reversed(self._guards.pop()):
-            rest = super().close(exit)
-            exit = ir.Branch(condition, taken, rest) if when else ir.Branch(condition, rest, taken)
-        return super().close(exit)
-
-
 @dataclass(frozen=True, slots=True)
 class _Region:
     """A function, join or loop. It yields a flag, the function's result and variables, in order."""
@@ -107,7 +85,7 @@ class _Lowering:
         self._names = names
         self._report = report
         self._flows = Flows(found, frame)
-        self._builder = _GuardedBuilder()
+        self._builder = GuardedBuilder()
         self._values: dict[Variable, Value] = {}
         result = frame.function.result if frame.function else Type.VOID
         self._no_result: list[Value] = [] if result is Type.VOID else [_INITIAL[result]]
@@ -119,7 +97,7 @@ class _Lowering:
         params = self._rebind([*variables, *frame.inherited.values()])
         region = _Region([frame.inherited[name] for name in frame.handed_back], False, True)
         result_types = [value.type for value in self._yield(region, None).values]
-        body = self._finished(function.body if function else self._found.script.body, region)
+        body = self._finished(function.body if function else self._found.module.body, region)
         label = f"function `{frame.name}`"
         origin = self._report.origin(function.name, label) if function else None
         return ir.Function(self._names[frame], params, result_types, body, origin)
@@ -255,7 +233,7 @@ class _Lowering:
             return value
         assert isinstance(node, syntax.Chain)
         value = self._value(node.first)
-        for operator, operand in node.links:
+        for operator, operand in node.rest:
             if operator.kind in ("and", "or"):
                 value = self._short_circuit(operator.kind == "or", value, operand)
             else:

@@ -1,7 +1,7 @@
 """The errors about variables that are not there, and guesses at why."""
 
 from simplc.languages.report import MAX_SHOWN, Note, Report, Span
-from simplc.languages.simpl import habits
+from simplc.languages.simpl import vocabulary
 from simplc.languages.simpl.frames import Frame, Resolution, Site
 from simplc.languages.simpl.syntax import BUILTINS, Name
 from simplc.languages.wording import did_you_mean, listing, quote
@@ -18,7 +18,7 @@ class Explainer:
         self._found = found
         self._report = report
         self._functions = {function.name.text for function in found.frames}
-        self._excused = set(found.script.doubtful)
+        self._excused = set(found.module.doubtful)
         self._targets: set[Name] = set()
         self._explained: set[Need] = set()
 
@@ -30,8 +30,8 @@ class Explainer:
         if name in self._excused or not frame.is_legible:
             return False
         if name not in self._found.declared and not assigns:
-            if name in habits.VARIABLES:
-                self._report.error(use, f"SimpL has no `{name}`", habits.VARIABLES[name])
+            if name in vocabulary.VARIABLES:
+                self._report.error(use, f"SimpL has no `{name}`", vocabulary.VARIABLES[name])
                 return False
             if name in self._functions or name in BUILTINS:
                 help = f"call it with parentheses: {quote(f'{name}(...)')}"

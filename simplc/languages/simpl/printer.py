@@ -3,11 +3,11 @@
 from simplc.ir.arithmetic import format_float
 from simplc.languages.outline import Outline
 from simplc.languages.simpl import syntax
-from simplc.languages.simpl.syntax import Block, Script, Statement
+from simplc.languages.simpl.syntax import Block, Module, Statement
 
 
-def outline(script: Script, out: Outline) -> None:
-    for statement in script.body.statements:
+def outline(module: Module, out: Outline) -> None:
+    for statement in module.body.statements:
         _node(statement, 0, out)
 
 
@@ -19,11 +19,9 @@ def _block(label: str, block: Block, depth: int, out: Outline) -> None:
 
 def _node(node: Statement, depth: int, out: Outline) -> None:
     if isinstance(node, syntax.Chain):
-        for index, (operator, _) in enumerate(reversed(node.links)):
-            out.line(depth + index, operator.kind)
-        _node(node.first, depth + len(node.links), out)
-        for index, (_, operand) in enumerate(node.links):
-            _node(operand, depth + len(node.links) - index, out)
+        depths = out.chain(depth, [operator.kind for operator, _ in node.rest])
+        for operand, level in zip(syntax.operands(node), depths, strict=True):
+            _node(operand, level, out)
     elif isinstance(node, syntax.If):
         for arm in node.arms:
             if arm.condition:

@@ -52,7 +52,7 @@ class Chain(Span):
     """Operators of one level, applied from the left. It is flat so that it may be long."""
 
     first: Expression
-    links: list[tuple[Token, Expression]]
+    rest: list[tuple[Token, Expression]]
 
 
 Expression = Invalid | Literal | Name | Call | Unary | Chain
@@ -114,7 +114,7 @@ Statement = Expression | Declaration | Assignment | Return | If | While | Functi
 
 
 @dataclass(eq=False, slots=True)
-class Script:
+class Module:
     body: Block
     doubtful: set[str]
     """Names that a line which could not be read may have been meant to define."""
@@ -125,7 +125,7 @@ class Script:
 def operands(node: Statement) -> list[Statement]:
     """What a one-line statement or an expression evaluates first, in order."""
     if isinstance(node, Chain):
-        return [node.first, *[operand for _, operand in node.links]]
+        return [node.first, *[operand for _, operand in node.rest]]
     if isinstance(node, Call):
         return [*node.args]
     if isinstance(node, Unary):

@@ -5,7 +5,7 @@ from simplc.languages.scanning import Token
 from simplc.languages.scopes import Scopes
 from simplc.languages.simplang import syntax
 from simplc.languages.simplang.vocabulary import FOREIGN_WORDS
-from simplc.languages.wording import did_you_mean, listing, plural, quote
+from simplc.languages.wording import did_you_mean, listing, plural, quote, wrong_count
 
 _TAIL = ""
 
@@ -133,8 +133,7 @@ class _Checker:
         if len(node.args) != len(function.params) and not node.guessed:
             self._report.error(
                 node.callee,
-                f"{quote(name)} takes {plural(len(function.params), 'argument')}, "
-                f"but is given {len(node.args)}",
+                wrong_count(name, len(function.params), len(node.args)),
                 f"call it as {_usage(function)}",
                 [(function.name, f"{quote(name)} is defined here")],
             )

@@ -1,11 +1,11 @@
 """Parses SimpLang's expressions, and reads common mistakes as what they were meant to be."""
 
 from simplc.languages.report import Report, Span
-from simplc.languages.scanning import NAME, Token
+from simplc.languages.scanning import INVALID, NAME, Token
 from simplc.languages.simplang import operators, syntax
 from simplc.languages.simplang.calls import CallParser
 from simplc.languages.simplang.ends import Opener
-from simplc.languages.simplang.lexer import INTEGER, INVALID, KEYWORDS
+from simplc.languages.simplang.lexer import INTEGER, KEYWORDS
 from simplc.languages.simplang.operators import COMPARISON, FOREIGN_LEVELS, LEVELS, LOGIC, UNARY
 from simplc.languages.simplang.recovery import OPERAND_STARTS
 from simplc.languages.simplang.vocabulary import (

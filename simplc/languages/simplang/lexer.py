@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from simplc.ir.types import INT_MAX
 from simplc.languages.report import Report
 from simplc.languages.scanning import (
-    DOUBLE_QUOTES,
+    CURLY_QUOTES,
+    CURLY_TEXT,
+    INVALID,
     NAME,
-    SINGLE_QUOTES,
     SPACE,
     STRAY,
     Scanner,
@@ -19,13 +20,11 @@ from simplc.languages.scanning import (
 from simplc.languages.wording import quote
 
 INTEGER = "integer"
-INVALID = "invalid"  # an operand that has been reported
 KEYWORDS = ("let", "and", "in", "if", "then", "else", "recur", "loop", "end")
 
 _SKIP = rf"{SPACE}+|\n+{SPACE}*|#.*"
 _TOKENS = {INTEGER: "[0-9]+", "operator": r"==|&&|\|\||[-+*<!=()]"}
 _KEYWORD = rf"(?:{'|'.join(KEYWORDS)})\b"
-_QUOTES = DOUBLE_QUOTES + SINGLE_QUOTES
 
 # What people bring from other languages. None of it can occur in a correct program.
 _FOREIGN_TOKENS = {
@@ -38,7 +37,7 @@ _FOREIGN_TOKENS = {
         rf"|-- +(?!{_KEYWORD})[A-Za-z]+ +(?!{_KEYWORD})[A-Za-z].*"
     ),
     "fraction": r"[0-9]+\.[0-9]+",
-    "text": rf""""{{3}}[\s\S]*?"{{3}}|".*?"|'[^'\n]*'|[{_QUOTES}][^{_QUOTES}\n]*[{_QUOTES}]""",
+    "text": rf""""{{3}}[\s\S]*?"{{3}}|".*?"|'[^'\n]*'|{CURLY_TEXT}""",
     "foreign": r"!==?|===|[<>:+*-]=|=[<>]|<>|<<|>>|->|\*\*|\+\+|&(?!&)|\|(?!\|)|[>/%^~,;:?{}\[\]]",
 }
 
@@ -98,7 +97,7 @@ def _read_integer(token: Token, after_minus: bool, report: Report) -> None:
 def _report_foreign_literal(token: Token, report: Report) -> None:
     if token.kind == "fraction":
         report.error(token, f"{quote(token.text)} is not an integer", "SimpLang has only integers")
-    elif token.text[0] in _QUOTES:
+    elif token.text[0] in CURLY_QUOTES:
         help = "SimpLang has no text, even in plain quotes; every value is a 64-bit integer"
         report.error(token, f"`{token.text[0]}` is a typographic quote", help)
     else:

@@ -3,6 +3,7 @@
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import Token
 from simplc.languages.simplang import syntax
+from simplc.languages.wording import by_word
 
 LOGIC, COMPARISON, SUM, PRODUCT, UNARY = range(5)
 
@@ -12,24 +13,22 @@ _LONGEST_OPERAND = 24
 _BY_LOOP = "write a function that {} in a `loop`"
 
 # Each one's level, and its fix, in which {a} and {b} are the operands.
-_FOREIGN = {
-    spelling: (level, fix)
-    for spellings, level, fix in (
-        ("-", SUM, "add the negation: `{a} + -{b}`"),
-        (">", COMPARISON, "swap the operands: `{b} < {a}`"),
-        (">= =>", COMPARISON, "negate the opposite: `!({a} < {b})`"),
-        ("<= =<", COMPARISON, "negate the opposite: `!({b} < {a})`"),
-        ("!= !== <>", COMPARISON, "negate the equality: `!({a} == {b})`"),
-        ("= ===", COMPARISON, "to compare, write `{a} == {b}`"),
-        ("& and", LOGIC, "for a logical and, write `{a} && {b}`"),
-        ("| or", LOGIC, "for a logical or, write `{a} || {b}`"),
-        ("/ // div", PRODUCT, "there is no division; " + _BY_LOOP.format("subtracts")),
-        ("% mod", PRODUCT, "there is no remainder; " + _BY_LOOP.format("subtracts")),
-        ("** ^", PRODUCT, "there is no power or bit operator; " + _BY_LOOP.format("multiplies")),
-        ("<< >>", PRODUCT, "there are no shifts; multiply by 2 to shift left"),
-    )
-    for spelling in spellings.split()
-}
+_FOREIGN = by_word(
+    {
+        "-": (SUM, "add the negation: `{a} + -{b}`"),
+        ">": (COMPARISON, "swap the operands: `{b} < {a}`"),
+        ">= =>": (COMPARISON, "negate the opposite: `!({a} < {b})`"),
+        "<= =<": (COMPARISON, "negate the opposite: `!({b} < {a})`"),
+        "!= !== <>": (COMPARISON, "negate the equality: `!({a} == {b})`"),
+        "= ===": (COMPARISON, "to compare, write `{a} == {b}`"),
+        "& and": (LOGIC, "for a logical and, write `{a} && {b}`"),
+        "| or": (LOGIC, "for a logical or, write `{a} || {b}`"),
+        "/ // div": (PRODUCT, "there is no division; " + _BY_LOOP.format("subtracts")),
+        "% mod": (PRODUCT, "there is no remainder; " + _BY_LOOP.format("subtracts")),
+        "** ^": (PRODUCT, "there is no power or bit operator; " + _BY_LOOP.format("multiplies")),
+        "<< >>": (PRODUCT, "there are no shifts; multiply by 2 to shift left"),
+    }
+)
 FOREIGN_LEVELS = {spelling: level for spelling, (level, _) in _FOREIGN.items()}
 
 

@@ -24,7 +24,10 @@ def _expression(node: syntax.Expression, depth: int, out: Outline) -> None:
         case syntax.Group():
             _expression(node.inner, depth, out)
         case syntax.Chain():
-            _chain(node, depth, out)
+            depths = out.chain(depth, [operator for operator, _ in node.rest])
+            operands = [node.first, *[operand for _, operand in node.rest]]
+            for operand, level in zip(operands, depths, strict=True):
+                _expression(operand, level, out)
         case syntax.Call():
             out.line(depth, node.callee.text)
             children = node.args
@@ -42,14 +45,3 @@ def _expression(node: syntax.Expression, depth: int, out: Outline) -> None:
             children = [node.body]
     for child in children:
         _expression(child, depth + 1, out)
-
-
-def _chain(node: syntax.Chain, depth: int, out: Outline) -> None:
-    """A chain prints as the tree that leans to the left, with its last operator at the root."""
-    for operator, _ in reversed(node.rest):
-        out.line(depth, operator)
-        depth += 1
-    _expression(node.first, depth, out)
-    for _, operand in node.rest:
-        _expression(operand, depth, out)
-        depth -= 1

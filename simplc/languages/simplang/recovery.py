@@ -2,9 +2,9 @@
 
 from simplc.languages.parsing import Cursor
 from simplc.languages.report import Note, Report, Span
-from simplc.languages.scanning import END_OF_FILE, NAME, Token
+from simplc.languages.scanning import END_OF_FILE, INVALID, NAME, Token
 from simplc.languages.simplang.ends import Ends, Opener
-from simplc.languages.simplang.lexer import INTEGER, INVALID, tokenize
+from simplc.languages.simplang.lexer import INTEGER, tokenize
 from simplc.languages.simplang.vocabulary import DEFINERS, FOREIGN_SYMBOLS, resembles
 
 OPERAND_STARTS = frozenset([INTEGER, NAME, INVALID, "(", "!", "-", "if", "let", "loop", "recur"])

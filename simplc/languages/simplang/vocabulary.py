@@ -1,7 +1,7 @@
 """Words and symbols from other languages, and what to write in SimpLang instead."""
 
 from simplc.languages.scanning import NAME, Token
-from simplc.languages.wording import closest
+from simplc.languages.wording import by_word, closest
 
 IF_FORM = "write `if CONDITION then A else B end`"
 
@@ -9,33 +9,29 @@ DEFINERS = ("let", "def", "fun", "fn", "func", "function", "define", "int")
 DECLARERS = ("var", "val", "int", "const")
 ELSE_IFS = ("elif", "elsif", "elseif")
 
-FOREIGN_WORDS = {
-    word: advice
-    for words, advice in (
-        ("true", "write `1`; every value but 0 counts as true"),
-        ("false", "write `0`"),
-        ("not", "write `!`"),
-        ("return", "a function's value is that of its body, so just write the expression"),
-        ("while for repeat", "write `loop i = 0 in if i < n then recur (i + 1) else ... end end`"),
-        ("break continue", "a `loop` goes round again at `recur`, and ends at any other value"),
-        ("print println printf", "a program prints the value of `main`, and nothing else"),
-        ("input read", "a program's inputs are the parameters of `main`"),
-    )
-    for word in words.split()
-}
+FOREIGN_WORDS = by_word(
+    {
+        "true": "write `1`; every value but 0 counts as true",
+        "false": "write `0`",
+        "not": "write `!`",
+        "return": "a function's value is that of its body, so just write the expression",
+        "while for repeat": "write `loop i = 0 in if i < n then recur (i + 1) else ... end end`",
+        "break continue": "a `loop` goes round again at `recur`, and ends at any other value",
+        "print println printf": "a program prints the value of `main`, and nothing else",
+        "input read": "a program's inputs are the parameters of `main`",
+    }
+)
 
-FOREIGN_SYMBOLS = {
-    symbol: advice
-    for symbols, advice in (
-        (";", "SimpLang has no statements or semicolons; a body is one expression"),
-        ("?", IF_FORM),
-        ("[ ]", "SimpLang has no arrays, and groups only with `(` and `)`"),
-        ("{ }", "SimpLang has no braces; `if`, `let` and `loop` are closed by `end`"),
-        ("~", "for a logical not, write `!`"),
-        ("+= -= *= := ++", "variables never change; bind a new one with `let`"),
-    )
-    for symbol in symbols.split()
-}
+FOREIGN_SYMBOLS = by_word(
+    {
+        ";": "SimpLang has no statements or semicolons; a body is one expression",
+        "?": IF_FORM,
+        "[ ]": "SimpLang has no arrays, and groups only with `(` and `)`",
+        "{ }": "SimpLang has no braces; `if`, `let` and `loop` are closed by `end`",
+        "~": "for a logical not, write `!`",
+        "+= -= *= := ++": "variables never change; bind a new one with `let`",
+    }
+)
 
 _STAND_INS = {
     "=": ("==", ":=", ":", "->", "=>"),

@@ -1,19 +1,15 @@
 """What people bring along from Python, Java, C and JavaScript, and what to tell them."""
 
 from simplc.languages.simpl.syntax import Type
+from simplc.languages.wording import by_word
 
-
-def _table(rows: dict[str, str]) -> dict[str, str]:
-    return {word: advice for words, advice in rows.items() for word in words.split()}
-
-
-OPERATORS = _table(
+OPERATORS = by_word(
     {"&& &": "and", "|| |": "or", "!": "not", "**": "^", "===": "==", "<> !== ~=": "!="}
     | {"=<": "<=", "=>": ">=", ":=": "="}
 )
 """Other spellings of SimpL's operators."""
 
-SYMBOLS = _table(
+SYMBOLS = by_word(
     {
         ";": "end the statement with a line break",
         ":": "a block goes between `{` and `}`, and a type goes before the name: `Number x`",
@@ -27,24 +23,21 @@ SYMBOLS = _table(
     }
 )
 
-TYPES = {
-    word: Type(name)
-    for word, name in _table(
-        {
-            "int integer long short float double real num numeric decimal number": "Number",
-            "string str char text": "Text",
-            "bool boolean": "Boolean",
-            "void": "void",
-        }
-    ).items()
-}
+TYPES = by_word(
+    {
+        "int integer long short float double real num numeric decimal number": Type.NUMBER,
+        "string str char text": Type.TEXT,
+        "bool boolean": Type.BOOLEAN,
+        "void": Type.VOID,
+    }
+)
 """By their spelling in lower case."""
 
 DECLARING_WORDS = {"var", "let", "const", "auto", "val", "local", "dim"}
 DEFINING_WORDS = {"function", "func", "fun", "fn", "procedure", "proc", "sub"}
 DEFINITION_STARTS = {*TYPES, *DECLARING_WORDS, *DEFINING_WORDS}
 
-STATEMENTS = _table(
+STATEMENTS = by_word(
     {
         "for foreach": "count with a variable: `Number i = 0`, `while i < n`, and `i = i + 1`",
         "do repeat until loop": "the only loop is `while CONDITION`",
@@ -57,7 +50,7 @@ STATEMENTS = _table(
     }
 )
 
-VARIABLES = _table(
+VARIABLES = by_word(
     {
         "true TRUE": "write `True`",
         "false FALSE": "write `False`",
@@ -69,7 +62,7 @@ VARIABLES = _table(
     }
 )
 
-FUNCTIONS = _table(
+FUNCTIONS = by_word(
     {
         "printf puts echo write writeln printline log System console cout": (
             "write with `print(...)` or `println(...)`, which take any number of values"

@@ -1,0 +1,118 @@
+"""How the parser gets back on its feet, so that one mistake gives one error."""
+
+import re
+from itertools import chain
+from typing import NoReturn
+
+from simplc.languages.parsing import Cursor, Unparsable
+from simplc.languages.report import Report, Span
+from simplc.languages.scanning import END_OF_FILE, INVALID, NAME, NEWLINE, Token
+from simplc.languages.simpl import vocabulary
+from simplc.languages.simpl.lexer import (
+    FOREIGN,
+    NUMBER,
+    TEXT,
+    TEXT_PATTERN,
+    report_foreign,
+    tokenize,
+)
+from simplc.languages.wording import quote
+
+ATOMS = (NAME, NUMBER, TEXT, "True", "False")
+LINE_END = (NEWLINE, END_OF_FILE)
+
+_BLOCK_AHEAD = re.compile(rf"(?:[^\n{{}}#';]++|{TEXT_PATTERN})*+(?:#.*)?+\s*+\{{")
+_CONTINUATION = re.compile(r"(?:[^\n()]++|\([^\n()]*+\))*+(?:\)|(?<=,)\n)")
+
+
+class RecoveringCursor(Cursor):
+    def __init__(self, report: Report) -> None:
+        super().__init__(tokenize(report), report)
+        self.open_parentheses = 0
+        """How many were left open when the parser last failed."""
+
+    def next_line(self) -> Token:
+        """Pass any line ends."""
+        while self.token.kind == NEWLINE:
+            self.advance()
+        return self.token
+
+    def block_follows(self) -> bool:
+        """Whether a `{` comes on this line or starts the next."""
+        return bool(_BLOCK_AHEAD.match(self.report.source.text, self.token.start))
+
+    def end_line(self, help: str = "") -> None:
+        """Make sure that nothing more is on the line, but for a brace, which says so itself."""
+        if self.token.kind in (*LINE_END, "{", "}"):
+            return
+        if self.token.text.startswith("//"):
+            self.advance()  # reported already, and the statement before it is whole
+            return
+        semicolon = self.token.text == ";"
+        try:
+            self.expected("the end of the line", help)
+        except Unparsable:
+            if not semicolon:
+                raise
+        while self.token.text == ";":
+            self.advance()
+
+    def skip_line(self) -> list[str]:
+        """Pass what is left of a broken statement, and return the names in it."""
+        names, depth, self.open_parentheses = [], self.open_parentheses, 0
+        while not self.at("{", "}", END_OF_FILE):
+            text = self.report.source.text
+            if self.at(NEWLINE) and not (depth > 0 and _CONTINUATION.match(text, self.token.end)):
+                break
+            token = self.skip()
+            depth += (token.kind == "(") - (token.kind == ")")
+            if token.kind == NAME:
+                names.append(token.text)
+        return names
+
+    def expected(self, what: str, help: str = "") -> NoReturn:
+        self.fail(f"expected {what}, found {self.found()}", help or self._advice())
+
+    def fail(self, message: str, help: str = "", where: Span | None = None) -> NoReturn:
+        if where:
+            self.report.error(where, message, help)
+        elif self.at(FOREIGN):
+            self._foreign_symbol()
+        elif not self._explained():
+            self.report.error(self.gap() if self.at(*LINE_END) else self.token, message, help)
+        raise Unparsable
+
+    def _explained(self) -> bool:
+        """Whether the lexer has reported the cause. A lone apostrophe upsets what precedes it."""
+        if self.previous.kind != TEXT:
+            return self.at(INVALID)
+        ahead = (self.peek(distance).kind for distance in range(1, 50))
+        kinds = chain([self.token.kind], ahead)
+        return next((kind for kind in kinds if kind in (INVALID, *LINE_END)), "") == INVALID
+
+    def _foreign_symbol(self) -> None:
+        owner = self.previous.text
+        if self.token.text == "." and owner in vocabulary.FUNCTIONS:
+            self.report.error(self.previous, f"SimpL has no `{owner}`", vocabulary.FUNCTIONS[owner])
+        else:
+            report_foreign(self.token, self.report)
+
+    def _advice(self) -> str:
+        """A fix for a token that cannot follow the previous one."""
+        before, token = self.previous, self.token
+        if token.kind == "=":
+            return "compare with `==`; an assignment is a statement, with a name on its left"
+        if token.kind == ")" and not self.open_parentheses:
+            return "it has no matching `(`"
+        if token.kind == NAME and token.text.lower() in ("and", "or"):
+            return f"write `{token.text.lower()}`"
+        if token.text == "is":
+            return "compare with `==`"
+        if before.text == "f" and token.kind == TEXT:
+            return "there are no f-strings; pass the pieces one by one: `println('x is ', x)`"
+        if before.kind in (NUMBER, ")") and token.kind == "(":
+            return "a product needs `*`"
+        if token.kind in ATOMS and before.kind in (*ATOMS, ")"):
+            between = "a comma" if self.open_parentheses else "a line break"
+            return f"put {between} or an operator before {quote(token.text)}"
+        return ""

@@ -1,0 +1,144 @@
+"""Settles what each name means, as far as the text of one function can tell.
+
+Functions are found by where they are written. A variable is either declared in the function that
+uses it or inherited from whichever function calls; `inheritance.py` follows those up.
+"""
+
+from simplc.languages.report import Report
+from simplc.languages.scopes import Scopes
+from simplc.languages.simpl import syntax, vocabulary
+from simplc.languages.simpl.frames import Frame, Resolution, Site, Variable
+from simplc.languages.simpl.syntax import (
+    BUILTINS,
+    Block,
+    Call,
+    Declaration,
+    Function,
+    Module,
+    Name,
+)
+from simplc.languages.wording import did_you_mean, quote
+
+
+def resolve(module: Module, report: Report) -> Resolution:
+    resolver = _Resolver(Resolution(module, Frame(None)), report)
+    resolver.block(module.body, resolver.found.top, [])
+    resolver.guess_missing_names()
+    resolver.report_unknown_functions()
+    return resolver.found
+
+
+class _Resolver:
+    def __init__(self, found: Resolution, report: Report) -> None:
+        self.found = found
+        self._report = report
+        self._functions: Scopes[Frame] = Scopes()
+        self._unknown_calls: list[Name] = []
+
+    def block(self, block: Block, frame: Frame, params: list[Declaration]) -> None:
+        declared: dict[str, tuple[Name, Variable | None]] = {}  # with the variable that it hides
+        with self._functions:
+            self._define_functions(block)
+            for statement in [*params, *block.statements]:
+                self._visit(statement, frame)
+                if isinstance(statement, Declaration):
+                    self._declare(statement, frame, declared)
+        for name, (_, hidden) in declared.items():
+            frame.timelines[name].append((block.end, hidden))
+
+    def _define_functions(self, block: Block) -> None:
+        defined: dict[str, Function] = {}
+        for function in block.statements:
+            if isinstance(function, Function):
+                name = function.name
+                frame = self.found.frames[function] = Frame(function)
+                first = defined.setdefault(name.text, function)
+                if first is not function and name.text:
+                    frame.ambiguous = True
+                    self._report.error(
+                        name,
+                        f"the function {quote(name.text)} is defined twice in this block",
+                        "give it another name; functions cannot be overloaded",
+                        [(first.name, "it is first defined here")],
+                    )
+                self._functions.bind(name.text, frame)
+
+    def _declare(
+        self, node: Declaration, frame: Frame, declared: dict[str, tuple[Name, Variable | None]]
+    ) -> None:
+        name = node.name
+        variable = self.found.variables[node] = Variable(name.text, node.type, node)
+        first, _ = declared.setdefault(name.text, (name, frame.local(name.text, node.start)))
+        if first is not name:
+            self._report.error(
+                name,
+                f"{quote(name.text)} is declared twice in this block",
+                "leave out the type to assign to it" if node.value else "give it another name",
+                [(first, "it is first declared here")],
+            )
+        frame.timelines.setdefault(name.text, []).append((node.end, variable))
+        self.found.declared.setdefault(name.text, []).append((frame, name))
+
+    def _visit(self, node: syntax.Statement, frame: Frame) -> None:
+        if isinstance(node, Name):
+            self._use(node, frame, assigns=False)
+            return
+        for operand in syntax.operands(node):
+            self._visit(operand, frame)
+        if isinstance(node, Call):
+            self._call(node, frame)
+        elif isinstance(node, syntax.Assignment):
+            for target in node.targets:
+                self._use(target, frame, assigns=True)
+        elif isinstance(node, syntax.While):
+            self._visit(node.condition, frame)
+            self.block(node.body, frame, [])
+        elif isinstance(node, syntax.If):
+            for arm in node.arms:
+                if arm.condition:
+                    self._visit(arm.condition, frame)
+                self.block(arm.body, frame, [])
+        elif isinstance(node, Function):
+            self.block(node.body, self.found.frames[node], node.params or [])
+
+    def _use(self, name: Name, frame: Frame, assigns: bool) -> None:
+        if not frame.local(name.text, name.start):
+            frame.free_uses.append((name, assigns))
+
+    def _call(self, call: Call, caller: Frame) -> None:
+        name = call.name.text
+        if name in self._functions:
+            site = self.found.sites[call] = Site(call, caller, self._functions[name])
+            caller.calls.append(site)
+            site.callee.callers.append(site)
+        elif name not in BUILTINS:
+            self._unknown_calls.append(call.name)
+
+    def guess_missing_names(self) -> None:
+        """Take each definition that lacks its name to define the next name that lacks one."""
+        found, doubtful = self.found, self.found.module.doubtful
+        for gap in found.module.unnamed:
+            uses = self._unknown_calls
+            if gap.kind != "(":
+                frames = [found.top, *found.frames.values()]
+                uses = [use for frame in frames for use, _ in frame.free_uses]
+            unknown = [u for u in uses if u.text not in doubtful and u.text not in found.declared]
+            if unknown:
+                doubtful.add(min(unknown, key=lambda use: (use.start < gap.start, use.start)).text)
+
+    def report_unknown_functions(self) -> None:
+        defined = {function.name.text: function.name for function in self.found.frames}
+        for use in self._unknown_calls:
+            name = use.text
+            if name in self.found.module.doubtful:
+                continue
+            if name in defined:
+                help = "a function is visible only in the block that defines it"
+                note = (defined[name], "it is defined here")
+                self._report.error(use, f"{quote(name)} cannot be called from here", help, [note])
+            elif name in self.found.declared:
+                help = "a product needs `*`"
+                self._report.error(use, f"{quote(name)} is a variable, not a function", help)
+            else:
+                help = vocabulary.FUNCTIONS.get(name) or did_you_mean(name, [*defined, *BUILTINS])
+                self._report.error(use, f"unknown function {quote(name)}", help)
