@@ -6,10 +6,29 @@
 
 static PyObject *sl_init_cffi_module(void);
 
+/* cffi files the module in sys.modules under its last name, where `pkg.json` would replace `json`,
+ * and files its `lib` too. This puts back what was there. */
+static PyObject *sl_init_unlisted(const char *name, const char *lib_name) {
+    PyObject *modules = PyImport_GetModuleDict();
+    const char *names[] = {name, lib_name};
+    PyObject *before[2];
+    for (int i = 0; i < 2; i++) {
+        before[i] = PyDict_GetItemString(modules, names[i]);
+        Py_XINCREF(before[i]);
+    }
+    PyObject *module = sl_init_cffi_module();
+    for (int i = 0; i < 2; i++) {
+        if (module && (before[i] ? PyDict_SetItemString(modules, names[i], before[i])
+                                 : PyDict_DelItemString(modules, names[i])) < 0)
+            PyErr_Clear();
+        Py_XDECREF(before[i]);
+    }
+    return module;
+}
+
 /* Attaches the program for simplc._runtime.bind. Given a source name, it also makes the program's
  * functions attributes of the module. */
-static PyObject *sl_init_module(const sl_module *program, const sl_text *source_name) {
-    PyObject *module = sl_init_cffi_module();
+static PyObject *sl_adopt(PyObject *module, const sl_module *program, const sl_text *source_name) {
     PyObject *capsule = module ? PyCapsule_New((void *)program, "simplc.module", NULL) : NULL;
     int failed = !capsule || PyObject_SetAttrString(module, "__simplc__", capsule) < 0;
     Py_XDECREF(capsule);

@@ -250,12 +250,44 @@ def test_an_extension_imports_with_no_compiler_and_no_source():
     assert printed == "25 2 3 package.prog\n36 False\n"
 
 
-@pytest.mark.parametrize("name", ["my-prog", "class", "1st", "größe"])
-def test_an_extension_needs_a_name_that_can_be_imported(name):
+def test_an_extension_in_a_package_replaces_no_module_of_the_same_name():
+    os.rename("prog.sl", "json.sl")
+    assert command("json.sl", "--ext", "-o", "package").returncode == 0
+    script = """if 1:
+        import json, sys
+        before = set(sys.modules)
+        from package.json import *
+        added = [name for name in set(sys.modules) - before if "json" in name]
+        print(main(5), sys.modules["json"] is json, added, "ffi" in dir())"""
+    assert python(script) == "25 True ['package.json'] False\n"
+
+
+def test_an_extension_leaves_out_the_names_that_python_reserves():
+    names = ["__name__", "__getattr__", "__path__", "__all__", "__call__", "__simplc__"]
+    Path("prog.sl").write_text("".join(f"let {name} x = x end\n" for name in names) + SQUARE)
+    done = command("prog.sl", "--ext")
+    assert done.returncode == 0
+    assert all(f"leaves out `{name}`" in done.stderr for name in names)
+    script = "import prog; print(prog.__name__, prog.__all__, prog.__call__(5), hasattr(prog, 'x'))"
+    assert python(script) == "prog ['main'] 25 False\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "better"),
+    [
+        ("euler-1", "euler_1"),
+        ("class", "my_class"),
+        ("1st", "my_1st"),
+        ("größe", "gr_e"),
+        ("simplc", "my_simplc"),
+        ("__main__", "main"),
+    ],
+)
+def test_an_extension_needs_a_name_that_can_be_imported(name, better):
     os.rename("prog.sl", f"{name}.sl")
     done = command(f"{name}.sl", "--ext")
     assert done.returncode == 2
-    assert "rename the file" in done.stderr
+    assert f"such as `{better}.sl`" in done.stderr
 
 
 def test_types_under_mypy():

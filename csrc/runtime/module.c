@@ -36,16 +36,24 @@ static PyObject *bind(PyObject *Py_UNUSED(runtime), PyObject *args) {
     return Py_BuildValue("NN", functions, entry);
 }
 
-/* Sets the attribute `name` of `module`, or the export's own name if that is NULL. */
+/* Python gives names such as `__name__` and `__getattr__` a meaning of its own. */
+static int is_reserved(const sl_text *name) {
+    return name->size >= 2 && memcmp(name->bytes, "__", 2) == 0 &&
+           memcmp(name->bytes + name->size - 2, "__", 2) == 0;
+}
+
+/* Sets the attribute of the export's name and adds that to `listed`, or without a list sets
+ * `__call__`. */
 static int add_function(PyObject *module, const sl_export *export, PyObject *source_name,
-                        const char *name) {
+                        PyObject *listed) {
     Function *function = function_new(export, source_name, INFINITY);
     if (!function) return -1;
-    if (name) Py_SETREF(function->name, PyUnicode_FromString(name));
+    if (!listed) Py_SETREF(function->name, PyUnicode_FromString("__call__"));
     function->module_name = function->name ? PyModule_GetNameObject(module) : NULL;
     int status = -1;
     if (function->module_name)
         status = PyDict_SetItem(PyModule_GetDict(module), function->name, (PyObject *)function);
+    if (status == 0 && listed) status = PyList_Append(listed, function->name);
     Py_DECREF(function);
     return status;
 }
@@ -56,11 +64,14 @@ static PyObject *adopt(PyObject *Py_UNUSED(runtime), PyObject *args) {
     if (!PyArg_ParseTuple(args, "O!U:adopt", &PyModule_Type, &module, &source_name)) return NULL;
     const sl_module *program = program_in(module);
     if (!program) return NULL;
-    if (program->entry && add_function(module, program->entry, source_name, "__call__") < 0)
-        return NULL;
-    for (int i = 0; i < program->export_count; i++)
-        if (add_function(module, program->exports[i], source_name, NULL) < 0) return NULL;
-    Py_RETURN_NONE;
+    if (program->entry && add_function(module, program->entry, source_name, NULL) < 0) return NULL;
+    PyObject *listed = PyList_New(0);
+    int status = listed ? PyObject_SetAttrString(module, "__all__", listed) : -1;
+    for (int i = 0; status == 0 && i < program->export_count; i++)
+        if (!is_reserved(program->exports[i]->name))
+            status = add_function(module, program->exports[i], source_name, listed);
+    Py_XDECREF(listed);
+    return status < 0 ? NULL : Py_NewRef(Py_None);
 }
 
 /* Pickles call this by name, so it must stay as it is. */

@@ -2,6 +2,7 @@
 
 import keyword
 import os
+import re
 import sys
 from collections.abc import Callable
 from importlib.machinery import EXTENSION_SUFFIXES
@@ -11,6 +12,8 @@ from simplc.cli import console
 from simplc.cli.building import building
 from simplc.cli.options import Options, UsageError
 from simplc.cli.outputs import check_output, writing
+from simplc.diagnostics import Diagnostic
+from simplc.embed.program import is_reserved
 from simplc.embed.stubs import format_stub
 from simplc.ir.printer import format_program
 from simplc.native.publish import PROGRAM_MODE, TEXT_MODE, publish, publishing
@@ -67,7 +70,7 @@ def _emit(recipe: Recipe, options: Options) -> None:
 def _build_executable(recipe: Recipe, options: Options) -> None:
     if options.output == "-" or (options.output is None and options.file == "-"):
         raise UsageError("name the executable with `-o PATH`")
-    path = options.output or _stem(options)
+    path = options.output or _stem_and_suffix(options)[0]
     check_output(path, options)
     with building(recipe.source.name):
         content = pipeline.build_executable(_translate(recipe), Toolchain())
@@ -84,25 +87,37 @@ def _build_extension(recipe: Recipe, options: Options) -> None:
         check_output(path, options, makes_folder=True)
     with building(recipe.source.name):
         translation = _translate(recipe)
+        _warn_of_reserved_names(translation)
         stub = format_stub(translation.program).encode()
         library = pipeline.build_extension(translation, Toolchain(), module)
         with writing(folder), publishing(stub_path, stub, TEXT_MODE):
             publish(library_path, library, PROGRAM_MODE)
 
 
-def _stem(options: Options) -> str:
-    return os.path.splitext(os.path.basename(str(options.file)))[0]
+def _warn_of_reserved_names(translation: pipeline.Translation) -> None:
+    for name in filter(is_reserved, translation.program.exports):
+        message = f"the module leaves out `{name}`, since Python reserves such names"
+        help = f'rename it, or reach it with `simplc.load(...)["{name}"]`'
+        console.show([Diagnostic("warning", message, translation.name, help=help)])
+
+
+def _stem_and_suffix(options: Options) -> tuple[str, str]:
+    return os.path.splitext(os.path.basename(str(options.file)))
 
 
 def _module_name(options: Options) -> str:
     if options.file == "-":
         raise UsageError("--ext names the module after the file, so it needs one")
-    name = _stem(options)
-    if name.isascii() and name.isidentifier() and not keyword.iskeyword(name):
+    name, suffix = _stem_and_suffix(options)
+    is_importable = name.isascii() and name.isidentifier() and not keyword.iskeyword(name)
+    if is_importable and name != "simplc" and not is_reserved(name):
         return name
+    other = re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_")
+    if other == name or not other.isidentifier() or keyword.iskeyword(other):
+        other = f"my_{other}"
     raise UsageError(
         f"--ext names the module after the file, and cannot name one `{name}`\n"
-        "  help: rename the file, with only ASCII letters, digits and `_`, and no Python keyword"
+        f"  help: rename the file to one that `import` can load, such as `{other}{suffix}`"
     )
 
 

@@ -105,8 +105,7 @@ def _import(path: str) -> ModuleType:
         try:
             _imported[path] = _imp.create_dynamic(_Spec(path))  # type: ignore[arg-type]
         finally:
-            for name in (_MODULE, f"{_MODULE}.lib"):  # which cffi has put there
-                sys.modules.pop(name, None)
+            sys.modules.pop(_MODULE, None)
     return _imported[path]
 
 

@@ -139,9 +139,13 @@ class Program:
         def __getattr__(self, name: str) -> Function: ...
 
 
+def is_reserved(name: str) -> bool:
+    """Whether Python may give an attribute of this name a meaning, as it does `__name__`."""
+    return name[:2] == name[-2:] == "__"
+
+
 def attributes(functions: dict[str, Function]) -> dict[str, Function]:
-    """The functions that can be attributes: all but those with Python's `__reserved__` names."""
-    return {name: f for name, f in functions.items() if not name[:2] == name[-2:] == "__"}
+    return {name: function for name, function in functions.items() if not is_reserved(name)}
 
 
 class _State:

@@ -4,6 +4,7 @@ import keyword
 import re
 import unicodedata
 
+from simplc.embed.program import is_reserved
 from simplc.ir.nodes import Export, Program
 
 # A function may be called `int` or anything else, so the stub's own names start with a prefix
@@ -37,7 +38,7 @@ def format_stub(program: Program) -> str:
 def _can_be_written(name: str) -> bool:
     """Whether Python code can spell this attribute. The others need `getattr`."""
     is_plain = name.isidentifier() and unicodedata.is_normalized("NFKC", name)
-    return is_plain and not keyword.iskeyword(name) and not name[:2] == name[-2:] == "__"
+    return is_plain and not keyword.iskeyword(name) and not is_reserved(name)
 
 
 def _declare(export: Export, program: Program, prefix: str) -> str:

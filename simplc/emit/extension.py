@@ -30,7 +30,10 @@ def emit_extension(
     unit = _library(program)
     name = unit.context.names.constant(source_name) if importable else "NULL"
     unit.add(
-        f"PyMODINIT_FUNC PyInit_{module_name}(void) {{ return sl_init_module(&module, {name}); }}\n"
+        f"PyMODINIT_FUNC PyInit_{module_name}(void) {{\n"
+        f'    PyObject *made = sl_init_unlisted("{module_name}", "{module_name}.lib");\n'
+        f"    return sl_adopt(made, &module, {name});\n"
+        "}\n"
         "#undef PyMODINIT_FUNC\n"
         "#define PyMODINIT_FUNC static PyObject *\n"
         f"#define PyInit_{module_name} sl_init_cffi_module"
