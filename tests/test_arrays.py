@@ -75,6 +75,27 @@ def test_any_shapes_and_strides_broadcast(prog):
         assert np.array_equal(out, np.broadcast_to(expected, shape))
 
 
+def test_a_long_range_is_converted_a_batch_at_a_time(prog):
+    tracemalloc.start()
+    try:
+        result = prog.same.map(range(300_000))
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert_same(result, np.arange(300_000))
+    assert peak < 3 * result.nbytes
+
+
+def test_a_list_that_shrinks_as_it_is_read_is_refused(prog):
+    class Meddler:
+        def __index__(self):
+            return values.pop()
+
+    values = [Meddler(), *range(100_000)]
+    with pytest.raises(RuntimeError, match="changed size"):
+        prog.same.map(values)
+
+
 def test_lists_scalars_and_other_buffers(prog):
     assert_same(prog.mix.map([[1], [2]], range(2)), np.array([[1000, 1001], [2000, 2001]]))
     assert prog.mix.map(b=np.int8(2), a=1) == 1002

@@ -6,13 +6,15 @@ import operator
 import os
 import sys
 from collections.abc import Sequence
-from itertools import chain, zip_longest
+from itertools import chain, islice, zip_longest
 from typing import Any, NamedTuple
 
 from simplc._runtime import Function
 
 _Shape = tuple[int, ...]
 _FORMATS = {"integer": "q", "natural": "q", "number": "d", "boolean": "?"}
+_SIZES = {"q": 8, "d": 8, "?": 1}
+_BATCH = 16384
 _MOST_THREADS = 1024
 _MOST_DIMENSIONS = 64
 
@@ -109,20 +111,28 @@ def _viewed(buffer: Any) -> _Operand:
 def _packed(function: Function, index: int, argument: Any) -> _Operand:
     """Convert a scalar or nested sequences exactly as a call would convert each element."""
     name, kind = function._parameters[index]
-    items = (argument,)
+    rows: Sequence[Any] = [[argument]]  # the innermost sequences that have been found
     shape: _Shape = ()
-    while items and _is_sequence(items[0]):
-        length = len(items[0])
-        if any(not _is_sequence(item) or len(item) != length for item in items):
+    while len(rows[0]) and _is_sequence(first := next(iter(rows[0]))):
+        rows, length = list(chain.from_iterable(rows)), len(first)
+        if any(not _is_sequence(row) or len(row) != length for row in rows):
             raise ValueError(f"{function.__name__}() argument '{name}' has rows of unequal length")
         if len(shape) == _MOST_DIMENSIONS:
             raise ValueError(f"{function.__name__}() argument '{name}' is nested too deeply")
         shape += (length,)
-        items = tuple(chain.from_iterable(items))
-    data = function._pack(index, items)
-    if kind == "boolean":
-        data = bytes(memoryview(data).cast("q").tolist())
-    return _Operand(_shaped(data, _FORMATS[kind], shape), shape, "")
+    # In batches, so that Ctrl-C is noticed and a range never becomes objects all at once.
+    format, elements = _FORMATS[kind], chain.from_iterable(rows)
+    size = math.prod(shape) * _SIZES[format]
+    data, filled = bytearray(size), 0
+    while batch := tuple(islice(elements, _BATCH)):
+        packed = function._pack(index, batch)
+        if kind == "boolean":
+            packed = bytes(memoryview(packed).cast("q").tolist())
+        data[filled : filled + len(packed)] = packed
+        filled += len(packed)
+    if filled != size:
+        raise RuntimeError(f"{function.__name__}() argument '{name}' changed size as it was read")
+    return _Operand(_shaped(data, format, shape), shape, "")
 
 
 def _is_sequence(item: object) -> bool:
@@ -131,7 +141,7 @@ def _is_sequence(item: object) -> bool:
     ) > 0
 
 
-def _shaped(data: bytes | bytearray, format: Any, shape: _Shape) -> memoryview:
+def _shaped(data: bytearray, format: Any, shape: _Shape) -> memoryview:
     view = memoryview(data)
     shaped: memoryview = view.cast(format, shape) if data else view.cast(format)
     return shaped
@@ -154,7 +164,7 @@ def _allocate(shape: _Shape, format: str) -> Any:
     except ImportError:
         if len(shape) == 1 and format != "?":
             return array.array(format, [0]) * shape[0]
-        return _shaped(bytearray(math.prod(shape) * (1 if format == "?" else 8)), format, shape)
+        return _shaped(bytearray(math.prod(shape) * _SIZES[format]), format, shape)
     return numpy.empty(shape, numpy.int64 if format == "q" else format)
 
 
