@@ -66,10 +66,10 @@ static void sl_send_output(const char *bytes, size_t size) {
         sl_fail(": error: cannot write to standard output: ", strerror(errno));
 }
 
+/* The stack may run out on the way to `write`, so the output counts as pending until then. */
 static void sl_flush(void) {
-    size_t size = sl_console.size;
+    sl_send_output(sl_console.pending, sl_console.size);
     sl_console.size = 0;
-    sl_send_output(sl_console.pending, size);
 }
 
 /* Not inlined, so that the buffer is up to date wherever the program's stack runs out. */

@@ -98,7 +98,8 @@ static void sl_try_deep_stack(void) { sl_deep.program(); }
 static void sl_on_deep_stack(void (*program)(void), size_t largest_frame) {
     sl_deep.program = program;
     sl_deep.guard = ((largest_frame >> 20) + 1) << 20;
-    for (size_t size = sl_stack_size(); size >= SL_SMALLEST_STACK; size = size >> 21 << 20) {
+    size_t largest = sl_stack_size(sl_memory_for_stacks());
+    for (size_t size = largest; size >= SL_SMALLEST_STACK; size = size >> 21 << 20) {
         sl_choose_stack_size(size);
         sl_try_deep_stack();
     }

@@ -65,6 +65,15 @@ def python(script, *words, **options):
     return done.stdout
 
 
+def container(root, groups, limits):
+    """A flag under which C code finds these control groups, and these files under /sys/fs."""
+    files = {"proc/self/cgroup": groups} | {f"sys/fs/{name}": n for name, n in limits.items()}
+    for name, content in files.items():
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / name).write_text(f"{content}\n")
+    return f'-DSL_SYSTEM_ROOT="{root}"'
+
+
 def write_script(path, body):
     """An executable shell script, such as a stand-in for the C compiler."""
     path.write_text(f"#!/bin/sh\n{body}\n")

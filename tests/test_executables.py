@@ -5,13 +5,15 @@ import os
 import platform
 import pty
 import resource
+import shlex
 import shutil
 import subprocess
+import sys
 from functools import cache
 from pathlib import Path
 
 import pytest
-from conftest import command, run
+from conftest import command, container, run
 
 from simplc.ir.types import INT_MAX, INT_MIN, wrap
 
@@ -218,3 +220,21 @@ def test_tables_answer_repeated_calls(build, which, a, b, formula):
 def test_a_table_that_cannot_grow_still_works(build):
     done = run(build(REPEATING), 1, 2000, 1000, preexec_fn=limit_memory(24))
     assert done.stdout == f"{wrap(math.comb(2000, 1000))}\n"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has control groups")
+@pytest.mark.parametrize(
+    ("groups", "limits"),
+    [
+        ("0::/", {"cgroup/memory.max": 64 << 20}),
+        ("0::/job/step", {"cgroup/job/memory.max": 64 << 20, "cgroup/job/step/memory.max": "max"}),
+        ("5:cpu:/\n4:memory:/box\n0::/", {"cgroup/memory/memory.limit_in_bytes": 64 << 20}),
+    ],
+)
+def test_the_stack_is_at_most_half_of_a_container(folder, groups, limits):
+    Path("prog.sl").write_text(DEEP)
+    flags = shlex.quote(container(folder, groups, limits))
+    assert command("prog.sl", "--exe", env={"CFLAGS": flags}).returncode == 0
+    done = run("./prog", -1)
+    assert done.returncode == 1
+    assert done.stderr.endswith("stack overflow: the recursion needs more than 32 MiB\n")

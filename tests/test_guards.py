@@ -3,13 +3,15 @@
 import contextlib
 import io
 import math
+import shlex
 import signal
 import sys
+import sysconfig
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from conftest import python
+from conftest import ROOT, container, python, run
 
 import simplc
 from simplc.ir.types import INT_MAX, wrap
@@ -71,6 +73,14 @@ def test_interrupt(patient, name, argument):
     with alarm(signal.default_int_handler), pytest.raises(KeyboardInterrupt):
         patient[name](argument)
     assert patient[name](1) == 7
+
+
+@pytest.mark.parametrize("rounds", [1000, 1_000_000])
+def test_interrupt_among_short_calls_from_c(patient, rounds):
+    arguments = iter([rounds] * (10**9 // rounds))
+    with alarm(signal.default_int_handler), pytest.raises(KeyboardInterrupt):
+        sum(map(patient.count, arguments))
+    assert next(arguments, None) == rounds
 
 
 def test_ctrl_c_from_a_thread_that_needs_the_gil():
@@ -135,6 +145,33 @@ for function in (prog.deep, prog.wide, unoptimised.deep, unoptimised.wide):
 
 
 @on_linux
+def test_all_threads_together_keep_to_half_of_a_container(tmp_path):
+    flag = container(tmp_path, "0::/", {"cgroup/memory.max": 256 << 20})
+    compiler = [*shlex.split(sysconfig.get_config_var("CC")), "-shared", "-fPIC", "-pthread"]
+    sources = [f"-I{sysconfig.get_path('include')}", *ROOT.glob("csrc/runtime/*.c")]
+    assert run(*compiler, flag, *sources, "-o", tmp_path / "runtime.so").returncode == 0
+    use_it = """
+import importlib.util, sys
+spec = importlib.util.spec_from_file_location("simplc._runtime", sys.argv[1])
+sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+"""
+    script = """
+before = mebibytes("VmRSS")
+for threads in (8, 1):
+    try:
+        prog.deep.map([-1] * 8, threads=threads)
+    except RecursionError as error:
+        print(error)
+print(mebibytes("VmHWM") - before < 256, prog.deep(1_000_000))
+"""
+    assert python(use_it + PRELUDE + script, tmp_path / "runtime.so").splitlines() == [
+        "stack overflow: the recursion of all threads together needs more than 128 MiB",
+        "stack overflow: the recursion needs more than 128 MiB",
+        "True 1000000",
+    ]
+
+
+@on_linux
 def test_tables_are_bounded_and_freed_however_a_call_ends():
     script = f"""
 hasty = simplc.loads({PROGRAM!r}, timeout=0.1)
@@ -192,3 +229,18 @@ if os.fork() == 0:
 print(os.wait()[1])
 """
     assert python(PRELUDE + script) == "0\n"
+
+
+def test_a_slow_exit_while_daemon_threads_are_in_maps():
+    script = """
+spin = prog.spin.map
+for _ in range(12):  # more stacks than the C library keeps after their threads end
+    threading.Thread(target=spin, args=[[0, 0]], kwargs={"threads": 2}, daemon=True).start()
+class Lingering:
+    def __del__(self, sleep=time.sleep):
+        sleep(1)
+sys.modules["lingering"] = Lingering()
+time.sleep(0.5)
+print("leaving")
+"""
+    assert python(PRELUDE + script) == "leaving\n"

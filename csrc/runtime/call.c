@@ -5,6 +5,7 @@
 
 #define FEW 8 /* arguments or results that need no allocation */
 #define STACK_THAT_ANY_THREAD_HAS (16 << 10)
+#define CALLS_BETWEEN_SIGNAL_CHECKS 64
 
 /* Such a call is short and shallow and cannot fail, so it needs no guards. */
 static int is_plain(const sl_export *export) {
@@ -23,7 +24,15 @@ static void call_on_fiber(Task *task) {
     call->export->call(&task->run, call->args, call->results);
 }
 
+/* A caller in C, as in `list(map(f, xs))`, never looks for signals, and nor does a call that ends
+ * before its first poll. */
+static int check_signals_now_and_then(void) {
+    static unsigned calls; /* guarded by the GIL */
+    return ++calls % CALLS_BETWEEN_SIGNAL_CHECKS ? 0 : PyErr_CheckSignals();
+}
+
 static int run_guarded(const Function *function, const sl_value *args, sl_value *results) {
+    if (check_signals_now_and_then() < 0) return -1;
     Call call;
     Task *task = &call.task;
     call.export = function->export, call.args = args, call.results = results;

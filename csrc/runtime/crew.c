@@ -129,6 +129,25 @@ static void *work(void *argument) {
     return NULL;
 }
 
+/* Nobody is hired from here on: all are idle, or have been told to stop. */
+static void join_others(Crew *crew) {
+    for (Worker *worker = crew->everyone; worker != crew->leader; worker = worker->next)
+        pthread_join(worker->thread, NULL);
+}
+
+static void abandon(void *crew) {
+    stop(crew, NULL);
+    join_others(crew);
+}
+
+/* As Python exits, it ends any daemon thread that asks for the GIL. The others must not outlive
+ * the leader, whose stack holds the crew and its job. */
+static void lead(Crew *crew) {
+    pthread_cleanup_push(abandon, crew);
+    work(crew->leader);
+    pthread_cleanup_pop(0);
+}
+
 int crew_run(const Assignment *assignment) {
     Crew crew = {
         .assignment = assignment,
@@ -144,10 +163,8 @@ int crew_run(const Assignment *assignment) {
         return -1;
     }
     crew.leader->end = assignment->rows;
-    work(crew.leader);
-    /* Nobody is hired from here on: all are idle, or have been told to stop. */
-    for (Worker *worker = crew.everyone; worker != crew.leader; worker = worker->next)
-        pthread_join(worker->thread, NULL);
+    lead(&crew);
+    join_others(&crew);
     watch_hold_gil(&crew.watch);
     if (crew.failed && !crew.has_raised) {
         if (crew.failed->gave_up) assignment->raise_reason(crew.failed);

@@ -22,3 +22,6 @@ void fiber_suspend(Fiber *fiber);
 size_t fiber_room(Fiber *fiber);
 
 size_t fiber_size(const Fiber *fiber);
+
+/* The limit on all fibers together, if that is why this one has no room. Otherwise 0. */
+size_t fiber_shared_limit_passed(const Fiber *fiber);

@@ -18,10 +18,6 @@ void watch_hold_gil(Watch *watch) {
     watch->thread = NULL;
 }
 
-void watch_release_gil(Watch *watch) {
-    if (!watch->thread) watch->thread = PyEval_SaveThread();
-}
-
 static int write_text(sl_text text) {
     PyObject *stream = PySys_GetObject("stdout");
     if (!text.size || !stream || stream == Py_None) return 0;
@@ -51,10 +47,8 @@ static int raise_timeout(const Function *function) {
 
 int watch_poll(Watch *watch, Task *task) {
     double time = now();
-    if (watch->next_visit == 0) {
-        watch->deadline = time + watch->function->timeout;
-        watch->next_visit = time + SECONDS_BETWEEN_VISITS;
-    }
+    /* The first poll is a visit too, which is free since the GIL is still held. */
+    if (watch->next_visit == 0) watch->deadline = time + watch->function->timeout;
     int is_late = time >= watch->deadline;
     if (is_late || time >= watch->next_visit || (task && task->pause == PAUSE_OUTPUT)) {
         watch_hold_gil(watch);
@@ -62,14 +56,17 @@ int watch_poll(Watch *watch, Task *task) {
         if (is_late) return raise_timeout(watch->function);
         watch->next_visit = now() + SECONDS_BETWEEN_VISITS;
     }
-    watch_release_gil(watch);
+    if (!watch->thread) watch->thread = PyEval_SaveThread();
     return 0;
 }
 
 void raise_failure(const Function *function, const Task *task) {
     if (task->pause == PAUSE_TOO_DEEP) {
-        PyErr_Format(PyExc_RecursionError, "stack overflow: the recursion needs more than %zu MiB",
-                     fiber_size(task->fiber) >> 20);
+        size_t shared = fiber_shared_limit_passed(task->fiber);
+        PyErr_Format(PyExc_RecursionError,
+                     "stack overflow: the recursion%s needs more than %zu MiB",
+                     shared ? " of all threads together" : "",
+                     (shared ? shared : fiber_size(task->fiber)) >> 20);
         return;
     }
     PyObject *message = text_to_python(&task->text);

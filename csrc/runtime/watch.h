@@ -17,7 +17,6 @@ typedef struct {
 int watch_poll(Watch *watch, Task *task);
 
 void watch_hold_gil(Watch *watch);
-void watch_release_gil(Watch *watch);
 
 /* These two need the GIL. */
 int write_output(Task *task);
