@@ -53,6 +53,19 @@ def test_an_accent_saved_as_a_separate_character_is_the_same_name():
     assert interpret("simplang", f"let é = 5 in {unicodedata.normalize('NFD', 'é')} end")[0] == [5]
 
 
+@pytest.mark.parametrize("unseen", ["\u00ad", "\u200c", "\u200d"])
+@pytest.mark.parametrize(
+    ("language", "text", "outcome"),
+    [
+        ("simplang", "let to{}tal = 5 in total end", ([5], "")),
+        ("loop", "inc to{}tal; println total", ([], "1\n")),
+        ("simpl", "Number to{}tal = 5\nprint(total)", ([], "5.0")),
+    ],
+)
+def test_a_name_ignores_soft_hyphens_and_joiners(language, text, outcome, unseen):
+    assert interpret(language, text.format(unseen)) == outcome
+
+
 def test_a_literal_keeps_control_characters_and_no_break_spaces():
     assert interpret("loop", b'println "\0\x01\xc2\xa0"')[1] == "\0\x01\xa0\n"
 

@@ -53,6 +53,13 @@ class Report:
             self.give_up(f"stopped after {MAX_SHOWN} errors; there are more")
         self._errors[key] = self._diagnose("error", where, message, help, notes)
 
+    def advise(self, where: Span, help: str) -> None:
+        """Give the error at `where` a better fix, now that its surroundings have been read."""
+        self._errors[where.start].help = help
+
+    def has_error_in(self, where: Span) -> bool:
+        return any(where.start <= start < where.end for start in self._errors)
+
     def fatal(self, where: Span | None, message: str, help: str = "") -> NoReturn:
         """Record an error after which there is no use in reading on."""
         self._errors.pop(where.start if where else -1, None)

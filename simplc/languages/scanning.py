@@ -33,6 +33,8 @@ _TYPOGRAPHY = {
     "\u2260": ("comparison sign", "!="),
 }
 _ASCII_TAIL = re.compile(r"\w*", re.ASCII)
+# The soft hyphen and the two joiners. They do not show, so a name ignores them, as in Java.
+_IGNORABLE = dict.fromkeys([0x00AD, 0x200C, 0x200D])
 
 
 @dataclass(eq=False, slots=True)
@@ -58,6 +60,7 @@ class Scanner:
         self._is_letter = is_letter
 
     def scan(self, text: str) -> Iterator[Token]:
+        """The caller may move the `end` of a NAME, and scanning then goes on from there."""
         end = 0
         while end < len(text) and (match := self._pattern.match(text, end)):
             kind = match.lastgroup or STRAY
@@ -66,8 +69,9 @@ class Scanner:
                 continue
             if kind == NAME or (kind == STRAY and self._is_letter(text[start])):
                 end = self._end_of_name(text, end)
-                # An accented letter may be saved as one character or as two.
-                yield Token(start, end, NAME, unicodedata.normalize("NFC", text[start:end]))
+                name = Token(start, end, NAME, _plain_name(text[start:end]))
+                yield name
+                end = name.end
                 continue
             if kind == STRAY:
                 while text.startswith(text[start], end):
@@ -76,12 +80,17 @@ class Scanner:
 
     def _end_of_name(self, text: str, end: int) -> int:
         while (char := text[end : end + 1]) and (
-            self._is_letter(char) or f"_{char}".isidentifier()
+            self._is_letter(char) or f"_{char}".isidentifier() or ord(char) in _IGNORABLE
         ):
             tail = _ASCII_TAIL.match(text, end + 1)
             assert tail is not None
             end = tail.end()
         return end
+
+
+def _plain_name(name: str) -> str:
+    """An accented letter may be saved as one character or as two."""
+    return name if name.isascii() else unicodedata.normalize("NFC", name.translate(_IGNORABLE))
 
 
 def report_stray(token: Token, report: Report, meant: str = "") -> str:

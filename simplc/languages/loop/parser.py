@@ -8,7 +8,14 @@ from simplc.languages.loop.strings import string_value
 from simplc.languages.loop.vocabulary import DEFINERS, FOREIGN_WORDS
 from simplc.languages.parsing import Unparsable
 from simplc.languages.report import Report
-from simplc.languages.scanning import END_OF_FILE, NAME, NEWLINE, Token, decimal_value
+from simplc.languages.scanning import (
+    END_OF_FILE,
+    NAME,
+    NEWLINE,
+    Token,
+    decimal_value,
+    report_foreign_comment,
+)
 from simplc.languages.wording import closest, quote
 
 _ASSIGNMENTS = ("=", ":=", "<-", "+=", "-=", "*=", "++", "--")
@@ -61,12 +68,17 @@ class _Parser(RecoveringCursor):
             return self._print()
         if kind == NAME:
             return self._call()
+        if kind in ("--", "%"):
+            report_foreign_comment(self.token, self.report)
+            while not self.at(NEWLINE, END_OF_FILE):
+                self.skip()
+            raise Unparsable
         help = "a statement starts with `stz`, `inc`, `for`, `def`, `println` or a procedure's name"
         raise self.unexpected("a statement", help)
 
     def _intended_kind(self) -> str:
         """The kind of the current token, or the keyword that it misspells, which is reported."""
-        if not self.at(NAME):
+        if not self.at(NAME) or self.token.text in self._defined:
             return self.token.kind
         length = 1
         while self.peek(length).kind in (NAME, NUMBER):

@@ -15,6 +15,8 @@ from simplc.languages.simpl.lexer import BLOCK_COMMENT_PATTERN, TEXT_PATTERN
 from simplc.languages.simpl.recovery import LINE_END
 from simplc.languages.simpl.syntax import Block, Invalid, Statement
 
+BLOCK_OPENERS = (":", ";", "then", "do")  # in other languages
+
 _BRACES = re.compile(f"{BLOCK_COMMENT_PATTERN}|#.*|{TEXT_PATTERN}|['\"].*|//.*|([{{}}])")
 
 
@@ -46,7 +48,7 @@ class BlockParser(ExpressionParser, ABC):
     def body(self, header: Token) -> Block:
         """The block under a header that has been read to its end."""
         token = self.token
-        if token.text in (":", ";", "then", "do"):
+        if token.text in BLOCK_OPENERS:
             help = "leave it out, and put the block between `{` and `}`, each on its own line"
             self.report.error(self.advance(), f"SimpL has no `{token.text}` before a block", help)
             return self.block(header, excused=True)

@@ -227,6 +227,8 @@ class _Checker:
     def _conversion(self, value: Span, type: Type, wanted: Type) -> str:
         """How to get the wanted type from `value`, if there is an obvious way."""
         text, literal = self._report.text(value), isinstance(value, syntax.Literal)
+        if wanted is Type.BOOLEAN and literal and type is Type.NUMBER:
+            return "write `True` or `False`, or a whole comparison"
         if wanted is Type.BOOLEAN and literal:
             return "the Booleans are `True` and `False`, without quotes"
         if wanted is Type.BOOLEAN:

@@ -22,6 +22,7 @@ from simplc.languages.wording import closest, quote
 TYPES = ("Number", "Text", "Boolean", "void")
 _TYPE_ADVICE = "the types are `Number`, `Text` and `Boolean`"
 FUNCTION_ADVICE = "start with the result type, or with `void`: `Number twice(Number x)`"
+_AFTER_DECLARATION = {",": "declare one variable on each line", "==": "to give a value, write `=`"}
 
 
 class DefinitionParser(BlockParser):
@@ -69,7 +70,7 @@ class DefinitionParser(BlockParser):
         try:
             if self.accept("="):
                 value = self.assignment()
-            self.end_line("declare one variable on each line" if self.at(",") else "")
+            self.end_line(_AFTER_DECLARATION.get(self.token.kind, ""))
         except Unparsable:
             if value is None and self.block_follows():
                 self.doubtful.add(name.text)
@@ -90,6 +91,8 @@ class DefinitionParser(BlockParser):
             if not self.accept("("):
                 self.expected("`(`", f"write {quote(f'{name.text}()')} if it has no parameters")
             self.open_parentheses = 1
+            if self.at("void") and self.peek().kind == ")":
+                self.report.error(self.advance(), "`void` is not a parameter", "write `()`")
             params = [] if self.at(")") else [self._parameter()]
             while self.accept(","):
                 params.append(self._parameter())

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from simplc.languages.simpl import syntax
 from simplc.languages.simpl.frames import Frame, Resolution, Variable
 from simplc.languages.simpl.syntax import Block, Statement
+from simplc.languages.wording import closest
 
 
 @dataclass(slots=True)
@@ -55,6 +56,8 @@ class Flows:
             flow.returns = isinstance(node, syntax.Return)
             # What could not be read may have been a `return`.
             flow.completes = not isinstance(node, syntax.Return | syntax.Invalid)
+            if isinstance(node, syntax.Call) and node not in self._sites:
+                flow.completes = closest(node.name.text, ["return"]) is None
             for name in self._targets(node):
                 flow.assigned[self._frame.variable(name, node.start)] = None
         return flow

@@ -6,10 +6,10 @@ from simplc.languages.parsing import Unparsable
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import NAME, Token
 from simplc.languages.simpl import vocabulary
+from simplc.languages.simpl.blocks import BLOCK_OPENERS
 from simplc.languages.simpl.definitions import FUNCTION_ADVICE, TYPES, DefinitionParser
 from simplc.languages.simpl.recovery import ATOMS, LINE_END
 from simplc.languages.simpl.syntax import (
-    BUILTINS,
     Arm,
     Function,
     If,
@@ -69,7 +69,7 @@ class _Parser(DefinitionParser):
     def _broken(self, first: Token) -> Statement:
         defines = first.kind in TYPES or self.previous.end <= first.end
         names = [first.text, *self.skip_line()]
-        if (defines and first.text not in BUILTINS) or self.block_follows():
+        if (defines and first.text not in self.functions) or self.block_follows():
             self.doubtful.update(names)
         if not self.block_follows() and self.previous.text != ":":
             return Invalid(first.start, first.end)
@@ -89,11 +89,11 @@ class _Parser(DefinitionParser):
         loop_header = word.text == "for" and _FOR_HEADER.match(self._rest_of_line(word))
         if not (spaced or loop_header or following.text == ":" or self.block_follows()):
             return
-        if word.text in vocabulary.STATEMENTS:
-            self.fail(f"SimpL has no `{word.text}`", vocabulary.STATEMENTS[word.text])
-        if word.text in BUILTINS and spaced:
+        if spaced and word.text in self.functions and not self._heads_a_block():
             call = f"{word.text}({self._rest_of_line(word).strip()})"
             self.fail("a call needs parentheses", f"write {quote(call)}")
+        if word.text in vocabulary.STATEMENTS:
+            self.fail(f"SimpL has no `{word.text}`", vocabulary.STATEMENTS[word.text])
         if word.text.lower() in vocabulary.DEFINITION_STARTS:
             return
         keyword = "elif" if word.text == "elseif" else closest(word.text, _HEADS)
@@ -146,15 +146,21 @@ class _Parser(DefinitionParser):
             conditional = True
         try:
             condition = self.expression() if conditional else None
-            if self.at("=", ")") or (self.at(*ATOMS) and self._header_goes_on()):
+            if self._condition_goes_on():
                 self.expected("the end of the condition")
         except Unparsable:
             return Arm(Invalid(keyword.start, keyword.end), self.body_of_broken(keyword))
+        if keyword is self._after_stray_block and keyword.kind == "while":
+            return Arm(condition, self.body_of_broken(keyword))  # the end of a `do` loop
         return Arm(condition, self.body(keyword))
 
-    def _header_goes_on(self) -> bool:
+    def _condition_goes_on(self) -> bool:
         """Whether what is left of the line is more of the condition, and not a statement."""
-        return self.token.text not in ("then", "do") and self._heads_a_block()
+        if self.token.text in BLOCK_OPENERS or self.at_slashed_comment():
+            return False
+        if self.at(*ATOMS):
+            return self._heads_a_block()
+        return not self.at(*LINE_END, "{", "}", "return", "if", "while")
 
     def _heads_a_block(self) -> bool:
         return self.block_follows() or self._rest_of_line(self.token).rstrip().endswith(":")

@@ -1,6 +1,7 @@
 """How the parser gets back on its feet, so that one mistake gives one error."""
 
 import re
+from functools import cached_property
 from itertools import chain
 from typing import NoReturn
 
@@ -16,11 +17,14 @@ from simplc.languages.simpl.lexer import (
     report_foreign,
     tokenize,
 )
+from simplc.languages.simpl.syntax import BUILTINS
 from simplc.languages.wording import quote
 
 ATOMS = (NAME, NUMBER, TEXT, "True", "False")
 LINE_END = (NEWLINE, END_OF_FILE)
 
+_FUNCTION_HEADER = re.compile(r"\b(?:Number|Text|Boolean|[Vv]oid|def)[^\S\n]++(\w++) *+\(")
+_DIVISION = re.compile(r"// ?(?:[0-9.]+|\w+ ?[-+*<>=!])")
 _BLOCK_AHEAD = re.compile(rf"(?:[^\n{{}}#';]++|{TEXT_PATTERN})*+(?:#.*)?+\s*+\{{")
 _CONTINUATION = re.compile(r"(?:[^\n()]++|\([^\n()]*+\))*+(?:\)|(?<=,)\n)")
 
@@ -30,6 +34,15 @@ class RecoveringCursor(Cursor):
         super().__init__(tokenize(report), report)
         self.open_parentheses = 0
         """How many were left open when the parser last failed."""
+
+    @cached_property
+    def functions(self) -> set[str]:
+        """The names that can be called anywhere in the file, which tell what a wrong line meant."""
+        return {*BUILTINS, *_FUNCTION_HEADER.findall(self.report.source.text)}
+
+    def at_slashed_comment(self) -> bool:
+        """Whether the current token is a `//` that was not meant as a division."""
+        return self.token.text.startswith("//") and not _DIVISION.match(self.token.text)
 
     def next_line(self) -> Token:
         """Pass any line ends."""
@@ -45,7 +58,7 @@ class RecoveringCursor(Cursor):
         """Make sure that nothing more is on the line, but for a brace, which says so itself."""
         if self.token.kind in (*LINE_END, "{", "}"):
             return
-        if self.token.text.startswith("//"):
+        if self.at_slashed_comment():
             self.advance()  # reported already, and the statement before it is whole
             return
         semicolon = self.token.text == ";"
@@ -108,6 +121,8 @@ class RecoveringCursor(Cursor):
             return f"write `{token.text.lower()}`"
         if token.text == "is":
             return "compare with `==`"
+        if before.text in self.functions and token.kind in ATOMS:
+            return f"a call needs parentheses: {quote(f'{before.text}(...)')}"
         if before.text == "f" and token.kind == TEXT:
             return "there are no f-strings; pass the pieces one by one: `println('x is ', x)`"
         if before.kind in (NUMBER, ")") and token.kind == "(":

@@ -140,5 +140,7 @@ class _Resolver:
                 help = "a product needs `*`"
                 self._report.error(use, f"{quote(name)} is a variable, not a function", help)
             else:
-                help = vocabulary.FUNCTIONS.get(name) or did_you_mean(name, [*defined, *BUILTINS])
+                help = vocabulary.FUNCTIONS.get(name) or did_you_mean(
+                    name, [*defined, *BUILTINS, "return"]
+                )
                 self._report.error(use, f"unknown function {quote(name)}", help)

@@ -80,6 +80,7 @@ class CallParser(RecoveringCursor, ABC):
         call.end = self.previous.end
         if first_bare:
             self._report_call(call, first_bare, "every argument needs its own parentheses")
+            call.guessed = True
         elif not call.args:
             help = "give each variable of the `loop` a new value: `recur (a) (b)`"
             self.stumble(callee, "`recur` needs arguments, in parentheses", help)
@@ -110,7 +111,6 @@ class CallParser(RecoveringCursor, ABC):
             fits = 0 < arg.end - arg.start <= _LONGEST_ARGUMENT
             words.append(f"({self.report.text(arg)})" if fits else "(...)")
         self.report.error(where, message, f"write {quote(' '.join(words))}")
-        call.guessed = True
 
     def _takes_bare_argument(self) -> bool:
         """Whether the current name is called with an argument that lacks its parentheses."""

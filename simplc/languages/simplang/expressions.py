@@ -213,7 +213,8 @@ class ExpressionParser(CallParser):
             where = self.token if self.at("end") else self.gap()
             help = "an `if` always has a value, so it needs both branches: add `else ...`"
             note = (opener.token, "this `if` has no `else`")
-            self.stumble(where, f"expected `else` before {self.found()}", help, note)
+            complain = self.stumble if self.lost else self.complain
+            complain(where, f"expected `else` before {self.found()}", help, note)
             return syntax.Invalid(where.start, where.start)
         self.expect("else", IF_FORM)
         self._ladder = opener.ladder or opener

@@ -1,9 +1,10 @@
 """SimpLang's tokens."""
 
+import re
 from collections.abc import Iterator
 
 from simplc.ir.types import INT_MAX
-from simplc.languages.report import Report
+from simplc.languages.report import Report, Span
 from simplc.languages.scanning import (
     CURLY_QUOTES,
     CURLY_TEXT,
@@ -41,13 +42,17 @@ _FOREIGN_TOKENS = {
     "foreign": r"!==?|===|[<>:+*-]=|=[<>]|<>|<<|>>|->|\*\*|\+\+|&(?!&)|\|(?!\|)|[>/%^~,;:?{}\[\]]",
 }
 
+# The rest of a name such as `is-even`, `even?` or `x'`, and what follows where it is bound.
+_FOREIGN_TAIL = re.compile(r"(?:-[^\W\d]\w*+|[?'])++")
+_REST_OF_HEADER = re.compile(r"[\w \t'?-]{0,200}=(?!=)")
+
 _EXACT = Scanner(_SKIP, _TOKENS)
 _LENIENT = Scanner(_SKIP, _FOREIGN_TOKENS | _TOKENS)
 
 
 def format_tokens(report: Report) -> str:
     lines = []
-    for token in _classify(_EXACT, report):
+    for token in _classify(_EXACT.scan(report.source.text), report):
         if token.kind == INTEGER:
             lines.append(f"integer {token.text}\n")
         elif token.kind == NAME:
@@ -59,12 +64,34 @@ def format_tokens(report: Report) -> str:
 
 def tokenize(report: Report) -> Iterator[Token]:
     """The tokens, with other languages' operators left in for the parser to explain."""
-    return _classify(_LENIENT, report)
+    return _classify(_join_foreign_names(_LENIENT.scan(report.source.text), report), report)
 
 
-def _classify(scanner: Scanner, report: Report) -> Iterator[Token]:
+def _join_foreign_names(tokens: Iterator[Token], report: Report) -> Iterator[Token]:
+    """Report a name such as `is-even` where it is bound, and read it as one name from then on."""
+    text, joined = report.source.text, set[str]()
+    binds = in_condition = False
+    for token in tokens:
+        if token.kind == NAME and (tail := _FOREIGN_TAIL.match(text, token.end)):
+            name = token.text + tail[0]
+            is_bound = binds and token.text not in KEYWORDS
+            if is_bound and name not in joined and _REST_OF_HEADER.match(text, tail.end()):
+                help = "a name holds only letters, digits and `_`"
+                report.error(Span(token.start, tail.end()), f"{quote(name)} is not a name", help)
+                joined.add(name)
+            if name in joined:
+                token.end, token.text = tail.end(), name
+        if token.text in KEYWORDS:
+            in_condition = token.text == "if" or (in_condition and token.text == "and")
+            binds = token.text in ("let", "loop", "and") and not in_condition
+        elif token.kind != NAME:
+            binds = False
+        yield token
+
+
+def _classify(tokens: Iterator[Token], report: Report) -> Iterator[Token]:
     after_minus = False
-    for token in scanner.scan(report.source.text):
+    for token in tokens:
         kind = token.kind
         if kind == NAME:
             if token.text in KEYWORDS:

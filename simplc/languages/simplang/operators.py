@@ -40,7 +40,11 @@ def report_foreign(report: Report, left: Span, operator: Token, right: syntax.Ex
         "and": "`and` separates bindings, and does not join conditions",
     }.get(spelling, f"SimpLang has no `{spelling}` operator")
     a, b = _spell(report, left, right)
-    report.error(operator, message, _FOREIGN[spelling][1].format(a=a, b=b))
+    fix = _FOREIGN[spelling][1].format(a=a, b=b)
+    if operator.text == spelling:
+        report.error(operator, message, fix)
+    else:  # it is typographic, and the lexer's advice to write it plainly would not be enough
+        report.advise(operator, f"a plain `{spelling}` is no binary operator here either; {fix}")
 
 
 def warn_of_wide_not(report: Report, bang: Token, operand: syntax.Chain) -> None:
@@ -56,9 +60,9 @@ def warn_of_wide_not(report: Report, bang: Token, operand: syntax.Chain) -> None
 
 
 def _spell(report: Report, left: Span, right: Span) -> tuple[str, str]:
-    """The operands as they were written, if that suits a line of help."""
+    """The operands as they were written, if they are right and suit a line of help."""
     if all(0 < side.end - side.start <= _LONGEST_OPERAND for side in (left, right)):
         a, b = report.text(left), report.text(right)
-        if "\n" not in a + b:
+        if "\n" not in a + b and not (report.has_error_in(left) or report.has_error_in(right)):
             return a, b
     return "a", "b"

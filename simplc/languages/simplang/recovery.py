@@ -4,7 +4,7 @@ from simplc.languages.parsing import Cursor
 from simplc.languages.report import Note, Report, Span
 from simplc.languages.scanning import END_OF_FILE, INVALID, NAME, Token
 from simplc.languages.simplang.ends import Ends, Opener
-from simplc.languages.simplang.lexer import INTEGER, tokenize
+from simplc.languages.simplang.lexer import INTEGER, KEYWORDS, tokenize
 from simplc.languages.simplang.vocabulary import DEFINERS, FOREIGN_SYMBOLS, resembles
 
 OPERAND_STARTS = frozenset([INTEGER, NAME, INVALID, "(", "!", "-", "if", "let", "loop", "recur"])
@@ -42,6 +42,8 @@ class RecoveringCursor(Cursor):
             named = self.peek().kind == NAME or self.peek().text.isalpha()
         else:
             named = self.token.text.lower() in DEFINERS and self.peek().kind == NAME
+        if named and self.peek(2).kind in KEYWORDS:
+            return self.peek(3).kind == "="
         return named and self.peek(2).kind in (NAME, INTEGER, "(")
 
     def at_next_function(self) -> bool:
@@ -70,12 +72,12 @@ class RecoveringCursor(Cursor):
     def distrust_line(self, where: Span) -> None:
         self._quiet_line = self.report.position(where)[0]
 
-    def unexpected(self, wanted: str, help: str = "") -> None:
+    def unexpected(self, wanted: str, help: str = "", note: Note | None = None) -> None:
         """Report the current token, and skip to one that an open construct may be waiting for."""
         self.lost = True
         where = self.gap() if self.at_next_function() else self.token
         help = FOREIGN_SYMBOLS.get(self.token.kind, help)
-        self.stumble(where, f"expected {wanted}, found {self.found()}", help)
+        self.stumble(where, f"expected {wanted}, found {self.found()}", help, note)
         if self.at("{", "}"):
             self.abandon_function()
         depth = 0
@@ -130,7 +132,9 @@ class RecoveringCursor(Cursor):
     def expect_end(self, opener: Opener) -> None:
         if not (self.at_closer() or resembles(self.token, "end")):
             help = "a body is one expression; is an operator missing?"
-            self.unexpected("`end`", help * (self.token.kind in OPERAND_STARTS))
+            is_operand = self.token.kind in OPERAND_STARTS and not self.at_definition()
+            note = (opener.token, f"{opener.title} is still open")
+            self.unexpected("`end`", help * is_operand, note)
         if self.at("end"):
             if self.starts_line():
                 self._ends.note(opener, self.token, self.peek())

@@ -1,0 +1,3 @@
+let next n = n + 1
+
+  let main n = next (n) end
