@@ -11,6 +11,7 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import errno
 import os
 import re
 import shlex
@@ -121,7 +122,7 @@ def execute(command: list[str], seconds: float, limit: int = FLOOD_BYTES) -> Out
                 start_new_session=True,
             )
         except (OSError, ValueError) as fault:
-            return Outcome(b"", b"", f"could not be started: {fault}")
+            return Outcome(b"", b"", f"could not be started: {why_not_started(command[0], fault)}")
         try:
             trouble = supervise(process, [stdout, stderr], seconds, limit)
         finally:
@@ -133,6 +134,15 @@ def execute(command: list[str], seconds: float, limit: int = FLOOD_BYTES) -> Out
         stdout.seek(0)
         stderr.seek(0)
         return Outcome(stdout.read(limit), stderr.read(limit), trouble)
+
+
+def why_not_started(exe: str, fault: Exception) -> str:
+    """The system blames a script itself for a fault in its first line."""
+    if isinstance(fault, FileNotFoundError) and shutil.which(exe):
+        return f"the interpreter that {exe} names is missing, or its `#!` line ends in CRLF"
+    if isinstance(fault, OSError) and fault.errno == errno.ENOEXEC:
+        return f"{exe} is no program for this machine, and has no `#!` line"
+    return str(fault)
 
 
 def supervise(
@@ -273,6 +283,16 @@ def run_suite(cases: list[Case], exe: list[str], seconds: float) -> int:
     return failures
 
 
+def why_not_found(exe: str) -> str:
+    if shutil.which(os.path.join(".", exe)):
+        return f"not on the PATH; write ./{exe}"
+    if os.path.exists(exe):
+        return "it is not an executable file"
+    if exe.startswith("-"):
+        return "the runner's options go before TEST-SUITE"
+    return "not found" + "; give a command and its arguments as separate words" * (" " in exe)
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(
         usage="%(prog)s [--timeout SECONDS] TEST-SUITE [EXE [EXE-ARG ...]]",
@@ -291,16 +311,18 @@ def main() -> int:
         {file.parent.name for end in ("out", "tests") for file in TESTS.glob(f"*/*.{end}")}
     )
     suite = Path(name or "")
-    if name and not name.startswith(".") and (TESTS / name).is_dir():
+    if (
+        name
+        and not (name.startswith(".") or ("/" in name and suite.is_dir()))
+        and (TESTS / name).is_dir()
+    ):
         suite = TESTS / name
     if not name or not suite.is_dir():
         problem = f"there is no suite {name!r}" if name else "name a suite"
         parser.error(f"{problem}; give the path of a folder, or one of: {', '.join(own)}")
     if exe and not shutil.which(exe[0]):
         if exe[0] != "simplc":
-            cause = "it is not an executable file" if os.path.exists(exe[0]) else "not found"
-            hint = f"; write ./{exe[0]}" if shutil.which(os.path.join(".", exe[0])) else ""
-            parser.error(f"cannot run {exe[0]!r}: {'not on the PATH' if hint else cause}{hint}")
+            parser.error(f"cannot run {exe[0]!r}: {why_not_found(exe[0])}")
         exe[:1] = simplc_command()
     try:
         cases = read_cases(suite)

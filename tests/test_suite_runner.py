@@ -149,12 +149,30 @@ def test_a_broken_case_is_one_failure(suite):
         assert reason in done.stdout
 
 
+@pytest.mark.parametrize(
+    ("script", "cause"), [(b"#!/bin/sh\r\necho 1\r\n", "CRLF"), (b"echo 1\n", "no `#!` line")]
+)
+def test_a_script_that_cannot_start_is_told_why(suite, script, cause):
+    folder = suite({"a.sl": "1", "a.out": "1\n", "student": script})
+    (folder / "student").chmod(0o755)
+    done = run(folder, folder / "student")
+    assert summary(done) == ("Ran 1 tests - 1 failures", 1)
+    assert cause in done.stdout
+
+
+def test_a_folder_named_with_a_slash_is_not_the_projects_suite(suite):
+    folder = suite({"a.sl": "print(1)", "a.out": "1\n"}, "full")
+    assert summary(run("full/", *PYTHON, cwd=folder.parent)) == ("Ran 1 tests - 0 failures", 0)
+
+
 def test_wrong_usage(suite):
     empty, fine = suite({"a.sl": "1"}, "empty"), suite({"a.out": "1"})
     for args, message in [
         ([empty], "has no cases"),
         (["nonesuch"], "there is no suite 'nonesuch'"),
         ([fine, "./nonesuch"], "cannot run './nonesuch'"),
+        ([fine, "--timeout", "2"], "options go before"),
+        ([fine, "java -jar student.jar"], "separate words"),
         ([], "name a suite"),
     ]:
         done = run(*args)
