@@ -14,7 +14,6 @@ class Function:
     _as_tuple: bool
     _by_name: bool
     _prints: bool
-    _refusal: str
     def __call__(self, /, *args: Any, **named: Any) -> Any: ...
     def map(
         self, /, *args: Any, out: Any = None, threads: int | None = None, **named: Any

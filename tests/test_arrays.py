@@ -101,6 +101,7 @@ def test_lists_scalars_and_other_buffers(prog):
     assert prog.mix.map(b=np.int8(2), a=1) == 1002
     assert prog.same.map([]).shape == (0,)
     assert prog.same.map([[], []]).shape == (2, 0)
+    assert prog.same.map(np.empty((0, 3), object)).shape == (0, 3)
     assert prog.same.map([np.arange(2), np.arange(2)]).tolist() == [[0, 1], [0, 1]]
     for argument in [
         (0, 1),
@@ -264,3 +265,11 @@ print(mix.map([], 1), mix.map(1, 2))
 """
     expected = "array('q', [1003, 2004]) [[1003, 1004], [2003, 2004]] array('q') 1002\n"
     assert python(script) == expected
+
+
+@pytest.mark.parametrize("kind", [np.complex64, np.complex128, np.clongdouble])
+def test_no_complex_number_loses_its_imaginary_part(kind):
+    same = simplc.loads("Number same(Number x)\n{\nreturn x\n}\n", lang="simpl").same
+    for call in (same, same.map):
+        with pytest.raises(TypeError, match="must be a real number"):
+            call(kind(1 + 1j))

@@ -268,7 +268,9 @@ def test_an_extension_leaves_out_the_names_that_python_reserves():
     done = command("prog.sl", "--ext")
     assert done.returncode == 0
     assert all(f"leaves out `{name}`" in done.stderr for name in names)
-    script = "import prog; print(prog.__name__, prog.__all__, prog.__call__(5), hasattr(prog, 'x'))"
+    script = """if 1:
+        import prog
+        print(prog.main.__module__, prog.__all__, prog.__call__(5), hasattr(prog, "x"))"""
     assert python(script) == "prog ['main'] 25 False\n"
 
 

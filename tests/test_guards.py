@@ -110,6 +110,15 @@ def test_calls_that_never_recurse_are_guarded_too():
     assert program.f1(3) == 101
 
 
+def test_comparing_long_texts_does_not_put_off_the_timeout():
+    lines = ["void spin(Text a, Text b)", "{", "while a == b", "{", "print('.')"]
+    lines += ["Text c = a", "a = b", "b = c", "}", "}"]
+    program = simplc.loads("\n".join(lines), lang="simpl", timeout=1e-9, optimize=False)
+    with contextlib.redirect_stdout(io.StringIO()) as stream, pytest.raises(TimeoutError):
+        program.spin(*("x" * size for size in [1 << 20] * 2))
+    assert len(stream.getvalue()) < 100
+
+
 def test_deep_recursion_from_a_thread_with_a_small_stack():
     script = """
 threading.stack_size(256 * 1024)
@@ -244,3 +253,26 @@ time.sleep(0.5)
 print("leaving")
 """
     assert python(PRELUDE + script) == "leaving\n"
+
+
+@pytest.mark.parametrize("module", ["simplc.embed.arrays", "numpy"])
+@pytest.mark.parametrize("forks", [False, True])
+def test_map_while_another_thread_makes_the_first_one(module, forks):
+    script = f"""
+import warnings
+warnings.simplefilter("ignore")
+importing = threading.Event()
+def dawdle(event, details):
+    if event == "exec" and {module!r} in sys.modules and not importing.is_set():
+        importing.set()
+        time.sleep(0.3)
+sys.addaudithook(dawdle)
+threading.Thread(target=lambda: prog.deep.map([1])).start()
+importing.wait()
+if {forks} and os.fork():
+    sys.exit(os.wait()[1])
+signal.alarm(30)
+print(prog.deep.map(b"AB").tolist(), flush=True)
+os._exit(0)
+"""
+    assert python(PRELUDE + script) == "[65, 66]\n"

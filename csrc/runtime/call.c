@@ -6,6 +6,7 @@
 #define FEW 8 /* arguments or results that need no allocation */
 #define STACK_THAT_ANY_THREAD_HAS (16 << 10)
 #define CALLS_BETWEEN_SIGNAL_CHECKS 64
+#define MOST_BYTES_COMPARED_PER_POLL ((size_t)64 << 20)
 
 /* Such a call is short and shallow and cannot fail, so it needs no guards. */
 static int is_plain(const sl_export *export) {
@@ -31,6 +32,14 @@ static int check_signals_now_and_then(void) {
     return ++calls % CALLS_BETWEEN_SIGNAL_CHECKS ? 0 : PyErr_CheckSignals();
 }
 
+/* Comparing texts costs one unit of fuel, however long they are. */
+static void poll_sooner_for_long_texts(Task *task, const sl_export *export, const sl_value *args) {
+    for (int i = 0; i < export->param_count; i++)
+        if (export->params[i].kind == SL_TEXT && args[i].text->size)
+            task->fuel_per_poll =
+                Py_MIN(task->fuel_per_poll, MOST_BYTES_COMPARED_PER_POLL / args[i].text->size);
+}
+
 static int run_guarded(const Function *function, const sl_value *args, sl_value *results) {
     if (check_signals_now_and_then() < 0) return -1;
     Call call;
@@ -40,6 +49,7 @@ static int run_guarded(const Function *function, const sl_value *args, sl_value 
         PyErr_NoMemory();
         return -1;
     }
+    poll_sooner_for_long_texts(task, call.export, args);
     Watch watch = {.function = function};
     int status = 0;
     Pause pause = task_start(task, call_on_fiber);

@@ -50,7 +50,10 @@ static void dealloc(PyObject *self) {
 }
 
 static PyObject *import_from(const char *module_name, const char *name) {
-    PyObject *module = PyImport_ImportModule(module_name);
+    PyObject *forking = PyImport_ImportModule("simplc.native.forking");
+    PyObject *module =
+        forking ? PyObject_CallMethod(forking, "import_safely", "s", module_name) : NULL;
+    Py_XDECREF(forking);
     PyObject *attribute = module ? PyObject_GetAttrString(module, name) : NULL;
     Py_XDECREF(module);
     return attribute;
@@ -79,6 +82,11 @@ static PyObject *get_name(PyObject *self, void *Py_UNUSED(closure)) {
     return Py_NewRef(((Function *)self)->name);
 }
 
+static PyObject *get_module(PyObject *self, void *Py_UNUSED(closure)) {
+    PyObject *name = ((Function *)self)->module_name;
+    return Py_NewRef(name ? name : Py_None);
+}
+
 static PyObject *get_parameters(PyObject *self, void *Py_UNUSED(closure)) {
     const Function *function = (Function *)self;
     PyObject *parameters = PyTuple_New(function->export->param_count);
@@ -104,11 +112,6 @@ static PyObject *get_results(PyObject *self, void *Py_UNUSED(closure)) {
 
 static PyObject *get_flag(PyObject *self, void *flag) {
     return PyBool_FromLong(((Function *)self)->export->flags & (int)(intptr_t)flag);
-}
-
-static PyObject *get_refusal(PyObject *self, void *Py_UNUSED(closure)) {
-    const sl_text *refusal = ((Function *)self)->export->refusal;
-    return refusal ? text_to_python(refusal) : PyUnicode_FromString("");
 }
 
 static PyObject *get_signature(PyObject *self, void *Py_UNUSED(closure)) {
@@ -143,6 +146,7 @@ static PyObject *reduce(PyObject *self, PyObject *Py_UNUSED(no_args)) {
 
 static PyGetSetDef attributes[] = {
     {"__doc__", get_doc, NULL, NULL, NULL},
+    {"__module__", get_module, NULL, NULL, NULL},
     {"__name__", get_name, NULL, NULL, NULL},
     {"__qualname__", get_name, NULL, NULL, NULL},
     {"__signature__", get_signature, NULL, NULL, NULL},
@@ -152,7 +156,6 @@ static PyGetSetDef attributes[] = {
     {"_as_tuple", get_flag, NULL, NULL, (void *)SL_AS_TUPLE},
     {"_by_name", get_flag, NULL, NULL, (void *)SL_BY_NAME},
     {"_prints", get_flag, NULL, NULL, (void *)SL_PRINTS},
-    {"_refusal", get_refusal, NULL, NULL, NULL},
     {0},
 };
 

@@ -12,8 +12,9 @@ static int64_t affordable_fuel(const Task *task, size_t room) {
     size_t reserve = STACK_RESERVE + 2 * task->stack_step;
     if (room < reserve) return -1;
     room -= reserve;
-    if (room / FUEL_PER_POLL >= task->stack_step) return FUEL_PER_POLL;
-    return (int64_t)(room / task->stack_step);
+    if (room / FUEL_PER_POLL >= task->stack_step) return (int64_t)task->fuel_per_poll;
+    room /= task->stack_step;
+    return (int64_t)(room < task->fuel_per_poll ? room : task->fuel_per_poll);
 }
 
 static void pause_for(Task *task, Pause pause) {
@@ -49,6 +50,7 @@ static void on_overflow(sl_run *run, const sl_text *message) {
 int task_open(Task *task, const sl_export *export, size_t table_budget) {
     task->run = (sl_run){0, on_poll, on_write, on_overflow, NULL, table_budget, NULL};
     task->stack_step = export->stack_step;
+    task->fuel_per_poll = FUEL_PER_POLL;
     task->output = NULL;
     task->output_size = 0;
     task->fiber = fiber_take();

@@ -18,6 +18,7 @@ struct Task {
     sl_run run;
     Fiber *fiber;
     size_t stack_step;
+    size_t fuel_per_poll; /* the host may lower it before the start */
     void (*body)(Task *task);
     Pause pause;
     sl_text text;

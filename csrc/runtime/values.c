@@ -34,10 +34,17 @@ static int read_integer(const Function *function, int index, PyObject *object, i
     return 0;
 }
 
+/* NumPy's other widths are no subclasses of `complex`, and `float` would drop half of them. */
+static int is_complex(PyObject *object) {
+    const char *type = Py_TYPE(object)->tp_name;
+    return PyComplex_Check(object) || strcmp(type, "numpy.complex64") == 0 ||
+           strcmp(type, "numpy.clongdouble") == 0;
+}
+
 static int read_number(const Function *function, int index, PyObject *object, double *value) {
     PyNumberMethods *methods = Py_TYPE(object)->tp_as_number;
     int is_real = PyFloat_Check(object) || (methods && (methods->nb_float || methods->nb_index) &&
-                                            !PyComplex_Check(object) && !PyUnicode_Check(object));
+                                            !is_complex(object) && !PyUnicode_Check(object));
     if (!is_real) return refuse_type(function, index, "a real number", object);
     *value = PyFloat_AsDouble(object);
     return *value == -1 && PyErr_Occurred() ? -1 : 0;

@@ -5,11 +5,13 @@ import math
 import operator
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain, islice, zip_longest
+from types import ModuleType
 from typing import Any, NamedTuple
 
 from simplc._runtime import Function
+from simplc.native.forking import import_safely
 
 _Shape = tuple[int, ...]
 _FORMATS = {"integer": "q", "natural": "q", "number": "d", "boolean": "?"}
@@ -79,18 +81,17 @@ def _count_threads(threads: int | None) -> int:
 
 
 def _input(function: Function, index: int, argument: Any) -> _Operand:
-    if isinstance(argument, int | float | list | tuple | range):
-        return _packed(function, index, argument)
     subject = f"{function.__name__}() argument '{function._parameters[index][0]}'"
-    numpy = sys.modules.get("numpy")
-    if numpy is not None and isinstance(argument, numpy.generic):
-        return _packed(function, index, argument)
+    numpy = _numpy() if "numpy" in sys.modules else None
+    is_numpy_scalar = numpy is not None and isinstance(argument, numpy.generic)
+    if is_numpy_scalar or isinstance(argument, int | float | list | tuple | range):
+        return _packed(function, index, *_flatten(argument, subject))
     if numpy is not None and hasattr(argument, "__array__"):
         if "numpy.ma" in sys.modules and numpy.ma.is_masked(argument):
             raise TypeError(f"{subject} has masked elements: use .filled() or .compressed()")
         argument = numpy.asarray(argument)
         if argument.dtype.kind == "O":
-            return _packed(function, index, argument.tolist())
+            return _packed(function, index, argument.flat, argument.shape)
         if argument.dtype.kind not in "biuf":
             raise TypeError(f"{subject} must hold numbers, not {argument.dtype}")
         if argument.dtype.char == "e" and function._parameters[index][1] == "number":
@@ -99,7 +100,7 @@ def _input(function: Function, index: int, argument: Any) -> _Operand:
         return _viewed(argument)
     except TypeError:
         pass  # it is no buffer
-    return _packed(function, index, argument)
+    return _packed(function, index, *_flatten(argument, subject))
 
 
 def _viewed(buffer: Any) -> _Operand:
@@ -108,20 +109,27 @@ def _viewed(buffer: Any) -> _Operand:
     return _Operand(view, view.shape or (), label)
 
 
-def _packed(function: Function, index: int, argument: Any) -> _Operand:
-    """Convert a scalar or nested sequences exactly as a call would convert each element."""
-    name, kind = function._parameters[index]
+def _flatten(argument: Any, subject: str) -> tuple[Iterator[Any], _Shape]:
+    """The elements of a scalar or of nested sequences, and their shape."""
     rows: Sequence[Any] = [[argument]]  # the innermost sequences that have been found
     shape: _Shape = ()
     while len(rows[0]) and _is_sequence(first := next(iter(rows[0]))):
         rows, length = list(chain.from_iterable(rows)), len(first)
         if any(not _is_sequence(row) or len(row) != length for row in rows):
-            raise ValueError(f"{function.__name__}() argument '{name}' has rows of unequal length")
+            raise ValueError(f"{subject} has rows of unequal length")
         if len(shape) == _MOST_DIMENSIONS:
-            raise ValueError(f"{function.__name__}() argument '{name}' is nested too deeply")
+            raise ValueError(f"{subject} is nested too deeply")
         shape += (length,)
-    # In batches, so that Ctrl-C is noticed and a range never becomes objects all at once.
-    format, elements = _FORMATS[kind], chain.from_iterable(rows)
+    return chain.from_iterable(rows), shape
+
+
+def _packed(function: Function, index: int, elements: Iterator[Any], shape: _Shape) -> _Operand:
+    """Convert each element exactly as a call would.
+
+    It goes in batches, so that Ctrl-C is noticed and a range never becomes objects all at once.
+    """
+    name, kind = function._parameters[index]
+    format = _FORMATS[kind]
     size = math.prod(shape) * _SIZES[format]
     data, filled = bytearray(size), 0
     while batch := tuple(islice(elements, _BATCH)):
@@ -158,10 +166,16 @@ def _broadcast(shapes: list[_Shape]) -> _Shape:
     return tuple(reversed(lengths))
 
 
-def _allocate(shape: _Shape, format: str) -> Any:
+def _numpy() -> ModuleType | None:
     try:
-        import numpy
+        return import_safely("numpy")
     except ImportError:
+        return None
+
+
+def _allocate(shape: _Shape, format: str) -> Any:
+    numpy = _numpy()
+    if numpy is None:
         if len(shape) == 1 and format != "?":
             return array.array(format, [0]) * shape[0]
         return _shaped(bytearray(math.prod(shape) * _SIZES[format]), format, shape)

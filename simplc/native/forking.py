@@ -8,17 +8,20 @@ lets go only to wait for the C compiler. The rest needs the GIL, so no paralleli
 from __future__ import annotations
 
 import os
+import sys
 from _thread import LockType, RLock, allocate_lock
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from types import ModuleType
     from typing import TypeVar
 
     _T = TypeVar("_T")
 
 _lock = RLock()
 _turns: dict[str, LockType] = {}
+_imported: set[str] = set()
 
 
 def without_forks(work: Callable[[], _T]) -> _T:
@@ -36,6 +39,14 @@ def allowing_forks(wait: Callable[[], _T]) -> _T:
     finally:
         if was_held:
             _lock.acquire()
+
+
+def import_safely(name: str) -> ModuleType:
+    """For what is imported on first use, after the load. Other threads wait until it is whole."""
+    if name not in _imported or sys.modules.get(name) is None:
+        without_forks(lambda: __import__(name))
+        _imported.add(name)
+    return sys.modules[name]
 
 
 def _let_go() -> bool:
