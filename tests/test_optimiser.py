@@ -1,5 +1,6 @@
 """What each pass promises. `test_spellings.py` covers the solver's reach."""
 
+import contextlib
 import math
 
 import pytest
@@ -113,6 +114,19 @@ def test_a_count_that_wraps_is_solved_exactly():
     )
     count = 2**64 - 5
     assert call(optimised(text), "f", -5) == [wrap(count * (count + 1) // 2)]
+
+
+@pytest.mark.parametrize("offset", [0, 1, 2**62, INT_MAX - 1, INT_MAX])
+@pytest.mark.parametrize("test", ["3 * g < {} + g", "{} + g < 3 * g", "g < {} + -g", "{} + g < -g"])
+def test_a_doubling_comparison_with_a_side_that_wraps(test, offset):
+    text = f"""let f b = loop g = b and n = 0 in
+        if n < 70 && {test.format(offset)} then recur (g + g) (n + 1) else n end end end"""
+    for variant in text, text.replace("n < 70 &&", ""):
+        plain, solved = translate(variant), optimised(variant)
+        for start in 1, 3, 2**61:
+            with contextlib.suppress(TimeoutError):
+                expected = call(plain, "f", start, max_jumps=100)
+                assert call(solved, "f", start) == expected
 
 
 def test_loop_arithmetic_takes_constant_time():

@@ -238,6 +238,10 @@ class _Writer:
         )
         return f"loop {bindings} in {body} end"
 
+    def _line_in(self, name: str, outer: list[str]) -> str:
+        offset = self._one_of("0", self._atom(outer), str(self._rng.choice(LARGE)))
+        return f"({self._rng.randint(-2, 3)} * {name} + {offset})"
+
     def _control(self, i: str, outer: list[str]) -> tuple[str, str, str]:
         """A loop's counter: its start, its step, and the test for going on."""
         a, b, c = self._atom(outer), self._rng.choice(outer), self._atom(outer)
@@ -257,6 +261,8 @@ class _Writer:
                     f"{i} * 2",
                     self._compare(i, self._one_of("0", b, f"({b} + -{i})", f"2 * {i}")),
                 ),
+                (b, f"{i} * 2", self._compare(self._line_in(i, outer), self._line_in(i, outer))),
+                (b, f"{i} + {c}", self._compare(self._line_in(i, outer), self._line_in(i, outer))),
                 (b, f"down ({i}) (1)", self._compare(i, self._one_of("0", a))),
             ]
         )

@@ -241,12 +241,12 @@ def _doubling(order: Order, k: Symbol, facts: Facts) -> Count | None:
         return None
     # While neither side wraps, low + a*g < high + b*g just compares (a - b)*g with high - low.
     largest = max(abs(times[0]), abs(times[1]))
-    g = Symbol("doubled", (1, INT_MAX // largest))
-    safe = all_of([lt(0, base), le(base, g.bounds[1]), le(0, low), le(0, high)])
-    for side in low + times[0] * g, high + times[1] * g:
-        if facts.assume(safe).difference(side, ZERO) == {(side,): 1} != side.parts:
+    most = INT_MAX // largest
+    safe = all_of([lt(0, base), le(base, most), le(0, low), le(0, high)])
+    for offset, multiple in (low, times[0]), (high, times[1]):
+        if facts.range(offset)[1] + multiple * most > INT_MAX:
             return None
-    unwrapped = apply(op.DOUBLINGS, base, g.bounds[1])
+    unwrapped = apply(op.DOUBLINGS, base, most)
     closing = times[0] - times[1]
     if closing < 0:
         steps = select(order.at(k, 0).holds(), unwrapped, 0)
