@@ -4,3 +4,5 @@ A term is a polynomial modulo 2^64 over symbols and non-arithmetic operations. T
 canonical form, so different spellings of one value are mostly equal, and the passes that use them
 see meaning and not spelling.
 """
+
+from simplc.optimize.algebra import identities  # noqa: F401 (it registers its rules)

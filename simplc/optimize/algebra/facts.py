@@ -158,6 +158,11 @@ class Facts:
         return None if left is None or right is None else combine(left, right, -1)
 
     def _exact(self, term: Term, reading: int) -> Polynomial | None:
+        """A sum that equals `term` without wrapping.
+
+        That is its own parts if they never wrap; those and a multiple of 2^64 if they always wrap
+        alike; and otherwise `term` as one opaque value, if that can be read as signed.
+        """
         if reading == SIGNED and not isinstance(term, Sum):
             return term.parts
         excess = intervals.excess(self._exact_range(term.parts), reading)

@@ -1,15 +1,15 @@
 """Builds terms in canonical form, folding whatever the facts decide.
 
 Conditions are 0 or 1, and are made of `lt`, `ult`, `eq` with a constant, and `and`. Negation is
-`eq(c, 0)`. A left shift is a product with the node `shl(1, n)`. Each rule is an identity for all
-64-bit values, or tests the ranges that it needs.
+`eq(c, 0)`. A left shift is a product with the node `shl(1, n)`. The rules here are for
+comparisons and choices; `identities` has the others.
 """
 
 import math
 from collections.abc import Callable, Iterable
 
 from simplc.ir import operations as op
-from simplc.ir.types import INT_MAX, INT_MIN, UINT_MAX, unsigned
+from simplc.ir.types import INT_MAX, INT_MIN
 from simplc.optimize.algebra.facts import NO_FACTS, Facts
 from simplc.optimize.algebra.intervals import SIGNED, UNSIGNED
 from simplc.optimize.algebra.terms import (
@@ -140,7 +140,8 @@ def any_of(conditions: Iterable[Term]) -> Term:
     return negate(all_of(map(negate, conditions)))
 
 
-def _rule(operation: op.Operation) -> Callable[[_Rule], _Rule]:
+def rule_for(operation: op.Operation) -> Callable[[_Rule], _Rule]:
+    """Registers what `apply` tries first. A rule returns None to leave the node as it is."""
     return lambda rule: _RULES.setdefault(operation, rule)
 
 
@@ -182,7 +183,7 @@ def _lowest_bit(term: Term) -> Term | None:
     return apply(op.AND, from_parts(dict.fromkeys(term.parts, 1)), 1)
 
 
-@_rule(op.EQ)
+@rule_for(op.EQ)
 def _equal(facts: Facts, a: Term, b: Term) -> Term | None:
     difference = a if b == ZERO else a - b
     if isinstance(difference, Number):
@@ -205,7 +206,7 @@ def _equal(facts: Facts, a: Term, b: Term) -> Term | None:
     return Node(op.EQ, (core, target))
 
 
-@_rule(op.LT)
+@rule_for(op.LT)
 def _less(facts: Facts, a: Term, b: Term) -> Term | None:
     if isinstance(a, Number):
         return FALSE if a.value == INT_MAX else negate(apply(op.LT, b, a + 1, facts=facts))
@@ -219,7 +220,7 @@ def _less(facts: Facts, a: Term, b: Term) -> Term | None:
     return None
 
 
-@_rule(op.ULT)
+@rule_for(op.ULT)
 def _less_unsigned(facts: Facts, a: Term, b: Term) -> Term | None:
     if a == ZERO:
         return truthy(b)
@@ -262,7 +263,7 @@ def _raw_less(a: Term, b: Term) -> Term:
     return pin(Node(op.LT, (a, b)), NO_FACTS)
 
 
-@_rule(op.SELECT)
+@rule_for(op.SELECT)
 def _select(facts: Facts, condition: Term, then: Term, otherwise: Term) -> Term | None:
     condition = truthy(condition)
     known = facts.truth(condition)
@@ -285,161 +286,3 @@ def _select(facts: Facts, condition: Term, then: Term, otherwise: Term) -> Term 
     if shared != ZERO and not isinstance(shared, Number):
         return shared + select(condition, then - shared, otherwise - shared)
     return Node(op.SELECT, (condition, then, otherwise))
-
-
-@_rule(op.AND)
-def _and(facts: Facts, a: Term, b: Term) -> Term | None:
-    if NO_FACTS.is_boolean(a) and NO_FACTS.is_boolean(b):
-        return all_of([a, b])
-    if a == b:
-        return a
-    if a == ~b:
-        return ZERO
-    is_low_mask = isinstance(b, Number) and b.value & (b.value + 1) == 0
-    if not is_low_mask or b == Number(-1):
-        return a if is_low_mask else None
-    low_part = from_parts({m: c for m, c in a.parts.items() if c & b.constant})
-    if low_part != a:
-        return apply(op.AND, low_part, b, facts=facts)
-    return a if facts.less(b, a, UNSIGNED) is False else None
-
-
-@_rule(op.OR)
-def _or(facts: Facts, a: Term, b: Term) -> Term | None:
-    if NO_FACTS.is_boolean(a) and NO_FACTS.is_boolean(b):
-        return any_of([a, b])
-    return a if b in (a, ZERO) else None
-
-
-@_rule(op.XOR)
-def _xor(facts: Facts, a: Term, b: Term) -> Term | None:
-    return a if b == ZERO else ZERO if a == b else None
-
-
-@_rule(op.SHL)
-def _shift_left(facts: Facts, value: Term, count: Term) -> Term | None:
-    if facts.range(count, UNSIGNED)[0] >= 64:
-        return ZERO
-    return None if value == ONE else value * apply(op.SHL, 1, count, facts=facts)
-
-
-@_rule(op.SHR)
-def _shift_right(facts: Facts, value: Term, count: Term) -> Term | None:
-    if count == ZERO:
-        return value
-    inner = args_of(value, op.SHR)
-    if inner and max(facts.range(n, UNSIGNED)[1] for n in (inner[1], count)) <= INT_MAX:
-        return apply(op.SHR, inner[0], inner[1] + count, facts=facts)
-    return None
-
-
-@_rule(op.REVERSE)
-def _reverse(facts: Facts, value: Term) -> Term | None:
-    return next(iter(args_of(value, op.REVERSE)), None)
-
-
-def _exponent_of_two(term: Term) -> Term | None:
-    if isinstance(term, Number):
-        magnitude = unsigned(term.value)
-        return Number(magnitude.bit_length() - 1) if magnitude.bit_count() == 1 else None
-    args = args_of(term, op.SHL)
-    return args[1] if args else None
-
-
-@_rule(op.UDIV)
-def _quotient(facts: Facts, dividend: Term, divisor: Term) -> Term | None:
-    # From 64 on, the power is 0 and both sides are 0.
-    exponent = _exponent_of_two(divisor)
-    return exponent and apply(op.SHR, dividend, exponent, facts=facts)
-
-
-@_rule(op.UREM)
-def _remainder(facts: Facts, dividend: Term, divisor: Term) -> Term | None:
-    if facts.less(dividend, divisor, UNSIGNED):
-        return dividend
-    return _exponent_of_two(divisor) and apply(op.AND, dividend, divisor - 1, facts=facts)
-
-
-def _ordered(facts: Facts, a: Term, b: Term, reading: int) -> bool:
-    """Whether a <= b is known."""
-    if facts.less(b, a, reading) is False:
-        return True
-    comparison = op.LT if reading == SIGNED else op.ULT
-    return facts is not NO_FACTS and (
-        apply(comparison, b, a, facts=facts) == FALSE
-        or apply(comparison, a, b, facts=facts) == TRUE
-    )
-
-
-@_rule(op.SPAN)
-def _span(facts: Facts, low: Term, high: Term) -> Term | None:
-    if _ordered(facts, low, high, SIGNED):
-        return high - low
-    if _ordered(facts, high, low, SIGNED):
-        return ZERO
-    if (~low).size + (~high).size < low.size + high.size:
-        return apply(op.SPAN, ~high, ~low, facts=facts)
-    return None
-
-
-@_rule(op.MONUS)
-def _monus(facts: Facts, a: Term, b: Term) -> Term | None:
-    if _ordered(facts, b, a, UNSIGNED):
-        return a - b
-    if _ordered(facts, a, b, UNSIGNED):
-        return ZERO
-    if inner := args_of(a, op.MONUS):
-        return apply(op.MONUS, inner[0], apply(op.SATURATING_ADD, inner[1], b), facts=facts)
-    return None
-
-
-@_rule(op.UMIN)
-def _minimum(facts: Facts, a: Term, b: Term) -> Term | None:
-    for least, other in (a, b), (b, a):
-        if _ordered(facts, least, other, UNSIGNED):
-            return least
-        if (choice := args_of(least, op.SELECT)) and Number(-1) in choice[1:]:
-            arms = [apply(op.UMIN, arm, other, facts=facts) for arm in choice[1:]]
-            return select(choice[0], arms[0], arms[1])
-        # The highest one of a word that is not 0 is at or above its lowest one.
-        word = args_of(least, op.CLZ)
-        if word and facts.truth(word[0]) and other == 64 - apply(op.CTZ, word[0]):
-            return least
-    return None
-
-
-@_rule(op.POW)
-def _power(facts: Facts, base: Term, count: Term) -> Term | None:
-    if count in (ZERO, ONE):
-        return base if count == ONE else ONE
-    if base == Number(-1):
-        return 1 - 2 * apply(op.AND, count, 1)
-    if isinstance(base, Number) and (exponent := _exponent_of_two(base)):
-        return power_of_two(apply(op.SATURATING_MUL, count, exponent, facts=facts))
-    return negate(count) if base == ZERO else None
-
-
-@_rule(op.GEOMETRIC)
-def _geometric(facts: Facts, ratio: Term, count: Term) -> Term | None:
-    if count in (ZERO, ONE) or ratio == ONE:
-        return count
-    if ratio == Number(2):
-        return power_of_two(count) - 1
-    return apply(op.AND, count, 1) if ratio == Number(-1) else None
-
-
-@_rule(op.CHOOSE)
-def _choose(facts: Facts, n: Term, k: Term) -> Term | None:
-    return ONE if k == ZERO else n if k == ONE else None
-
-
-@_rule(op.SATURATING_ADD)
-def _saturating_add(facts: Facts, a: Term, b: Term) -> Term | None:
-    fits = facts.range(a, UNSIGNED)[1] + facts.range(b, UNSIGNED)[1] <= UINT_MAX
-    return a + b if fits else None
-
-
-@_rule(op.SATURATING_MUL)
-def _saturating_mul(facts: Facts, a: Term, b: Term) -> Term | None:
-    fits = facts.range(a, UNSIGNED)[1] * facts.range(b, UNSIGNED)[1] <= UINT_MAX
-    return a * b if fits else None

@@ -114,7 +114,11 @@ def _when_needed(d: Derivation, variable: Symbol, start: Term, step: Term) -> Fo
 
 
 def _in_pieces(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
-    """A step that changes at most once: solve the iterations before and after that."""
+    """A step that changes at most once: solve the iterations before and after that.
+
+    In the late piece k counts from the turn. The facts still hold of it: once the count is known
+    they mention no variable, and are true of every number below the count.
+    """
     tests = [test for test in tests_in(step) if variable not in test.symbols]
     if len(tests) > _MAX_PIECES:
         return None

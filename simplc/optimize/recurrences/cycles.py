@@ -33,7 +33,7 @@ def solve_cycle(d: Derivation, start: State, steps: State) -> State | None:
 
 
 def _with_period(d: Derivation, start: State, steps: State, period: int) -> State | None:
-    # In `phases`, k counts whole cycles.
+    # Here k counts whole cycles. That is below the trip count too, so the facts on k still hold.
     phases: list[State] = [{variable: variable for variable in steps}]
     for phase in range(period):
         values = {**phases[-1], d.k: period * d.k + phase}

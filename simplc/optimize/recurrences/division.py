@@ -61,7 +61,10 @@ def _naming(term: Term, product: Term, name: Symbol, marks: frozenset[Symbol]) -
 
 
 def shifted_divisor(d: Derivation, remainder: Symbol, start: Term, step: Term) -> Form | None:
-    """Subtracts divisor * 2^place where it fits, for falling places."""
+    """Subtracts divisor * 2^place where it fits, for falling places.
+
+    The model is `r = r - (y << i) if y << i <= r else r`, with i counting down.
+    """
     if not d.varies(step):
         return None
     amounts = [change for change in changes(remainder, step, d.facts) if change != ZERO]
@@ -113,7 +116,10 @@ def shifted_divisor(d: Derivation, remainder: Symbol, start: Term, step: Term) -
 
 
 def shifted_dividend(d: Derivation, remainder: Symbol, start: Term, step: Term) -> Form | None:
-    """Shifts the dividend's bits into a remainder, and subtracts the divisor where it fits."""
+    """Shifts the dividend's bits into a remainder, and subtracts the divisor where it fits.
+
+    The model is `t = 2 * r + bit; r = t - y if y <= t else t`.
+    """
     found = [(test, s) for test in tests_in(step) if (s := Stream.read(test, d.k))]
     if len(found) != 1 or d.count is None:
         return None
@@ -154,7 +160,10 @@ def narrow_word(d: Derivation, word: Symbol, start: Term, step: Term) -> Form | 
 
 
 def trial_quotient(d: Derivation, quotient: Symbol, start: Term, step: Term) -> Form | None:
-    """Keeps no remainder: sets a bit of the quotient if the product stays within the dividend."""
+    """Keeps no remainder: sets a bit of the quotient if the product stays within the dividend.
+
+    The model is `t = q + (1 << i); q = t if t * y <= x else q`, with i counting down.
+    """
     tests = [test for test in tests_in(step) if quotient in test.symbols]
     powers = [p for p in subterms(step) if d.varies(p) and Exponent.of_power((p,), d.k)]
     if len(tests) != 1 or len(powers) != 1 or not (sides := args_of(tests[0], op.LT)):

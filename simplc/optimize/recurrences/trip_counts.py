@@ -227,13 +227,21 @@ def _doubling(order: Order, k: Symbol, facts: Facts) -> Count | None:
     ]
     if any(sides):
         return None
-    if high_scale == low == ZERO:  # up to a limit
+    if high_scale == low == ZERO:  # as in `g < n`: up to a limit
         last = apply(op.SPAN, int(order.strict), high)
         return Count(apply(op.DOUBLINGS, low_scale, last), lt(0, low_scale), lt(high, 2**62))
-    if low_scale == high == ZERO:  # until it overflows
+    if low_scale == high == ZERO:  # as in `0 < g`: until it overflows
         inside = order.at(k, 0).holds()
         steps = select(inside, apply(op.CLZ, high_scale), 0)
         return Count(steps, le(1 - order.strict, low))
+    return _doubling_on_both_sides(order, (low, low_scale), (high, high_scale), k, facts)
+
+
+def _doubling_on_both_sides(
+    order: Order, below: tuple[Term, Term], above: tuple[Term, Term], k: Symbol, facts: Facts
+) -> Count | None:
+    """As in `g < n - g` or `g < 2 * g`. Each side is an offset, and a scale for 2^k."""
+    (low, low_scale), (high, high_scale) = below, above
     base = min([s for s in (low_scale, high_scale) if s != ZERO], key=_magnitude)
     base = -base if min(base.parts.values()) < 0 else base
     times = [_multiple(scale, base) for scale in (low_scale, high_scale)]
