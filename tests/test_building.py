@@ -292,6 +292,11 @@ def test_an_extension_needs_a_name_that_can_be_imported(name, better):
     assert f"such as `{better}.sl`" in done.stderr
 
 
+def test_an_extension_cannot_go_to_standard_output():
+    assert command("prog.sl", "--ext", "-o", "-").returncode == 2
+    assert os.listdir() == ["prog.sl"]
+
+
 def test_types_under_mypy():
     pytest.importorskip("mypy")
     Path("prog.sl").write_text(

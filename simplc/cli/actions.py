@@ -79,6 +79,8 @@ def _build_executable(recipe: Recipe, options: Options) -> None:
 
 
 def _build_extension(recipe: Recipe, options: Options) -> None:
+    if options.output == "-":
+        raise UsageError("--ext writes two files, so -o must name a folder")
     module, folder = _module_name(options), options.output or os.curdir
     library_path, stub_path = (
         os.path.join(folder, module + suffix) for suffix in (EXTENSION_SUFFIXES[0], ".pyi")
