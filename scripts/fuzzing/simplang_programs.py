@@ -68,6 +68,8 @@ def _needed(spellings: list[Spelling], text: str) -> str:
 
 
 def _arguments(rng: random.Random, sample: list[int]) -> tuple[int, ...]:
+    if rng.random() < 0.15:  # some guards matter only when several arguments are extreme at once
+        return tuple(rng.choice(LARGE) ^ rng.choice([0, -1]) for _ in sample)
     args: list[int] = []
     for usual in sample:
         args.append(rng.choice([usual, usual % 50]) if rng.random() < 0.25 else integer(rng, args))
