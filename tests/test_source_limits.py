@@ -85,6 +85,7 @@ def test_a_tree_that_would_fill_the_memory_is_not_printed():
         ("simplang", "", "@", "unexpected character"),
         ("simplang", "1", ")", "no `(` to close"),
         ("simplang", "let f ", "(", "cannot be parsed"),
+        ("simplang", "let f a = a end let main x = f", " x", "cannot be parsed"),
         ("loop", "", "(", "nesting"),
         ("loop", "", "for x (", "nesting"),
         ("loop", "", "-", "expected a statement"),

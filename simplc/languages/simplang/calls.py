@@ -13,6 +13,7 @@ from simplc.languages.wording import quote
 
 _LONGEST_ARGUMENT = 30
 _MOST_ARGUMENTS = 20
+_MOST_GUESSED = 1000  # a longer row of words is not a call, and is left to error recovery
 
 
 class CallParser(RecoveringCursor, ABC):
@@ -123,6 +124,8 @@ class CallParser(RecoveringCursor, ABC):
 
     def _at_bare_argument(self, call: syntax.Call) -> bool:
         if not self.at(NAME, INTEGER, "-", "!") or self.starts_line():
+            return False
+        if len(call.args) >= _MOST_GUESSED:
             return False
         wanted = self.arities.get(call.callee.text, len(call.args) + 1)
         if self.previous.kind == ")" and len(call.args) >= wanted:
