@@ -18,6 +18,7 @@ _RULES: list[tuple[object, str]] = [
     *[(closed_forms, name) for name in ("_after_betting", "_when_needed", "_in_pieces")],
     *[(trip_counts, name) for name in ("_linear", "_doubling", "_halving", "_first_zero")],
     *[(trip_counts, name) for name in ("_earliest", "_all_empty", "_within_a_word")],
+    (trip_counts, "_multiplied_out"),
     *[(solve_loops, name) for name in ("greedy_division", "_skip_to_failure")],
     (counters, "lagging"),
     *[(sums, name) for name in ("accumulation", "_total_of_powers", "_total_of_bits")],

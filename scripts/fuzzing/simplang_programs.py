@@ -137,9 +137,11 @@ class _Writer:
         )
         one, zero = self._rng.choice([("2 * q + 1", "2 * q"), ("q + two (i)", "q"), ("q + 1", "q")])
         last, result = self._one_of("0", "0", "0", "1", "c"), self._one_of("q", "r", "q * 3 + r")
+        early = self._one_of("r == 0", "r < 1", f"r < {divisor}", self._compare("r", "c"))
+        stop = self._one_of(*[f"i < {last}"] * 3, f"i < {last} || {early}", early)
         return (
             f"loop i = {top} and x = a and r = {start} and q = {self._one_of('0', '0', 'c')} in "
-            f"if i < {last} then {result} else let t = {r} and d = {part} in "
+            f"if {stop} then {result} + i else let t = {r} and d = {part} in "
             f"if {fits} then recur (i + -1) ({x}) (t + -d) ({one}) "
             f"else recur (i + -1) ({x}) (t) ({zero}) end end end end"
         )

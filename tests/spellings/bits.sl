@@ -219,3 +219,21 @@ let ones_below_sign x =
     else recur ((x + -4611686018427387904) * 2) (i + 1) (c + 1) end end
   end
 end
+
+# Each bit with the one before it
+
+# fast: 123456789012345
+# fast: -77
+let gray_code x =
+  loop x = x and before = 0 and r = 0 and i = 0 in
+    if i < 64 then recur (x * 2) (x < 0) (r * 2 + !((x < 0) == before)) (i + 1) else r end
+  end
+end
+
+# fast: 123456789012345
+# fast: -77
+let runs_of_ones x =
+  loop x = x and inside = 0 and n = 0 in
+    if x == 0 then n else recur (x + x) (x < 0) (if x < 0 && !inside then n + 1 else n end) end
+  end
+end

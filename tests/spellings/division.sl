@@ -281,3 +281,37 @@ let quotient_tail a b r q n =
     end
   end
 end
+
+# fast: 123456789012345 1234
+# fast: 5054464 1234
+# fast: 0 1234
+let quotient_until_exact a b =
+  loop r = a and q = 0 and i = zeros (b) + -1 in
+    if i < 0 || r == 0 then q else
+      let part = shl (b) (i) in
+        if r < part then recur (r) (q) (i + -1) else recur (r + -part) (q + pow2 (i)) (i + -1) end
+      end
+    end
+  end
+end
+
+# fast: 123456789012345 1234
+# fast: 5054465 1234
+# fast: 5 1234
+let remainder_until_small a b =
+  loop r = a and i = zeros (b) + -1 in
+    if r < b then r else
+      let part = shl (b) (i) in recur (if r < part then r else r + -part end) (i + -1) end
+    end
+  end
+end
+
+# fast: 123456789012345 1234
+# fast: 5054465 1234
+let places_left_over a b =
+  loop r = a and i = zeros (b) + -1 in
+    if -1 < i && at_least (r) (b) then
+      recur (r + -(at_least (r) (b * pow2 (i)) * b * pow2 (i))) (i + -1)
+    else i end
+  end
+end

@@ -73,3 +73,15 @@ let highest_power n = loop p = 1 in if n + -p < p then p else recur (p * 2) end 
 let bit_length n =
   loop p = 1 and bits = 0 in if 0 < p && !(n < p) then recur (p * 2) (bits + 1) else bits end end
 end
+
+# fast: 3 1000
+# fast: 6 1000
+let power_until_zero b n =
+  loop r = 1 and n = n in if n == 0 || r == 0 then r else recur (r * b) (n + -1) end end
+end
+
+# fast: 40 6
+# fast: 3 24
+# fast: 0 7
+# fast: 5 0
+let factors_until_zero x b = loop x = x and n = 0 in if x then recur (x * b) (n + 1) else n end end end

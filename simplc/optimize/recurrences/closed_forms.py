@@ -42,7 +42,7 @@ def solve_in_order(d: Derivation, start: State, steps: State) -> Iterator[tuple[
         if form is None:
             return
         del steps[variable]
-        d.learn(variable, form.closed)
+        d.learn(variable, form)
         yield variable, form
         for other, step in steps.items():
             steps[other] = eliminate(step, variable, form, d.facts)
@@ -120,7 +120,7 @@ def _in_pieces(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form
     they mention no variable, and are true of every number below the count.
     """
     tests = [test for test in tests_in(step) if variable not in test.symbols]
-    if len(tests) > _MAX_PIECES:
+    if sum(not args_of(test, op.SELECT) for test in tests) > _MAX_PIECES:
         return None
     for test in tests:
         if d.varies(test) and (change := _turning_point(d, test)):

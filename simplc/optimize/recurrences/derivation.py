@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from simplc.optimize.algebra.facts import NO_FACTS, Facts
 from simplc.optimize.algebra.meanings import Unsolved
 from simplc.optimize.algebra.rewriting import simplify, substitute
-from simplc.optimize.algebra.rules import le, select, ult
+from simplc.optimize.algebra.rules import all_of, conjuncts, le, select, ult
 from simplc.optimize.algebra.terms import FALSE, TRUE, Symbol, Term, TooComplex
 
 
@@ -30,6 +30,8 @@ class Form:
     closed: Term
     split: Split | None = None
     """Restates the variable's own comparisons, which other variables may use, in terms of k."""
+    exit_split: Split | None = None
+    """Likewise for a part of the exit test, so it must be right in the last iteration too."""
 
 
 Rule = Callable[["Derivation", Symbol, Term, Term], Form | None]
@@ -82,10 +84,16 @@ class Derivation:
     def at(self, term: Term, k: Term | int) -> Term:
         return substitute(term, {self.k: k})
 
-    def learn(self, variable: Symbol, closed: Term) -> None:
-        if variable in self.continues.symbols:
-            self.continues = substitute(self.continues, {variable: closed}, self.always)
-            self._facts = None
+    def learn(self, variable: Symbol, form: Form) -> None:
+        if variable not in self.continues.symbols:
+            return
+        if form.exit_split:
+            self.continues = all_of(
+                form.exit_split(part, self.always) if variable in part.symbols else part
+                for part in conjuncts(self.continues)
+            )
+        self.continues = substitute(self.continues, {variable: form.closed}, self.always)
+        self._facts = None
 
     def set_count(self, count: Term) -> None:
         self.count, self._facts = count, None
@@ -106,7 +114,7 @@ class Derivation:
     def assume(self, *conditions: Term) -> None:
         for condition in conditions:
             known = self.facts.truth(condition)
-            if known is False:
+            if known is False or (known is None and self.at(condition, 0) == FALSE):
                 raise Inapplicable
             if known is None:
                 self._facts = self.facts.assume(condition)

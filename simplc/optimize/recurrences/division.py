@@ -22,6 +22,7 @@ from simplc.optimize.algebra.rules import (
     select,
     shr,
     ule,
+    ult,
 )
 from simplc.optimize.algebra.terms import (
     ONE,
@@ -111,8 +112,17 @@ def shifted_divisor(d: Derivation, remainder: Symbol, start: Term, step: Term) -
         kept = select(overflows, overflowed, kept) if may_overflow else kept
         return select(_bit(quotient, place), taken, kept)
 
+    def exit_split(term: Term, facts: Facts) -> Term:
+        """The divisor fits into what remains until the quotient's lowest one has been found."""
+        is_unfinished = ult(d.k, apply(op.MONUS, top + 1, apply(op.CTZ, quotient)))
+        fits = le(divisor, remainder)
+        facts = facts.within(remainder, 0, INT_MAX - 1)
+        finished = simplify(term, facts.assume(fits, False))
+        finished = substitute(finished, {remainder: apply(op.UREM, start, divisor)})
+        return select(is_unfinished, simplify(term, facts.assume(fits)), finished)
+
     done = shr(quotient, place + 1) * power_of_two(place + 1)
-    return Form(start - divisor * done, split)
+    return Form(start - divisor * done, split, exit_split)
 
 
 def shifted_dividend(d: Derivation, remainder: Symbol, start: Term, step: Term) -> Form | None:

@@ -194,7 +194,7 @@ def _first_zero(term: Term, k: Symbol) -> Count | None:
     if steps := _shifted_out(term, k):
         return Count(steps)
     if (line := linear_in(term, k)) is None:
-        return None
+        return _multiplied_out(term, k)
     stride, start = line
     if isinstance(stride, Number):
         # Multiplying by an odd number can be undone modulo 2^64.
@@ -208,6 +208,18 @@ def _first_zero(term: Term, k: Symbol) -> Count | None:
         stride, start = -stride, -start
     steps = apply(op.UDIV, start, -stride)
     return Count(steps, hit=negate(start + steps * stride))
+
+
+def _multiplied_out(term: Term, k: Symbol) -> Count | None:
+    """A multiple of a power is 0 as soon as it has 64 factors of two."""
+    groups = collect(term, k.symbols)
+    [(monomial, scale), *others] = groups.items()
+    args = args_of(monomial[0], op.POW) if len(monomial) == 1 else ()
+    if others or not args or args[1] != k or k in args[0].symbols:
+        return None
+    missing, gained = 64 - apply(op.CTZ, scale), apply(op.CTZ, args[0])
+    hit = any_of([negate(apply(op.AND, args[0], 1)), negate(scale)])
+    return Count(select(hit, apply(op.UDIV, missing + gained - 1, gained), NEVER), hit=hit)
 
 
 def _halving(order: Order, k: Symbol) -> Count | None:
