@@ -17,7 +17,8 @@ from simplc.languages import LANGUAGES
 from simplc.optimize import optimize
 from simplc.source import Source
 
-_JUMPS = {"simplang": 400, "loop": 2500, "simpl": 100_000}
+_JUMPS = {"simplang": 5000, "loop": 2500, "simpl": 100_000}
+"""The reference's budget. In SimpLang it must cover a loop over 64 bits inside another."""
 _NOT_THE_LAST = "0:0: error: the iteration that was solved as the last one repeats"
 _BLANKS: dict[Type, Datum] = {Type.INT: 0, Type.FLOAT: 0.0, Type.TEXT: ""}
 

@@ -43,7 +43,7 @@ def generate(rng: random.Random, cases: int) -> Batch:
             pieces.append((name, text, model.samples))
         elif rng.random() < 0.15:
             body = _Writer(rng).division()
-            pieces.append((name, f"let {name} a b c = {body} end\n", [[1000, 7, 9]]))
+            pieces.append((name, f"let {name} a b c = {body} end\n", [[1000, 77, 9]]))
         else:
             params = ["a", "b", "c"][: rng.randint(1, 3)]
             body = _Writer(rng).body(name, params)
@@ -69,11 +69,17 @@ def _needed(spellings: list[Spelling], text: str) -> str:
 
 def _arguments(rng: random.Random, sample: list[int]) -> tuple[int, ...]:
     if rng.random() < 0.15:  # some guards matter only when several arguments are extreme at once
-        return tuple(rng.choice(LARGE) ^ rng.choice([0, -1]) for _ in sample)
+        return tuple(rng.choice(LARGE) ^ _sign(rng) for _ in sample)
+    if rng.random() < 0.2:  # or when the data fill their words, while counts stay as they were
+        return tuple(n if 0 <= n <= 64 else rng.getrandbits(63) ^ _sign(rng) for n in sample)
     args: list[int] = []
     for usual in sample:
         args.append(rng.choice([usual, usual % 50]) if rng.random() < 0.25 else integer(rng, args))
     return tuple(args)
+
+
+def _sign(rng: random.Random) -> int:
+    return rng.choice([0, -1])
 
 
 def _constant(rng: random.Random) -> str:
@@ -120,7 +126,7 @@ class _Writer:
 
     def division(self) -> str:
         """Long division of `a` by `b`, with no care for where it starts or what overflows."""
-        top = self._one_of("c", "c", "3", "31", "61", "62", "63", "64")
+        top = self._one_of("c", "c", "3", "31", "61", "62", "63", "63", "63", "64")
         divisor = self._one_of("b", "b", "b", "(b + 1)", _constant(self._rng))
         start, x, r = self._rng.choice(
             [
