@@ -120,6 +120,7 @@ def _in_pieces(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form
     they mention no variable, and are true of every number below the count.
     """
     tests = [test for test in tests_in(step) if variable not in test.symbols]
+    # A choice between other tests is decided with them, so it makes no piece of its own.
     if sum(not args_of(test, op.SELECT) for test in tests) > _MAX_PIECES:
         return None
     for test in tests:

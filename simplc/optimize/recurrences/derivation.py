@@ -114,6 +114,7 @@ class Derivation:
     def assume(self, *conditions: Term) -> None:
         for condition in conditions:
             known = self.facts.truth(condition)
+            # One that fails in the first iteration would only keep a better rule from being tried.
             if known is False or (known is None and self.at(condition, 0) == FALSE):
                 raise Inapplicable
             if known is None:

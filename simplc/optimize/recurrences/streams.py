@@ -53,6 +53,12 @@ class Exponent:
         return (le(0, self.first + k if self.rising else self.first - k),)
 
 
+def base_of_power(monomial: Monomial, k: Symbol) -> Term | None:
+    """The invariant that `monomial` raises to the power k, if it does."""
+    args = args_of(monomial[0], op.POW) if len(monomial) == 1 else ()
+    return args[0] if args and args[1] == k and k not in args[0].symbols else None
+
+
 def scaled_power(term: Term, k: Symbol) -> tuple[Term, Exponent] | None:
     """Read `term` as an invariant times a power of two that doubles or halves with k."""
     groups = collect(term, k.symbols)

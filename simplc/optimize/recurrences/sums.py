@@ -113,10 +113,9 @@ def _total_of_powers(d: Derivation, monomial: Monomial) -> Term | None:
         d.used("a geometric series")
         lowest = exponent.first if exponent.rising else exponent.first + 1 - d.k
         return power_of_two(lowest) * (power_of_two(d.k) - 1)
-    args = args_of(monomial[0], op.POW) if len(monomial) == 1 else ()
-    if args and args[1] == d.k and not d.varies(args[0]):
+    if base := streams.base_of_power(monomial, d.k):
         d.used("a geometric series")
-        return apply(op.GEOMETRIC, args[0], d.k)
+        return apply(op.GEOMETRIC, base, d.k)
     return None
 
 

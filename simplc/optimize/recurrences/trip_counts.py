@@ -34,7 +34,7 @@ from simplc.optimize.algebra.terms import (
     collect,
     linear_in,
 )
-from simplc.optimize.recurrences.streams import Exponent, Stream, scaled_power
+from simplc.optimize.recurrences.streams import Exponent, Stream, base_of_power, scaled_power
 
 NEVER = Number(-1)  # the largest unsigned count
 
@@ -212,13 +212,11 @@ def _first_zero(term: Term, k: Symbol) -> Count | None:
 
 def _multiplied_out(term: Term, k: Symbol) -> Count | None:
     """A multiple of a power is 0 as soon as it has 64 factors of two."""
-    groups = collect(term, k.symbols)
-    [(monomial, scale), *others] = groups.items()
-    args = args_of(monomial[0], op.POW) if len(monomial) == 1 else ()
-    if others or not args or args[1] != k or k in args[0].symbols:
+    [(monomial, scale), *others] = collect(term, k.symbols).items()
+    if others or (base := base_of_power(monomial, k)) is None:
         return None
-    missing, gained = 64 - apply(op.CTZ, scale), apply(op.CTZ, args[0])
-    hit = any_of([negate(apply(op.AND, args[0], 1)), negate(scale)])
+    missing, gained = 64 - apply(op.CTZ, scale), apply(op.CTZ, base)
+    hit = any_of([negate(apply(op.AND, base, 1)), negate(scale)])
     return Count(select(hit, apply(op.UDIV, missing + gained - 1, gained), NEVER), hit=hit)
 
 
