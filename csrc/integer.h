@@ -150,7 +150,7 @@ static inline int64_t sl_geometric(int64_t ratio, int64_t count) {
 static inline int64_t sl_choose(int64_t n, int64_t k) {
     uint64_t above = 1, below = 1, inverse = 1;
     int64_t twos = 0;
-    k &= 15;
+    k &= 63;
     if (k == 2) return sl_mul(sl_shr(n, 1), sl_sub(n, 1) | 1);
     if (sl_ult(n, k)) return 0;
     for (int64_t i = 1; i <= k; i++) {

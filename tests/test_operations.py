@@ -15,7 +15,7 @@ from simplc.optimize.algebra.intervals import UNSIGNED
 from simplc.optimize.algebra.meanings import is_integer_arithmetic
 from simplc.optimize.algebra.rewriting import simplify
 from simplc.optimize.algebra.rules import apply
-from simplc.optimize.algebra.terms import ANY, Node, Number, Symbol, TooComplex
+from simplc.optimize.algebra.terms import Node, Number, Symbol, TooComplex
 
 OPERATIONS = [operation for operation in op.OPERATIONS.values() if is_integer_arithmetic(operation)]
 POSITIVE = [0, 1, 2, 3, 4, 5, 9, 63, 64, 65, 2**32, 3**39, 2**62, INT_MAX - 1, INT_MAX]
@@ -81,7 +81,7 @@ def check_algebra(seed):
         high = rng.choice(
             [edge for edge in [INT_MAX, 1, 64, value + 1] if value <= edge <= INT_MAX]
         )
-        values[Symbol(name, rng.choice([ANY, (low, high)]))] = value
+        values[Symbol(name, rng.choice([None, (low, high)]))] = value
     facts = NO_FACTS
     for _ in range(rng.randrange(5)):
         test, holds = random_term(rng, values, facts, 3, [op.LT, op.LE, op.ULT, op.EQ])

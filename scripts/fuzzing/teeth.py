@@ -28,7 +28,7 @@ SABOTAGES = [
     Sabotage(
         "a counter may step past its limit and wrap",
         "recurrences/trip_counts.py",
-        "hit = le(last, INT_MAX - stride)",
+        "hit = le(last, word().max - stride)",
         "hit = TRUE",
     ),
     Sabotage(

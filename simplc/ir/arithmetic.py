@@ -2,23 +2,23 @@
 
 import math
 
-from simplc.ir.types import UINT_MAX, unsigned, wrap
+from simplc.ir.types import unsigned, word, wrap
 
 
 def shift_left(value: int, count: int) -> int:
-    return wrap(value << count) if 0 <= count < 64 else 0
+    return wrap(value << count) if 0 <= count < word().bits else 0
 
 
 def shift_right(value: int, count: int) -> int:
-    return wrap(unsigned(value) >> count) if 0 <= count < 64 else 0
+    return wrap(unsigned(value) >> count) if 0 <= count < word().bits else 0
 
 
 def trailing_zeros(value: int) -> int:
-    return (value & -value).bit_length() - 1 if value else 64
+    return (value & -value).bit_length() - 1 if value else word().bits
 
 
 def reverse_bits(value: int) -> int:
-    return wrap(int(f"{unsigned(value):064b}"[::-1], 2))
+    return wrap(int(f"{unsigned(value):0{word().bits}b}"[::-1], 2))
 
 
 def quotient(dividend: int, divisor: int) -> int:
@@ -40,7 +40,7 @@ def geometric_sum(ratio: int, count: int) -> int:
 
 
 def saturate(number: int) -> int:
-    return wrap(min(number, UINT_MAX))
+    return wrap(min(number, word().unsigned_max))
 
 
 def divide(dividend: float, divisor: float) -> float:

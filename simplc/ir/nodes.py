@@ -91,7 +91,7 @@ class Loop:
     args: list[Value]
     body: Block
     origin: Origin | None = None  # None for a loop that the optimiser made up
-    brief: bool = False  # a promise that it repeats at most 64 times, so it needs no poll
+    brief: bool = False  # a promise that it repeats at most once for each bit of a word
 
 
 Instruction = Apply | Call | Join | Loop

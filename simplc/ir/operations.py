@@ -2,7 +2,7 @@
 
 Every operation without an effect is total: it has a result for all arguments, so it can be moved,
 repeated or dropped freely. Integers wrap. Operations marked "unsigned" read their arguments as
-numbers from 0 to 2^64 - 1.
+numbers from 0 to 2^width - 1.
 """
 
 import math
@@ -13,7 +13,7 @@ from enum import Enum, auto
 from typing import Any
 
 from simplc.ir import arithmetic
-from simplc.ir.types import Type, unsigned, wrap
+from simplc.ir.types import Type, unsigned, word, wrap
 
 
 class Effect(Enum):
@@ -82,9 +82,9 @@ SELECT = _integer("select", 3, lambda condition, a, b: a if condition else b)
 AND = _integer("and", 2, operator.and_)
 OR = _integer("or", 2, operator.or_)
 XOR = _integer("xor", 2, operator.xor)
-SHL = _integer("shl", 2, arithmetic.shift_left)  # unsigned count; 0 from 64 on
-SHR = _integer("shr", 2, arithmetic.shift_right)  # unsigned; 0 from 64 on
-CLZ = _integer("clz", 1, lambda a: 64 - unsigned(a).bit_length())
+SHL = _integer("shl", 2, arithmetic.shift_left)  # unsigned count; 0 from the width on
+SHR = _integer("shr", 2, arithmetic.shift_right)  # unsigned; 0 from the width on
+CLZ = _integer("clz", 1, lambda a: word().bits - unsigned(a).bit_length())
 CTZ = _integer("ctz", 1, arithmetic.trailing_zeros)
 POPCOUNT = _integer("popcount", 1, lambda a: unsigned(a).bit_count())
 REVERSE = _integer("reverse", 1, arithmetic.reverse_bits)
@@ -97,8 +97,8 @@ DOUBLINGS = _unsigned("doublings", lambda a, limit: (limit // a).bit_length() if
 ULT = _unsigned("ult", operator.lt)
 UMIN = _unsigned("umin", min)
 MONUS = _unsigned("monus", lambda a, b: max(a - b, 0))
-POW = _unsigned("pow", lambda base, count: pow(base, count, 2**64))
-CHOOSE = _unsigned("choose", lambda n, k: math.comb(n, k % 16))  # only small k are needed
+POW = _unsigned("pow", lambda base, count: pow(base, count, word().modulus))
+CHOOSE = _unsigned("choose", lambda n, k: math.comb(n, k % 64))  # only small k are needed
 SATURATING_ADD = _unsigned("saturating_add", lambda a, b: arithmetic.saturate(a + b))
 SATURATING_MUL = _unsigned("saturating_mul", lambda a, b: arithmetic.saturate(a * b))
 

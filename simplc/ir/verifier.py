@@ -117,4 +117,4 @@ class _Verifier:
             elif isinstance(datum := value.value, int) and (
                 isinstance(datum, bool) or datum != wrap(datum)
             ):
-                raise InvalidIR(f"{reader} reads {datum}, which is not a 64-bit integer")
+                raise InvalidIR(f"{reader} reads {datum}, which does not fit a word")

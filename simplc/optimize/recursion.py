@@ -28,7 +28,7 @@ from simplc.ir.types import Type
 from simplc.optimize.algebra.facts import NO_FACTS
 from simplc.optimize.algebra.meanings import Reader, Surroundings, Unsolved
 from simplc.optimize.algebra.rewriting import same, substitute
-from simplc.optimize.algebra.terms import ANY, ONE, TRUE, ZERO, Interval, Symbol, Term, TooComplex
+from simplc.optimize.algebra.terms import ONE, TRUE, ZERO, Interval, Symbol, Term, TooComplex
 from simplc.optimize.context import Context
 
 _LARGEST_COPY = 400
@@ -80,7 +80,7 @@ def run(function: Function, context: Context) -> bool:
         return False
     _open_joins(function)
     surroundings = Surroundings(function, context.functions)
-    bounds = (0, 1) if _returns_truth_values(function, surroundings) else ANY
+    bounds = (0, 1) if _returns_truth_values(function, surroundings) else None
     sites = [
         (block, index, call, line)
         for block, index, call, rest in call_sites(function)
@@ -167,7 +167,7 @@ def _returns_truth_values(function: Function, surroundings: Surroundings) -> boo
 
 
 def _use_of_result(
-    call: Call, rest: Block, surroundings: Surroundings, bounds: Interval
+    call: Call, rest: Block, surroundings: Surroundings, bounds: Interval | None
 ) -> tuple[Term, Term] | None:
     """(a, b) such that the function returns a * call + b."""
     if not rest.instructions and isinstance(rest.exit, Yield) and rest.exit.values == call.results:

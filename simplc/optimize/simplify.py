@@ -35,7 +35,6 @@ from simplc.optimize.algebra.lowering import Lowering
 from simplc.optimize.algebra.meanings import is_integer_arithmetic, promised_bounds
 from simplc.optimize.algebra.rules import apply, le, select
 from simplc.optimize.algebra.terms import (
-    ANY,
     Interval,
     Number,
     Sum,
@@ -77,11 +76,11 @@ class _Simplifier:
         self._serial = 0
         self.learnt_about_loop = False
 
-    def introduce(self, var: Var, bounds: Interval = ANY) -> None:
+    def introduce(self, var: Var, bounds: Interval | None = None) -> None:
         """Give `var` a symbol of its own."""
         if var.type is Type.INT:
             self._serial += 1
-            bounds = intervals.narrow(bounds, promised_bounds(var))
+            bounds = intervals.narrow(bounds or intervals.everything(), promised_bounds(var))
             self._terms[var] = symbol = Symbol(var.name, bounds, self._serial)
             self._values[symbol] = var
 
@@ -252,7 +251,7 @@ class _Simplifier:
     def _range_of_result(self, leaves: _Leaves, index: int) -> Interval:
         yields = [(leaf, facts) for leaf, facts in leaves if isinstance(leaf, Yield)]
         ranges = [facts.range(self._term(leaf.values[index])) for leaf, facts in yields]
-        return reduce(intervals.hull, ranges) if ranges else ANY
+        return reduce(intervals.hull, ranges) if ranges else intervals.everything()
 
     def _loop(self, node: Loop, facts: Facts) -> Facts:
         repeats = [b.exit.values for b in walk.tails(node.body) if isinstance(b.exit, Repeat)]

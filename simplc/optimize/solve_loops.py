@@ -24,7 +24,7 @@ from simplc.ir.nodes import (
     Var,
     Yield,
 )
-from simplc.ir.types import INT_MAX
+from simplc.ir.types import word
 from simplc.optimize.algebra.facts import NO_FACTS
 from simplc.optimize.algebra.intervals import UNSIGNED
 from simplc.optimize.algebra.lowering import Lowering
@@ -36,8 +36,6 @@ from simplc.optimize.recurrences.greedy_division import greedy_division
 from simplc.optimize.recurrences.logarithmic import LinearSystem, bisect
 from simplc.optimize.recurrences.recurrence import Recurrence, State, read_loop
 from simplc.optimize.recurrences.solver import Solver
-
-_WORTH_BISECTING = 64
 
 _Emit = Callable[[Lowering], list[Value]]
 
@@ -82,7 +80,7 @@ def _solve(
         builder = Builder()
         lowering = surroundings.lowering(builder)
         if plan.solver and plan.solver.search:
-            bisect(lowering, *plan.solver.search, least=_WORTH_BISECTING)
+            bisect(lowering, *plan.solver.search, least=1 << word().bits.bit_length() - 1)
         if plan.guard == TRUE:
             state = builder.close(Yield(plan.last_state(lowering)))
         else:
@@ -118,7 +116,7 @@ def _plan(loop: Loop, recurrence: Recurrence) -> _Plan:
     system = LinearSystem.read(list(solver.unsolved), recurrence.step)
     if system is None or any(a.mentions(recurrence.step.keys()) for a in recurrence.assumptions):
         is_certain = not (solver.d.guards or solver.d.assumptions or recurrence.assumptions)
-        loop.brief |= is_certain and NO_FACTS.range(solver.count, UNSIGNED)[1] <= 64
+        loop.brief |= is_certain and NO_FACTS.range(solver.count, UNSIGNED)[1] <= word().bits
         raise solver.failure()
     guard = all_of([solver.guard(), ult(system.break_even, solver.count)])
     if guard == FALSE:
@@ -158,7 +156,7 @@ def _original(
 
 def _skip_to_failure(solver: Solver, lowering: Lowering) -> list[Value]:
     """Skip the iterations that cannot overflow. The loop then meets and locates the error."""
-    safe = Symbol("safe", (0, INT_MAX))
+    safe = Symbol("safe", (0, word().max))
     bisect(lowering, safe, all_of([ule(safe, solver.count), solver.guard_for(safe)]))
     reached = solver.state_after(safe)
     starts = solver.recurrence.start

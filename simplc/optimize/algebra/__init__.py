@@ -1,6 +1,6 @@
 """What integer values mean, apart from how they were computed.
 
-A term is a polynomial modulo 2^64 over symbols and non-arithmetic operations. Terms are always in
+A term is a wrapping polynomial over symbols and non-arithmetic operations. Terms are always in
 canonical form, so different spellings of one value are mostly equal, and the passes that use them
 see meaning and not spelling.
 """

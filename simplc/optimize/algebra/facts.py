@@ -1,7 +1,7 @@
 """What is known at a place in a program: ranges of values, and the order between them.
 
 Two kinds of fact are kept. An *arc* says that a term's wrapped value lies in an interval modulo
-2^64, which survives negating the term or adding a constant. A *gap* says that a sum of values,
+2^width, which survives negating the term or adding a constant. A *gap* says that a sum of values,
 computed without wrapping, is not negative. A sum only enters a gap after its range has shown that
 it does not wrap, so no conclusion here assumes that arithmetic is exact.
 """
@@ -9,7 +9,7 @@ it does not wrap, so no conclusion here assumes that arithmetic is exact.
 from __future__ import annotations
 
 from simplc.ir import operations as op
-from simplc.ir.types import INT_MIN, UINT_MAX
+from simplc.ir.types import unsigned, word
 from simplc.optimize.algebra import intervals
 from simplc.optimize.algebra.intervals import SIGNED, UNSIGNED
 from simplc.optimize.algebra.terms import (
@@ -63,7 +63,11 @@ class Facts:
         args = args_of(condition, op.EQ)
         if args and args[1] == ZERO and isinstance(args[0], Node):
             return self.assume(args[0], not holds)
-        facts = self.within(condition, 1, UINT_MAX) if holds else self.within(condition, 0, 0)
+        facts = (
+            self.within(condition, 1, word().unsigned_max)
+            if holds
+            else self.within(condition, 0, 0)
+        )
         if not isinstance(condition, Node) or len(condition.args) != 2:
             return facts
         a, b = condition.args
@@ -74,13 +78,13 @@ class Facts:
             return facts.assume(a).assume(b)
         if condition.operation is op.EQ:
             if not holds:
-                return facts.within(a - b, 1, UINT_MAX)
+                return facts.within(a - b, 1, word().unsigned_max)
             return facts._order(a, b, 0, SIGNED)._order(b, a, 0, SIGNED)
         return facts
 
     def within(self, term: Term, low: int, high: int) -> Facts:
         """These facts, and that `term` is congruent to a number from `low` to `high`."""
-        if isinstance(term, Number) or not 0 <= high - low < UINT_MAX:
+        if isinstance(term, Number) or not 0 <= high - low < word().unsigned_max:
             return self
         core, sign, offset = orient(term)
         arc = (low - offset, high - offset) if sign > 0 else (offset - high, offset - low)
@@ -95,8 +99,8 @@ class Facts:
     def _order(self, a: Term, b: Term, distance: int, reading: int) -> Facts:
         """These facts, and that a + distance <= b."""
         low, high = self.range(a, reading)[0], self.range(b, reading)[1]
-        facts = self.within(a, reading, high - distance)
-        facts = facts.within(b, low + distance, reading + UINT_MAX)
+        least, most = intervals.everything(reading)
+        facts = self.within(a, least, high - distance).within(b, low + distance, most)
         if len(a.parts.keys() | b.parts.keys() | {()}) <= 2:
             return facts
         gap = facts.difference(b, a, reading)
@@ -106,6 +110,9 @@ class Facts:
         return Facts(facts._arcs, gaps, facts._symbols | a.symbols | b.symbols)
 
     def range(self, term: Term, reading: int = SIGNED) -> Interval:
+        if isinstance(term, Number):  # which may outlive a word width, so it has no cache
+            value = term.value if reading == SIGNED else unsigned(term.value)
+            return value, value
         if self._symbols.isdisjoint(term.symbols):
             facts, cache = NO_FACTS, term.intervals
         else:
@@ -114,7 +121,7 @@ class Facts:
 
     def _work_out_range(self, term: Term, reading: int, cache: dict[int, Interval]) -> Interval:
         # Gaps can lead back to this term; they then find what is known so far.
-        cache[reading] = reading, reading + UINT_MAX
+        cache[reading] = intervals.everything(reading)
         if reading == UNSIGNED and (signed := self.range(term))[0] >= 0:
             cache[reading] = signed
             return signed
@@ -160,7 +167,7 @@ class Facts:
     def _exact(self, term: Term, reading: int) -> Polynomial | None:
         """A sum that equals `term` without wrapping.
 
-        That is its own parts if they never wrap; those and a multiple of 2^64 if they always wrap
+        That is its own parts if they never wrap; those less some whole turns if they always wrap
         alike; and otherwise `term` as one opaque value, if that can be read as signed.
         """
         if reading == SIGNED and not isinstance(term, Sum):
@@ -201,15 +208,13 @@ class Facts:
         return interval
 
     def _range_by_structure(self, term: Term, reading: int) -> Interval:
-        if isinstance(term, Number):
-            return term.value, term.value
         if isinstance(term, Symbol):
             return term.bounds
         if isinstance(term, Node):
             return self._range_of_node(term, reading)
         if list(term.parts.values()) == [1]:
             if self._is_normalised(term):
-                return INT_MIN, -1
+                return word().min, -1
             interval = (1, 1)
             for factor in term.children:
                 interval = intervals.multiply(interval, self.range(factor))
@@ -226,8 +231,8 @@ class Facts:
         """Whether it is a word other than 0, shifted left by its leading zeros."""
         factors = list(product.children)
         return len(factors) == 2 and any(
-            args_of(shift, op.SHL) == (ONE, Node(op.CLZ, (word,))) and self.truth(word)
-            for word, shift in (factors, factors[::-1])
+            args_of(shift, op.SHL) == (ONE, Node(op.CLZ, (value,))) and self.truth(value)
+            for value, shift in (factors, factors[::-1])
             if isinstance(shift, Node)
         )
 

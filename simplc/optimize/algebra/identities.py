@@ -1,10 +1,10 @@
 """The rules for the operations that closed forms are made of: bits, quotients, bounds and powers.
 
-Each is an identity for all 64-bit values, or tests the ranges that it needs.
+Each is an identity for all values, or tests the ranges that it needs.
 """
 
 from simplc.ir import operations as op
-from simplc.ir.types import INT_MAX, UINT_MAX, unsigned
+from simplc.ir.types import unsigned, word
 from simplc.optimize.algebra.facts import NO_FACTS, Facts
 from simplc.optimize.algebra.intervals import SIGNED, UNSIGNED
 from simplc.optimize.algebra.rules import (
@@ -59,7 +59,7 @@ def _xor(facts: Facts, a: Term, b: Term) -> Term | None:
 
 @rule_for(op.SHL)
 def _shift_left(facts: Facts, value: Term, count: Term) -> Term | None:
-    if facts.range(count, UNSIGNED)[0] >= 64:
+    if facts.range(count, UNSIGNED)[0] >= word().bits:
         return ZERO
     return None if value == ONE else value * apply(op.SHL, 1, count, facts=facts)
 
@@ -69,7 +69,7 @@ def _shift_right(facts: Facts, value: Term, count: Term) -> Term | None:
     if count == ZERO:
         return value
     inner = args_of(value, op.SHR)
-    if inner and max(facts.range(n, UNSIGNED)[1] for n in (inner[1], count)) <= INT_MAX:
+    if inner and max(facts.range(n, UNSIGNED)[1] for n in (inner[1], count)) <= word().max:
         return apply(op.SHR, inner[0], inner[1] + count, facts=facts)
     return None
 
@@ -89,7 +89,7 @@ def _exponent_of_two(term: Term) -> Term | None:
 
 @rule_for(op.UDIV)
 def _quotient(facts: Facts, dividend: Term, divisor: Term) -> Term | None:
-    # From 64 on, the power is 0 and both sides are 0.
+    # From the width on, the power is 0 and both sides are 0.
     exponent = _exponent_of_two(divisor)
     return exponent and apply(op.SHR, dividend, exponent, facts=facts)
 
@@ -143,8 +143,8 @@ def _minimum(facts: Facts, a: Term, b: Term) -> Term | None:
             arms = [apply(op.UMIN, arm, other, facts=facts) for arm in choice[1:]]
             return select(choice[0], arms[0], arms[1])
         # The highest one of a word that is not 0 is at or above its lowest one.
-        word = args_of(least, op.CLZ)
-        if word and facts.truth(word[0]) and other == 64 - apply(op.CTZ, word[0]):
+        value = args_of(least, op.CLZ)
+        if value and facts.truth(value[0]) and other == word().bits - apply(op.CTZ, value[0]):
             return least
     return None
 
@@ -176,11 +176,11 @@ def _choose(facts: Facts, n: Term, k: Term) -> Term | None:
 
 @rule_for(op.SATURATING_ADD)
 def _saturating_add(facts: Facts, a: Term, b: Term) -> Term | None:
-    fits = facts.range(a, UNSIGNED)[1] + facts.range(b, UNSIGNED)[1] <= UINT_MAX
+    fits = facts.range(a, UNSIGNED)[1] + facts.range(b, UNSIGNED)[1] <= word().unsigned_max
     return a + b if fits else None
 
 
 @rule_for(op.SATURATING_MUL)
 def _saturating_mul(facts: Facts, a: Term, b: Term) -> Term | None:
-    fits = facts.range(a, UNSIGNED)[1] * facts.range(b, UNSIGNED)[1] <= UINT_MAX
+    fits = facts.range(a, UNSIGNED)[1] * facts.range(b, UNSIGNED)[1] <= word().unsigned_max
     return a * b if fits else None

@@ -1,42 +1,46 @@
 """Interval arithmetic: what each operation's result can be, given what its arguments can be.
 
-An interval here is of true integers. A 64-bit value is "in" it if it is congruent to a member, so
+An interval here is of true integers. A word is "in" it if it is congruent to a member, so
 one interval serves both the signed and the unsigned reading.
 """
 
 from collections.abc import Callable, Sequence
 
 from simplc.ir import operations as op
-from simplc.ir.types import INT_MIN, UINT_MAX
-from simplc.optimize.algebra.terms import ANY, Interval
+from simplc.ir.types import word
+from simplc.optimize.algebra.terms import Interval
 
-MODULUS = 2**64
+# The two ways to read a word as a number.
+SIGNED, UNSIGNED = 1, 0
 
-# A reading of 64 bits as a number is named by its least value.
-SIGNED, UNSIGNED = INT_MIN, 0
+
+def everything(reading: int = SIGNED) -> Interval:
+    current = word()
+    return (current.min, current.max) if reading == SIGNED else (0, current.unsigned_max)
 
 
 def excess(interval: Interval, reading: int) -> int | None:
-    """The multiple of 2^64 that separates all of `interval` from `reading`, if one does."""
-    low, high = interval
-    turns = (low - reading) // MODULUS
-    return turns * MODULUS if turns == (high - reading) // MODULUS else None
+    """The multiple of the modulus that separates all of `interval` from `reading`, if one does."""
+    current = word()
+    least = current.min if reading == SIGNED else 0
+    turns = (interval[0] - least) >> current.bits
+    return turns << current.bits if turns == (interval[1] - least) >> current.bits else None
 
 
 def read_as(interval: Interval, reading: int) -> Interval:
     shift = excess(interval, reading)
     if shift is None:
-        return reading, reading + UINT_MAX
+        return everything(reading)
     return interval[0] - shift, interval[1] - shift
 
 
 def narrow(interval: Interval, arc: Interval) -> Interval:
     """The hull of the members of `interval` that are congruent to a member of `arc`."""
     low, high = interval
-    length = arc[1] - arc[0]
-    if (past := (low - arc[0]) % MODULUS) > length:
-        low += MODULUS - past
-    if (past := (high - arc[0]) % MODULUS) > length:
+    length, modulus = arc[1] - arc[0], word().modulus
+    if (past := (low - arc[0]) % modulus) > length:
+        low += modulus - past
+    if (past := (high - arc[0]) % modulus) > length:
         high -= past - length
     # No member at all means unreachable code, where any answer will do.
     return (low, high) if low <= high else interval
@@ -56,7 +60,11 @@ def _all_ones(a: Interval, b: Interval) -> int:
 
 
 def _shift_left(a: Interval, count: Interval) -> Interval:
-    return (a[0] << count[0], a[1] << count[1]) if count[1] < 64 else ANY
+    return (a[0] << count[0], a[1] << count[1]) if count[1] < word().bits else everything()
+
+
+def _saturate(low: int, high: int) -> Interval:
+    return min(low, word().unsigned_max), min(high, word().unsigned_max)
 
 
 _UNSIGNED_OPERATIONS: dict[op.Operation, Callable[..., Interval]] = {
@@ -64,17 +72,17 @@ _UNSIGNED_OPERATIONS: dict[op.Operation, Callable[..., Interval]] = {
     op.OR: lambda a, b: (max(a[0], b[0]), _all_ones(a, b)),
     op.XOR: lambda a, b: (0, _all_ones(a, b)),
     op.SHL: _shift_left,
-    op.SHR: lambda a, count: (a[0] >> min(count[1], 64), a[1] >> min(count[0], 64)),
-    op.CLZ: lambda a: (64 - a[1].bit_length(), 64 - a[0].bit_length()),
-    op.CTZ: lambda a: (0, a[1].bit_length() - 1 if a[0] else 64),
+    op.SHR: lambda a, count: (a[0] >> count[1], a[1] >> count[0]),
+    op.CLZ: lambda a: (word().bits - a[1].bit_length(), word().bits - a[0].bit_length()),
+    op.CTZ: lambda a: (0, a[1].bit_length() - 1 if a[0] else word().bits),
     op.POPCOUNT: lambda a: (min(a[0], 1), a[1].bit_length()),
     op.UDIV: lambda a, b: (a[0] // b[1] if b[0] else 0, a[1] // max(b[0], 1)),
     op.UREM: lambda a, b: (0, min(a[1], b[1] - 1) if b[0] else a[1]),
     op.DOUBLINGS: lambda a, limit: (0, (limit[1] // max(a[0], 1)).bit_length()),
     op.UMIN: lambda a, b: (min(a[0], b[0]), min(a[1], b[1])),
     op.MONUS: lambda a, b: (max(a[0] - b[1], 0), max(a[1] - b[0], 0)),
-    op.SATURATING_ADD: lambda a, b: (min(a[0] + b[0], UINT_MAX), min(a[1] + b[1], UINT_MAX)),
-    op.SATURATING_MUL: lambda a, b: (min(a[0] * b[0], UINT_MAX), min(a[1] * b[1], UINT_MAX)),
+    op.SATURATING_ADD: lambda a, b: _saturate(a[0] + b[0], a[1] + b[1]),
+    op.SATURATING_MUL: lambda a, b: _saturate(a[0] * b[0], a[1] * b[1]),
 }
 
 
@@ -84,4 +92,4 @@ def of_result(operation: op.Operation, args: Callable[[int], Sequence[Interval]]
         low, high = args(SIGNED)
         return max(high[0] - low[1], 0), max(high[1] - low[0], 0)
     transfer = _UNSIGNED_OPERATIONS.get(operation)
-    return transfer(*args(UNSIGNED)) if transfer else ANY
+    return transfer(*args(UNSIGNED)) if transfer else everything()

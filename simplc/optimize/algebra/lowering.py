@@ -6,7 +6,7 @@ from collections.abc import MutableMapping
 from simplc.ir import operations as op
 from simplc.ir.builder import Builder
 from simplc.ir.nodes import Block, Branch, Const, Join, Value, Var, Yield
-from simplc.ir.types import INT_MIN, Type
+from simplc.ir.types import Type, word
 from simplc.optimize.algebra.rules import negated
 from simplc.optimize.algebra.terms import (
     ONE,
@@ -109,7 +109,7 @@ def _recipe(term: Term) -> _Recipe:
     part = from_parts({last: parts[last]})
     return (
         (op.SUB, (term - part, -part))
-        if INT_MIN < parts[last] < 0
+        if word().min < parts[last] < 0
         else (op.ADD, (term - part, part))
     )
 

@@ -18,11 +18,12 @@ from simplc.ir.nodes import (
     Value,
     Var,
 )
-from simplc.ir.types import INT_MAX, Type
+from simplc.ir.types import Type, word
 from simplc.optimize.algebra.facts import NO_FACTS
+from simplc.optimize.algebra.intervals import everything
 from simplc.optimize.algebra.lowering import Lowering
 from simplc.optimize.algebra.rules import all_of, any_of, apply, negate, select, truthy
-from simplc.optimize.algebra.terms import ANY, Interval, Number, Sum, Symbol, Term, TooComplex
+from simplc.optimize.algebra.terms import Interval, Number, Sum, Symbol, Term, TooComplex
 
 _MOST_ASSUMPTIONS = 64
 
@@ -32,7 +33,7 @@ class Unsolved(Exception):
 
 
 def promised_bounds(var: Var) -> Interval:
-    return (0, INT_MAX) if var.natural else ANY
+    return (0, word().max) if var.natural else everything()
 
 
 def is_integer_arithmetic(operation: op.Operation) -> bool:

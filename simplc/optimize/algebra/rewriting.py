@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 
 from simplc.ir import operations as op
+from simplc.ir.types import word
 from simplc.optimize.algebra.facts import NO_FACTS, Facts
 from simplc.optimize.algebra.rules import (
     all_of,
@@ -114,7 +115,7 @@ def _find_masks(term: Term) -> Term:
     """x - 2^n * (x >> n) is the low n bits of x."""
     for monomial, coefficient in term.parts.items():
         args = args_of(monomial[0], op.SHR) if len(monomial) == 1 else ()
-        if args and isinstance(count := args[1], Number) and 0 < count.value < 63:
+        if args and isinstance(count := args[1], Number) and 0 < count.value < word().top_bit:
             times, rest = divmod(coefficient, 2**count.value)
             if not rest:
                 cleared = args[0] - apply(op.AND, args[0], 2**count.value - 1)

@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable, Iterable
 
 from simplc.ir import operations as op
-from simplc.ir.types import INT_MAX, INT_MIN
+from simplc.ir.types import word
 from simplc.optimize.algebra.facts import NO_FACTS, Facts
 from simplc.optimize.algebra.intervals import SIGNED, UNSIGNED
 from simplc.optimize.algebra.terms import (
@@ -177,8 +177,8 @@ def _constant_choice(atom: Term) -> tuple[Term, Term, Term] | None:
 
 
 def _lowest_bit(term: Term) -> Term | None:
-    """The lowest bit of x, if `term` is x * 2^63."""
-    if set(term.parts.values()) != {INT_MIN}:
+    """The lowest bit of x, if `term` is x moved up into the sign."""
+    if set(term.parts.values()) != {word().min}:
         return None
     return apply(op.AND, from_parts(dict.fromkeys(term.parts, 1)), 1)
 
@@ -209,7 +209,7 @@ def _equal(facts: Facts, a: Term, b: Term) -> Term | None:
 @rule_for(op.LT)
 def _less(facts: Facts, a: Term, b: Term) -> Term | None:
     if isinstance(a, Number):
-        return FALSE if a.value == INT_MAX else negate(apply(op.LT, b, a + 1, facts=facts))
+        return FALSE if a.value == word().max else negate(apply(op.LT, b, a + 1, facts=facts))
     if isinstance(b, Number) and (logic := _distribute(lambda value: lt(value, b), a)):
         return logic
     if b == ZERO and (odd := _lowest_bit(a)):
@@ -247,7 +247,7 @@ def _plain_comparison(gap: Polynomial | None) -> Term | None:
     offset = -(-gap.get((), 0) // common)
     above = [product_of(m) for m, coefficient in gap.items() if m and coefficient == common]
     below = [product_of(m) for m, coefficient in gap.items() if m and coefficient == -common]
-    if len(above) + len(below) != sum(map(bool, gap)) or abs(offset) >= INT_MAX:
+    if len(above) + len(below) != sum(map(bool, gap)) or abs(offset) >= word().max:
         return None
     match above, below:
         case [x], []:

@@ -1,7 +1,7 @@
 """Terms, and their arithmetic.
 
 Wrapping addition and multiplication form a commutative ring, so multiplying out and collecting like
-terms is right for all 64-bit values.
+terms is right for all values.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator, Set
 from operator import attrgetter
 
 from simplc.ir.operations import Operation
-from simplc.ir.types import INT_MAX, INT_MIN, wrap
+from simplc.ir.types import word, wrap
 
 # These bound the work on any one term, which keeps the optimiser linear in the program's size.
 _MAX_SIZE = 600
@@ -20,7 +20,7 @@ _MAX_PRODUCTS = 64
 _MAX_DEGREE = 10
 
 Interval = tuple[int, int]
-ANY: Interval = (INT_MIN, INT_MAX)
+"""Of true integers. A word is in it if it is congruent to a member."""
 
 Monomial = tuple["Term", ...]
 """A product of symbols and nodes, sorted by rank. The empty product marks the constant part."""
@@ -112,7 +112,6 @@ class Number(Term):
     def __init__(self, value: int) -> None:
         self.value = wrap(value)
         self._measure(hash(2 * self.value), ())  # doubled, since hash(-1) == hash(-2)
-        self.intervals[INT_MIN] = self.value, self.value
 
     @property
     def parts(self) -> Polynomial:
@@ -137,8 +136,9 @@ class Symbol(Term):
 
     __slots__ = ("bounds", "name", "serial")
 
-    def __init__(self, name: str, bounds: Interval = ANY, serial: int = 0) -> None:
-        self.name, self.bounds, self.serial = name, bounds, serial
+    def __init__(self, name: str, bounds: Interval | None = None, serial: int = 0) -> None:
+        self.name, self.serial = name, serial
+        self.bounds = bounds or (word().min, word().max)
         self._measure(hash((serial or zlib.crc32(name.encode()), 1)), ())
         self.symbols = frozenset([self])
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import reduce
 
 from simplc.ir import operations as op
-from simplc.ir.types import INT_MAX
+from simplc.ir.types import word
 from simplc.optimize.algebra.facts import NO_FACTS, Facts
 from simplc.optimize.algebra.intervals import UNSIGNED
 from simplc.optimize.algebra.rules import (
@@ -99,7 +99,7 @@ class Iterations:
         else:
             bound = self._of_node(term) if isinstance(term, Node) else self._of_sum(term)
         largest = NO_FACTS.range(term, UNSIGNED)[1]
-        return bound or (Number(largest) if largest < INT_MAX // 2 else None)
+        return bound or (Number(largest) if largest < word().max // 2 else None)
 
     def _of_sum(self, term: Term) -> Term | None:
         # A sum that wraps is less than the true sum of its unsigned parts.
@@ -139,7 +139,7 @@ class Iterations:
             case op.UMIN | op.AND, [a, b]:
                 return b or a
             case op.SHL, [_, Term() as count]:
-                return select(ult(count, 64), apply(op.SHL, 1, count), NEVER)
+                return select(ult(count, word().bits), apply(op.SHL, 1, count), NEVER)
             case op.CHOOSE, [Term() as n, Number() as k]:
                 pairs = saturating_product(shr(n, 1), apply(op.OR, n - 1, 1))
                 return saturating_product(pairs, *[n] * (k.value - 2))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from simplc.ir import operations as op
-from simplc.ir.types import INT_MAX
+from simplc.ir.types import word
 from simplc.optimize.algebra.facts import Facts
 from simplc.optimize.algebra.rewriting import cases, simplify, substitute, tests_in
 from simplc.optimize.algebra.rules import apply, eq, negate, select, ule
@@ -15,7 +15,6 @@ from simplc.optimize.recurrences.speculation import counts_in, speculate
 from simplc.optimize.recurrences.trip_counts import Order, first
 
 _MAX_PIECES = 3
-_LONGEST_STRIDE = 2**32  # a longer one is meant to wrap around
 _LARGEST_STEP = 100  # for the rules that reason by cases
 
 _RULES_BY_CASES: list[Rule] = [
@@ -161,14 +160,15 @@ def _turning_point(d: Derivation, test: Term) -> tuple[Term, Term] | None:
         order = Order.read(candidate)
         low, high = order and linear_in(order.low, d.k), order and linear_in(order.high, d.k)
         if low and high and isinstance(closing := low[0] - high[0], Number) and closing.value > 0:
-            if ZERO not in (low[0], high[0]) or closing.value > _LONGEST_STRIDE:
+            is_meant_to_wrap = closing.value**2 > word().modulus
+            if ZERO not in (low[0], high[0]) or is_meant_to_wrap:
                 return None
             count = first(negate(candidate), d.k, d.always)
             if count is None:
                 return None
             # It must not wrap around and come back.
             moving = low[1] if low[0] == closing else ~high[1]
-            d.assume(ule(d.k, apply(op.UDIV, INT_MAX - moving, closing)))
+            d.assume(ule(d.k, apply(op.UDIV, word().max - moving, closing)))
             d.guard(count.safe, count.hit)
             return candidate, count.steps
     return None

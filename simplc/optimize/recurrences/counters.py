@@ -5,7 +5,7 @@ the rule needs, however it was spelled.
 """
 
 from simplc.ir import operations as op
-from simplc.ir.types import INT_MAX
+from simplc.ir.types import word
 from simplc.optimize.algebra.facts import Facts
 from simplc.optimize.algebra.rewriting import cases, same, simplify, substitute, tests_in
 from simplc.optimize.algebra.rules import all_of, apply, le, lt, negate, select, shr, ult
@@ -110,7 +110,7 @@ def wrapping(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form |
     if d.varies(step):
         return None
     for stride, modulus in _strides_and_moduli(variable, step, d.facts):
-        largest = INT_MAX if stride == ONE else INT_MAX // 2
+        largest = word().max if stride == ONE else word().max // 2
         proper = all_of([lt(0, stride), le(stride, modulus), le(modulus, largest)])
         facts = d.facts.assume(proper).assume(_inside(variable, modulus))
         wraps = le(modulus - stride, variable)

@@ -8,7 +8,7 @@ whatever the loop builds from them is solved like any other sum of bits.
 from collections.abc import Callable
 
 from simplc.ir import operations as op
-from simplc.ir.types import INT_MAX, unsigned
+from simplc.ir.types import unsigned, word
 from simplc.optimize.algebra.facts import Facts
 from simplc.optimize.algebra.rewriting import cases, rewrite, same, simplify, substitute, tests_in
 from simplc.optimize.algebra.rules import (
@@ -40,8 +40,8 @@ from simplc.optimize.recurrences.derivation import Derivation, Form, split_on
 from simplc.optimize.recurrences.streams import Exponent, Stream, scaled_power
 
 
-def _bit(word: Term, place: Term) -> Term:
-    return apply(op.AND, shr(word, place), 1)
+def _bit(value: Term, place: Term) -> Term:
+    return apply(op.AND, shr(value, place), 1)
 
 
 def _naming(term: Term, product: Term, name: Symbol, marks: frozenset[Symbol]) -> Term:
@@ -74,18 +74,18 @@ def shifted_divisor(d: Derivation, remainder: Symbol, start: Term, step: Term) -
         return None
     amount, divisor, top = -amounts[0], power[0], power[1].first
     place = top - d.k
-    d.guard(lt(0, divisor), le(0, start), ule(top, 63))
+    d.guard(lt(0, divisor), le(0, start), ule(top, word().top_bit))
     d.assume_natural(place)
-    d.guard(lt(start, INT_MAX))  # lets `r + 1` be used in a comparison
+    d.guard(lt(start, word().max))  # lets `r + 1` be used in a comparison
     d.guard(lt(shr(shr(start, top), 1), divisor))  # the quotient has no higher bits
 
     # Programs ask whether it fits in these ways, and some first ask whether the shift overflows.
-    shifted, wrapped = Symbol("shifted", (1, INT_MAX)), Symbol("wrapped")
+    shifted, wrapped = Symbol("shifted", (1, word().max)), Symbol("wrapped")
     overflows = le(apply(op.CLZ, divisor), place)
     fits_when_scaled = le(divisor, shr(remainder, place))
 
     def outcomes(term: Term, facts: Facts) -> list[Term]:
-        facts = facts.within(remainder, 0, INT_MAX - 1)
+        facts = facts.within(remainder, 0, word().max - 1)
         exact = facts.assume(overflows, False)
         situations = [
             (shifted, exact.assume(le(shifted, remainder)).assume(fits_when_scaled)),
@@ -116,7 +116,7 @@ def shifted_divisor(d: Derivation, remainder: Symbol, start: Term, step: Term) -
         """The divisor fits into what remains until the quotient's lowest one has been found."""
         is_unfinished = ult(d.k, apply(op.MONUS, top + 1, apply(op.CTZ, quotient)))
         fits = le(divisor, remainder)
-        facts = facts.within(remainder, 0, INT_MAX - 1)
+        facts = facts.within(remainder, 0, word().max - 1)
         finished = simplify(term, facts.assume(fits, False))
         finished = substitute(finished, {remainder: apply(op.UREM, start, divisor)})
         return select(is_unfinished, simplify(term, facts.assume(fits)), finished)
@@ -139,11 +139,11 @@ def shifted_dividend(d: Derivation, remainder: Symbol, start: Term, step: Term) 
     amounts = {change for change, _ in cases(doubled - step, d.facts)} - {ZERO}
     amounts = {amount for amount in amounts if not amount.mentions({remainder, d.k})}
     for divisor in sorted(amounts, key=hash):
-        proper = all_of([lt(0, divisor), le(divisor, 2**62)])
+        proper = all_of([lt(0, divisor), le(divisor, word().half)])
         inside = all_of([le(0, remainder), lt(remainder, divisor)])
         fits = le(divisor, doubled)
         if same(step, doubled - fits * divisor, d.facts.assume(proper).assume(inside)):
-            d.guard(proper, eq(start, 0), ule(d.count - 1, 63))
+            d.guard(proper, eq(start, 0), ule(d.count - 1, word().top_bit))
             quotient = apply(op.UDIV, stream.first_is_highest(d.count), divisor)
             d.know(eq(shr(quotient, d.count), 0))
             d.used("hardware division")
@@ -152,19 +152,19 @@ def shifted_dividend(d: Derivation, remainder: Symbol, start: Term, step: Term) 
     return None
 
 
-def narrow_word(d: Derivation, word: Symbol, start: Term, step: Term) -> Form | None:
-    """Doubles a word of fewer than 64 bits and drops its top bit: division by a power of two."""
-    for change, _ in cases(2 * word - step, d.facts):
+def narrow_word(d: Derivation, value: Symbol, start: Term, step: Term) -> Form | None:
+    """Doubles a value of less than a word and drops its top bit: division by a power of two."""
+    for change, _ in cases(2 * value - step, d.facts):
         width = unsigned(change.constant).bit_length() - 1
-        if not 0 < width < 64 or change != Number(2**width):
+        if not 0 < width < word().bits or change != Number(2**width):
             continue
-        inside = all_of([le(0, word), le(word, 2**width - 1)])
-        top_is_set = le(2 ** (width - 1), word)
-        if same(step, 2 * word - top_is_set * change, d.facts.assume(inside)):
-            d.guard(substitute(inside, {word: start}))
+        inside = all_of([le(0, value), le(value, 2**width - 1)])
+        top_is_set = le(2 ** (width - 1), value)
+        if same(step, 2 * value - top_is_set * change, d.facts.assume(inside)):
+            d.guard(substitute(inside, {value: start}))
             d.used("a shift")
             shifted = start * power_of_two(d.k)
-            split = split_on(top_is_set, lt(shifted * 2 ** (64 - width), 0), inside)
+            split = split_on(top_is_set, lt(shifted * 2 ** (word().bits - width), 0), inside)
             return Form(apply(op.AND, shifted, 2**width - 1), split)
     return None
 
@@ -197,7 +197,7 @@ def trial_quotient(d: Derivation, quotient: Symbol, start: Term, step: Term) -> 
                 continue
             if not same(step, kept + bit * negate(refused), d.facts):
                 continue
-            d.guard(eq(start, 0), lt(0, divisor), le(0, dividend), lt(dividend, 2**62))
+            d.guard(eq(start, 0), lt(0, divisor), le(0, dividend), lt(dividend, word().half))
             d.guard(le(0, top), lt(top, apply(op.CLZ, divisor) - 1))
             d.guard(lt(shr(dividend, top + 1), divisor))
             d.assume_natural(place)
@@ -211,8 +211,8 @@ def trial_quotient(d: Derivation, quotient: Symbol, start: Term, step: Term) -> 
 def _never_wraps(
     d: Derivation, sides: tuple[Term, ...], used: Term, shifted: Term, quotient: Symbol
 ) -> bool:
-    """Whether both sides are exact, given that `used` and `shifted` are below 2^62."""
-    names = Symbol("used", (0, 2**62 - 1)), Symbol("shifted", (1, 2**62 - 1))
+    """Whether both sides are exact, given that `used` and `shifted` are below `word().half`."""
+    names = Symbol("used", (0, word().half - 1)), Symbol("shifted", (1, word().half - 1))
     for side in sides:
         side = _naming(side, used, names[0], frozenset([quotient, d.k]))
         side = _naming(side, shifted, names[1], frozenset([quotient, d.k]))

@@ -5,6 +5,7 @@ the loop ends, and the m add up to the quotient. How many iterations that takes 
 """
 
 from simplc.ir import operations as op
+from simplc.ir.types import word
 from simplc.optimize.algebra.facts import NO_FACTS
 from simplc.optimize.algebra.rewriting import same, simplify
 from simplc.optimize.algebra.rules import all_of, apply, le, lt, power_of_two
@@ -21,8 +22,10 @@ def greedy_division(recurrence: Recurrence) -> tuple[State, Term] | None:
     if not order or not remainder or order.low.mentions(variables) or recurrence.exit_assumptions:
         return None
     divisor, dividend = order.low + order.strict, recurrence.start[remainder]
-    proper = all_of([lt(0, divisor), lt(divisor, 2**61)])
-    facts = NO_FACTS.assume(proper).within(remainder, 0, 2**62 - 1).assume(le(divisor, remainder))
+    proper = all_of([lt(0, divisor), lt(divisor, word().half // 2)])
+    facts = (
+        NO_FACTS.assume(proper).within(remainder, 0, word().half - 1).assume(le(divisor, remainder))
+    )
     taken = simplify(remainder - recurrence.step[remainder], facts)
     counts = [part for part in subterms(taken) if args_of(part, op.DOUBLINGS)]
     if len(counts) != 1:
@@ -31,7 +34,7 @@ def greedy_division(recurrence: Recurrence) -> tuple[State, Term] | None:
     if base == 2 * divisor and limit in (remainder, remainder - 1):
         times = power_of_two(counts[0])
     elif base == divisor and limit == remainder:
-        facts = facts.within(counts[0], 1, 62)
+        facts = facts.within(counts[0], 1, word().bits - 2)
         times = power_of_two(counts[0] - 1)
     else:
         return None
@@ -46,4 +49,4 @@ def greedy_division(recurrence: Recurrence) -> tuple[State, Term] | None:
             return None
         scale = groups.get((times,), 0)
         final[variable] = recurrence.start[variable] + scale * apply(op.UDIV, dividend, divisor)
-    return final, all_of([proper, le(0, dividend), lt(dividend, 2**62)])
+    return final, all_of([proper, le(0, dividend), lt(dividend, word().half)])

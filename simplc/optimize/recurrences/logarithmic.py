@@ -15,7 +15,7 @@ _LARGEST_SYSTEM = 5
 def _brief_loop(
     lowering: Lowering, start: State, continues: Term, step: State, results: list[Symbol]
 ) -> list[Value]:
-    """Emit a recurrence that ends within 64 iterations, and return the final `results`."""
+    """Emit a recurrence that repeats at most once for each bit, and return the final `results`."""
     builder = lowering.builder
     args = [lowering.value(term) for term in start.values()]
     params = {symbol: Var(Type.INT, symbol.name) for symbol in start}

@@ -3,7 +3,7 @@
 from functools import partial
 
 from simplc.ir import operations as op
-from simplc.ir.types import INT_MAX
+from simplc.ir.types import word
 from simplc.optimize.algebra.facts import NO_FACTS
 from simplc.optimize.algebra.intervals import UNSIGNED
 from simplc.optimize.algebra.meanings import Unsolved
@@ -85,7 +85,7 @@ class Solver:
         return f"{name}, for which no closed form is known"
 
     def _read_rotations(self) -> None:
-        """A word that makes room for new bits by doubling shows its old ones for 64 iterations."""
+        """A word that makes room for new bits by doubling first shows all of its old ones."""
         d = self.d
         for variable, step in self.unsolved.items():
             incoming = step - 2 * variable
@@ -94,7 +94,7 @@ class Solver:
                 replace = {lt(variable, 0): old_bit}.get
                 steps = {v: rewrite(term, replace) for v, term in self.unsolved.items()}
                 if any(d.varies(term) for term in steps.values()):
-                    d.assume(ult(d.k, 64))
+                    d.assume(ult(d.k, word().bits))
                     self.unsolved.update(steps)
 
     def _read_halvings(self) -> bool:
@@ -106,7 +106,7 @@ class Solver:
             if args and args[1] == d.k and not args[0].mentions({d.k, *d.variables}):
                 smallest = shr(args[0], last)
                 powers[part] = smallest * power_of_two(last - d.k)
-                d.guard(ule(last, 63), eq(smallest * power_of_two(last), args[0]))
+                d.guard(ule(last, word().top_bit), eq(smallest * power_of_two(last), args[0]))
         self.unsolved.update({v: rewrite(step, powers.get) for v, step in self.unsolved.items()})
         return bool(powers)
 
@@ -122,7 +122,7 @@ class Solver:
                 if isinstance(part, Node) and part.operation in _METHODS_OF_COUNTING:
                     d.used(_METHODS_OF_COUNTING[part.operation])
             return
-        found = Symbol("count", (0, INT_MAX))
+        found = Symbol("count", (0, word().max))
         keeps_going = Iterations(d.k, found, d.always).throughout(d.continues)
         if keeps_going is None or not must_end:
             raise Unsolved("no formula is known for the first iteration that meets its exit test")

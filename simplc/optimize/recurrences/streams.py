@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import reduce
 
 from simplc.ir import operations as op
+from simplc.ir.types import word
 from simplc.optimize.algebra.facts import Facts
 from simplc.optimize.algebra.rules import apply, le, power_of_two, shr, ule
 from simplc.optimize.algebra.terms import (
@@ -24,7 +25,9 @@ from simplc.optimize.algebra.terms import (
     linear_in,
 )
 
-_TOP = Number(63)
+
+def _top() -> Term:
+    return Number(word().top_bit)
 
 
 @dataclass(frozen=True)
@@ -73,7 +76,7 @@ def scaled_power(term: Term, k: Symbol) -> tuple[Term, Exponent] | None:
 class Stream:
     """Iteration k reads bit `top` - k of `word`, or bit k if there is no `top`.
 
-    Past the end of the word the bits are 0. A `top` other than 63 is not run past the end.
+    Past the end of the word the bits are 0. A `top` other than the sign's is not run past the end.
     """
 
     word: Term
@@ -85,11 +88,11 @@ class Stream:
         if (args := args_of(test, op.LT)) and args[1] == ZERO:
             if (power := scaled_power(args[0], k)) is None:
                 return None
-            word, shift = power
+            value, shift = power
             if shift.rising:
-                return Stream(word * power_of_two(shift.first), _TOP, shift.exact_if(k))
-            needs = (*shift.exact_if(k), ule(shift.first, 63))
-            return Stream(shr(word, 63 - shift.first), None, needs)
+                return Stream(value * power_of_two(shift.first), _top(), shift.exact_if(k))
+            needs = (*shift.exact_if(k), ule(shift.first, _top()))
+            return Stream(shr(value, _top() - shift.first), None, needs)
         args = args_of(test, op.AND)
         shifted = args_of(args[0], op.SHR) if args and args[1] == ONE else ()
         if not shifted or k in shifted[0].symbols:
@@ -98,30 +101,30 @@ class Stream:
             return None
         if place.rising:
             return Stream(shr(shifted[0], place.first), None, place.exact_if(k))
-        return Stream(shifted[0], place.first, (*place.exact_if(k), ule(place.first, 63)))
+        return Stream(shifted[0], place.first, (*place.exact_if(k), ule(place.first, _top())))
 
     def from_the_top(self) -> Term:
         """A word whose bits, from the highest down, are the stream."""
         if self.top is None:
             return apply(op.REVERSE, self.word)
-        return self.word * power_of_two(63 - self.top)
+        return self.word * power_of_two(_top() - self.top)
 
     def first_is_highest(self, count: Term) -> Term:
         """The number whose binary digits are the first `count` bits."""
-        if self.top is None or self.top == _TOP:
-            within = shr(self.from_the_top(), apply(op.MONUS, 64, count))
-            return within * power_of_two(apply(op.MONUS, count, 64))
+        if self.top is None or self.top == _top():
+            within = shr(self.from_the_top(), apply(op.MONUS, word().bits, count))
+            return within * power_of_two(apply(op.MONUS, count, word().bits))
         above = shr(self.word, self.top + 1)
         return shr(self.word, self.top + 1 - count) - above * power_of_two(count)
 
     def first_is_lowest(self, count: Term) -> Term:
-        word = self.word if self.top is None else apply(op.REVERSE, self.from_the_top())
-        return apply(op.AND, word, power_of_two(count) - 1)
+        value = self.word if self.top is None else apply(op.REVERSE, self.from_the_top())
+        return apply(op.AND, value, power_of_two(count) - 1)
 
     def ones(self, count: Term) -> Term:
         if self.top is None:
             return apply(op.POPCOUNT, self.first_is_lowest(count))
-        limited = apply(op.UMIN, count, 64) if self.top == _TOP else count
+        limited = apply(op.UMIN, count, word().bits) if self.top == _top() else count
         return apply(op.POPCOUNT, self.first_is_highest(limited))
 
 
@@ -140,5 +143,5 @@ def combine(streams: dict[Term, Stream], outcomes: list[Facts]) -> Stream:
         ]
         return reduce(lambda a, b: apply(op.AND, a, b), literals)
 
-    word = reduce(lambda a, b: apply(op.OR, a, b), map(word_of, outcomes))
-    return Stream(word, tops.pop() if len(tops) == 1 else _TOP)
+    combined = reduce(lambda a, b: apply(op.OR, a, b), map(word_of, outcomes))
+    return Stream(combined, tops.pop() if len(tops) == 1 else _top())

@@ -79,7 +79,7 @@ def total(d: Derivation, addend: Term) -> Term:
 
 
 def _total_of_polynomial(d: Derivation, polynomial: Term, degree: int) -> Term:
-    """Newton's series. Its coefficients are integers, so it holds modulo 2^64."""
+    """Newton's series. Its coefficients are integers, so it holds modulo 2^width."""
     if degree > _MAX_DEGREE:
         raise Inapplicable
     if degree:

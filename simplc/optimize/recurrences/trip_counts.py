@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import reduce
 
 from simplc.ir import operations as op
-from simplc.ir.types import INT_MAX, INT_MIN, unsigned
+from simplc.ir.types import unsigned, word
 from simplc.optimize.algebra.facts import NO_FACTS, Facts
 from simplc.optimize.algebra.rewriting import simplify, substitute
 from simplc.optimize.algebra.rules import (
@@ -59,7 +59,7 @@ class Order:
     @staticmethod
     def read(condition: Term) -> "Order | None":
         opposite = negated(condition)
-        for operation, bias in (op.LT, 0), (op.ULT, INT_MIN):
+        for operation, bias in (op.LT, 0), (op.ULT, word().min):
             if args := args_of(opposite or condition, operation):
                 a, b = args[0] + bias, args[1] + bias
                 return Order(b, a, strict=False) if opposite else Order(a, b, strict=True)
@@ -112,23 +112,23 @@ def _all_empty(conditions: list[Term], k: Symbol) -> Count | None:
     return Count(reduce(lambda a, b: a + apply(op.MONUS, b, a), filter(None, counts)))
 
 
-def _shifted_out(word: Term, k: Symbol) -> Term | None:
-    if (power := scaled_power(word, k)) and power[1] == Exponent(ZERO, rising=True):
-        return 64 - apply(op.CTZ, power[0])
-    if (args := args_of(word, op.SHR)) and args[1] == k and k not in args[0].symbols:
-        return 64 - apply(op.CLZ, args[0])
+def _shifted_out(value: Term, k: Symbol) -> Term | None:
+    if (power := scaled_power(value, k)) and power[1] == Exponent(ZERO, rising=True):
+        return word().bits - apply(op.CTZ, power[0])
+    if (args := args_of(value, op.SHR)) and args[1] == k and k not in args[0].symbols:
+        return word().bits - apply(op.CLZ, args[0])
     return None
 
 
 def _within_a_word(condition: Term, k: Symbol, facts: Facts) -> Count | None:
-    """A search for a bit often makes sense only for the first 64 iterations."""
-    early = facts.within(k, 0, 63)
+    """A search for a bit often makes sense only for as many iterations as a word has bits."""
+    early = facts.within(k, 0, word().top_bit)
     condition = simplify(condition, early)
     count = _first_simple(condition, k, facts, early) if k in condition.symbols else None
     return count and Count(
-        simplify(apply(op.UMIN, count.steps, 64)),
+        simplify(apply(op.UMIN, count.steps, word().bits)),
         count.safe,
-        all_of([count.hit, ult(count.steps, 64)]),
+        all_of([count.hit, ult(count.steps, word().bits)]),
     )
 
 
@@ -136,11 +136,11 @@ def _first_simple(condition: Term, k: Symbol, facts: Facts, of_k: Facts = NO_FAC
     opposite = negated(condition)
     stream = Stream.read(opposite or condition, k)
     if stream and all(map(of_k.truth, stream.exact_if)):
-        word = stream.word if stream.top is None else stream.from_the_top()
+        bits = stream.word if stream.top is None else stream.from_the_top()
         zeros = op.CTZ if stream.top is None else op.CLZ
         if opposite:
-            return Count(apply(zeros, ~word))
-        return Count(select(word, apply(zeros, word), NEVER), hit=truthy(word))
+            return Count(apply(zeros, ~bits))
+        return Count(select(bits, apply(zeros, bits), NEVER), hit=truthy(bits))
     if order := Order.read(negate(condition)):
         return _linear(order, k, facts) or _doubling(order, k, facts) or _halving(order, k)
     if args := args_of(opposite or condition, op.EQ):
@@ -171,15 +171,15 @@ def _rising(order: Order, stride: Term, facts: Facts) -> Count:
     """How long `order` holds while `stride` is added to its low side."""
     start, limit, last = order.low, order.high, order.high - order.strict
     if facts.range(stride)[1] < 0:  # it moves away from the limit, until it wraps around
-        steps = select(order.holds(), apply(op.UDIV, start - INT_MIN, -stride) + 1, 0)
+        steps = select(order.holds(), apply(op.UDIV, start - word().min, -stride) + 1, 0)
         return Count(steps, hit=negate(Order(start + steps * stride, limit, order.strict).holds()))
-    hit = le(last, INT_MAX - stride)  # the step past the limit does not wrap
+    hit = le(last, word().max - stride)  # the step past the limit does not wrap
     if stride == ONE:
         if order.strict:
             return Count(apply(op.SPAN, start, limit))
-        if facts.range(start)[0] > INT_MIN:
+        if facts.range(start)[0] > word().min:
             return Count(apply(op.SPAN, start - 1, limit), hit=hit)
-        if limit != Number(INT_MAX):
+        if limit != Number(word().max):
             return Count(apply(op.SPAN, start, limit + 1), hit=hit)
     # The second spelling can wrap, but only without a hit, and only to a smaller count.
     spellings = (
@@ -197,11 +197,11 @@ def _first_zero(term: Term, k: Symbol) -> Count | None:
         return _multiplied_out(term, k)
     stride, start = line
     if isinstance(stride, Number):
-        # Multiplying by an odd number can be undone modulo 2^64.
+        # Multiplying by an odd number can be undone modulo 2^width.
         twos = (stride.value & -stride.value).bit_length() - 1
         if stride.value > 0:
             stride, start = Number(-stride.value), -start
-        inverse = pow(unsigned(-stride.value) >> twos, -1, 2**64)
+        inverse = pow(unsigned(-stride.value) >> twos, -1, word().modulus)
         hit = negate(apply(op.AND, start, 2**twos - 1))
         return Count(select(hit, shr(start * inverse, twos), NEVER), hit=hit)
     if min(stride.parts.values()) > 0:
@@ -211,11 +211,11 @@ def _first_zero(term: Term, k: Symbol) -> Count | None:
 
 
 def _multiplied_out(term: Term, k: Symbol) -> Count | None:
-    """A multiple of a power is 0 as soon as it has 64 factors of two."""
+    """A multiple of a power is 0 as soon as it has a factor of two for each bit."""
     [(monomial, scale), *others] = collect(term, k.symbols).items()
     if others or (base := base_of_power(monomial, k)) is None:
         return None
-    missing, gained = 64 - apply(op.CTZ, scale), apply(op.CTZ, base)
+    missing, gained = word().bits - apply(op.CTZ, scale), apply(op.CTZ, base)
     hit = any_of([negate(apply(op.AND, base, 1)), negate(scale)])
     return Count(select(hit, apply(op.UDIV, missing + gained - 1, gained), NEVER), hit=hit)
 
@@ -239,7 +239,7 @@ def _doubling(order: Order, k: Symbol, facts: Facts) -> Count | None:
         return None
     if high_scale == low == ZERO:  # as in `g < n`: up to a limit
         last = apply(op.SPAN, int(order.strict), high)
-        return Count(apply(op.DOUBLINGS, low_scale, last), lt(0, low_scale), lt(high, 2**62))
+        return Count(apply(op.DOUBLINGS, low_scale, last), lt(0, low_scale), lt(high, word().half))
     if low_scale == high == ZERO:  # as in `0 < g`: until it overflows
         inside = order.at(k, 0).holds()
         steps = select(inside, apply(op.CLZ, high_scale), 0)
@@ -259,10 +259,10 @@ def _doubling_on_both_sides(
         return None
     # While neither side wraps, low + a*g < high + b*g just compares (a - b)*g with high - low.
     largest = max(abs(times[0]), abs(times[1]))
-    most = INT_MAX // largest
+    most = word().max // largest
     safe = all_of([lt(0, base), le(base, most), le(0, low), le(0, high)])
     for offset, multiple in (low, times[0]), (high, times[1]):
-        if facts.range(offset)[1] + multiple * most > INT_MAX:
+        if facts.range(offset)[1] + multiple * most > word().max:
             return None
     unwrapped = apply(op.DOUBLINGS, base, most)
     closing = times[0] - times[1]
@@ -270,7 +270,7 @@ def _doubling_on_both_sides(
         steps = select(order.at(k, 0).holds(), unwrapped, 0)
     else:
         steps = apply(op.DOUBLINGS, closing * base, apply(op.SPAN, low + order.strict, high))
-        safe = all_of([safe, lt(low, INT_MAX)])
+        safe = all_of([safe, lt(low, word().max)])
         if closing >= 2 * largest:
             return Count(steps, safe)
         steps = apply(op.UMIN, steps, unwrapped)
