@@ -1,66 +1,66 @@
 """Room for the stages that recurse over large and deeply nested programs.
 
-Since Python 3.11 a call from Python code to Python code takes no C stack, so a higher recursion
-limit is all that is needed. The stages must therefore never recurse *through* C: not from inside a
+Since Python 3.11 a call from Python code to Python code takes no C stack, so all that is needed is
+leave to go deeper. The stages must therefore never recurse *through* C: not from inside a
 generator, `map`, `sorted`, a call with `*args`, or a generated `__eq__` or `__repr__`.
 
-The cycle collector is paused too. It would walk the growing trees again and again, which makes the
-stages' time grow faster than the program.
+`sys.setrecursionlimit` would give that leave to every thread, also to one that recurses in C and
+would then crash. But CPython counts down the calls that each thread has left, in that thread's own
+state, so we lend to that count and take the loan back.
 """
 
-import gc
-import os
-import sys
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+import ctypes
+from collections.abc import Callable
+from functools import cache, wraps
+from typing import ParamSpec, TypeVar
+
+_P = ParamSpec("_P")
+_R = TypeVar("_R")
 
 _FRAMES = 1_000_000
+_Fields = ctypes.c_int * 24  # the start of a PyThreadState, which is far longer
 
 
-class _Room:
-    """Both settings belong to the whole interpreter, so the last thread to leave restores them."""
+def deep_recursion() -> Callable[[Callable[_P, _R]], Callable[_P, _R]]:
+    """Decorates a function that may recurse deeply."""
 
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._threads: list[int] = []
-        self._saved: tuple[int, bool] | None = None
+    def decorate(function: Callable[_P, _R]) -> Callable[_P, _R]:
+        @wraps(function)
+        def with_room(*args: _P.args, **named: _P.kwargs) -> _R:
+            calls_left = _calls_left()
+            loan = max(0, _FRAMES - calls_left.value)
+            # Nothing is called between here and `try`, so no signal handler can run there.
+            calls_left.value += loan
+            try:
+                return function(*args, **named)
+            finally:
+                calls_left.value -= loan
 
-    def enter(self) -> None:
-        with self._lock:
-            self._threads.append(threading.get_ident())
-            self._saved = self._saved or (sys.getrecursionlimit(), gc.isenabled())
-            sys.setrecursionlimit(max(_FRAMES, self._saved[0]))
-            gc.disable()
+        return with_room
 
-    def leave(self) -> None:
-        with self._lock:
-            self._threads.remove(threading.get_ident())
-            self._restore_if_empty()
-
-    def forget_other_threads(self) -> None:
-        self._lock = threading.Lock()
-        self._threads = [thread for thread in self._threads if thread == threading.get_ident()]
-        self._restore_if_empty()
-
-    def _restore_if_empty(self) -> None:
-        if self._saved and not self._threads:
-            (limit, collecting), self._saved = self._saved, None
-            sys.setrecursionlimit(limit)
-            if collecting:
-                gc.enable()
+    return decorate
 
 
-_room = _Room()
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_room.forget_other_threads)
+def _calls_left() -> ctypes.c_int:
+    """This thread's count. In a Python that has none it is a dummy, and the usual limit holds."""
+    offset = _offset_of_count()
+    return ctypes.c_int() if offset is None else ctypes.c_int.from_address(_thread_state() + offset)
 
 
-@contextmanager
-def deep_recursion() -> Iterator[None]:
-    """Make room for the duration. Also usable as a decorator."""
-    _room.enter()
-    try:
-        yield
-    finally:
-        _room.leave()
+def _thread_state() -> int:
+    return int(ctypes.PYFUNCTYPE(ctypes.c_void_p)(("PyThreadState_Get", ctypes.pythonapi))())
+
+
+@cache
+def _offset_of_count() -> int | None:
+    """The field moves between versions, so look for the one that falls by 1 with each call."""
+    if not hasattr(ctypes, "pythonapi"):
+        return None
+    fields = _Fields.from_address(_thread_state())
+
+    def read(depth: int) -> list[int]:
+        return read(depth - 1) if depth else fields[:]
+
+    readings = zip(read(0), read(3), read(10), strict=True)
+    found = [index for index, (a, b, c) in enumerate(readings) if a == b + 3 == c + 10]
+    return found[0] * ctypes.sizeof(ctypes.c_int) if len(found) == 1 else None

@@ -98,8 +98,7 @@ class Interpreter:
 
     def _code(self, name: str) -> "_Code":
         if name not in self._flattened:
-            with deep_recursion():
-                self._flattened[name] = _Code(self._functions[name])
+            self._flattened[name] = _Code(self._functions[name])
         return self._flattened[name]
 
 
@@ -112,6 +111,7 @@ class _Label:
 
 
 class _Code:
+    @deep_recursion()
     def __init__(self, function: Function) -> None:
         self.steps: list[_Step] = []
         self._slots: dict[Value, int] = {}
