@@ -55,3 +55,8 @@ def integer(rng: random.Random, others: list[int]) -> int:
         return wrap(rng.getrandbits(rng.randint(1, 64)))
     value = rng.choice(SMALL if kind < 7 else SHIFTS if kind < 8 else LARGE)
     return ~value if rng.random() < 0.3 else value
+
+
+def constant(rng: random.Random) -> str:
+    value = rng.choice(rng.choice([SMALL, SMALL, SMALL, SHIFTS, LARGE]))
+    return f"(-{value + 1})" if rng.random() < 0.25 else str(value)

@@ -3,6 +3,7 @@
 import random
 import re
 
+from scripts.fuzzing import near_misses
 from scripts.fuzzing.cases import LARGE, SMALL, SPELLINGS, Batch, Call, read_spellings
 
 _CALLS_PER_CASE = 12
@@ -17,7 +18,7 @@ def generate(rng: random.Random, cases: int) -> Batch:
         name = f"case{number}"
         if rng.random() < 0.25:
             model = rng.choice([spelling for spelling in spellings if spelling.samples])
-            text += _near_miss(rng, model.text.replace(model.name, name, 1))
+            text += near_misses.of_procedure(rng, model.text.replace(model.name, name, 1))
             arity = arities[model.name]
         else:
             arity = rng.randint(1, 4)
@@ -34,15 +35,6 @@ def _arguments(rng: random.Random, arity: int) -> tuple[int, ...]:
     if rng.random() < 0.4:  # counting to it would take for ever, but adding to it overflows
         args[rng.randrange(arity)] = rng.choice([LARGE[-1] - rng.randrange(40), rng.choice(LARGE)])
     return tuple(args)
-
-
-def _near_miss(rng: random.Random, text: str) -> str:
-    head, body = text.split("(", 1)
-    names = [*head.split()[2:], "t"]
-    if places := list(re.finditer(r"(?<=\w )[a-z]+\b", body)):
-        place = rng.choice(places)
-        body = body[: place.start()] + rng.choice(names) + body[place.end() :]
-    return f"{head}({body}"
 
 
 def _procedure(rng: random.Random, name: str, arity: int, arities: dict[str, int]) -> str:

@@ -3,14 +3,14 @@
 import random
 import re
 
+from scripts.fuzzing import near_misses
 from scripts.fuzzing.cases import (
     LARGE,
-    SHIFTS,
-    SMALL,
     SPELLINGS,
     Batch,
     Call,
     Spelling,
+    constant,
     integer,
     read_spellings,
 )
@@ -39,7 +39,7 @@ def generate(rng: random.Random, cases: int) -> Batch:
         name = f"case{number}"
         if rng.random() < 0.4:
             model = rng.choice([spelling for spelling in spellings if spelling.samples])
-            text = _near_miss(rng, re.sub(rf"\b{model.name}\b", name, model.text))
+            text = near_misses.of_function(rng, re.sub(rf"\b{model.name}\b", name, model.text))
             pieces.append((name, text, model.samples))
         elif rng.random() < 0.15:
             body = _Writer(rng).division()
@@ -82,37 +82,6 @@ def _sign(rng: random.Random) -> int:
     return rng.choice([0, -1])
 
 
-def _constant(rng: random.Random) -> str:
-    value = rng.choice(rng.choice([SMALL, SMALL, SMALL, SHIFTS, LARGE]))
-    return f"(-{value + 1})" if rng.random() < 0.25 else str(value)
-
-
-def _near_miss(rng: random.Random, text: str) -> str:
-    """A small change that leaves the function well formed."""
-    head, body = text.split("=", 1)
-    params = head.split()[2:]
-    name = r"\b(?!(?:let|loop|in|and|if|then|else|end|recur)\b)[a-z]\w*\b"
-    variable = rf"{name}(?! \(| = )"
-    edits: list[tuple[str, list[str]]] = [
-        (r"\b\d{1,3}\b", [r"(\g<0> + 1)", r"(\g<0> + -1)", _constant(rng), rng.choice(params)]),
-        (r" < ", [" == ", " + -1 < ", " < 1 + ", " + 1 < "]),
-        (r" == ", [" < ", " + 1 == "]),
-        (rf"({variable}) < ({variable})", [r"\2 < \1", r"(!(\2 < \1))", r"\1 + -\2 < 0"]),
-        (r" \+ ", [" + -", " * ", " + 2 * ", " + 1 + "]),
-        (r" \* ", [" + ", " * 2 * ", " * -"]),
-        (r" (&&|\|\|) ", [" && ", " || "]),
-        (variable, [r"(\g<0> + 1)", r"(-\g<0>)", r"(2 * \g<0>)", rng.choice(params)]),
-    ]
-    for _ in range(rng.choice([0, 1, 1, 1, 1, 2, 2, 3])):
-        pattern, replacements = rng.choice(edits)
-        if places := list(re.finditer(pattern, body)):
-            place = rng.choice(places)
-            body = (
-                body[: place.start()] + place.expand(rng.choice(replacements)) + body[place.end() :]
-            )
-    return f"{head}={body}"
-
-
 class _Writer:
     def __init__(self, rng: random.Random) -> None:
         self._rng = rng
@@ -127,7 +96,7 @@ class _Writer:
     def division(self) -> str:
         """Long division of `a` by `b`, with no care for where it starts or what overflows."""
         top = self._one_of("c", "c", "3", "31", "61", "62", "63", "63", "63", "64")
-        divisor = self._one_of("b", "b", "b", "(b + 1)", _constant(self._rng))
+        divisor = self._one_of("b", "b", "b", "(b + 1)", constant(self._rng))
         start, x, r = self._rng.choice(
             [
                 ("a", "x", "r"),
@@ -156,7 +125,7 @@ class _Writer:
         return self._rng.choice(choices)
 
     def _atom(self, names: list[str]) -> str:
-        return self._rng.choice(names) if self._rng.random() < 0.6 else _constant(self._rng)
+        return self._rng.choice(names) if self._rng.random() < 0.6 else constant(self._rng)
 
     def _expression(self, names: list[str], depth: int) -> str:
         kind = self._rng.randrange(12) if depth else 0

@@ -1,0 +1,98 @@
+"""Compares plain and optimised IR on every input, at a small width."""
+
+import functools
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from scripts.fuzzing.machine import Verdict, Words, machine_for
+from scripts.fuzzing.narrowing import narrow
+from simplc.ir import call_graph
+from simplc.ir.nodes import Kind, Program
+from simplc.ir.types import word, word_width
+from simplc.languages import LANGUAGES
+from simplc.optimize import optimize
+from simplc.source import Source
+
+WIDTHS = range(4, 9)
+_INPUT_BITS = 16
+_INPUT_BITS_AT_NARROWEST = 20
+_FUEL = 60_000_000
+"""For all the inputs of one function together. It bounds the cost, and decides nothing."""
+_STEPS_OF_A_REAL_LOOP = 3
+
+
+@dataclass(frozen=True)
+class Mismatch:
+    name: str
+    bits: int
+    args: tuple[int, ...]
+    expected: str
+    actual: str
+
+    def __str__(self) -> str:
+        call = " ".join([self.name, *map(str, self.args)])
+        return f"at {self.bits} bits, `{call}` gives: {self.actual}; expected: {self.expected}"
+
+
+def mismatches(
+    language: str, text: str, names: Sequence[str], bits: int, tally: Counter[str]
+) -> list[Mismatch]:
+    """The first wrong input of each function. Counts in `tally` what was covered."""
+    with word_width(bits):
+        plain = _narrowed(language, text, names)
+        if not plain.exports:
+            return []
+        optimised = _narrowed(language, text, names)
+        optimize(optimised, verify=True)
+        return list(_compare(plain, optimised, tally))
+
+
+def _narrowed(language: str, text: str, names: Sequence[str]) -> Program:
+    """With only those of `names` whose inputs are few enough."""
+    program = LANGUAGES[language].translate(Source.from_text("<string>", text))[0]
+    most = _INPUT_BITS_AT_NARROWEST if word().bits == WIDTHS[0] else _INPUT_BITS
+    bits_each = word().bits - (language == "loop")
+    exports = [program.exports[name] for name in names]
+    program.exports = {e.name: e for e in exports if len(e.params) * bits_each <= most}
+    program.entry = None
+    groups = call_graph.components(program.functions, call_graph.roots(program))
+    program.functions = {name: program.functions[name] for group in groups for name in group}
+    narrow(program, natural=language == "loop")
+    return program
+
+
+def _compare(plain: Program, optimised: Program, tally: Counter[str]) -> Iterator[Mismatch]:
+    with machine_for(plain) as slow, machine_for(optimised) as fast:
+        for name, export in plain.exports.items():
+            assert export.function
+            inputs = _all_inputs(word().bits, tuple(param.kind for param in export.params))
+            expected = slow.run(export.function, inputs, _FUEL, _FUEL)
+            actual = fast.run(export.function, inputs, _FUEL, _FUEL)
+            undecided = np.maximum(expected.verdicts, actual.verdicts) == Verdict.UNDECIDED
+            ends = expected.verdicts == Verdict.RETURNED
+            looped = ends & (expected.steps >= _STEPS_OF_A_REAL_LOOP)
+            tally["functions"] += 1
+            tally["solved"] += bool((looped & (actual.steps == 0)).any())
+            tally["unfinished"] += bool(undecided.any())
+            tally["inputs"] += int((~undecided).sum())
+            tally["endless"] += int((~undecided & (expected.verdicts == Verdict.ENDLESS)).sum())
+            tally["overflows"] += int((~undecided & (expected.verdicts == Verdict.FAILED)).sum())
+            for index in np.flatnonzero(expected.contradict(actual))[:1].tolist():
+                args = tuple(inputs[index].tolist())
+                yield Mismatch(
+                    name, word().bits, args, expected.describe(index), actual.describe(index)
+                )
+
+
+@functools.cache
+def _all_inputs(bits: int, kinds: tuple[Kind, ...]) -> Words:
+    """Small ones first, so that the first to go wrong is easy to follow."""
+    limit = 1 << bits - 1
+    ranges = [np.arange(0 if kind is Kind.NATURAL else -limit, limit) for kind in kinds]
+    if not ranges:
+        return np.zeros((1, 0), np.int64)
+    inputs = np.stack(np.meshgrid(*ranges, indexing="ij"), axis=-1).reshape(-1, len(kinds))
+    return np.ascontiguousarray(inputs[np.argsort(abs(inputs).sum(axis=1), kind="stable")])
