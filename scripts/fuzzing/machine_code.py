@@ -39,6 +39,7 @@ _RUNTIME = Path(__file__).resolve().with_name("machine.h")
 class MachineCode:
     """`entries[name]` is the number by which `run` knows a function that is exported."""
 
+    @deep_recursion()
     def __init__(self, program: Program) -> None:
         self.operations: dict[Operation, int] = {}
         self.messages: dict[int, str] = {}
@@ -50,9 +51,8 @@ class MachineCode:
         self._printing: set[str] = set()
         functions = program.functions
         self._lines += [f"{self._signature(function)};" for function in functions.values()]
-        with deep_recursion():
-            for group in call_graph.components(functions, call_graph.roots(program)):
-                self._group([functions[name] for name in group])
+        for group in call_graph.components(functions, call_graph.roots(program)):
+            self._group([functions[name] for name in group])
         for name, entry in self.entries.items():
             args = "".join(f", args[{index}]" for index in range(len(functions[name].params)))
             call = f"f{self._numbers[name]}(out{args});"
