@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from simplc import emit
 from simplc.diagnostics import CompileError, Diagnostic
 from simplc.ir import call_graph
-from simplc.ir.nodes import Program
+from simplc.ir.nodes import Origin, Program
 from simplc.languages.wording import did_you_mean
 from simplc.native import executable, extension
 from simplc.native.toolchain import Toolchain
-from simplc.optimize import Note, optimize
+from simplc.optimize import Fault, Note, Report, optimize
 from simplc.recipe import Recipe
 
 
@@ -29,8 +29,9 @@ def translate(recipe: Recipe) -> Translation:
         if program.entry is None:
             raise CompileError([*warnings, _missing_entry(name, program)])
         _keep_only_entry(program)
-    notes = optimize(program) if recipe.optimize else []
-    return Translation(name, program, warnings, notes)
+    report = optimize(program) if recipe.optimize else Report([], [])
+    warnings += [_fault_warning(name, fault) for fault in report.faults[:1]]
+    return Translation(name, program, warnings, report.notes)
 
 
 def emit_c(translation: Translation) -> str:
@@ -61,6 +62,15 @@ def _keep_only_entry(program: Program) -> None:
     groups = call_graph.components(program.functions, call_graph.roots(program))
     reached = {name for group in groups for name in group}
     program.functions = {name: f for name, f in program.functions.items() if name in reached}
+
+
+def _fault_warning(name: str, fault: Fault) -> Diagnostic:
+    origin = fault.origin or Origin(0, 0, "a function")
+    message = (
+        f"the optimiser failed on {origin.label} ({fault.error} in {fault.stage}), "
+        "which costs only speed; please report this, with the program"
+    )
+    return Diagnostic("warning", message, name, origin.line, origin.column)
 
 
 def _missing_entry(name: str, program: Program) -> Diagnostic:

@@ -12,10 +12,11 @@ from simplc.ir import operations as op
 from simplc.ir.types import INT_MAX, INT_MIN, unsigned, wrap
 from simplc.optimize.algebra.facts import NO_FACTS
 from simplc.optimize.algebra.intervals import UNSIGNED
-from simplc.optimize.algebra.meanings import is_integer_arithmetic
+from simplc.optimize.algebra.reading import is_integer_arithmetic
 from simplc.optimize.algebra.rewriting import simplify
 from simplc.optimize.algebra.rules import apply
-from simplc.optimize.algebra.terms import Node, Number, Symbol, TooComplex
+from simplc.optimize.algebra.terms import Node, Number, Symbol
+from simplc.optimize.budget import TooComplex
 
 OPERATIONS = [operation for operation in op.OPERATIONS.values() if is_integer_arithmetic(operation)]
 POSITIVE = [0, 1, 2, 3, 4, 5, 9, 63, 64, 65, 2**32, 3**39, 2**62, INT_MAX - 1, INT_MAX]

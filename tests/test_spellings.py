@@ -30,7 +30,7 @@ def translate(path):
 @functools.cache
 def versions(path):
     plain, optimised = translate(path), translate(path)
-    optimize(optimised, verify=True)
+    optimize(optimised, verify=True, steps=10**8)  # a catalogue is denser than any program
     return plain, optimised
 
 

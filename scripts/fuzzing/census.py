@@ -11,6 +11,7 @@ from simplc.ir import walk
 from simplc.ir.nodes import Function
 from simplc.optimize import solve_loops
 from simplc.optimize.context import Context
+from simplc.optimize.pass_manager import Pass
 from simplc.optimize.recurrences import closed_forms, counters, solver, sums, trip_counts
 from simplc.optimize.recurrences.logarithmic import LinearSystem
 
@@ -19,7 +20,7 @@ _RULES: list[tuple[object, str]] = [
     *[(trip_counts, name) for name in ("_linear", "_doubling", "_halving", "_first_zero")],
     *[(trip_counts, name) for name in ("_earliest", "_all_empty", "_within_a_word")],
     (trip_counts, "_multiplied_out"),
-    *[(solve_loops, name) for name in ("greedy_division", "_skip_to_failure")],
+    (solve_loops, "farthest_state"),
     (counters, "lagging"),
     *[(sums, name) for name in ("accumulation", "_total_of_powers", "_total_of_bits")],
     (solver, "solve_cycle"),
@@ -53,15 +54,16 @@ def census() -> Iterator[Counter[str]]:
         result = rule(*args, **keywords)
         return result, result
 
-    def by_shape(run: optimize.Pass, function: Function, context: Context) -> tuple[bool, bool]:
+    def by_shape(run: Pass, function: Function, context: Context) -> tuple[bool, bool]:
         before = _shape(function)
         return run(function, context), _shape(function) != before
 
-    passes = {run: counted(run, by_shape) for run in optimize.PASSES}
+    passes = {run: counted(run, by_shape) for run in optimize.PASSES + optimize.LATE_PASSES}
     rules_by_cases = [counted(rule, by_result) for rule in closed_forms._RULES_BY_CASES]
     with contextlib.ExitStack() as patches:
         replacements: list[tuple[object, str, object]] = [
             (optimize, "PASSES", [passes[run] for run in optimize.PASSES]),
+            (optimize, "LATE_PASSES", [passes[run] for run in optimize.LATE_PASSES]),
             (closed_forms, "_RULES_BY_CASES", rules_by_cases),
             *[(owner, name, counted(getattr(owner, name), by_result)) for owner, name in _RULES],
         ]

@@ -135,7 +135,7 @@ class Function:
     body: Block
     origin: Origin | None = None
     fallback: bool = False
-    """It holds an original loop, for the inputs that a closed form excludes. Never inlined."""
+    """It is seldom called, as for the inputs that a closed form excludes. Never inlined."""
     unmemoised: str | None = None
     """If set, calls may be answered from a table, or by this equivalent function that has none."""
     repeats_likely: bool = False  # a hint that the table deserves a long trial

@@ -98,7 +98,8 @@ ULT = _unsigned("ult", operator.lt)
 UMIN = _unsigned("umin", min)
 MONUS = _unsigned("monus", lambda a, b: max(a - b, 0))
 POW = _unsigned("pow", lambda base, count: pow(base, count, word().modulus))
-CHOOSE = _unsigned("choose", lambda n, k: math.comb(n, k % 64))  # only small k are needed
+MOST_CHOSEN = 63
+CHOOSE = _unsigned("choose", lambda n, k: math.comb(n, k & MOST_CHOSEN))
 SATURATING_ADD = _unsigned("saturating_add", lambda a, b: arithmetic.saturate(a + b))
 SATURATING_MUL = _unsigned("saturating_mul", lambda a, b: arithmetic.saturate(a * b))
 

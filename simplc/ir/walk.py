@@ -54,6 +54,19 @@ def cut_repeats(body: Block) -> Block:
     return body
 
 
+def until_exit(loop: Loop, values: Sequence[Value]) -> Block:
+    """A body that yields `values` as soon as `loop` cannot repeat. It shares code with `loop`."""
+    repeating = tails_reaching(Repeat, loop.body)
+    cut: dict[Block, Block] = {}
+    for block in reversed(list(tails(loop.body))):
+        exit = block.exit
+        if isinstance(exit, Branch):
+            exit = Branch(exit.condition, cut[exit.then], cut[exit.otherwise])
+        leave = Block([], Yield(list(values)))
+        cut[block] = Block(block.instructions, exit) if block in repeating else leave
+    return cut[loop.body]
+
+
 def blocks(body: Block) -> Iterator[Block]:
     """Every block in `body`, each before those inside it."""
     pending = [body]

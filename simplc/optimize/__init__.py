@@ -1,16 +1,16 @@
-"""The optimiser. It takes one function at a time, callees first, through the list of passes."""
+"""The optimiser: two lists of passes, each run on one function at a time, callees first."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 
-from simplc.ir import call_graph
-from simplc.ir.nodes import Function, Program
-from simplc.ir.verifier import InvalidIR, verify_function
+from simplc.ir import call_graph, walk
+from simplc.ir.nodes import Program
 from simplc.nesting import deep_recursion
 from simplc.optimize import (
     dead_code,
     exit_flags,
     hoist,
     inline,
+    leap,
     memoise,
     recursion,
     simplify,
@@ -18,13 +18,12 @@ from simplc.optimize import (
     solve_loops,
     unwind,
 )
+from simplc.optimize.budget import Budget, budget_of
 from simplc.optimize.context import Context
-from simplc.optimize.notes import Note
+from simplc.optimize.notes import Fault, Note, Report
+from simplc.optimize.pass_manager import Pass, run_passes
 
-__all__ = ["Note", "optimize"]
-
-Pass = Callable[[Function, Context], bool]
-"""Rewrites a function in place, and says whether there is anything new for other passes to see."""
+__all__ = ["Fault", "Note", "Report", "optimize"]
 
 PASSES: list[Pass] = [
     inline.run,
@@ -41,39 +40,52 @@ PASSES: list[Pass] = [
     simplify.run,
     dead_code.run,
     solve_loops.run,
-    skip_runs.run,
     simplify.run,
     dead_code.run,
+]
+"""These make a function plainer, for its callers to build on."""
+
+LATE_PASSES: list[Pass] = [
+    skip_runs.run,
+    leap.run,
     hoist.run,
     memoise.run,
 ]
+"""These speed up what could not be solved, and would hide its meaning from a caller."""
+
+_LEAST_STEPS = 450_000
+_STEPS_PER_INSTRUCTION = 400
+_FEW_PAGES = 2000  # instructions
 
 
 @deep_recursion()
-def optimize(program: Program, *, verify: bool = False) -> list[Note]:
-    """Rewrite `program` in place. With `verify`, check the IR after every pass."""
+def optimize(program: Program, *, verify: bool = False, steps: int | None = None) -> Report:
+    """Rewrite `program` in place. With `verify`, check every pass, and let its faults be raised."""
+    size = sum(walk.size(function.body) for function in program.functions.values())
     context = Context(program)
+    steps = steps or _LEAST_STEPS + _STEPS_PER_INSTRUCTION * max(size - _FEW_PAGES, 0)
+    with budget_of(steps) as budget:
+        _sweep(PASSES, program, context, budget, verify)
+        _sweep(LATE_PASSES, program, context, budget, verify)
+    return context.notes.report()
+
+
+def _sweep(
+    passes: Sequence[Pass], program: Program, context: Context, budget: Budget, verify: bool
+) -> None:
     functions = program.functions
-    for group in call_graph.components(functions, list(functions)):
+    own = [name for name, function in functions.items() if not function.fallback]
+    sizes = {name: walk.size(functions[name].body) for name in own}
+    to_come = total = sum(sizes.values())
+    shared_out = max(budget.left, 0) // 3  # by size; the rest goes to whichever needs it first
+    for group in call_graph.components(functions, own):
         context.summarise(group)
-        for name in group:
-            _run_passes(functions[name], context, verify)
+        for name in filter(sizes.__contains__, group):
+            to_come -= sizes[name]
+            budget.reserved = shared_out * to_come // total
+            run_passes(passes, name, context, verify)
         context.summarise(group)
-    used = call_graph.components(functions, call_graph.roots(program))
-    program.functions = {name: functions[name] for group in used for name in group}
-    return context.notes.notes()
-
-
-def _run_passes(function: Function, context: Context, verify: bool) -> None:
-    up_to_date: set[Pass] = set()  # these have seen the function as it is now
-    for run in PASSES:
-        if run in up_to_date:
-            continue
-        if run(function, context):
-            up_to_date.clear()
-        up_to_date.add(run)
-        if verify:
-            try:
-                verify_function(function, context.functions)
-            except InvalidIR as fault:
-                raise InvalidIR(f"after {run.__module__}, {fault}") from None
+    groups = call_graph.components(functions, call_graph.roots(program))
+    used = {name: functions[name] for group in groups for name in group}
+    functions.clear()
+    functions.update(used)

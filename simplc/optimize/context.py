@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import Flag, auto
 
 from simplc.ir import call_graph, walk
-from simplc.ir.nodes import Apply, Block, Call, Function, Instruction, Loop, Program
+from simplc.ir.nodes import Apply, Block, Call, Function, Instruction, Loop, Program, Var, Yield
 from simplc.ir.operations import Effect
 from simplc.optimize.notes import Notebook
 
@@ -64,6 +64,17 @@ class Context:
         for behaviour in set(map(self.behaviour, walk.instructions(body))):
             total |= behaviour
         return total
+
+    def outline(self, body: Block, name: str) -> Block:
+        """Copy `body` to a fallback function, and return a block that calls it."""
+        inputs = walk.free_variables(body)
+        params = [var.twin() for var in inputs]
+        copied = walk.copy(body, dict(zip(inputs, params, strict=True)))
+        leaf = next(block.exit for block in walk.tails(body) if isinstance(block.exit, Yield))
+        results = [Var(value.type) for value in leaf.values]
+        fallback = Function(name, params, [r.type for r in results], copied, fallback=True)
+        self.add_function(fallback)
+        return Block([Call(results, fallback.name, list(inputs))], Yield(list(results)))
 
     def add_function(self, function: Function) -> None:
         """Add a function, under its name or one like it that is still free."""

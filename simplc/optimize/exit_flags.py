@@ -5,15 +5,18 @@ the next iteration the last. That iteration is copied to where the value is give
 becomes a constant. It runs before the solver, which then finds the real exit test in the body.
 """
 
+from functools import partial
+
 from simplc.ir import operations as op
 from simplc.ir import walk
 from simplc.ir.nodes import Apply, Block, Branch, Const, Function, Loop, Repeat, Value, Var, Yield
 from simplc.ir.types import Type
 from simplc.optimize.algebra.facts import NO_FACTS
-from simplc.optimize.algebra.meanings import Surroundings, Unsolved
+from simplc.optimize.algebra.reading import Stance, Surroundings
 from simplc.optimize.algebra.rewriting import simplify
 from simplc.optimize.algebra.rules import eq
-from simplc.optimize.algebra.terms import FALSE, TooComplex
+from simplc.optimize.algebra.terms import FALSE
+from simplc.optimize.budget import attempt
 from simplc.optimize.context import Context
 from simplc.optimize.recurrences.recurrence import read_loop
 
@@ -27,11 +30,13 @@ def run(function: Function, context: Context) -> bool:
     if not loops:
         return False
     surroundings = Surroundings(function, context.functions)
-    flags = [(loop, _find_flag(loop, surroundings)) for loop in reversed(loops)]
+    flags = [(loop, attempt(partial(_find_flag, loop, surroundings))) for loop in reversed(loops)]
+    changed = False
     for loop, position in flags:
-        if position is not None and not walk.is_larger(loop.body, _LARGEST):
+        if isinstance(position, int) and not walk.is_larger(loop.body, _LARGEST):
             _leave_at_once(loop, position)
-    return any(position is not None for _, position in flags)
+            changed = True
+    return changed
 
 
 def _repeats(loop: Loop) -> list[Block]:
@@ -54,15 +59,13 @@ def _suspects(loop: Loop) -> list[int]:
 def _find_flag(loop: Loop, surroundings: Surroundings) -> int | None:
     if not 0 < len(_repeats(loop)) <= _MOST_PATHS or not walk.tails_reaching(Yield, loop.body):
         return None
-    try:
-        recurrence = read_loop(loop, walk.tails_reaching(Repeat, loop.body), surroundings)
-        starts = list(recurrence.start.items())
-        for position in [] if recurrence.exit_assumptions else _suspects(loop):
-            changed = NO_FACTS.assume(eq(*starts[position]), False)
-            if simplify(recurrence.continues, changed) == FALSE:
-                return position
-    except (Unsolved, TooComplex):
-        pass
+    repeating = walk.tails_reaching(Repeat, loop.body)
+    recurrence = read_loop(loop, repeating, surroundings, Stance.CAUTIOUS).unconditional()
+    starts = list(recurrence.start.items())
+    for position in _suspects(loop):
+        changed = NO_FACTS.assume(eq(*starts[position]), False)
+        if simplify(recurrence.continues, changed) == FALSE:
+            return position
     return None
 
 

@@ -1,9 +1,13 @@
-"""The record that `--explain` prints."""
+"""The record that `--explain` prints, and of the optimiser's own faults."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 
 from simplc.ir import walk
 from simplc.ir.nodes import Function, Loop, Origin, Program
+from simplc.optimize.budget import OUT_OF_BUDGET
 
 
 @dataclass(frozen=True, order=True)
@@ -12,6 +16,21 @@ class Note:
 
     origin: Origin
     text: str
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A pass failed through a mistake of ours, and was left out."""
+
+    origin: Origin | None  # of the function
+    stage: str
+    error: str
+
+
+@dataclass(frozen=True)
+class Report:
+    notes: list[Note]
+    faults: list[Fault]
 
 
 @dataclass
@@ -26,24 +45,46 @@ class _Entry:
 class Notebook:
     def __init__(self, program: Program) -> None:
         self._entries = {
-            node.origin: _Entry()
-            for function in program.functions.values()
-            for node in walk.instructions(function.body)
-            if isinstance(node, Loop) and node.origin
+            origin: _Entry() for f in program.functions.values() for origin in _loop_origins(f)
         }
+        self._cut_short: dict[Origin, None] = {}
+        self._faults: list[Fault] = []
+        self._pending: list[Callable[[], object]] = []
+
+    @contextmanager
+    def draft(self) -> Iterator[list[Callable[[], object]]]:
+        """What a pass notes counts only if it finishes, and does not clear this list."""
+        self._pending = []
+        yield self._pending
+        for write in self._pending:
+            write()
 
     def became_loop(self, function: Function, how: str) -> None:
         if function.origin:
-            self._entries.setdefault(function.origin, _Entry(function.name, f"{how}; the loop is "))
+            entry = _Entry(function.name, f"{how}; the loop is ")
+            self._pending.append(partial(self._entries.setdefault, function.origin, entry))
 
     def mentions(self, function: Function) -> bool:
         return function.origin in self._entries
 
     def improved(self, origin: Origin | None, within: Function, outcome: str) -> None:
-        self._record(origin, within, outcome, improved=True)
+        self._pending.append(partial(self._record, origin, within, outcome, improved=True))
 
     def left_alone(self, origin: Origin | None, within: Function, reason: str) -> None:
-        self._record(origin, within, f"left alone, because {reason}", improved=False)
+        outcome = f"left alone, because {reason}"
+        self._pending.append(partial(self._record, origin, within, outcome, improved=False))
+
+    def gave_up(self, function: Function, reason: str) -> None:
+        """A whole pass did, so it may not have looked at the function's loops."""
+        if function.origin and reason == OUT_OF_BUDGET:
+            self._cut_short[function.origin] = None
+        for origin in _loop_origins(function):
+            if self._entries[origin].owner is None or self._entries[origin].improved:
+                self._record(origin, function, f"left alone, because {reason}", improved=False)
+
+    def fault(self, function: Function, stage: str, error: Exception) -> None:
+        self._faults.append(Fault(function.origin, stage, type(error).__name__))
+        self.gave_up(function, "the optimiser failed")
 
     def _record(
         self, origin: Origin | None, within: Function, outcome: str, improved: bool
@@ -57,6 +98,14 @@ class Notebook:
             place = within.origin.label if within.origin else "the top level"
             entry.elsewhere = f"; but its copy in {place} is {outcome}"
 
-    def notes(self) -> list[Note]:
-        entries = self._entries.items()
-        return sorted(Note(origin, e.prefix + e.outcome + e.elsewhere) for origin, e in entries)
+    def report(self) -> Report:
+        notes = [Note(at, e.prefix + e.outcome + e.elsewhere) for at, e in self._entries.items()]
+        notes += [
+            Note(at, f"not fully optimised, because {OUT_OF_BUDGET}") for at in self._cut_short
+        ]
+        return Report(sorted(notes), list(dict.fromkeys(self._faults)))
+
+
+def _loop_origins(function: Function) -> Iterator[Origin]:
+    nodes = walk.instructions(function.body)
+    return (node.origin for node in nodes if isinstance(node, Loop) and node.origin)

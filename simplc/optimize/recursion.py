@@ -7,10 +7,10 @@ which may be done early. Tree recursion is left whole for `memoise`.
 """
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 from simplc.ir import walk
-from simplc.ir.builder import Builder
 from simplc.ir.nodes import (
     Block,
     Branch,
@@ -26,9 +26,10 @@ from simplc.ir.nodes import (
 )
 from simplc.ir.types import Type
 from simplc.optimize.algebra.facts import NO_FACTS
-from simplc.optimize.algebra.meanings import Reader, Surroundings, Unsolved
+from simplc.optimize.algebra.reading import Surroundings, read_block
 from simplc.optimize.algebra.rewriting import same, substitute
-from simplc.optimize.algebra.terms import ONE, TRUE, ZERO, Interval, Symbol, Term, TooComplex
+from simplc.optimize.algebra.terms import ONE, ZERO, Interval, Symbol, Term
+from simplc.optimize.budget import attempt
 from simplc.optimize.context import Context
 
 _LARGEST_COPY = 400
@@ -84,7 +85,7 @@ def run(function: Function, context: Context) -> bool:
     sites = [
         (block, index, call, line)
         for block, index, call, rest in call_sites(function)
-        if (line := _use_of_result(call, rest, surroundings, bounds))
+        if (line := attempt(partial(_use_of_result, call, rest, surroundings, bounds)))
     ]
     if not sites:
         return True
@@ -95,10 +96,9 @@ def run(function: Function, context: Context) -> bool:
     scale, offset = map(surroundings.term, carried) if accumulates else (ONE, ZERO)
 
     def finish(block: Block, terms: list[Term]) -> list[Value]:
-        builder = Builder()
-        lowering = surroundings.lowering(builder)
+        lowering = surroundings.lowering()
         values = [lowering.value(term) for term in terms]
-        block.instructions += builder.close(Yield([])).instructions
+        block.instructions += lowering.close(Yield([])).instructions
         return values
 
     for block, index, call, (factor, addend) in sites:
@@ -175,13 +175,7 @@ def _use_of_result(
     if [result.type for result in call.results] != [Type.INT]:
         return None
     result = Symbol("result", bounds)
-    reader = Reader(surroundings, {call.results[0]: result})
-    try:
-        [returned] = reader.evaluate(rest, TRUE)
-        addend = substitute(returned, {result: 0})
-        factor = substitute(returned, {result: 1}) - addend
-        is_linear = same(returned, factor * result + addend, NO_FACTS)
-    except (Unsolved, TooComplex):
-        return None
-    small = factor.size + addend.size < 100
-    return (factor, addend) if is_linear and small and not reader.assumptions else None
+    [returned] = read_block(rest, {call.results[0]: result}, surroundings).unconditional()
+    addend = substitute(returned, {result: 0})
+    factor = substitute(returned, {result: 1}) - addend
+    return (factor, addend) if same(returned, factor * result + addend, NO_FACTS) else None

@@ -8,7 +8,7 @@ and loops that have become straight code. It leaves dead code behind.
 """
 
 from collections.abc import Hashable, Sequence
-from functools import reduce
+from functools import partial, reduce
 
 from simplc.ir import operations as op
 from simplc.ir import walk
@@ -32,7 +32,7 @@ from simplc.ir.types import Type
 from simplc.optimize.algebra import intervals, rewriting
 from simplc.optimize.algebra.facts import NO_FACTS, Facts
 from simplc.optimize.algebra.lowering import Lowering
-from simplc.optimize.algebra.meanings import is_integer_arithmetic, promised_bounds
+from simplc.optimize.algebra.reading import is_integer_arithmetic, promised_bounds
 from simplc.optimize.algebra.rules import apply, le, select
 from simplc.optimize.algebra.terms import (
     Interval,
@@ -40,14 +40,15 @@ from simplc.optimize.algebra.terms import (
     Sum,
     Symbol,
     Term,
-    TooComplex,
     args_of,
     subterms,
 )
+from simplc.optimize.budget import Failure, attempt
 from simplc.optimize.context import Behaviour, Context
 
 _LARGEST_TERM = 24
 _MOST_ARMS = 6
+_STEPS_FOR_A_CHOICE = 10_000
 
 _Leaves = list[tuple[Yield | Repeat, Facts]]
 
@@ -161,20 +162,17 @@ class _Simplifier:
         return facts
 
     def _arithmetic(self, node: Apply, facts: Facts) -> None:
-        try:
-            term = apply(node.operation, *[self._term(arg) for arg in node.args], facts=facts)
-        except TooComplex:
+        operands = [self._term(arg) for arg in node.args]
+        term = attempt(lambda: apply(node.operation, *operands, facts=facts))
+        if isinstance(term, Failure):
             self._once(node, node.operation)
-            return
-        if not self._use_term(node.results[0], term, facts):
+        elif not self._use_term(node.results[0], term, facts):
             self._builder.add(node)
             self._remember(node.results[0], term, facts)
 
     def _use_term(self, var: Var, term: Term, facts: Facts) -> bool:
         """Compute `var` from `term`, if that is cheap."""
-        is_line = (
-            isinstance(term, Sum) and term.size == 2
-        )  # so that a * x + b absorbs further steps
+        is_line = isinstance(term, Sum) and term.size == 2  # so a * x + b absorbs further steps
         if not self._lowering.costs_at_most(term, 2 if is_line else 1):
             return False
         value = self._lowering.value(term, var.name)
@@ -222,14 +220,15 @@ class _Simplifier:
             if len(yielded := {leaf.values[index] for leaf, _ in leaves}) == 1:
                 self._replace([result], list(yielded))
             elif result.type is Type.INT:
-                term = self._choice(body, index, facts) if len(leaves) <= _MOST_ARMS else None
-                if term is None or any(symbol.serial > last_outer for symbol in term.symbols):
+                choice = partial(self._choice, body, index, facts)
+                term = attempt(choice, _STEPS_FOR_A_CHOICE) if len(leaves) <= _MOST_ARMS else None
+                if not term or any(symbol.serial > last_outer for symbol in term.symbols):
                     self.introduce(result, self._range_of_result(leaves, index))
                 elif not self._use_term(result, term, facts):
                     self._remember(result, term, facts)
         return facts
 
-    def _choice(self, body: Block, index: int, facts: Facts) -> Term | None:
+    def _choice(self, body: Block, index: int, facts: Facts) -> Term:
         """The term for one of the values that `body` yields."""
 
         def term_of(block: Block) -> Term:
@@ -240,13 +239,10 @@ class _Simplifier:
                 )
             return self._term(exit.values[index])
 
-        try:
-            term = rewriting.simplify(term_of(body), facts)
-            # Counting zeros usually comes with special cases that the instruction already has.
-            counts = [part for part in subterms(term) if args_of(part, op.CLZ)]
-            return next((count for count in counts if rewriting.same(term, count, facts)), term)
-        except TooComplex:
-            return None
+        term = rewriting.simplify(term_of(body), facts)
+        # Counting zeros usually comes with special cases that the instruction already has.
+        counts = [part for part in subterms(term) if args_of(part, op.CLZ)]
+        return next((count for count in counts if rewriting.same(term, count, facts)), term)
 
     def _range_of_result(self, leaves: _Leaves, index: int) -> Interval:
         yields = [(leaf, facts) for leaf, facts in leaves if isinstance(leaf, Yield)]

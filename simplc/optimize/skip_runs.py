@@ -7,21 +7,23 @@ It runs after `solve_loops`, on the loops that remain.
 """
 
 from dataclasses import replace
+from functools import partial
 
 from simplc.ir import operations as op
 from simplc.ir import walk
-from simplc.ir.builder import Builder
-from simplc.ir.nodes import Block, Branch, Function, Join, Loop, Repeat, Yield
-from simplc.optimize.algebra.meanings import Surroundings, Unsolved
-from simplc.optimize.algebra.rewriting import simplify
-from simplc.optimize.algebra.rules import all_of
-from simplc.optimize.algebra.terms import ONE, TooComplex, args_of, subterms
+from simplc.ir.nodes import Block, Function, Join, Loop, Repeat, Yield
+from simplc.optimize.algebra.conditional import Conditional
+from simplc.optimize.algebra.reading import Surroundings
+from simplc.optimize.algebra.rewriting import simplify, substitute
+from simplc.optimize.algebra.terms import ONE, Term, args_of, subterms
+from simplc.optimize.budget import Unsolved, attempt
 from simplc.optimize.context import Context
-from simplc.optimize.recurrences.recurrence import Recurrence, read_loop
+from simplc.optimize.recurrences.recurrence import Progress, read_loop
 from simplc.optimize.recurrences.solver import Solver
 
 _MOST_PATHS = 6
 _SHORT_RUN = 3
+_STEPS_FOR_A_PATH = 15_000
 
 
 def run(function: Function, context: Context) -> bool:
@@ -30,49 +32,42 @@ def run(function: Function, context: Context) -> bool:
     changed = False
     for loop in loops:
         ends = [block for block in walk.tails(loop.body) if isinstance(block.exit, Repeat)]
-        if 2 <= len(ends) <= _MOST_PATHS and not loop.brief and not _was_skipped(ends):
+        if 2 <= len(ends) <= _MOST_PATHS and not loop.brief:
             surroundings = surroundings or Surroundings(function, context.functions)
-            if sum(_skip(loop, end, surroundings) for end in ends):
-                outcome = "kept, but runs of repeated subtraction are skipped by division"
-                context.notes.improved(loop.origin, function, outcome)
-                changed = True
+            for end in ends:
+                if skip := attempt(partial(_skip, loop, end, surroundings), _STEPS_FOR_A_PATH):
+                    join = Join([param.twin() for param in loop.params], skip)
+                    end.instructions.append(join)
+                    end.exit = Repeat(list(join.results))
+                    outcome = "kept, but runs of repeated subtraction are skipped by division"
+                    context.notes.improved(loop.origin, function, outcome)
+                    changed = True
     return changed
 
 
-def _was_skipped(ends: list[Block]) -> bool:
-    """An inlined loop has been through this pass before."""
-    return any(isinstance(node, Join) for end in ends for node in end.instructions[-1:])
-
-
-def _only_strides(recurrence: Recurrence) -> bool:
-    """Whether each variable moves by a fixed amount, and one by more than 1."""
-    strides = {v: step - v for v, step in recurrence.step.items() if step != v}
-    fixed = not any(stride.mentions(strides.keys()) for stride in strides.values())
-    return fixed and not set(strides.values()) <= {ONE, -ONE}
-
-
-def _skip(loop: Loop, end: Block, surroundings: Surroundings) -> bool:
+def _skip(loop: Loop, end: Block, surroundings: Surroundings) -> Block:
+    """A block that yields the values with which to repeat, in place of those at `end`."""
     values = list(walk.operands(end.exit))
-    builder = Builder()
-    lowering = surroundings.lowering(builder)
-    try:
-        path = set(walk.path_to(end, loop.body))
-        recurrence = read_loop(replace(loop, args=values), path, surroundings)
-        if recurrence.assumptions or not _only_strides(recurrence):
-            return False
-        solver = Solver(replace(recurrence, continues=simplify(recurrence.continues)))
-        solver.solve(must_end=False)
-        if not any(args_of(part, op.UDIV) for part in subterms(solver.count)):
-            return False
-        is_long = solver.d.at(solver.d.continues, _SHORT_RUN)
-        test = lowering.value(all_of([is_long, solver.guard_for(solver.count)]))
-        state = solver.state_after(solver.count)
-        builder.open()
-        skipped = builder.close(Yield([lowering.value(state[v]) for v in recurrence.step]))
-    except (Unsolved, TooComplex):
-        return False
-    choice = builder.close(Branch(test, skipped, Block([], Yield(values))))
-    join = Join([param.twin() for param in loop.params], choice)
-    end.instructions.append(join)
-    end.exit = Repeat(list(join.results))
-    return True
+    path = set(walk.path_to(end, loop.body))
+    recurrence = read_loop(replace(loop, args=values), path, surroundings).unconditional()
+    strides = {v: step - v for v, step in recurrence.step.items() if step != v}
+    if any(stride.mentions(strides.keys()) for stride in strides.values()):
+        raise Unsolved("its variables do not move by fixed amounts")
+    if set(strides.values()) <= {ONE, -ONE}:
+        raise Unsolved("it only counts")
+    recurrence = replace(recurrence, continues=simplify(recurrence.continues))
+    soon = {v: v + _SHORT_RUN * stride for v, stride in strides.items()}
+
+    def is_worthwhile(reached: Progress) -> Term:
+        if not any(args_of(part, op.UDIV) for part in subterms(reached.count)):
+            raise Unsolved("it does not subtract repeatedly")
+        return substitute(substitute(recurrence.continues, soon), recurrence.start)
+
+    progress = Solver(Conditional(recurrence, []), must_end=False).complete().progress()
+    lowering = surroundings.lowering()
+    choice = lowering.guarded(
+        progress.provided_that(is_worthwhile),
+        lambda reached, inside: [inside.value(reached.state[v]) for v in recurrence.step],
+        lambda _: Block([], Yield(values)),
+    )
+    return lowering.close(choice)

@@ -6,46 +6,33 @@ If the closed form has a guard, the other inputs go to the original loop, which 
 function of its own to keep the fast path small. An enclosing loop sees through the guard.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from simplc.ir import walk
-from simplc.ir.builder import Builder
 from simplc.ir.nodes import (
     Block,
-    Branch,
-    Call,
     Function,
     Instruction,
     Join,
     Loop,
     Repeat,
     Value,
-    Var,
     Yield,
 )
 from simplc.ir.types import word
-from simplc.optimize.algebra.facts import NO_FACTS
-from simplc.optimize.algebra.intervals import UNSIGNED
+from simplc.optimize.algebra.describing import describe_guard
 from simplc.optimize.algebra.lowering import Lowering
-from simplc.optimize.algebra.meanings import Surroundings, Unsolved
-from simplc.optimize.algebra.rules import all_of, select, ule, ult
-from simplc.optimize.algebra.terms import FALSE, TRUE, Symbol, Term, TooComplex
+from simplc.optimize.algebra.reading import Surroundings
+from simplc.optimize.algebra.rules import ult
+from simplc.optimize.algebra.terms import FALSE, Symbol, Term
+from simplc.optimize.budget import Failure, Unsolved, attempt
 from simplc.optimize.context import Behaviour, Context
-from simplc.optimize.recurrences.greedy_division import greedy_division
-from simplc.optimize.recurrences.logarithmic import LinearSystem, bisect
-from simplc.optimize.recurrences.recurrence import Recurrence, State, read_loop
+from simplc.optimize.recurrences.logarithmic import LinearSystem, farthest_state
+from simplc.optimize.recurrences.recurrence import Progress, read_loop
 from simplc.optimize.recurrences.solver import Solver
 
-_Emit = Callable[[Lowering], list[Value]]
-
-
-@dataclass(frozen=True)
-class _Plan:
-    methods: tuple[str, ...]
-    guard: Term
-    last_state: _Emit
-    solver: Solver | None = None
+_STEPS_FOR_A_LOOP = 100_000
 
 
 def run(function: Function, context: Context) -> bool:
@@ -72,104 +59,60 @@ def _solve(
     repeating = walk.tails_reaching(Repeat, loop.body)
     if not repeating or (loop.brief and loop.origin is None):
         return []  # one for `simplify` to remove, or part of an earlier solution
-    try:
-        if not walk.tails_reaching(Yield, loop.body):
-            raise Unsolved("it never ends")
-        recurrence = read_loop(loop, repeating, surroundings)
-        plan = _plan(loop, recurrence)
-        builder = Builder()
-        lowering = surroundings.lowering(builder)
-        if plan.solver and plan.solver.search:
-            bisect(lowering, *plan.solver.search, least=1 << word().bits.bit_length() - 1)
-        if plan.guard == TRUE:
-            state = builder.close(Yield(plan.last_state(lowering)))
-        else:
-            test = lowering.value(plan.guard)
-            builder.open()
-            fast = builder.close(Yield(plan.last_state(lowering.nested())))
-            original = _original(loop, repeating, plan.solver, lowering.nested(), context)
-            state = builder.close(Branch(test, fast, _outline(original, function, context)))
-    except Unsolved as reason:
-        context.notes.left_alone(loop.origin, function, str(reason))
+    solution = _Solution(loop, repeating, function, context)
+    state = attempt(lambda: solution.last_state(surroundings), _STEPS_FOR_A_LOOP)
+    if isinstance(state, Failure):
+        context.notes.left_alone(loop.origin, function, state.reason)
         return []
-    except TooComplex:
-        context.notes.left_alone(loop.origin, function, "its formulas grow too large")
-        return []
-    outcome = f"solved: {', '.join(plan.methods) or 'a linear closed form'}"
-    if plan.guard != TRUE:
-        outcome += " (a run-time test keeps the loop for inputs where that does not hold)"
-    context.notes.improved(loop.origin, function, outcome)
+    context.notes.improved(loop.origin, function, solution.outcome)
     return [Join(loop.params, state), Join(loop.results, walk.cut_repeats(loop.body))]
 
 
-def _plan(loop: Loop, recurrence: Recurrence) -> _Plan:
-    def lowered(state: State) -> _Emit:
-        return lambda lowering: [lowering.value(state[v], v.name) for v in recurrence.step]
+@dataclass
+class _Solution:
+    loop: Loop
+    repeating: set[Block]
+    function: Function
+    context: Context
+    outcome: str = ""
 
-    if division := greedy_division(recurrence):
-        return _Plan(("hardware division",), division[1], lowered(division[0]))
-    solver = Solver(recurrence)
-    solver.solve()
-    if not solver.unsolved:
-        guard = solver.guard()
-        return _Plan(solver.d.methods, guard, lowered(solver.state_after(solver.count)), solver)
-    system = LinearSystem.read(list(solver.unsolved), recurrence.step)
-    if system is None or any(a.mentions(recurrence.step.keys()) for a in recurrence.assumptions):
-        is_certain = not (solver.d.guards or solver.d.assumptions or recurrence.assumptions)
-        loop.brief |= is_certain and NO_FACTS.range(solver.count, UNSIGNED)[1] <= word().bits
-        raise solver.failure()
-    guard = all_of([solver.guard(), ult(system.break_even, solver.count)])
-    if guard == FALSE:
+    def last_state(self, surroundings: Surroundings) -> Block:
+        """A block that yields the variables as they are in the last iteration."""
+        if not walk.tails_reaching(Yield, self.loop.body):
+            raise Unsolved("it never ends")
+        solver = Solver(read_loop(self.loop, self.repeating, surroundings))
+        self.loop.brief |= solver.is_brief
+        system = None if solver.is_complete else solver.linear_system()
+        progress, methods = solver.progress(), ", ".join(solver.methods) or "a linear closed form"
+        if system:
+            progress = progress.provided_that(lambda reached: _outweighs(system, reached.count))
+            methods = "a matrix power in logarithmic time"
+
+        def values(reached: Progress, lowering: Lowering) -> list[Value]:
+            known, start = reached.state, reached.recurrence.start
+            powered = system.emit(lowering, start, reached.count) if system else {}
+            return [lowering.value(known[v], v.name) if v in known else powered[v] for v in start]
+
+        lowering = surroundings.lowering()
+        self.outcome = f"solved: {methods}{progress.describe(describe_guard)}"
+        return lowering.close(lowering.guarded(progress, values, partial(self._fall_back, solver)))
+
+    def _fall_back(self, solver: Solver, lowering: Lowering) -> Block:
+        """Runs the loop up to its last iteration, and yields its variables."""
+        loop, body = self.loop, walk.until_exit(self.loop, self.loop.params)
+        args = loop.args
+        if solver.is_complete and Behaviour.FAILS in self.context.behaviour_in(body):
+            # Skip the iterations that cannot overflow. The loop then meets and locates the error.
+            safe = Symbol("safe", (0, word().max))
+            args = farthest_state(lowering, safe, solver.progress(safe))
+        results = lowering.builder.add(
+            Loop([p.twin() for p in loop.params], loop.params, args, body)
+        )
+        original = lowering.close(Yield(list(results)))
+        return self.context.outline(original, f"{self.function.name}.loop")
+
+
+def _outweighs(system: LinearSystem, count: Term) -> Term:
+    if (is_long := ult(min(system.break_even, word().half), count)) == FALSE:
         raise Unsolved("it is too short to gain from a matrix power")
-    known = solver.state_after(solver.count)
-
-    def last_state(lowering: Lowering) -> list[Value]:
-        powered = system.emit(lowering, recurrence.start, solver.count)
-        return [lowering.value(known[v]) if v in known else powered[v] for v in recurrence.step]
-
-    return _Plan(("a matrix power in logarithmic time",), guard, last_state, solver)
-
-
-def _original(
-    loop: Loop, repeating: set[Block], solver: Solver | None, lowering: Lowering, context: Context
-) -> Block:
-    """Runs the loop up to its last iteration, and yields its variables. Shares code with `loop`."""
-
-    def stepping(block: Block) -> Block:
-        if block not in repeating:
-            return Block([], Yield(list(loop.params)))
-        exit = block.exit
-        if isinstance(exit, Branch):
-            exit = Branch(exit.condition, stepping(exit.then), stepping(exit.otherwise))
-        return Block(block.instructions, exit)
-
-    body = stepping(loop.body)
-    builder = lowering.builder
-    builder.open()
-    args = loop.args
-    if solver and not solver.unsolved and Behaviour.FAILS in context.behaviour_in(body):
-        args = _skip_to_failure(solver, lowering)
-    results = [param.twin() for param in loop.params]
-    builder.add(Loop(results, loop.params, args, body))
-    return builder.close(Yield(list(results)))
-
-
-def _skip_to_failure(solver: Solver, lowering: Lowering) -> list[Value]:
-    """Skip the iterations that cannot overflow. The loop then meets and locates the error."""
-    safe = Symbol("safe", (0, word().max))
-    bisect(lowering, safe, all_of([ule(safe, solver.count), solver.guard_for(safe)]))
-    reached = solver.state_after(safe)
-    starts = solver.recurrence.start
-    return [lowering.value(select(safe, reached[v], start), v.name) for v, start in starts.items()]
-
-
-def _outline(body: Block, function: Function, context: Context) -> Block:
-    """Copy `body` to a fallback function, and return a block that calls it."""
-    inputs = walk.free_variables(body)
-    params = [var.twin() for var in inputs]
-    copied = walk.copy(body, dict(zip(inputs, params, strict=True)))
-    results = [Var(value.type) for value in walk.operands(body.exit)]
-    types = [result.type for result in results]
-    fallback = Function(f"{function.name}.loop", params, types, copied, fallback=True)
-    context.add_function(fallback)
-    return Block([Call(results, fallback.name, list(inputs))], Yield(list(results)))
+    return is_long

@@ -7,13 +7,13 @@ can recompute them and needs no stack. The solver then takes both loops.
 
 from simplc.ir import operations as op
 from simplc.ir import walk
-from simplc.ir.builder import Builder
 from simplc.ir.nodes import Apply, Block, Branch, Const, Function, Loop, Repeat, Var, Yield
 from simplc.ir.types import Type
-from simplc.optimize.algebra.meanings import Reader, Surroundings, Unsolved
+from simplc.optimize.algebra.reading import Surroundings, read_block
 from simplc.optimize.algebra.rewriting import substitute
 from simplc.optimize.algebra.rules import power_of_two
-from simplc.optimize.algebra.terms import TRUE, Number, Symbol, Term, TooComplex
+from simplc.optimize.algebra.terms import Number, Symbol, Term
+from simplc.optimize.budget import Unsolved, attempt
 from simplc.optimize.context import Context
 from simplc.optimize.recursion import CallSite, call_sites, is_linearly_recursive
 
@@ -28,9 +28,8 @@ def run(function: Function, context: Context) -> bool:
     if len(sites) != 1 or sum(c.callee == function.name for c in walk.calls(function.body)) != 1:
         return False
     params = [param.twin() for param in function.params]
-    try:
-        up = _way_up(function, sites[0], params, Surroundings(function, context.functions))
-    except (Unsolved, TooComplex):
+    surroundings = Surroundings(function, context.functions)
+    if not (up := attempt(lambda: _way_up(function, sites[0], params, surroundings))):
         return False
     down = _way_down(function, sites[0], params)
     up.args = list(down.results)
@@ -58,13 +57,15 @@ def _way_up(
     result, level = Var(Type.INT, "result"), Var(Type.INT, "level")
     arguments = [Symbol(f"argument {position}") for position in range(len(params))]
     known: dict[Var, Term] = dict(zip(function.params, arguments, strict=True))
-    reader = Reader(surroundings, known | {site.call.results[0]: surroundings.symbol(result)})
-    for earlier in walk.path_to(site.block, function.body)[:-1]:
-        reader.run(earlier.instructions, TRUE)
-    reader.run(site.block.instructions[: site.position], TRUE)
-    steps = dict(zip(arguments, reader.terms(site.call.args), strict=True))
-    [returned] = reader.evaluate(site.rest, TRUE)
-    if reader.assumptions or all(step != 2 * argument for argument, step in steps.items()):
+    known[site.call.results[0]] = surroundings.symbol(result)
+    earlier = walk.path_to(site.block, function.body)[:-1]
+    before = [node for block in earlier for node in block.instructions]
+    before += site.block.instructions[: site.position]
+    passed = read_block(Block(before, Yield(site.call.args)), known, surroundings).unconditional()
+    steps = dict(zip(arguments, passed, strict=True))
+    whole = Block(before + site.rest.instructions, site.rest.exit)
+    [returned] = read_block(whole, known, surroundings).unconditional()
+    if all(step != 2 * argument for argument, step in steps.items()):
         raise Unsolved("no argument doubles")
 
     depth = surroundings.symbol(level) - 1
@@ -76,8 +77,7 @@ def _way_up(
             at_depth[argument] = surroundings.term(param) + depth * (step - argument)
         else:
             raise Unsolved("an argument has no simple closed form")
-    builder = Builder()
-    lowering = surroundings.lowering(builder)
+    lowering = surroundings.lowering()
     again = Repeat([lowering.value(substitute(returned, at_depth)), lowering.value(depth)])
-    body = Block([], Branch(level, builder.close(again), Block([], Yield([result]))))
+    body = Block([], Branch(level, lowering.close(again), Block([], Yield([result]))))
     return Loop([Var(Type.INT)], [result, level], [], body, function.origin)

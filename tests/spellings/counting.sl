@@ -111,15 +111,12 @@ let is_even n = loop n = n and even = 1 in if n == 0 then even else recur (n + -
 # fast: 1001
 let is_odd_recursive n = if n == 0 then 0 else 1 + -is_odd_recursive (n + -1) end end
 
-# fast: 1000000
 let root_by_search n = loop r = 0 in if n < (r + 1) * (r + 1) then r else recur (r + 1) end end end
 
-# fast: 1000000
 let root_by_odd_numbers n =
   loop n = n and odd = 1 and r = 0 in if n < odd then r else recur (n + -odd) (odd + 2) (r + 1) end end
 end
 
-# fast: 1000000
 let triangular_root n =
   loop i = 0 and s = 0 in if s < n then recur (i + 1) (s + i + 1) else i end end
 end

@@ -27,6 +27,7 @@ from simplc.optimize.algebra.terms import (
     orient,
     product_of,
 )
+from simplc.optimize.budget import spend
 
 _MAX_FACTS = 24  # of each kind; older ones are forgotten, so deep nesting stays linear
 _MAX_ARCS = 4  # for one term
@@ -86,6 +87,7 @@ class Facts:
         """These facts, and that `term` is congruent to a number from `low` to `high`."""
         if isinstance(term, Number) or not 0 <= high - low < word().unsigned_max:
             return self
+        spend(4)
         core, sign, offset = orient(term)
         arc = (low - offset, high - offset) if sign > 0 else (offset - high, offset - low)
         arcs = dict(self._arcs)
@@ -120,6 +122,7 @@ class Facts:
         return cache.get(reading) or facts._work_out_range(term, reading, cache)
 
     def _work_out_range(self, term: Term, reading: int, cache: dict[int, Interval]) -> Interval:
+        spend(6 + len(self._gaps) // 2)
         # Gaps can lead back to this term; they then find what is known so far.
         cache[reading] = intervals.everything(reading)
         if reading == UNSIGNED and (signed := self.range(term))[0] >= 0:
@@ -182,6 +185,7 @@ class Facts:
         return self._narrow_by_gaps(parts, interval) if len(parts) > 1 else interval
 
     def _add_up(self, parts: Polynomial) -> Interval:
+        spend(len(parts))
         low = high = 0
         for monomial, times in parts.items():
             least, most = self.range(product_of(monomial)) if monomial else (1, 1)

@@ -1,15 +1,18 @@
 """Turns terms back into instructions."""
 
 from collections import ChainMap
-from collections.abc import MutableMapping
+from collections.abc import Callable, MutableMapping
+from typing import TypeVar
 
 from simplc.ir import operations as op
 from simplc.ir.builder import Builder
-from simplc.ir.nodes import Block, Branch, Const, Join, Value, Var, Yield
+from simplc.ir.nodes import Block, Branch, Const, Exit, Join, Value, Var, Yield
 from simplc.ir.types import Type, word
-from simplc.optimize.algebra.rules import negated
+from simplc.optimize.algebra.conditional import Conditional
+from simplc.optimize.algebra.rules import all_of, negated
 from simplc.optimize.algebra.terms import (
     ONE,
+    TRUE,
     Node,
     Number,
     Symbol,
@@ -22,6 +25,7 @@ from simplc.optimize.algebra.terms import (
 
 SLOW_OPERATIONS = {op.UDIV, op.UREM, op.POW, op.GEOMETRIC, op.CHOOSE}
 
+_T = TypeVar("_T")
 _Recipe = tuple[op.Operation, tuple[Term, ...]]
 
 
@@ -33,8 +37,25 @@ class Lowering:
         self._values = values
 
     def nested(self, more: dict[Term, Value] | None = None) -> "Lowering":
-        """For use inside a block, whose values must not be seen after it."""
-        return Lowering(self.builder, ChainMap(more or {}, self._values))
+        """Starts an inner block, whose values must not be seen after it."""
+        return Lowering(Builder(), ChainMap(more or {}, self._values))
+
+    def guarded(
+        self,
+        result: Conditional[_T, Term],
+        use: Callable[[_T, "Lowering"], list[Value]],
+        otherwise: Callable[["Lowering"], Block],
+    ) -> Exit:
+        """Test the conditions of `result`, and yield what `use` makes of it if they hold."""
+        conditions: list[Term] = []
+        value = result.accept(conditions.append)
+        if (guard := all_of(conditions)) == TRUE:
+            return Yield(use(value, self))
+        test, inside = self.value(guard), self.nested()
+        return Branch(test, inside.close(Yield(use(value, inside))), otherwise(self.nested()))
+
+    def close(self, exit: Exit) -> Block:
+        return self.builder.close(exit)
 
     def bind(self, symbol: Term, value: Value) -> None:
         self._values[symbol] = value
@@ -74,8 +95,8 @@ class Lowering:
         )
 
     def _arm(self, term: Term) -> Block:
-        self.builder.open()
-        return self.builder.close(Yield([self.nested().value(term)]))
+        inside = self.nested()
+        return inside.close(Yield([inside.value(term)]))
 
 
 def _recipe(term: Term) -> _Recipe:

@@ -24,7 +24,6 @@ from simplc.optimize.algebra.terms import (
     Sum,
     Symbol,
     Term,
-    TooComplex,
     args_of,
     as_term,
     combine,
@@ -32,6 +31,7 @@ from simplc.optimize.algebra.terms import (
     linear_in,
     subterms,
 )
+from simplc.optimize.budget import TooComplex, spend
 
 _MAX_CASES = 12
 
@@ -39,38 +39,59 @@ Replacement = Callable[[Term], Term | None]
 
 
 class _Rewriter:
-    def __init__(self, replace: Replacement | None, facts: Facts) -> None:
-        self._replace, self._facts = replace, facts
-        self._done = {} if replace or facts is NO_FACTS else facts.simplified
+    """Visits a subterm once for each set of facts that says something about it."""
 
-    def visit(self, old: Term) -> Term:
+    def __init__(self, replace: Replacement | None, merges_arms: bool = True) -> None:
+        self._replace, self._merges_arms = replace, merges_arms
+        self._done: dict[Facts, dict[Term, Term]] = {}
+        self._simplifier = _Rewriter(None, merges_arms) if replace else self
+
+    def visit(self, old: Term, facts: Facts) -> Term:
         if isinstance(old, Number):
             return old
-        new = self._done.get(old)
+        spend(1)
+        if not self._replace and not facts.concern(old):
+            facts = NO_FACTS
+        is_plain = self._merges_arms and not self._replace and facts is not NO_FACTS
+        done = facts.simplified if is_plain else self._done.setdefault(facts, {})
+        new = done.get(old)
         if new is None:
             given = self._replace(old) if self._replace else None
-            new = self._done[old] = simplify(given, self._facts) if given else self._rebuild(old)
+            new = self._simplifier.visit(given, facts) if given else self._rebuild(old, facts)
+            done[old] = new
         return new
 
-    def _rebuild(self, old: Term) -> Term:
-        facts = self._facts
+    def _rebuild(self, old: Term, facts: Facts) -> Term:
         if isinstance(old, Sum):
-            return pin(_find_masks(_absorb_twos(_map_factors(old, self.visit), facts)), facts)
+            factors = {factor: self.visit(factor, facts) for factor in dict.fromkeys(old.children)}
+            return pin(_find_masks(_absorb_twos(_with_factors(old, factors), facts)), facts)
         if not isinstance(old, Node):
             return pin(old, facts)
         if old.operation is op.SELECT:
-            return _rewrite_choice(truthy(self.visit(old.args[0])), old, self._replace, facts)
+            return self._choice(old, facts)
         if old.operation is op.AND and len(members := conjuncts(old)) > 1:
-            return pin(_drop_implied([truthy(self.visit(m)) for m in members], facts), facts)
-        args = tuple([self.visit(arg) for arg in old.args])
+            return pin(_drop_implied([truthy(self.visit(m, facts)) for m in members], facts), facts)
+        args = tuple([self.visit(arg, facts) for arg in old.args])
         if args == old.args and not facts.concern(old):
             return old
         return apply(old.operation, *args, facts=facts)
 
+    def _choice(self, choice: Node, facts: Facts) -> Term:
+        condition, then, otherwise = truthy(self.visit(choice.args[0], facts)), *choice.args[1:]
+        known = facts.truth(condition)
+        if known is not None:
+            return self.visit(then if known else otherwise, facts)
+        if opposite := negated(condition):
+            condition, then, otherwise = opposite, otherwise, then
+        then = self.visit(then, facts.assume(condition))
+        otherwise = self.visit(otherwise, facts.assume(condition, False))
+        merged = self._merges_arms and _one_arm_for_both(condition, then, otherwise, facts)
+        return merged or apply(op.SELECT, condition, then, otherwise, facts=facts)
+
 
 def rewrite(term: Term, replace: Replacement | None, facts: Facts = NO_FACTS) -> Term:
     """Rebuild `term` under `facts`, which speak of the result, replacing subterms outside in."""
-    return _Rewriter(replace, facts).visit(term)
+    return _Rewriter(replace).visit(term, facts)
 
 
 def simplify(term: Term, facts: Facts = NO_FACTS) -> Term:
@@ -88,14 +109,14 @@ def substitute(term: Term, values: Mapping[Symbol, Term | int], facts: Facts = N
     return rewrite(term, replace, facts)
 
 
-def _map_factors(polynomial: Sum, change: Callable[[Term], Term]) -> Term:
-    if all(change(factor) == factor for factor in polynomial.children):
+def _with_factors(polynomial: Sum, factors: dict[Term, Term]) -> Term:
+    if all(new == old for old, new in factors.items()):
         return polynomial
     total: Polynomial = {}
     for monomial, coefficient in polynomial.parts.items():
-        product = change(monomial[0]) if monomial else Number(1)
+        product = factors[monomial[0]] if monomial else Number(1)
         for factor in monomial[1:]:
-            product *= change(factor)
+            product *= factors[factor]
         total = combine(total, product.parts, coefficient)
     return from_parts(total)
 
@@ -138,26 +159,17 @@ def _drop_implied(members: list[Term], facts: Facts) -> Term:
     return all_of(members)
 
 
-def _rewrite_choice(
-    condition: Term, choice: Node, replace: Replacement | None, facts: Facts
-) -> Term:
-    _, then, otherwise = choice.args
-    known = facts.truth(condition)
-    if known is not None:
-        return rewrite(then if known else otherwise, replace, facts)
-    if opposite := negated(condition):
-        condition, then, otherwise = opposite, otherwise, then
-    then = rewrite(then, replace, facts.assume(condition))
-    otherwise = rewrite(otherwise, replace, facts.assume(condition, False))
+def _one_arm_for_both(condition: Term, then: Term, otherwise: Term, facts: Facts) -> Term | None:
+    """An arm that is also right for the one value at which the other is chosen."""
     if (args := args_of(condition, op.EQ)) and agree_where(args[0] - args[1], then, otherwise):
         return otherwise
-    if args := args_of(condition, op.LT):  # the facts may be out by one where it makes no odds
+    if args := args_of(condition, op.LT):
         a, b = args
         if facts.less(b, a) is False and agree_where(a - b, then, otherwise):
             return then
         if facts.less(a, b - 1) is False and agree_where(a - b + 1, then, otherwise):
             return otherwise
-    return apply(op.SELECT, condition, then, otherwise, facts=facts)
+    return None
 
 
 def agree_where(zero: Term, a: Term, b: Term) -> bool:
@@ -166,7 +178,10 @@ def agree_where(zero: Term, a: Term, b: Term) -> bool:
         if isinstance(symbol, Symbol) and (line := linear_in(zero, symbol)):
             slope, intercept = line
             if slope in (Number(1), Number(-1)):
-                return substitute(a - b, {symbol: -slope * intercept}) == ZERO
+                root: dict[Term, Term] = {symbol: -slope * intercept}
+                # Merging would come back here for every choice inside, in exponential time.
+                rewriter = _Rewriter(root.get, merges_arms=False)
+                return rewriter.visit(a - b, NO_FACTS) == ZERO
     return False
 
 

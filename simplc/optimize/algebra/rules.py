@@ -29,6 +29,7 @@ from simplc.optimize.algebra.terms import (
     orient,
     product_of,
 )
+from simplc.optimize.budget import spend
 
 _Rule = Callable[..., Term | None]
 _RULES: dict[op.Operation, _Rule] = {
@@ -43,6 +44,7 @@ _COMMUTATIVE = {op.AND, op.OR, op.XOR, op.UMIN, op.SATURATING_ADD, op.SATURATING
 
 
 def apply(operation: op.Operation, *operands: Term | int, facts: Facts = NO_FACTS) -> Term:
+    spend(4)
     args = [as_term(operand) for operand in operands]
     values = [arg.value for arg in args if isinstance(arg, Number)]
     if len(values) == len(args):

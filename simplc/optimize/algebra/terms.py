@@ -7,17 +7,18 @@ terms is right for all values.
 from __future__ import annotations
 
 import zlib
-from collections.abc import Iterable, Iterator, Set
+from collections.abc import Iterator, Sequence, Set
 from operator import attrgetter
 
 from simplc.ir.operations import Operation
 from simplc.ir.types import word, wrap
+from simplc.optimize.budget import TooComplex, spend
 
 # These bound the work on any one term, which keeps the optimiser linear in the program's size.
-_MAX_SIZE = 600
+_MAX_EXTENT = 600
 _MAX_DEPTH = 32
-_MAX_PRODUCTS = 64
-_MAX_DEGREE = 10
+_MAX_PRODUCTS = 128
+_MAX_DEGREE = 24
 
 Interval = tuple[int, int]
 """Of true integers. A word is in it if it is congruent to a member."""
@@ -28,26 +29,28 @@ Monomial = tuple["Term", ...]
 Polynomial = dict[Monomial, int]
 
 
-class TooComplex(Exception):
-    """A term would be too large to be worth reasoning about."""
-
-
 class Term:
     """Immutable. `rank` is a hash that is the same in every run, so the output is as well."""
 
-    __slots__ = ("depth", "intervals", "rank", "size", "symbols")
+    __slots__ = ("depth", "extent", "intervals", "rank", "size", "symbols")
 
-    def _measure(self, rank: int, children: Iterable[Term]) -> None:
-        size, depth = 1, 0
+    def _measure(self, rank: int, children: Sequence[Term]) -> None:
+        spend(2 + len(children))
+        size, extent, depth = 1, 1, 0
         symbols: frozenset[Symbol] = frozenset()
+        previous = None
         for child in children:
             size += child.size
-            depth = max(depth, child.depth)
-            symbols = symbols | child.symbols if symbols else child.symbols
-        if size > _MAX_SIZE or depth >= _MAX_DEPTH:
+            if child is not previous:
+                extent += child.extent
+                depth = max(depth, child.depth)
+                symbols = symbols | child.symbols if symbols else child.symbols
+            previous = child
+        if extent > _MAX_EXTENT or depth >= _MAX_DEPTH:
             raise TooComplex
         self.rank = rank
         self.size: int = size
+        self.extent: int = extent  # the size, with a power counted as one factor
         self.depth: int = depth + 1
         self.symbols: frozenset[Symbol] = symbols
         self.intervals: dict[int, Interval] = {}  # a cache for `Facts`
@@ -61,7 +64,7 @@ class Term:
         return self.parts.get((), 0)
 
     @property
-    def children(self) -> Iterable[Term]:
+    def children(self) -> Sequence[Term]:
         return ()
 
     def mentions(self, symbols: Set[Symbol]) -> bool:
@@ -90,6 +93,7 @@ class Term:
         left, right = self.parts, _parts(other)
         if len(left) * len(right) > _MAX_PRODUCTS:
             raise TooComplex
+        spend(len(left) * len(right))
         product: Polynomial = {}
         for a, a_times in left.items():
             for b, b_times in right.items():
@@ -156,7 +160,7 @@ class Node(Term):
         self._measure(hash((zlib.crc32(operation.name.encode()), *args)), args)
 
     @property
-    def children(self) -> Iterable[Term]:
+    def children(self) -> Sequence[Term]:
         return self.args
 
     def __eq__(self, other: object) -> bool:
@@ -187,7 +191,7 @@ class Sum(Term):
         return self._parts
 
     @property
-    def children(self) -> Iterable[Term]:
+    def children(self) -> Sequence[Term]:
         return [factor for monomial in self._parts for factor in monomial]
 
     def __eq__(self, other: object) -> bool:
@@ -212,6 +216,7 @@ def as_term(value: Term | int) -> Term:
 
 def combine(a: Polynomial, b: Polynomial, times: int) -> Polynomial:
     """a + times * b, without wrapping."""
+    spend(1 + len(b) // 4)
     total = dict(a)
     for monomial, coefficient in b.items():
         if collected := total.get(monomial, 0) + times * coefficient:
@@ -252,6 +257,7 @@ def subterms(term: Term) -> Iterator[Term]:
         if entered:
             yield current
         elif current not in seen:
+            spend(1)
             seen.add(current)
             pending.append((current, True))
             pending += [(child, False) for child in current.children]

@@ -5,6 +5,7 @@ The test may be stricter than needed, which only sends more inputs to the origin
 
 from collections.abc import Callable
 from functools import reduce
+from typing import NamedTuple
 
 from simplc.ir import operations as op
 from simplc.ir.types import word
@@ -31,6 +32,7 @@ from simplc.optimize.algebra.terms import (
     Symbol,
     Term,
     collect,
+    from_parts,
 )
 from simplc.optimize.recurrences.trip_counts import NEVER, Order, first
 
@@ -47,8 +49,17 @@ def _is_subtracted(coefficient: Term) -> bool:
     return any(times < 0 for times in coefficient.parts.values())
 
 
+class _Travel(NamedTuple):
+    start: Term
+    rise: Term
+    fall: Term
+
+
 class Iterations:
-    """The iterations k < count. `variables` gives ceilings for other symbols that vary."""
+    """The iterations k < count. `variables` gives ceilings for other symbols that vary.
+
+    `loosely` also bounds terms that have a rising and a falling part, which is seldom tight.
+    """
 
     def __init__(
         self,
@@ -56,11 +67,13 @@ class Iterations:
         count: Term,
         facts: Facts,
         variables: dict[Symbol, Callable[["Iterations"], Term | None]] | None = None,
+        loosely: bool = False,
     ) -> None:
-        self.count = count
+        self.count, self._loosely = count, loosely
         self._k, self._facts = k, facts
         self._variables = variables or {}
         self._varying = {k, *self._variables}
+        self._ceilings: dict[Term, Term | None] = {}
 
     def throughout(self, condition: Term) -> Term | None:
         if not condition.mentions(self._varying):
@@ -75,21 +88,37 @@ class Iterations:
         if order and order.low == ZERO and not order.strict and (top := self.ceiling(order.high)):
             return le(0, top)
         only_k = not condition.mentions(self._variables.keys())
-        if only_k and (count := first(negate(condition), self._k, self._facts)):
-            return all_of([count.safe, ule(self.count, count.steps)])
+        if only_k and (count := first(negate(condition), self._k, self._facts, must_hold=False)):
+            needs: list[Term] = []
+            return all_of([ule(self.count, count.accept(needs.append)), *needs])
         return self._never_crossing(order) if order else None
 
     def _never_crossing(self, order: Order) -> Term | None:
-        """For a low side that only rises from its invariant part, and a high one that falls."""
-        low, high = [collect(s, self._varying).get((), ZERO) for s in (order.low, order.high)]
-        rise, fall = self.ceiling(order.low - low), self.ceiling(high - order.high)
-        if rise is None or fall is None:
+        """Each side starts at its invariant part, and rises and falls by at most so much."""
+        low, high = self._travel(order.low), self._travel(order.high)
+        if low is None or high is None:
             return None
-        room = apply(op.SPAN, low, high) + (not order.strict)
-        return all_of([le(low, high), ult(saturating_sum(rise, fall), room)])
+        room = apply(op.SPAN, low.start, high.start) + (not order.strict)
+        closing = saturating_sum(low.rise, high.fall)
+        unwrapped = ule(high.rise, word().max - high.start), ule(low.fall, low.start - word().min)
+        return all_of([le(low.start, high.start), ult(closing, room), *unwrapped])
+
+    def _travel(self, term: Term) -> _Travel | None:
+        start = collect(term, self._varying).get((), ZERO)
+        gains = from_parts({m: c for m, c in (term - start).parts.items() if c > 0})
+        losses = start + gains - term
+        if ZERO not in (gains, losses) and not self._loosely:
+            return None
+        rise, fall = self.ceiling(gains), self.ceiling(losses)
+        return _Travel(start, rise, fall) if rise and fall else None
 
     def ceiling(self, term: Term) -> Term | None:
         """An unsigned bound on `term` in all the iterations. It saturates and never wraps."""
+        if term not in self._ceilings:
+            self._ceilings[term] = self._ceiling(term)
+        return self._ceilings[term]
+
+    def _ceiling(self, term: Term) -> Term | None:
         if not term.mentions(self._varying):
             return term
         if term == self._k:

@@ -169,6 +169,5 @@ def _turning_point(d: Derivation, test: Term) -> tuple[Term, Term] | None:
             # It must not wrap around and come back.
             moving = low[1] if low[0] == closing else ~high[1]
             d.assume(ule(d.k, apply(op.UDIV, word().max - moving, closing)))
-            d.guard(count.safe, count.hit)
-            return candidate, count.steps
+            return candidate, count.accept(d.guard)
     return None

@@ -98,10 +98,10 @@ def stopping(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form |
                 moved = substitute(moves, {variable: start + d.k * strides[0]})
                 if (count := first(negate(moved), d.k, d.always)) is None:
                     return None
-                d.guard(count.safe, count.hit)
+                steps = count.accept(d.guard)
                 d.used("a count that stops")
-                closed = start + strides[0] * apply(op.UMIN, d.k, count.steps)
-                return Form(closed, split_on(moves, ult(d.k, count.steps)))
+                closed = start + strides[0] * apply(op.UMIN, d.k, steps)
+                return Form(closed, split_on(moves, ult(d.k, steps)))
     return None
 
 

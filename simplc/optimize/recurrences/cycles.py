@@ -1,9 +1,12 @@
 """Variables that cycle through a few states, and are simple over one whole cycle."""
 
+from functools import partial
+
 from simplc.ir import operations as op
 from simplc.optimize.algebra.rewriting import simplify, substitute
 from simplc.optimize.algebra.rules import apply, eq, select
-from simplc.optimize.algebra.terms import ONE, TooComplex, args_of, linear_in, subterms
+from simplc.optimize.algebra.terms import ONE, args_of, linear_in, subterms
+from simplc.optimize.budget import Failure, TooComplex, attempt
 from simplc.optimize.recurrences.closed_forms import solve_in_order
 from simplc.optimize.recurrences.derivation import Derivation
 from simplc.optimize.recurrences.recurrence import State
@@ -21,9 +24,8 @@ def solve_cycle(d: Derivation, start: State, steps: State) -> State | None:
         return None
     for period in _PERIODS:
         trial = d.fork()
-        try:
-            closed = _with_period(trial, start, steps, period)
-        except TooComplex:
+        closed = attempt(partial(_with_period, trial, start, steps, period))
+        if isinstance(closed, Failure):
             return None
         if closed:
             d.adopt(trial)

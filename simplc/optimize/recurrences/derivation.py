@@ -7,10 +7,10 @@ from collections.abc import Callable, Set
 from dataclasses import dataclass
 
 from simplc.optimize.algebra.facts import NO_FACTS, Facts
-from simplc.optimize.algebra.meanings import Unsolved
 from simplc.optimize.algebra.rewriting import simplify, substitute
 from simplc.optimize.algebra.rules import all_of, conjuncts, le, select, ult
-from simplc.optimize.algebra.terms import FALSE, TRUE, Symbol, Term, TooComplex
+from simplc.optimize.algebra.terms import FALSE, TRUE, Symbol, Term
+from simplc.optimize.budget import Unsolved, attempt
 
 
 class Inapplicable(Unsolved):
@@ -139,10 +139,6 @@ class Derivation:
     def attempt(self, rule: Rule, variable: Symbol, start: Term, step: Term) -> Form | None:
         """Try `rule`, and keep what it adds here only if it succeeds."""
         trial = self.fork()
-        try:
-            form = rule(trial, variable, start, step)
-        except (Inapplicable, TooComplex):
-            return None
-        if form:
+        if form := attempt(lambda: rule(trial, variable, start, step)):
             self.adopt(trial)
-        return form
+        return form or None

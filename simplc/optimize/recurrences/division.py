@@ -133,8 +133,7 @@ def shifted_dividend(d: Derivation, remainder: Symbol, start: Term, step: Term) 
     found = [(test, s) for test in tests_in(step) if (s := Stream.read(test, d.k))]
     if len(found) != 1 or d.count is None:
         return None
-    [(bit, stream)] = found
-    d.assume(*stream.exact_if)
+    bit, stream = found[0][0], found[0][1].accept(d.assume)
     doubled = 2 * remainder + bit
     amounts = {change for change, _ in cases(doubled - step, d.facts)} - {ZERO}
     amounts = {amount for amount in amounts if not amount.mentions({remainder, d.k})}

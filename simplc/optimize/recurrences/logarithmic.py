@@ -1,13 +1,14 @@
 """The short loops that stand in for long ones where no formula does."""
 
 from simplc.ir import operations as op
-from simplc.ir.nodes import Branch, Loop, Repeat, Value, Var, Yield
+from simplc.ir.nodes import Block, Branch, Loop, Repeat, Value, Var, Yield
 from simplc.ir.types import Type
+from simplc.optimize.algebra.conditional import Conditional
 from simplc.optimize.algebra.lowering import Lowering
 from simplc.optimize.algebra.rewriting import substitute
 from simplc.optimize.algebra.rules import all_of, apply, eq, lt, select, shr, truthy
 from simplc.optimize.algebra.terms import ONE, ZERO, Number, Symbol, Term, collect
-from simplc.optimize.recurrences.recurrence import State
+from simplc.optimize.recurrences.recurrence import Progress, State
 
 _LARGEST_SYSTEM = 5
 
@@ -16,22 +17,28 @@ def _brief_loop(
     lowering: Lowering, start: State, continues: Term, step: State, results: list[Symbol]
 ) -> list[Value]:
     """Emit a recurrence that repeats at most once for each bit, and return the final `results`."""
-    builder = lowering.builder
     args = [lowering.value(term) for term in start.values()]
     params = {symbol: Var(Type.INT, symbol.name) for symbol in start}
-    inside = lowering.nested(dict(params.items()))
-    builder.open()
-    test = inside.value(continues)
-    builder.open()
-    again = builder.close(Repeat([inside.value(step[symbol]) for symbol in start]))
-    builder.open()
-    done = builder.close(Yield([params[symbol] for symbol in results]))
-    body = builder.close(Branch(test, again, done))
+    head = lowering.nested(dict(params.items()))
+    test, rest = head.value(continues), head.nested()
+    again = rest.close(Repeat([rest.value(step[symbol]) for symbol in start]))
+    body = head.close(Branch(test, again, Block([], Yield([params[symbol] for symbol in results]))))
     outputs = [Var(Type.INT, symbol.name) for symbol in results]
-    return list(builder.add(Loop(outputs, list(params.values()), args, body, brief=True)))
+    return list(lowering.builder.add(Loop(outputs, list(params.values()), args, body, brief=True)))
 
 
-def bisect(lowering: Lowering, unknown: Symbol, condition: Term, least: int = 1) -> None:
+def farthest_state(
+    lowering: Lowering, count: Symbol, progress: Conditional[Progress, Term], least: int = 1
+) -> list[Value]:
+    """The variables after a large `count` for which `progress` holds, or else at the start."""
+    conditions: list[Term] = []
+    reached = progress.accept(conditions.append)
+    _bisect(lowering, count, all_of(conditions), least)
+    starts = reached.recurrence.start.items()
+    return [lowering.value(select(count, reached.state[v], start), v.name) for v, start in starts]
+
+
+def _bisect(lowering: Lowering, unknown: Symbol, condition: Term, least: int) -> None:
     """Bind `unknown` to a natural number that satisfies `condition`, or else to 0.
 
     If the condition holds up to some number and not beyond, that is the one found, provided that

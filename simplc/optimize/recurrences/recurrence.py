@@ -1,14 +1,17 @@
 """A loop as a recurrence: where its variables start, how they step, and while it goes on."""
 
+from collections.abc import Set
 from dataclasses import dataclass
 
-from simplc.ir.nodes import Block, Branch, Loop
+from simplc.ir.nodes import Block, Loop
+from simplc.optimize.algebra.conditional import Conditional
 from simplc.optimize.algebra.facts import NO_FACTS
-from simplc.optimize.algebra.meanings import Reader, Surroundings, Unsolved
-from simplc.optimize.algebra.rules import all_of, negate, select
-from simplc.optimize.algebra.terms import TRUE, Symbol, Term
+from simplc.optimize.algebra.reading import Assumption, Stance, Surroundings, read_iteration
+from simplc.optimize.algebra.terms import Symbol, Term
+from simplc.optimize.budget import Unsolved
 
 _MOST_VARIABLES = 64
+_MOST_READINGS = 4
 
 State = dict[Symbol, Term]
 
@@ -18,60 +21,38 @@ class Recurrence:
     start: State
     step: State
     continues: Term
-    assumptions: list[Term]
-    """What must hold in each iteration that repeats, for `step` to be right."""
-    exit_assumptions: list[Term]
-    """Those on which `continues` depends, and which must hold in the last iteration too."""
 
 
-def read_loop(loop: Loop, repeating: set[Block], surroundings: Surroundings) -> Recurrence:
-    """Only the `repeating` tails are read. What the loop does on its way out is of no concern."""
+@dataclass(frozen=True)
+class Progress:
+    """Where a recurrence is after `count` iterations."""
+
+    recurrence: Recurrence
+    count: Term
+    state: State  # of the variables that have a closed form
+
+
+def read_loop(
+    loop: Loop, repeating: Set[Block], surroundings: Surroundings, stance: Stance = Stance.USUAL
+) -> Conditional[Recurrence, Assumption]:
+    """Variables that start as 0 or 1 are taken to stay so, until that is refuted.
+
+    That is an induction over steps, so it holds only under all that the steps assume.
+    """
     if len(loop.params) > _MOST_VARIABLES:
         raise Unsolved(f"it has more than {_MOST_VARIABLES} variables")
     starts = [surroundings.term(arg) for arg in loop.args]
     flags = [NO_FACTS.is_boolean(start) for start in starts]
-    while True:  # variables that start as 0 or 1 are taken to stay so, until that is refuted
+    readings = 0
+    while True:
         pairs = zip(loop.params, flags, strict=True)
         symbols = [surroundings.symbol(param, (0, 1) if flag else None) for param, flag in pairs]
-        recurrence = _read(loop, repeating, surroundings, symbols, starts)
-        steps = zip(flags, recurrence.step.values(), strict=True)
-        confirmed = [flag and NO_FACTS.is_boolean(step) for flag, step in steps]
+        assumptions: list[Assumption] = []
+        reading = read_iteration(loop, repeating, symbols, surroundings, stance)
+        continues, steps = reading.accept(assumptions.append)
+        confirmed = [f and NO_FACTS.is_boolean(step) for f, step in zip(flags, steps, strict=True)]
         if confirmed == flags:
-            return recurrence
-        flags = confirmed
-
-
-def _read(
-    loop: Loop,
-    repeating: set[Block],
-    surroundings: Surroundings,
-    symbols: list[Symbol],
-    starts: list[Term],
-) -> Recurrence:
-    reader = Reader(surroundings, dict(zip(loop.params, symbols, strict=True)))
-    exit_assumptions: list[Term] = []
-
-    def follow(block: Block, path: Term) -> tuple[Term, list[Term]]:
-        reader.run(block.instructions, path)
-        branch = block.exit
-        if not isinstance(branch, Branch):
-            return TRUE, reader.terms(branch.values)
-        condition = reader.condition(branch)
-        arms = [(condition, branch.then), (negate(condition), branch.otherwise)]
-        for (taken, arm), (_, other) in arms, arms[::-1]:
-            if other not in repeating:
-                exit_assumptions[:] = reader.assumptions
-                continues, values = follow(arm, path)
-                return all_of([taken, continues]), values
-        (go_on, then), (or_go_on, otherwise) = [follow(arm, all_of([path, c])) for c, arm in arms]
-        values = [select(condition, a, b) for a, b in zip(then, otherwise, strict=True)]
-        return select(condition, go_on, or_go_on), values
-
-    continues, steps = follow(loop.body, TRUE)
-    return Recurrence(
-        dict(zip(symbols, starts, strict=True)),
-        dict(zip(symbols, steps, strict=True)),
-        continues,
-        reader.assumptions,
-        exit_assumptions,
-    )
+            start, step = [dict(zip(symbols, terms, strict=True)) for terms in (starts, steps)]
+            return Conditional(Recurrence(start, step, continues), assumptions)
+        readings += 1  # a chain of copies would be refuted one variable at a time
+        flags = confirmed if readings < _MOST_READINGS else [False] * len(flags)

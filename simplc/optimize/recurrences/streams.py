@@ -11,6 +11,7 @@ from functools import reduce
 
 from simplc.ir import operations as op
 from simplc.ir.types import word
+from simplc.optimize.algebra.conditional import Conditional
 from simplc.optimize.algebra.facts import Facts
 from simplc.optimize.algebra.rules import apply, le, power_of_two, shr, ule
 from simplc.optimize.algebra.terms import (
@@ -81,18 +82,20 @@ class Stream:
 
     word: Term
     top: Term | None
-    exact_if: tuple[Term, ...] = ()
 
     @staticmethod
-    def read(test: Term, k: Symbol) -> Stream | None:
+    def read(test: Term, k: Symbol) -> Conditional[Stream, Term] | None:
+        """The conditions are on k."""
         if (args := args_of(test, op.LT)) and args[1] == ZERO:
             if (power := scaled_power(args[0], k)) is None:
                 return None
             value, shift = power
             if shift.rising:
-                return Stream(value * power_of_two(shift.first), _top(), shift.exact_if(k))
+                return Conditional(
+                    Stream(value * power_of_two(shift.first), _top()), shift.exact_if(k)
+                )
             needs = (*shift.exact_if(k), ule(shift.first, _top()))
-            return Stream(shr(value, _top() - shift.first), None, needs)
+            return Conditional(Stream(shr(value, _top() - shift.first), None), needs)
         args = args_of(test, op.AND)
         shifted = args_of(args[0], op.SHR) if args and args[1] == ONE else ()
         if not shifted or k in shifted[0].symbols:
@@ -100,8 +103,9 @@ class Stream:
         if (place := Exponent.read(shifted[1], k)) is None:
             return None
         if place.rising:
-            return Stream(shr(shifted[0], place.first), None, place.exact_if(k))
-        return Stream(shifted[0], place.first, (*place.exact_if(k), ule(place.first, _top())))
+            return Conditional(Stream(shr(shifted[0], place.first), None), place.exact_if(k))
+        needs = (*place.exact_if(k), ule(place.first, _top()))
+        return Conditional(Stream(shifted[0], place.first), needs)
 
     def from_the_top(self) -> Term:
         """A word whose bits, from the highest down, are the stream."""

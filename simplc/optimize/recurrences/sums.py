@@ -3,9 +3,10 @@
 from itertools import pairwise
 
 from simplc.ir import operations as op
+from simplc.ir.types import word
 from simplc.optimize.algebra.facts import Facts
 from simplc.optimize.algebra.rewriting import cases, simplify, tests_in
-from simplc.optimize.algebra.rules import apply, power_of_two
+from simplc.optimize.algebra.rules import apply, le, power_of_two
 from simplc.optimize.algebra.terms import (
     ONE,
     ZERO,
@@ -16,12 +17,12 @@ from simplc.optimize.algebra.terms import (
     collect,
     linear_in,
     product_of,
+    subterms,
 )
 from simplc.optimize.recurrences import streams
 from simplc.optimize.recurrences.derivation import Derivation, Form, Inapplicable
 from simplc.optimize.recurrences.streams import Exponent, Stream
 
-_MAX_DEGREE = 8
 _TWO = Number(2)
 
 
@@ -80,10 +81,16 @@ def total(d: Derivation, addend: Term) -> Term:
 
 def _total_of_polynomial(d: Derivation, polynomial: Term, degree: int) -> Term:
     """Newton's series. Its coefficients are integers, so it holds modulo 2^width."""
-    if degree > _MAX_DEGREE:
+    if degree >= min(op.MOST_CHOSEN, word().max):
         raise Inapplicable
     if degree:
         d.used("a polynomial")
+    # A binomial coefficient is a polynomial only while its argument does not wrap. That must also
+    # hold at the few iterations that are sampled, even if the loop never gets there.
+    for args in (args_of(part, op.CHOOSE) for part in subterms(polynomial)):
+        if args and d.varies(args[0]) and args[0] != d.k:
+            d.assume_natural(args[0])
+            d.guard(*[le(0, d.at(args[0], k)) for k in range(degree + 1)])
     result: Term = ZERO
     differences = [d.at(polynomial, k) for k in range(degree + 1)]
     for order in range(degree + 1):
@@ -98,12 +105,6 @@ def _degree(d: Derivation, factor: Term) -> int:
     args = args_of(factor, op.CHOOSE)
     if not args or not isinstance(args[1], Number) or not linear_in(args[0], d.k):
         raise Inapplicable
-    if args[0] != d.k:
-        # A binomial coefficient is a polynomial only while its argument does not wrap. That must
-        # also hold at the few iterations that are sampled, even if the loop never gets there.
-        d.assume_natural(args[0])
-        for sample in (d.at(args[0], k) for k in range(_MAX_DEGREE + 1)):
-            d.guard(apply(op.LE, 0, sample))
     return args[1].value
 
 
@@ -135,11 +136,10 @@ def _total_of_bits(d: Derivation, stream: Stream, weight: Monomial) -> Term:
 
 def _separate_bits(d: Derivation, addend: Term) -> tuple[Term, list[tuple[Term, Stream]]]:
     """`addend` when every bit that it tests is 0, and what else is added in which iterations."""
-    found = {test: stream for test in tests_in(addend) if (stream := Stream.read(test, d.k))}
+    streams_read = {test: Stream.read(test, d.k) for test in tests_in(addend)}
+    found = {test: stream.accept(d.assume) for test, stream in streams_read.items() if stream}
     if not found:
         return addend, []
-    for stream in found.values():
-        d.assume(*stream.exact_if)
     outcomes = list(cases(addend, d.facts, found.__contains__))
     plain = [value for value, facts in outcomes if not any(map(facts.truth, found))]
     if len(plain) != 1:

@@ -5,6 +5,7 @@ from functools import reduce
 
 from simplc.ir import operations as op
 from simplc.ir.types import unsigned, word
+from simplc.optimize.algebra.conditional import Conditional
 from simplc.optimize.algebra.facts import NO_FACTS, Facts
 from simplc.optimize.algebra.rewriting import simplify, substitute
 from simplc.optimize.algebra.rules import (
@@ -40,7 +41,7 @@ NEVER = Number(-1)  # the largest unsigned count
 
 
 @dataclass(frozen=True)
-class Count:
+class _Count:
     steps: Term  # unsigned
     safe: Term = TRUE
     """If this holds, the condition is false in every iteration before `steps`."""
@@ -73,25 +74,37 @@ class Order:
         return Order(low, high, self.strict)
 
 
-def first(condition: Term, k: Symbol, facts: Facts) -> Count | None:
-    """`condition` mentions only k and invariants, of which `facts` speak."""
+def first(
+    condition: Term, k: Symbol, facts: Facts, must_hold: bool = True
+) -> Conditional[Term, Term] | None:
+    """`condition` mentions only k and invariants, of which `facts` speak.
+
+    Without `must_hold`, the result is only a number of iterations in which it is sure to be false.
+    """
+    count = _first(condition, k, facts)
+    if count is None:
+        return None
+    return Conditional(count.steps, [count.safe, count.hit if must_hold else TRUE])
+
+
+def _first(condition: Term, k: Symbol, facts: Facts) -> _Count | None:
     if k not in condition.symbols:
-        return Count(select(condition, 0, NEVER), hit=condition)
+        return _Count(select(condition, 0, NEVER), hit=condition)
     if len(alternatives := conjuncts(negate(condition))) > 1:
-        counts = [first(negate(alternative), k, facts) for alternative in alternatives]
+        counts = [_first(negate(alternative), k, facts) for alternative in alternatives]
         return _earliest([c for c in counts if c], facts) if all(counts) else None
     members = conjuncts(condition)
     if len(members) > 1:
         varying = [member for member in members if k in member.symbols]
-        count = first(varying[0], k, facts) if len(varying) == 1 else _all_empty(varying, k)
+        count = _first(varying[0], k, facts) if len(varying) == 1 else _all_empty(varying, k)
         possible = all_of(member for member in members if member not in varying)
-        return count and Count(
+        return count and _Count(
             select(possible, count.steps, NEVER), count.safe, all_of([possible, count.hit])
         )
     return _first_simple(condition, k, facts) or _within_a_word(condition, k, facts)
 
 
-def _earliest(counts: list[Count], facts: Facts) -> Count:
+def _earliest(counts: list[_Count], facts: Facts) -> _Count:
     steps = reduce(lambda a, b: apply(op.UMIN, a, b), [count.steps for count in counts])
     hit: Term = TRUE  # if no count that misses can be the least
     for count in counts:
@@ -100,16 +113,16 @@ def _earliest(counts: list[Count], facts: Facts) -> Count:
             and simplify(ult(steps, count.steps), facts.assume(count.hit, False)) != TRUE
         ):
             hit = any_of(all_of([c.hit, eq(steps, c.steps)]) for c in counts)
-    return Count(steps, all_of(count.safe for count in counts), hit)
+    return _Count(steps, all_of(count.safe for count in counts), hit)
 
 
-def _all_empty(conditions: list[Term], k: Symbol) -> Count | None:
+def _all_empty(conditions: list[Term], k: Symbol) -> _Count | None:
     """Until several words have all been shifted out. Each stays 0 from then on."""
     sides = [args_of(condition, op.EQ) for condition in conditions]
     counts = [_shifted_out(args[0] - args[1], k) if args else None for args in sides]
     if not all(counts):
         return None
-    return Count(reduce(lambda a, b: a + apply(op.MONUS, b, a), filter(None, counts)))
+    return _Count(reduce(lambda a, b: a + apply(op.MONUS, b, a), filter(None, counts)))
 
 
 def _shifted_out(value: Term, k: Symbol) -> Term | None:
@@ -120,27 +133,30 @@ def _shifted_out(value: Term, k: Symbol) -> Term | None:
     return None
 
 
-def _within_a_word(condition: Term, k: Symbol, facts: Facts) -> Count | None:
+def _within_a_word(condition: Term, k: Symbol, facts: Facts) -> _Count | None:
     """A search for a bit often makes sense only for as many iterations as a word has bits."""
     early = facts.within(k, 0, word().top_bit)
     condition = simplify(condition, early)
     count = _first_simple(condition, k, facts, early) if k in condition.symbols else None
-    return count and Count(
+    return count and _Count(
         simplify(apply(op.UMIN, count.steps, word().bits)),
         count.safe,
         all_of([count.hit, ult(count.steps, word().bits)]),
     )
 
 
-def _first_simple(condition: Term, k: Symbol, facts: Facts, of_k: Facts = NO_FACTS) -> Count | None:
+def _first_simple(
+    condition: Term, k: Symbol, facts: Facts, of_k: Facts = NO_FACTS
+) -> _Count | None:
     opposite = negated(condition)
-    stream = Stream.read(opposite or condition, k)
-    if stream and all(map(of_k.truth, stream.exact_if)):
+    needs: list[Term] = []
+    stream = (read := Stream.read(opposite or condition, k)) and read.accept(needs.append)
+    if stream and all(map(of_k.truth, needs)):
         bits = stream.word if stream.top is None else stream.from_the_top()
         zeros = op.CTZ if stream.top is None else op.CLZ
         if opposite:
-            return Count(apply(zeros, ~bits))
-        return Count(select(bits, apply(zeros, bits), NEVER), hit=truthy(bits))
+            return _Count(apply(zeros, ~bits))
+        return _Count(select(bits, apply(zeros, bits), NEVER), hit=truthy(bits))
     if order := Order.read(negate(condition)):
         return _linear(order, k, facts) or _doubling(order, k, facts) or _halving(order, k)
     if args := args_of(opposite or condition, op.EQ):
@@ -148,11 +164,11 @@ def _first_simple(condition: Term, k: Symbol, facts: Facts, of_k: Facts = NO_FAC
         if opposite is None:
             return _first_zero(difference, k)
         if line := linear_in(difference, k):
-            return Count(negate(line[1]), hit=truthy(line[0]))
+            return _Count(negate(line[1]), hit=truthy(line[0]))
     return None
 
 
-def _linear(order: Order, k: Symbol, facts: Facts) -> Count | None:
+def _linear(order: Order, k: Symbol, facts: Facts) -> _Count | None:
     low, high = linear_in(order.low, k), linear_in(order.high, k)
     if low is None or high is None:
         return None
@@ -164,35 +180,35 @@ def _linear(order: Order, k: Symbol, facts: Facts) -> Count | None:
     distance = high[1] - low[1] - order.strict
     steps = select(order.at(k, 0).holds(), apply(op.UDIV, distance, low[0] - high[0]) + 1, 0)
     safe = all_of([lt(0, low[0]), lt(high[0], 0)])
-    return Count(steps, safe, negate(order.at(k, steps).holds()))
+    return _Count(steps, safe, negate(order.at(k, steps).holds()))
 
 
-def _rising(order: Order, stride: Term, facts: Facts) -> Count:
+def _rising(order: Order, stride: Term, facts: Facts) -> _Count:
     """How long `order` holds while `stride` is added to its low side."""
     start, limit, last = order.low, order.high, order.high - order.strict
     if facts.range(stride)[1] < 0:  # it moves away from the limit, until it wraps around
         steps = select(order.holds(), apply(op.UDIV, start - word().min, -stride) + 1, 0)
-        return Count(steps, hit=negate(Order(start + steps * stride, limit, order.strict).holds()))
+        return _Count(steps, hit=negate(Order(start + steps * stride, limit, order.strict).holds()))
     hit = le(last, word().max - stride)  # the step past the limit does not wrap
     if stride == ONE:
         if order.strict:
-            return Count(apply(op.SPAN, start, limit))
+            return _Count(apply(op.SPAN, start, limit))
         if facts.range(start)[0] > word().min:
-            return Count(apply(op.SPAN, start - 1, limit), hit=hit)
+            return _Count(apply(op.SPAN, start - 1, limit), hit=hit)
         if limit != Number(word().max):
-            return Count(apply(op.SPAN, start, limit + 1), hit=hit)
+            return _Count(apply(op.SPAN, start, limit + 1), hit=hit)
     # The second spelling can wrap, but only without a hit, and only to a smaller count.
     spellings = (
         apply(op.UDIV, last - start, stride) + 1,
         apply(op.UDIV, last - start + stride, stride),
     )
     steps = select(order.holds(), min(spellings, key=lambda term: term.size), 0)
-    return Count(steps, lt(0, stride), hit)
+    return _Count(steps, lt(0, stride), hit)
 
 
-def _first_zero(term: Term, k: Symbol) -> Count | None:
+def _first_zero(term: Term, k: Symbol) -> _Count | None:
     if steps := _shifted_out(term, k):
-        return Count(steps)
+        return _Count(steps)
     if (line := linear_in(term, k)) is None:
         return _multiplied_out(term, k)
     stride, start = line
@@ -203,33 +219,33 @@ def _first_zero(term: Term, k: Symbol) -> Count | None:
             stride, start = Number(-stride.value), -start
         inverse = pow(unsigned(-stride.value) >> twos, -1, word().modulus)
         hit = negate(apply(op.AND, start, 2**twos - 1))
-        return Count(select(hit, shr(start * inverse, twos), NEVER), hit=hit)
+        return _Count(select(hit, shr(start * inverse, twos), NEVER), hit=hit)
     if min(stride.parts.values()) > 0:
         stride, start = -stride, -start
     steps = apply(op.UDIV, start, -stride)
-    return Count(steps, hit=negate(start + steps * stride))
+    return _Count(steps, hit=negate(start + steps * stride))
 
 
-def _multiplied_out(term: Term, k: Symbol) -> Count | None:
+def _multiplied_out(term: Term, k: Symbol) -> _Count | None:
     """A multiple of a power is 0 as soon as it has a factor of two for each bit."""
     [(monomial, scale), *others] = collect(term, k.symbols).items()
     if others or (base := base_of_power(monomial, k)) is None:
         return None
     missing, gained = word().bits - apply(op.CTZ, scale), apply(op.CTZ, base)
     hit = any_of([negate(apply(op.AND, base, 1)), negate(scale)])
-    return Count(select(hit, apply(op.UDIV, missing + gained - 1, gained), NEVER), hit=hit)
+    return _Count(select(hit, apply(op.UDIV, missing + gained - 1, gained), NEVER), hit=hit)
 
 
-def _halving(order: Order, k: Symbol) -> Count | None:
+def _halving(order: Order, k: Symbol) -> _Count | None:
     """While a value that is shifted right stays above a limit."""
     args = args_of(order.high, op.SHR)
     if not args or args[1] != k or k in args[0].symbols | order.low.symbols:
         return None
     least = order.low + order.strict  # x >> k is at least this just if x is at least this << k
-    return Count(apply(op.DOUBLINGS, least, args[0]), all_of([lt(0, least), le(0, args[0])]))
+    return _Count(apply(op.DOUBLINGS, least, args[0]), all_of([lt(0, least), le(0, args[0])]))
 
 
-def _doubling(order: Order, k: Symbol, facts: Facts) -> Count | None:
+def _doubling(order: Order, k: Symbol, facts: Facts) -> _Count | None:
     """Comparisons of a positive value that doubles."""
     sides = [collect(side, k.symbols) for side in (order.low, order.high)]
     (low_scale, low), (high_scale, high) = [
@@ -239,17 +255,17 @@ def _doubling(order: Order, k: Symbol, facts: Facts) -> Count | None:
         return None
     if high_scale == low == ZERO:  # as in `g < n`: up to a limit
         last = apply(op.SPAN, int(order.strict), high)
-        return Count(apply(op.DOUBLINGS, low_scale, last), lt(0, low_scale), lt(high, word().half))
+        return _Count(apply(op.DOUBLINGS, low_scale, last), lt(0, low_scale), lt(high, word().half))
     if low_scale == high == ZERO:  # as in `0 < g`: until it overflows
         inside = order.at(k, 0).holds()
         steps = select(inside, apply(op.CLZ, high_scale), 0)
-        return Count(steps, le(1 - order.strict, low))
+        return _Count(steps, le(1 - order.strict, low))
     return _doubling_on_both_sides(order, (low, low_scale), (high, high_scale), k, facts)
 
 
 def _doubling_on_both_sides(
     order: Order, below: tuple[Term, Term], above: tuple[Term, Term], k: Symbol, facts: Facts
-) -> Count | None:
+) -> _Count | None:
     """As in `g < n - g` or `g < 2 * g`. Each side is an offset, and a scale for 2^k."""
     (low, low_scale), (high, high_scale) = below, above
     base = min([s for s in (low_scale, high_scale) if s != ZERO], key=_magnitude)
@@ -272,9 +288,9 @@ def _doubling_on_both_sides(
         steps = apply(op.DOUBLINGS, closing * base, apply(op.SPAN, low + order.strict, high))
         safe = all_of([safe, lt(low, word().max)])
         if closing >= 2 * largest:
-            return Count(steps, safe)
+            return _Count(steps, safe)
         steps = apply(op.UMIN, steps, unwrapped)
-    return Count(steps, safe, negate(order.at(k, steps).holds()))
+    return _Count(steps, safe, negate(order.at(k, steps).holds()))
 
 
 def _magnitude(term: Term) -> int:

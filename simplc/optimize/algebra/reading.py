@@ -1,0 +1,262 @@
+"""Reads straight-line and branching IR as terms.
+
+The terms are right provided that no overflow check fails, and that no closed form's guard sends the
+program to its fallback. So they leave this module only inside a `Conditional`.
+"""
+
+from collections import ChainMap
+from collections.abc import Mapping, Sequence, Set
+from enum import Enum, auto
+from typing import NamedTuple
+
+from simplc.ir import operations as op
+from simplc.ir import walk
+from simplc.ir.builder import Builder
+from simplc.ir.nodes import (
+    Apply,
+    Block,
+    Branch,
+    Call,
+    Const,
+    Function,
+    Instruction,
+    Join,
+    Loop,
+    Repeat,
+    Value,
+    Var,
+    Yield,
+)
+from simplc.ir.types import Type, word
+from simplc.optimize.algebra.conditional import Conditional
+from simplc.optimize.algebra.facts import NO_FACTS
+from simplc.optimize.algebra.intervals import everything
+from simplc.optimize.algebra.lowering import Lowering
+from simplc.optimize.algebra.rules import all_of, any_of, apply, negate, select, truthy
+from simplc.optimize.algebra.terms import FALSE, TRUE, ZERO, Interval, Number, Sum, Symbol, Term
+from simplc.optimize.budget import TooComplex, Unsolved
+
+_MOST_ASSUMPTIONS = 64
+
+
+def promised_bounds(var: Var) -> Interval:
+    return (0, word().max) if var.natural else everything()
+
+
+def is_integer_arithmetic(operation: op.Operation) -> bool:
+    return operation.result is Type.INT and set(operation.params) == {Type.INT}
+
+
+def falls_back(block: Block, functions: Mapping[str, Function]) -> bool:
+    """Whether `block` is where a closed form's guard sends the inputs that it excludes."""
+    return any(isinstance(i, Call) and functions[i.callee].fallback for i in block.instructions)
+
+
+class Surroundings:
+    """The variables of a function, as seen from a piece of code that does not define them.
+
+    Each is a symbol with a range, or a linear function of one. Knowing more would only make the
+    terms larger.
+    """
+
+    def __init__(self, function: Function, functions: Mapping[str, Function]) -> None:
+        self.functions = functions
+        self._variables: dict[Term, Value] = {}
+        self._terms: dict[Var, Term] = {}
+        self._definitions = {
+            instruction.results[0]: instruction
+            for instruction in walk.instructions(function.body)
+            if isinstance(instruction, Apply) and is_integer_arithmetic(instruction.operation)
+        }
+
+    def symbol(self, var: Var, bounds: Interval | None = None) -> Symbol:
+        symbol = Symbol(var.name, bounds or promised_bounds(var), len(self._variables) + 1)
+        self._variables[symbol] = var
+        return symbol
+
+    def lowering(self) -> Lowering:
+        """Starts a block in which these symbols can be used."""
+        return Lowering(Builder(), ChainMap({}, self._variables))
+
+    def term(self, value: Value) -> Term:
+        if value.type is not Type.INT:
+            raise Unsolved("it computes with values that are not integers")
+        if isinstance(value, Const):
+            return Number(int(value.value))
+        if value not in self._terms:
+            self._terms[value] = self._describe(value)
+        return self._terms[value]
+
+    def _describe(self, var: Var) -> Term:
+        definition = self._definitions.get(var)
+        if definition is None:
+            return self.symbol(var)
+        args = [self.term(arg) for arg in definition.args]
+        term = apply(definition.operation, *args)
+        is_linear = isinstance(term, Sum) and term.size == 2
+        return term if is_linear or term.size == 1 else self.symbol(var, NO_FACTS.range(term))
+
+
+class Stance(Enum):
+    """What a reading may assume."""
+
+    CAUTIOUS = auto()  # nothing: what it would have to assume about is an unknown
+    USUAL = auto()  # that checks pass and guards hold
+    HOPEFUL = auto()  # also that loops leave at once, and that calls and output are not reached
+
+
+class Iteration(NamedTuple):
+    continues: Term
+    values: list[Term]  # for the next iteration
+
+
+class Assumption(NamedTuple):
+    """A condition on a loop's variables, in each iteration that repeats."""
+
+    condition: Term
+    decides_exit: bool = False  # it must hold in the last iteration too
+
+
+def read_block(
+    block: Block, known: Mapping[Var, Term], surroundings: Surroundings
+) -> Conditional[list[Term], Term]:
+    """The values that `block` yields."""
+    reader = _Reader(surroundings, known)
+    return Conditional(reader.evaluate(block, TRUE), reader.assumptions)
+
+
+def read_iteration(
+    loop: Loop,
+    repeating: Set[Block],
+    variables: Sequence[Term],
+    surroundings: Surroundings,
+    stance: Stance,
+) -> Conditional[Iteration, Assumption]:
+    """Only the `repeating` tails are read. What the loop does on its way out is of no concern."""
+    known = dict(zip(loop.params, variables, strict=True))
+    reader = _READERS[stance](surroundings, known)
+    before_exit: list[Term] = []
+
+    def follow(block: Block, path: Term) -> Iteration:
+        reader.run(block.instructions, path)
+        branch = block.exit
+        if not isinstance(branch, Branch):
+            return Iteration(TRUE, reader.terms(branch.values))
+        condition = reader.condition(branch)
+        arms = [(condition, branch.then), (negate(condition), branch.otherwise)]
+        for (taken, arm), (_, other) in arms, arms[::-1]:
+            if other not in repeating:
+                before_exit[:] = reader.assumptions
+                continues, values = follow(arm, path)
+                return Iteration(all_of([taken, continues]), values)
+        (go_on, then), (or_go_on, otherwise) = [follow(arm, all_of([path, c])) for c, arm in arms]
+        values = [select(condition, a, b) for a, b in zip(then, otherwise, strict=True)]
+        return Iteration(select(condition, go_on, or_go_on), values)
+
+    iteration = follow(loop.body, TRUE)
+    assumptions = [Assumption(condition) for condition in reader.assumptions]
+    return Conditional(iteration, assumptions + [Assumption(c, True) for c in before_exit])
+
+
+class _Reader:
+    """Evaluates instructions symbolically, and lists what it assumes."""
+
+    def __init__(self, surroundings: Surroundings, known: Mapping[Var, Term]) -> None:
+        self._surroundings = surroundings
+        self._terms = dict(known)
+        self.assumptions: list[Term] = []
+
+    def terms(self, values: Sequence[Value]) -> list[Term]:
+        return [
+            (isinstance(value, Var) and self._terms.get(value)) or self._surroundings.term(value)
+            for value in values
+        ]
+
+    def condition(self, branch: Branch) -> Term:
+        return truthy(self.terms([branch.condition])[0])
+
+    def run(self, instructions: Sequence[Instruction], path: Term) -> None:
+        """`path` is the condition under which these instructions are reached."""
+        for node in instructions:
+            self._terms.update(zip(node.results, self._results(node, path), strict=True))
+
+    def _results(self, node: Instruction, path: Term) -> list[Term]:
+        if isinstance(node, Join):
+            return self.evaluate(node.body, path)
+        if isinstance(node, Apply):
+            return self._apply(node, path)
+        if isinstance(node, Call):
+            origin = self._surroundings.functions[node.callee].origin
+            raise Unsolved(f"it calls {origin.label if origin else 'a function'}")
+        raise Unsolved("it contains a loop that remains")
+
+    def _apply(self, node: Apply, path: Term) -> list[Term]:
+        if node.operation.effect is op.Effect.OUTPUT:
+            raise Unsolved("it prints")
+        if node.operation is op.REQUIRE:
+            self._assume(truthy(self.terms(node.args[:1])[0]), path)
+            return []
+        return [apply(node.operation, *self.terms(node.args))]
+
+    def _assume(self, condition: Term, path: Term) -> None:
+        assumption = any_of([negate(path), condition])
+        implied = NO_FACTS.assume(assumption)
+        self.assumptions = [old for old in self.assumptions if not implied.truth(old)]
+        self.assumptions.append(assumption)
+        if len(self.assumptions) > _MOST_ASSUMPTIONS:
+            raise TooComplex
+
+    def evaluate(self, block: Block, path: Term) -> list[Term]:
+        """The values that `block` yields."""
+        self.run(block.instructions, path)
+        branch = block.exit
+        if not isinstance(branch, Branch):
+            return self.terms(branch.values)
+        condition = self.condition(branch)
+        if self._falls_back(branch.otherwise):
+            self._assume(condition, path)
+            return self.evaluate(branch.then, path)
+        then = self.evaluate(branch.then, all_of([path, condition]))
+        otherwise = self.evaluate(branch.otherwise, all_of([path, negate(condition)]))
+        return [select(condition, a, b) for a, b in zip(then, otherwise, strict=True)]
+
+    def _falls_back(self, block: Block) -> bool:
+        return falls_back(block, self._surroundings.functions)
+
+
+class _CautiousReader(_Reader):
+    """Assumes nothing. Its terms say what the values are if the code gets as far as them."""
+
+    def _results(self, node: Instruction, path: Term) -> list[Term]:
+        if isinstance(node, Join) or (isinstance(node, Apply) and node.results):
+            return super()._results(node, path)
+        return [self._surroundings.symbol(result) for result in node.results]
+
+    def _falls_back(self, block: Block) -> bool:
+        return False
+
+
+class _HopefulReader(_Reader):
+    def _results(self, node: Instruction, path: Term) -> list[Term]:
+        if isinstance(node, Loop):
+            self._terms.update(zip(node.params, self.terms(node.args), strict=True))
+            leaving = walk.tails_reaching(Yield, node.body)
+            block = node.body
+            while isinstance(branch := block.exit, Branch):
+                if (branch.then in leaving) == (branch.otherwise in leaving):
+                    break
+                self.run(block.instructions, path)
+                test = self.condition(branch)
+                self._assume(test if branch.then in leaving else negate(test), path)
+                block = branch.then if branch.then in leaving else branch.otherwise
+            if not walk.tails_reaching(Repeat, block):
+                return self.evaluate(block, path)
+        elif isinstance(node, Join) or (
+            isinstance(node, Apply) and node.operation.effect is not op.Effect.OUTPUT
+        ):
+            return super()._results(node, path)
+        self._assume(FALSE, path)
+        return [ZERO] * len(node.results)
+
+
+_READERS = {Stance.CAUTIOUS: _CautiousReader, Stance.USUAL: _Reader, Stance.HOPEFUL: _HopefulReader}

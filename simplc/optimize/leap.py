@@ -1,0 +1,120 @@
+"""Lets a loop that has run for a while leap over the rest of its present phase.
+
+A phase is a run of iterations in which every test that picks a step comes out the same way. Within
+one, the variables may have closed forms, and "the phase lasts n more iterations" is a condition on
+n. A bisection finds a large n that satisfies it, and the loop goes on from there. It is used only
+if it passes the condition, and the loop keeps its own exit, so no result depends on the bisection.
+
+That solves a search with a monotonic test, whatever the loop does before and after it has found its
+answer. The attempt is made only every few hundred iterations, so a short loop pays just a counter.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+from simplc.ir import operations as op
+from simplc.ir import walk
+from simplc.ir.nodes import Apply, Block, Branch, Const, Function, Loop, Repeat, Var, Yield
+from simplc.ir.types import Type, word
+from simplc.optimize.algebra.conditional import Conditional
+from simplc.optimize.algebra.facts import NO_FACTS, Facts
+from simplc.optimize.algebra.reading import Assumption, Stance, Surroundings
+from simplc.optimize.algebra.rewriting import simplify, substitute, tests_in
+from simplc.optimize.algebra.rules import lt, negate
+from simplc.optimize.algebra.terms import FALSE, TRUE, Symbol, Term, args_of
+from simplc.optimize.budget import TooComplex, Unsolved, attempt
+from simplc.optimize.context import Context
+from simplc.optimize.recurrences.logarithmic import farthest_state
+from simplc.optimize.recurrences.recurrence import Recurrence, read_loop
+from simplc.optimize.recurrences.solver import Solver
+
+_LARGEST = 300
+_MOST_SPLITS = 40
+_MOST_PHASES = 8
+_STEPS_FOR_A_LOOP = 120_000
+
+_Phase = Conditional[Recurrence, Assumption]
+
+
+def run(function: Function, context: Context) -> bool:
+    loops = [node for node in walk.instructions(function.body) if isinstance(node, Loop)]
+    loops = [loop for loop in loops if not loop.brief and not walk.is_larger(loop.body, _LARGEST)]
+    if not loops:
+        return False
+    surroundings = Surroundings(function, context.functions)
+    leaps = [attempt(partial(_leap, loop, surroundings), _STEPS_FOR_A_LOOP) for loop in loops]
+    for loop, leap in zip(loops, leaps, strict=True):
+        if leap:
+            _try_now_and_then(loop, context.outline(leap, f"{function.name}.leap"))
+            outcome = "kept, but a long run of like iterations is skipped by bisection"
+            context.notes.improved(loop.origin, function, outcome)
+    return any(leaps)
+
+
+def _leap(loop: Loop, surroundings: Surroundings) -> Block:
+    """A block that reads the loop's variables, and yields what they are some iterations later."""
+    repeating = walk.tails_reaching(Repeat, loop.body)
+    if not repeating or not walk.tails_reaching(Yield, loop.body):
+        raise Unsolved("it has no end to leap to")
+    assumptions: list[Assumption] = []
+    from_here = replace(loop, args=list(loop.params))
+    reading = read_loop(from_here, repeating, surroundings, Stance.HOPEFUL)
+    recurrence = reading.accept(assumptions.append)
+    lowering = surroundings.lowering()
+    values = [lowering.value(start) for start in recurrence.start.values()]
+    phases = 0
+    for phase in _phases(recurrence, assumptions):
+        count = Symbol("count", (0, word().max))
+        progress = attempt(lambda: Solver(phase, count=count).complete().progress())  # noqa: B023
+        if progress and phases < _MOST_PHASES:
+            inside = lowering.nested(dict(zip(recurrence.start.values(), values, strict=True)))
+            values = farthest_state(inside, count, progress, least=1 << word().bits // 10)
+            lowering.builder.extend(inside.close(Yield([])).instructions)
+            phases += 1
+    if not phases:
+        raise Unsolved("no phase of it has a closed form")
+    return lowering.close(Yield(values))
+
+
+def _phases(whole: Recurrence, assumptions: list[Assumption]) -> Iterator[_Phase]:
+    variables = whole.step.keys()
+    pending: list[tuple[list[Term], Facts]] = [([], NO_FACTS.assume(whole.continues))]
+    for _ in range(_MOST_SPLITS):
+        if not pending:
+            return
+        outcomes, facts = pending.pop()
+        needs = [simplify(a.condition, facts) for a in assumptions if not a.decides_exit]
+        step = {variable: simplify(term, facts) for variable, term in whole.step.items()}
+        if FALSE in needs or any(substitute(test, step, facts) == FALSE for test in outcomes):
+            continue  # it cannot be read, or is over after one iteration
+        tests = (test for term in step.values() for test in tests_in(term))
+        test = next((t for t in tests if t.mentions(variables) and facts.truth(t) is None), None)
+        if test is None:
+            # The outcomes must be judged on their own, as they hold only while the phase lasts.
+            conditions = [Assumption(c) for c in [*outcomes, *needs] if c != TRUE]
+            yield Conditional(replace(whole, step=step), conditions)
+        else:
+            pending += [([*outcomes, way], facts.assume(way)) for way in _outcomes(test, facts)]
+    raise TooComplex
+
+
+def _outcomes(test: Term, facts: Facts) -> list[Term]:
+    """Staying on one side of a value is easier to show than missing it."""
+    if sides := args_of(test, op.EQ):
+        ways = [test, lt(sides[0], sides[1]), lt(sides[1], sides[0])]
+        return [way for way in ways if simplify(way, facts) != FALSE]
+    return [test, negate(test)]
+
+
+def _try_now_and_then(loop: Loop, leap: Block) -> None:
+    period = Const(1 << word().bits // 7)
+    patience, less = Var(Type.INT, "patience"), Var(Type.INT, "patience")
+    for block in walk.tails(loop.body):
+        if isinstance(block.exit, Repeat):
+            block.exit.values.append(less)
+    loop.body.instructions.insert(0, Apply([less], op.SUB, [patience, Const(1)]))
+    leap.exit = Repeat([*walk.operands(leap.exit), period])
+    loop.body = Block([], Branch(patience, loop.body, leap))
+    loop.params.append(patience)
+    loop.args.append(period)
