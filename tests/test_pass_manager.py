@@ -13,6 +13,9 @@ from simplc.ir.types import Type, wrap
 from simplc.languages import LANGUAGES
 from simplc.optimize import budget
 from simplc.optimize.algebra.conditional import Conditional
+from simplc.optimize.algebra.rewriting import simplify
+from simplc.optimize.algebra.rules import eq, select
+from simplc.optimize.algebra.terms import ZERO, Symbol
 from simplc.recipe import Recipe
 from simplc.source import Source
 
@@ -26,10 +29,10 @@ def has_loops(program):
 
 
 def test_a_conditional_value_comes_only_with_its_conditions():
-    conditional, taken = Conditional("value", ["first"]).provided("second"), []
+    conditional, taken = Conditional("value", ["first"]).provided_that(len), []
     with pytest.raises(budget.Unsolved):
         conditional.unconditional()
-    assert (conditional.accept(taken.append), taken) == ("value", ["first", "second"])
+    assert (conditional.accept(taken.append), taken) == ("value", ["first", 5])
 
 
 @pytest.mark.parametrize("stop", ["lamp == 1", "lamp", "0 < lamp", "!(lamp == 0)"])
@@ -106,7 +109,7 @@ def test_an_exception_from_outside_is_not_swallowed(monkeypatch):
         optimiser.optimize(translate(TRIANGLE))
 
 
-@pytest.mark.parametrize("degree", [9, 10, 13, 16])
+@pytest.mark.parametrize("degree", [9, 10, 12, 15])
 @pytest.mark.parametrize(
     "body",
     [
@@ -133,7 +136,8 @@ def ladder(arms):
     names = [f"v{arm}" for arm in range(arms)]
     rungs = "".join(f"if i == {v} then {k + 2} * {v} else " for k, v in enumerate(names))
     step = f"recur (i + 1) (s + {rungs} 0{' end' * arms})"
-    return f"let f n {' '.join(names)} = loop i = 0 and s = 0 in if i < n then {step} else s end end end"
+    loop = f"loop i = 0 and s = 0 in if i < n then {step} else s end end"
+    return f"let f n {' '.join(names)} = {loop} end"
 
 
 def steps_spent(work):
@@ -143,10 +147,6 @@ def steps_spent(work):
 
 
 def test_rewriting_a_ladder_of_equalities_is_not_exponential():
-    from simplc.optimize.algebra.rewriting import simplify
-    from simplc.optimize.algebra.rules import eq, select
-    from simplc.optimize.algebra.terms import ZERO, Symbol
-
     def cost(arms):
         term, i = ZERO, Symbol("i")
         for arm in range(arms):
