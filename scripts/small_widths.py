@@ -5,22 +5,22 @@
     python -m scripts.small_widths prog.sl --widths 5    every function of another program
 
 Results, overflow errors, output and "never ends" must all agree. The exit status is 1 if they do
-not, if the optimiser raises, or if nothing in the whole catalogue was solved at some width.
+not, if the optimiser raises or hangs, or if at some width none of the catalogue is solved.
 """
 
 import argparse
 import random
-import re
 import sys
-import traceback
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from scripts.fuzzing import near_misses
-from scripts.fuzzing.cases import SPELLINGS, read_spellings
+from scripts.fuzzing.cases import SPELLINGS, spellings_in
 from scripts.fuzzing.exhaustive import WIDTHS, mismatches
+from scripts.fuzzing.watchdog import OptimiserFault
+from simplc.ir.verifier import InvalidIR
 from simplc.languages import language_of
 from simplc.source import Source
 
@@ -59,22 +59,22 @@ def failures(
     language = "loop" if subject.path.suffix == ".loop" else "simplang"
     mutate = near_misses.of_procedure if language == "loop" else near_misses.of_function
     variants: dict[str, str] = {}
-    for spelling in read_spellings(subject.path):
+    for spelling in spellings_in(subject.path.read_text()):
         for number in range(misses if spelling.name in subject.names else 0):
             name = f"{spelling.name}_miss{number}"
             rng = random.Random(f"{seed} {bits} {name}")
-            variants[name] = mutate(rng, re.sub(rf"\b{spelling.name}\b", name, spelling.text))
+            variants[name] = mutate(rng, spelling.renamed(name).text)
     text = "\n".join([subject.path.read_text(), *variants.values()])
 
     def check(names: list[str]) -> Iterator[str]:
         try:
             found = [(m.name, str(m)) for m in mismatches(language, text, names, bits, tally)]
-        except Exception:
+        except (OptimiserFault, InvalidIR) as fault:
             if len(names) > 1:  # find the function that is to blame, and check the others
                 yield from check(names[: len(names) // 2])
                 yield from check(names[len(names) // 2 :])
                 return
-            found = [(names[0], f"at {bits} bits, `{names[0]}`: {traceback.format_exc(-6)}")]
+            found = [(names[0], f"at {bits} bits, `{names[0]}`: {fault}")]
         for name, what in found:
             yield f"{subject.path.name}: {what}\n{variants.get(name, '')}"
 

@@ -28,7 +28,7 @@ def test_constants_keep_their_part():
 
 
 def compare(monkeypatch, language, text, optimise):
-    monkeypatch.setattr(exhaustive, "optimize", lambda program, verify: optimise(program))
+    monkeypatch.setattr(exhaustive, "optimise_watched", optimise)
     return [str(each) for each in exhaustive.mismatches(language, text, ["f"], 5, Counter())]
 
 

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from scripts.fuzzing.machine import Verdict, Words, machine_for
+from scripts.fuzzing.machine import Outcome, Verdict, Words, machine_for
 from scripts.fuzzing.narrowing import narrow
+from scripts.fuzzing.watchdog import optimise_watched
 from simplc.ir import call_graph
 from simplc.ir.nodes import Kind, Program
 from simplc.ir.types import word, word_width
 from simplc.languages import LANGUAGES
-from simplc.optimize import optimize
 from simplc.source import Source
 
 WIDTHS = range(4, 9)
@@ -29,8 +29,8 @@ class Mismatch:
     name: str
     bits: int
     args: tuple[int, ...]
-    expected: str
-    actual: str
+    expected: Outcome
+    actual: Outcome
 
     def __str__(self) -> str:
         call = " ".join([self.name, *map(str, self.args)])
@@ -38,7 +38,12 @@ class Mismatch:
 
 
 def mismatches(
-    language: str, text: str, names: Sequence[str], bits: int, tally: Counter[str]
+    language: str,
+    text: str,
+    names: Sequence[str],
+    bits: int,
+    tally: Counter[str],
+    fuel: int = _FUEL,
 ) -> list[Mismatch]:
     """The first wrong input of each function. Counts in `tally` what was covered."""
     with word_width(bits):
@@ -46,8 +51,8 @@ def mismatches(
         if not plain.exports:
             return []
         optimised = _narrowed(language, text, names)
-        optimize(optimised, verify=True)
-        return list(_compare(plain, optimised, tally))
+        optimise_watched(optimised)
+        return list(_compare(plain, optimised, tally, fuel))
 
 
 def _narrowed(language: str, text: str, names: Sequence[str]) -> Program:
@@ -64,27 +69,27 @@ def _narrowed(language: str, text: str, names: Sequence[str]) -> Program:
     return program
 
 
-def _compare(plain: Program, optimised: Program, tally: Counter[str]) -> Iterator[Mismatch]:
+def _compare(
+    plain: Program, optimised: Program, tally: Counter[str], fuel: int
+) -> Iterator[Mismatch]:
     with machine_for(plain) as slow, machine_for(optimised) as fast:
         for name, export in plain.exports.items():
             assert export.function
             inputs = _all_inputs(word().bits, tuple(param.kind for param in export.params))
-            expected = slow.run(export.function, inputs, _FUEL, _FUEL)
-            actual = fast.run(export.function, inputs, _FUEL, _FUEL)
-            undecided = np.maximum(expected.verdicts, actual.verdicts) == Verdict.UNDECIDED
+            expected = slow.run(export.function, inputs, fuel, fuel)
+            actual = fast.run(export.function, inputs, fuel, fuel)
+            decided = expected.decided & actual.decided
             ends = expected.verdicts == Verdict.RETURNED
             looped = ends & (expected.steps >= _STEPS_OF_A_REAL_LOOP)
             tally["functions"] += 1
             tally["solved"] += bool((looped & (actual.steps == 0)).any())
-            tally["unfinished"] += bool(undecided.any())
-            tally["inputs"] += int((~undecided).sum())
-            tally["endless"] += int((~undecided & (expected.verdicts == Verdict.ENDLESS)).sum())
-            tally["overflows"] += int((~undecided & (expected.verdicts == Verdict.FAILED)).sum())
+            tally["unfinished"] += not decided.all()
+            tally["inputs"] += int(decided.sum())
+            tally["endless"] += int((decided & (expected.verdicts == Verdict.ENDLESS)).sum())
+            tally["overflows"] += int((decided & (expected.verdicts == Verdict.FAILED)).sum())
             for index in np.flatnonzero(expected.contradict(actual))[:1].tolist():
                 args = tuple(inputs[index].tolist())
-                yield Mismatch(
-                    name, word().bits, args, expected.describe(index), actual.describe(index)
-                )
+                yield Mismatch(name, word().bits, args, expected[index], actual[index])
 
 
 @functools.cache

@@ -1,37 +1,51 @@
 """Random LOOP programs, built on the usual arithmetic procedures, with aliasing and overflow."""
 
 import random
-import re
+from dataclasses import replace
+from pathlib import Path
 
 from scripts.fuzzing import near_misses
-from scripts.fuzzing.cases import LARGE, SMALL, SPELLINGS, Batch, Call, read_spellings
+from scripts.fuzzing.cases import (
+    LARGE,
+    SMALL,
+    SPELLINGS,
+    Batch,
+    Call,
+    catalogue,
+    expand,
+    needed_by,
+    spellings_in,
+)
 
-_CALLS_PER_CASE = 12
+_CALLS_PER_CASE = 16
 _COMMON = ["plus", "copy", "pred", "positive", "zero", "minus"]
+_SEARCHES = spellings_in(Path(__file__).with_name("searches.loop.txt").read_text())
 
 
 def generate(rng: random.Random, cases: int) -> Batch:
-    spellings = read_spellings(SPELLINGS / "arithmetic.loop")
-    arities = {s.name: len(s.text.split("(")[0].split()) - 2 for s in spellings}
+    spellings = catalogue(rng.choice(sorted(SPELLINGS.glob("*.loop"))))
+    basics = [replace(s, text=expand(rng, s.text)) for s in _SEARCHES if not s.samples]
+    callees = rng.choices(spellings, k=6) + basics
+    arities = {spelling.name: len(spelling.params) for spelling in callees}
     text, calls = "", []
     for number in range(cases):
-        name = f"case{number}"
-        if rng.random() < 0.25:
-            model = rng.choice([spelling for spelling in spellings if spelling.samples])
-            text += near_misses.of_procedure(rng, model.text.replace(model.name, name, 1))
-            arity = arities[model.name]
+        name, kind = f"case{number}", rng.random()
+        if kind < 0.4:
+            models = _SEARCHES if kind < 0.2 else spellings
+            model = rng.choice([each for each in models if each.samples]).renamed(name)
+            case = expand(rng, model.text).replace("BASE", rng.choice(["2", "3", "10"]))
+            text += case if kind < 0.1 else near_misses.of_procedure(rng, case)
+            arity = len(model.params)
         else:
             arity = rng.randint(1, 4)
             text += _procedure(rng, name, arity, arities)
         calls += [Call(name, _arguments(rng, arity)) for _ in range(_CALLS_PER_CASE)]
-    for spelling in reversed(spellings):
-        if re.search(rf"\b{spelling.name} ", text):
-            text = spelling.text + text
-    return Batch("loop", text, calls, cases)
+    library = "".join(spelling.text for spelling in [*basics, *spellings])
+    return Batch("loop", needed_by(text, library) + text, calls, cases)
 
 
 def _arguments(rng: random.Random, arity: int) -> tuple[int, ...]:
-    args = [rng.choice(SMALL) for _ in range(arity)]
+    args = [rng.choice([*SMALL, rng.randrange(30)]) for _ in range(arity)]
     if rng.random() < 0.4:  # counting to it would take for ever, but adding to it overflows
         args[rng.randrange(arity)] = rng.choice([LARGE[-1] - rng.randrange(40), rng.choice(LARGE)])
     return tuple(args)

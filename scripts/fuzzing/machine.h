@@ -2,13 +2,14 @@
 
 #include <setjmp.h>
 #include <stdint.h>
+#include <stdio.h>
 #include <string.h>
 
 typedef int64_t word;
 typedef void entry(const word *args, word *results);
 extern entry *const entries[];
 
-enum { RETURNED, FAILED, ENDLESS, BROKE_PROMISE, UNDECIDED }; /* as `Verdict` */
+enum { RETURNED, FAILED, ENDLESS, BROKE_PROMISE, UNDECIDED, TOO_DEEP }; /* as `Verdict` */
 enum { STACK_BYTES = 1 << 22, MEMO_ROWS = 1 << 12 };
 
 /* Of the call in progress. `steps` leaves out the short loops that are part of a closed form. */
@@ -21,9 +22,24 @@ static jmp_buf stopped;
 static int16_t **tables;
 static word (*evaluate)(int operation, word a, word b, word c);
 
+/* As `text_hash`. A text is a word that holds its address. */
+static word hashed(word hash, word text) {
+    for (const unsigned char *at = (const unsigned char *)(intptr_t)text; at && *at; at++)
+        hash = (hash * 257 + *at) % ((1LL << 53) - 111);
+    return hash;
+}
+
+static void print_text(word text) { state.printed = hashed(state.printed, text); }
+
+static void print_int(word number) {
+    char digits[24];
+    sprintf(digits, "%lld", (long long)number);
+    print_text((intptr_t)digits);
+}
+
 static void stop(word verdict, word message) {
     state.verdict = verdict;
-    state.message = message;
+    state.message = hashed(0, message);
     longjmp(stopped, 1);
 }
 
@@ -44,7 +60,8 @@ static const struct frame *innermost[RECURSIVE_FUNCTIONS + 1];
 static void enter(int function, struct frame *frame, const word *args, int count) {
     const struct frame *outer = frame->outer = innermost[function];
     if (outer && !memcmp(outer->marked, args, count * sizeof(word))) stop(ENDLESS, 0);
-    if (--fuel < 0 || (uintptr_t)frame < stack_limit) stop(UNDECIDED, 0);
+    if (--fuel < 0) stop(UNDECIDED, 0);
+    if ((uintptr_t)frame < stack_limit) stop(TOO_DEEP, 0);
     frame->depth = outer ? outer->depth + 1 : 1;
     frame->marked = frame->depth & (frame->depth - 1) ? outer->marked : args;
     state.steps += outer != 0;

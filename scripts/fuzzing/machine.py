@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import IntEnum
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import cffi
 import numpy as np
@@ -34,7 +34,18 @@ class Verdict(IntEnum):
     FAILED = 1
     ENDLESS = 2  # proved, by a state that came back
     BROKE_PROMISE = 3
-    UNDECIDED = 4  # out of fuel or stack
+    UNDECIDED = 4  # out of fuel or time
+    TOO_DEEP = 5  # undecided too: out of stack
+
+
+class Outcome(NamedTuple):
+    verdict: Verdict
+    text: str = ""  # the results or the error
+    printed: int = 0  # as a `text_hash`
+
+    def __str__(self) -> str:
+        text = self.text or ("never ends" if self.verdict is Verdict.ENDLESS else "no end in sight")
+        return f"{text}, having printed text with the hash {self.printed}" if self.printed else text
 
 
 @dataclass(frozen=True)
@@ -53,19 +64,20 @@ class Outcomes:
         """Repeats and recursive calls, except those of the short loops in a closed form."""
         return self.rows[:, _STEPS]
 
+    @property
+    def decided(self) -> NDArray[np.bool_]:
+        return self.verdicts < Verdict.UNDECIDED
+
     def contradict(self, other: "Outcomes") -> NDArray[np.bool_]:
         unequal = self.rows != other.rows
         unequal[:, _STEPS] = False
-        decided = (self.verdicts != Verdict.UNDECIDED) & (other.verdicts != Verdict.UNDECIDED)
         broke_promise = other.verdicts == Verdict.BROKE_PROMISE
-        return np.asarray(unequal.any(axis=1) & decided | broke_promise)
+        return np.asarray(unequal.any(axis=1) & self.decided & other.decided | broke_promise)
 
-    def describe(self, index: int) -> str:
+    def __getitem__(self, index: int) -> Outcome:
         verdict, message, printed, _, *results = self.rows[index].tolist()
-        if verdict in (Verdict.ENDLESS, Verdict.UNDECIDED):
-            return "never ends" if verdict == Verdict.ENDLESS else "runs out of fuel"
         text = repr(results) if verdict == Verdict.RETURNED else self.messages[message]
-        return f"{text}, having printed text with the hash {printed:x}" if printed else text
+        return Outcome(Verdict(verdict), text, printed)
 
 
 class Machine:

@@ -4,7 +4,6 @@ The code proves that a call never ends by meeting a state again, and checks the 
 small width it looks every operation up in a table, and at 64 bits it uses their C.
 """
 
-import zlib
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -36,13 +35,21 @@ TABLE_BIAS = 1 << WIDEST_TABLE
 _RUNTIME = Path(__file__).resolve().with_name("machine.h")
 
 
+def text_hash(text: str) -> int:
+    """Stands for a message, or for all that a call has printed."""
+    total = 0
+    for byte in text.encode():
+        total = (total * 257 + byte) % (2**53 - 111)
+    return total
+
+
 class MachineCode:
     """`entries[name]` is the number by which `run` knows a function that is exported."""
 
     @deep_recursion()
     def __init__(self, program: Program) -> None:
         self.operations: dict[Operation, int] = {}
-        self.messages: dict[int, str] = {}
+        self.messages = {text_hash(""): ""}
         self._numbers = {name: number for number, name in enumerate(program.functions)}
         self.entries = {name: number for number, name in enumerate(call_graph.roots(program))}
         self._lines: list[str] = []
@@ -83,10 +90,12 @@ class MachineCode:
         add(f"{self._signature(function)} {{")
         self._check_signs(function.params)
         memo = f"memo, args, {count}, out, {results}"
-        memoised = recursive and function.name not in self._printing
+        # At a small width, a function that calls itself twice must finish too. At 64 bits a call
+        # that ends here is taken to be short enough for the other ways of running it.
+        memoised = recursive and word().bits <= WIDEST_TABLE and function.name not in self._printing
         if recursive:
             add(f"struct frame frame; word args[] = {{{self._list(function.params)} 0}};")
-            if memoised:  # or a function that calls itself twice would never finish
+            if memoised:
                 add(f"static word memo[MEMO_ROWS * {1 + count + results}];")
                 add(f"if (recall({memo})) return;")
             add(f"enter({self._recursive}, &frame, args, {count});")
@@ -161,7 +170,7 @@ class MachineCode:
         if operation.effect is Effect.CHECK:
             line = f"if (!{args[0]}) stop(FAILED, {args[1]});"
         elif operation.effect is Effect.OUTPUT:
-            line = f"state.printed = mix(state.printed, {args[0]});"
+            line = f"{operation.name}({args[0]});"
         elif word().bits > WIDEST_TABLE:
             line = f"word {self._value(node.results[0])} = {operation.c.format(*args)};"
         else:
@@ -191,9 +200,9 @@ class MachineCode:
         if isinstance(value, Var):
             return self._names.setdefault(value, f"v{len(self._names)}")
         if isinstance(value.value, str):
-            number = zlib.crc32(value.value.encode())
-            self.messages[number] = value.value
-            return f"{number}LL"
+            self.messages[text_hash(value.value)] = value.value
+            escaped = "".join(f"\\{byte:03o}" for byte in value.value.encode())
+            return f'(intptr_t)"{escaped}"'
         if not (isinstance(value.value, int) and word().min <= value.value <= word().max):
             raise InvalidIR(f"the constant {value.value} is not a word of {word().bits} bits")
         return f"(~{~value.value}LL)" if value.value < 0 else f"{value.value}LL"

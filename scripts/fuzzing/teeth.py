@@ -71,10 +71,10 @@ def cases_until_caught(sabotage: Sabotage) -> int | None:
             shutil.copytree(ROOT / part, Path(folder, part))
         victim = Path(folder, "simplc", "optimize", sabotage.file)
         victim.write_text(victim.read_text().replace(sabotage.right, sabotage.wrong))
-        options = ["--cases", str(_MOST_CASES), "--ways", "python", "--shrink", "0"]
+        options = ["--cases", str(_MOST_CASES), "--ways", "ir", "audit", "--shrink", "0"]
         command = [sys.executable, "-m", "scripts.fuzz", sabotage.language, *options]
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
-    summary = re.search(r"(?m)^(\d+) cases, .* (\d+) differences", done.stdout)
+    summary = re.search(r"(?m)^(\d+) cases, (\d+) failures", done.stdout)
     if summary is None or "Traceback" in done.stdout:
         sys.exit(f"the fuzzer itself failed:\n{done.stdout[:2000]}{done.stderr}")
     return int(summary[1]) if int(summary[2]) else None

@@ -1,0 +1,60 @@
+"""The things that can run a batch's calls, each giving outcomes in one form."""
+
+import contextlib
+import io
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from scripts.fuzzing.cases import Call
+from scripts.fuzzing.machine import Outcome, Verdict, machine_for
+from scripts.fuzzing.machine_code import text_hash
+from simplc.ir.interpreter import Interpreter
+from simplc.ir.nodes import Program
+
+
+def _function(program: Program, export: str | None) -> str:
+    found = program.entry if export is None else program.exports[export]
+    assert found and found.function
+    return found.function
+
+
+def on_machine(program: Program, calls: Sequence[Call], fuel: Sequence[int]) -> Iterator[Outcome]:
+    """For integers only. `fuel` has an entry for each call."""
+    with machine_for(program) as machine:
+        pairs = zip(calls, fuel, strict=True)
+        for (export, each), alike in groupby(pairs, lambda pair: (pair[0].export, pair[1])):
+            inputs = np.array([call.args for call, _ in alike], np.int64)
+            outcomes = machine.run(_function(program, export), inputs, each)
+            yield from map(outcomes.__getitem__, range(len(inputs)))
+
+
+def interpreted(program: Program, calls: Sequence[Call], fuel: Sequence[int]) -> Iterator[Outcome]:
+    printed: list[str] = []
+    interpreter = Interpreter(program, printed.append)
+    for call, jumps in zip(calls, fuel, strict=True):
+        printed.clear()
+        try:
+            results = interpreter.call(_function(program, call.export), call.args, max_jumps=jumps)
+        except OverflowError as error:
+            yield Outcome(Verdict.FAILED, str(error), text_hash("".join(printed)))
+        except TimeoutError:
+            yield Outcome(Verdict.UNDECIDED)
+        else:
+            yield Outcome(Verdict.RETURNED, repr(results), text_hash("".join(printed)))
+
+
+def natively(loaded: Any, call: Call) -> Outcome:
+    with contextlib.redirect_stdout(io.StringIO()) as printed:
+        try:
+            value = (loaded if call.export is None else loaded[call.export])(*call.args)
+        except OverflowError as error:
+            verdict, text = Verdict.FAILED, str(error).removeprefix("<string>:")
+        except (TimeoutError, RecursionError):
+            return Outcome(Verdict.UNDECIDED)
+        else:
+            results = [] if value is None else list(value) if isinstance(value, tuple) else [value]
+            verdict, text = Verdict.RETURNED, repr(results)
+    return Outcome(verdict, text, text_hash(printed.getvalue()))
