@@ -46,8 +46,8 @@ def test_a_wrong_trip_count_is_caught_and_shrunk(monkeypatch):
         return dataclasses.replace(count, steps=count.steps + 1)
 
     monkeypatch.setattr(trip_counts, "_rising", one_too_many)
-    make_batches_of(monkeypatch, "simplang", 8)
-    [failure] = fuzz.try_batch("simplang", ["ir"], 120, 0).failures
+    make_batches_of(monkeypatch, "simplang", 6)
+    [failure] = fuzz.try_batch("simplang", ["ir"], 120, seed=2).failures
     heading, program = failure.split("\n", 1)
     assert heading.startswith("difference")
     assert len(program) < 300

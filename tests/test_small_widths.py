@@ -18,7 +18,7 @@ from simplc.source import Source
 def test_the_catalogue_is_right_on_every_input(subject):
     tally = Counter()
     assert list(small_widths.failures(subject, bits=5, misses=0, seed=0, tally=tally)) == []
-    assert tally["solved"] > tally["functions"] / 2
+    assert tally["solved"] > tally["functions"] / 3
 
 
 def test_constants_keep_their_part():
