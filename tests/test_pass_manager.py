@@ -109,7 +109,7 @@ def test_an_exception_from_outside_is_not_swallowed(monkeypatch):
         optimiser.optimize(translate(TRIANGLE))
 
 
-@pytest.mark.parametrize("degree", [9, 10, 12, 15])
+@pytest.mark.parametrize("degree", [9, 10, 11, 12])
 @pytest.mark.parametrize(
     "body",
     [
