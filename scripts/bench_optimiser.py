@@ -18,11 +18,11 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from scripts.bench_passes import optimiser_seconds
 from scripts.timing import run_timed
 from scripts.transliterate import to_c, to_numba
 from simplc.ir.nodes import Program
 from simplc.languages import LANGUAGES
-from simplc.optimize import optimize
 from simplc.source import read
 
 WORKLOADS = Path(__file__).resolve().with_name("workloads")
@@ -57,12 +57,6 @@ def contenders(path: Path, folder: str) -> dict[str, Contender]:
     return found
 
 
-def optimiser_seconds(path: Path) -> float:
-    program, start = translate(path), time.process_time()
-    optimize(program)
-    return time.process_time() - start
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -84,7 +78,7 @@ def main() -> None:
             sys.exit(f"{path.name}: the results differ: {runs[0]}")
         best = {name: max(min(times[name][0] for times in runs), 1e-4) for name in entrants}
         ratios = [f"{best[r] / best['simplc']:8.2f}x" if r in best else f"{'-':>9}" for r in RIVALS]
-        passes = f"{optimiser_seconds(path) * 1e3:6.0f} ms"
+        passes = f"{optimiser_seconds(read(str(path))) * 1e3:6.0f} ms"
         print(f"{kind[:-1]:9}{path.stem:16}{best['simplc'] * 1e3:7.1f} ms", *ratios, passes)
 
 

@@ -21,10 +21,10 @@ class Composer(Writer):
         super().__init__(rng)
         self._name, self._helpers = name, helpers
 
-    def small_helper(self, params: list[str]) -> str:
+    def small_helper(self, params: list[str], k: str = "") -> str:
         """One variable and a counter, so that it is likely to be solved, often under a guard."""
         start, bound = params[0], params[-1]
-        k = self.one_of("1", "1", "2", "2", "3", "7", self.rng.choice(params))
+        k = k or self.one_of("1", "1", "2", "2", "3", "7", self.rng.choice(params))
         if self.rng.random() < 0.3:
             test = self.one_of(f"!(v < {k})", f"{k} < v", self.compare("v", k))
             result = self.one_of("v", "v", "n", self.compare("v", "0"))
@@ -77,6 +77,13 @@ class Composer(Writer):
         if self.rng.random() < 0.4:
             variables["t"] = "0", self.step("t", list(variables), params, nesting=0)
         return self._looping(variables, test, _weighted_sum(list(variables)))
+
+    def around_narrow_helper(self, params: list[str]) -> str:
+        """The last helper sets a flag. It may be 0 or 1 only where that helper's guard holds."""
+        call = _calling(self._helpers[-1].name, [params[0], "i"])
+        first = self.one_of("0", "0", "1")
+        test = self.one_of(f"f == {first}", f"!(f == {1 - int(first)})", "f < 1", "0 < f")
+        return self._looping({"f": (first, call), "i": ("0", "i + 1")}, test, "i")
 
     def many_paths(self, params: list[str]) -> str:
         """Each path moves a few variables by others, and adds to a total."""

@@ -3,6 +3,7 @@
 import random
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from scripts.fuzzing import near_misses
@@ -72,6 +73,12 @@ class _CaseWriter:
         self._helpers.append(self.composed(name, Composer.small_helper, self._rng.randint(1, 2)))
         return self._helpers[-1]
 
+    def flag_from_helper(self, name: str) -> Spelling:
+        helper = self.composed(f"{name}_flag", partial(Composer.small_helper, k="1"), 2)
+        self._helpers.append(helper)
+        user = self.composed(name, Composer.around_narrow_helper)
+        return replace(user, text=helper.text + user.text)
+
     def ladder(self, name: str) -> Spelling:
         return self.composed(name, Composer.ladder, self._rng.choice([3, 4, 6, 9, 13, 18, 25]))
 
@@ -91,7 +98,8 @@ _KINDS: dict[Callable[[_CaseWriter, str], Spelling], int] = {
     _CaseWriter.algorithm: 12,
     _CaseWriter.helper: 7,
     _CaseWriter.ladder: 1,
-    lambda writer, name: writer.composed(name, Composer.around_helpers): 18,
+    lambda writer, name: writer.composed(name, Composer.around_helpers): 15,
+    _CaseWriter.flag_from_helper: 3,
     lambda writer, name: writer.composed(name, Composer.many_paths): 5,
     lambda writer, name: writer.composed(name, Composer.high_powers): 3,
     lambda writer, name: writer.composed(name, Composer.linear_and_geometric): 4,

@@ -1,13 +1,15 @@
 """Shows that the fuzzer can fail: breaks one guard at a time, in a copy, and sees it caught.
 
-python -m scripts.fuzzing.teeth
+python -m scripts.fuzzing.teeth [WORD ...]       all, or those whose descriptions have these words
 """
 
+import os
 import re
 import shutil
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -22,6 +24,7 @@ class Sabotage:
     right: str
     wrong: str
     language: str = "simplang"
+    sign: str = "difference at seed"  # in the fuzzer's report
 
 
 SABOTAGES = [
@@ -62,6 +65,33 @@ SABOTAGES = [
         "a * b, terms, ONE)",
         "loop",
     ),
+    Sabotage(
+        "a flag is trusted without the guard that makes it one",
+        "exit_flags.py",
+        "Stance.CAUTIOUS).unconditional()",
+        "Stance.USUAL).accept(id)",
+    ),
+    Sabotage(
+        "a formula that grows too large stops the build",
+        "pass_manager.py",
+        "attempt(lambda: run(draft, context))",
+        "run(draft, context)",
+        sign="TooComplex",
+    ),
+    Sabotage(
+        "a run is skipped though a variable has no closed form",
+        "skip_runs.py",
+        ".complete().progress()",
+        ".progress()",
+        sign="KeyError",
+    ),
+    Sabotage(
+        "rewriting a choice takes exponential time",
+        "budget.py",
+        "if budget := _current.get():",
+        "if budget := None:",
+        sign="slow compile",
+    ),
 ]
 
 
@@ -75,20 +105,20 @@ def cases_until_caught(sabotage: Sabotage) -> int | None:
         command = [sys.executable, "-m", "scripts.fuzz", sabotage.language, *options]
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     summary = re.search(r"(?m)^(\d+) cases, (\d+) failures", done.stdout)
-    if summary is None or "Traceback" in done.stdout:
-        sys.exit(f"the fuzzer itself failed:\n{done.stdout[:2000]}{done.stderr}")
+    if summary is None or (int(summary[2]) and sabotage.sign not in done.stdout):
+        sys.exit(f"{sabotage.what}: another failure:\n{done.stdout[:2000]}{done.stderr}")
     return int(summary[1]) if int(summary[2]) else None
 
 
 def main() -> int:
+    chosen = [each for each in SABOTAGES if all(word in each.what for word in sys.argv[1:])]
     missed = 0
-    for sabotage in SABOTAGES:
-        cases = cases_until_caught(sabotage)
-        missed += cases is None
-        print(
-            f"{sabotage.what}: {f'caught within {cases} cases' if cases else 'MISSED'}", flush=True
-        )
-    return int(missed > 0)
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        for sabotage, cases in zip(chosen, pool.map(cases_until_caught, chosen), strict=True):
+            missed += cases is None
+            outcome = f"caught within {cases} cases" if cases else "MISSED"
+            print(f"{sabotage.what}: {outcome}", flush=True)
+    return int(missed > 0 or not chosen)
 
 
 if __name__ == "__main__":

@@ -1,12 +1,32 @@
 """What the passes share while they work through one program."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Flag, auto
+from typing import TypeVar
 
 from simplc.ir import call_graph, walk
-from simplc.ir.nodes import Apply, Block, Call, Function, Instruction, Loop, Program, Var, Yield
+from simplc.ir.nodes import (
+    Apply,
+    Block,
+    Call,
+    Function,
+    Instruction,
+    Loop,
+    Origin,
+    Program,
+    Var,
+    Yield,
+)
 from simplc.ir.operations import Effect
+from simplc.optimize.budget import OUT_OF_BUDGET, Failure, attempt
 from simplc.optimize.notes import Notebook
+
+_T = TypeVar("_T")
+
+_STEPS_FOR_A_LOOP = 25_000
+_STEPS_FOR_AN_INSTRUCTION = 1000
+_LARGEST_COUNTED_LOOP = 100
 
 
 class Behaviour(Flag):
@@ -38,6 +58,18 @@ class Context:
         self.functions = program.functions
         self.notes = Notebook(program)
         self.summaries: dict[str, Summary] = {}
+        self._too_costly: set[tuple[Origin | None, int]] = set()
+
+    def attempt_on(self, loop: Loop, work: Callable[[], _T]) -> _T | Failure:
+        """Allows steps in proportion to the loop's size, and none if it has used them up before."""
+        size = walk.size(loop.body)
+        if (loop.origin, size) in self._too_costly:
+            return Failure(OUT_OF_BUDGET)
+        counted = min(size, _LARGEST_COUNTED_LOOP)
+        result = attempt(work, _STEPS_FOR_A_LOOP + _STEPS_FOR_AN_INSTRUCTION * counted)
+        if result == Failure(OUT_OF_BUDGET):
+            self._too_costly.add((loop.origin, size))
+        return result
 
     def summarise(self, group: list[str]) -> None:
         """Describe functions that call only one another, and those described before."""

@@ -32,7 +32,6 @@ from simplc.optimize.recurrences.solver import Solver
 _LARGEST = 300
 _MOST_SPLITS = 40
 _MOST_PHASES = 8
-_STEPS_FOR_A_LOOP = 120_000
 
 _Phase = Conditional[Recurrence, Assumption]
 
@@ -43,7 +42,7 @@ def run(function: Function, context: Context) -> bool:
     if not loops:
         return False
     surroundings = Surroundings(function, context.functions)
-    leaps = [attempt(partial(_leap, loop, surroundings), _STEPS_FOR_A_LOOP) for loop in loops]
+    leaps = [context.attempt_on(loop, partial(_leap, loop, surroundings)) for loop in loops]
     for loop, leap in zip(loops, leaps, strict=True):
         if leap:
             _try_now_and_then(loop, context.outline(leap, f"{function.name}.leap"))

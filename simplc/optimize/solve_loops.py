@@ -26,13 +26,11 @@ from simplc.optimize.algebra.lowering import Lowering
 from simplc.optimize.algebra.reading import Surroundings
 from simplc.optimize.algebra.rules import ult
 from simplc.optimize.algebra.terms import FALSE, Symbol, Term
-from simplc.optimize.budget import Failure, Unsolved, attempt
+from simplc.optimize.budget import Failure, Unsolved
 from simplc.optimize.context import Behaviour, Context
 from simplc.optimize.recurrences.logarithmic import LinearSystem, farthest_state
 from simplc.optimize.recurrences.recurrence import Progress, read_loop
 from simplc.optimize.recurrences.solver import Solver
-
-_STEPS_FOR_A_LOOP = 100_000
 
 
 def run(function: Function, context: Context) -> bool:
@@ -60,7 +58,7 @@ def _solve(
     if not repeating or (loop.brief and loop.origin is None):
         return []  # one for `simplify` to remove, or part of an earlier solution
     solution = _Solution(loop, repeating, function, context)
-    state = attempt(lambda: solution.last_state(surroundings), _STEPS_FOR_A_LOOP)
+    state = context.attempt_on(loop, lambda: solution.last_state(surroundings))
     if isinstance(state, Failure):
         context.notes.left_alone(loop.origin, function, state.reason)
         return []
