@@ -175,3 +175,125 @@ static inline int64_t sl_saturating_mul(int64_t a, int64_t b) {
     return b && sl_ult(sl_udiv(-1, b), a) ? -1 : sl_mul(a, b);
 #endif
 }
+
+/* Binary, after one division that brings the two to the same size. */
+static inline int64_t sl_gcd(int64_t a, int64_t b) {
+    uint64_t x = (uint64_t)sl_umin(a, b), y = (uint64_t)(a ^ b) ^ x;
+    if (x == 0) return sl_signed(y);
+    if (y >> 3 > x && (y %= x) == 0) return sl_signed(x);
+    int64_t twos = sl_ctz(sl_signed(x | y)), spare = sl_ctz(sl_signed(y));
+    x >>= sl_ctz(sl_signed(x));
+    for (;;) { /* x - y has the zeros of its negation, so they are counted beside the comparison */
+        y >>= spare;
+        if (x == y) return sl_signed(x << twos);
+        uint64_t difference = x - y, least = x < y ? x : y;
+        spare = sl_ctz(sl_signed(difference));
+        y = (x ^ y ^ least) - least;
+        x = least;
+    }
+}
+
+/* Whether base^count is at most `limit`. */
+static inline int sl_power_fits(uint64_t base, int64_t count, uint64_t limit) {
+    int64_t power = 1;
+    while (count-- > 1) power = sl_saturating_mul(power, sl_signed(base));
+    uint64_t whole = (uint64_t)sl_saturating_mul(power, sl_signed(base));
+    return whole <= limit && whole != UINT64_MAX; /* which is no power */
+}
+
+static inline int64_t sl_root(int64_t number, int64_t degree) {
+    uint64_t n = (uint64_t)number, root = 0;
+    if (n == 0 || sl_ult(degree, 2)) return number;
+    if (!sl_ult(degree, 64)) return 1;
+#if defined(SL_BIT_BUILTINS) && defined(__NO_MATH_ERRNO__) && defined(__OPTIMIZE__) && \
+    (defined(__SSE2_MATH__) || defined(__aarch64__)) /* where it is an instruction, and no call */
+    if (degree == 2 && number > 0) {
+        root = (uint64_t)(int64_t)__builtin_sqrt((double)number);
+        if (n >> 52 == 0) return (int64_t)root; /* so small that rounding cannot reach an integer */
+        root -= root * root > n;
+        return (int64_t)(root + (n - root * root > 2 * root));
+    }
+#endif
+    for (uint64_t bit = UINT64_C(1) << (63 - sl_clz(number)) / degree; bit; bit >>= 1)
+        root |= bit & (0 - (uint64_t)sl_power_fits(root | bit, degree, n));
+    return (int64_t)root;
+}
+
+static inline int64_t sl_log(int64_t number, int64_t base) {
+    static const uint64_t tens[] = {
+        UINT64_C(1), UINT64_C(10), UINT64_C(100), UINT64_C(1000), UINT64_C(10000), UINT64_C(100000),
+        UINT64_C(1000000), UINT64_C(10000000), UINT64_C(100000000), UINT64_C(1000000000),
+        UINT64_C(10000000000), UINT64_C(100000000000), UINT64_C(1000000000000),
+        UINT64_C(10000000000000), UINT64_C(100000000000000), UINT64_C(1000000000000000),
+        UINT64_C(10000000000000000), UINT64_C(100000000000000000), UINT64_C(1000000000000000000),
+        UINT64_C(10000000000000000000)};
+    if (sl_ult(base, 2) || sl_ult(number, base)) return 0;
+    int64_t bits = 64 - sl_clz(number), count = 1;
+    if ((base & sl_sub(base, 1)) == 0) return (int64_t)((unsigned)(bits - 1) / (unsigned)sl_ctz(base));
+    if (base == 10) return (bits * 1233 >> 12) - ((uint64_t)number < tens[bits * 1233 >> 12]);
+    uint64_t most = (uint64_t)number / (uint64_t)base;
+    for (uint64_t power = (uint64_t)base; power <= most; power *= (uint64_t)base) count++;
+    return count;
+}
+
+/* The high word of a product. */
+static inline uint64_t sl_high_product(uint64_t a, uint64_t b) {
+#if defined(SL_BIT_BUILTINS) && defined(__SIZEOF_INT128__)
+    return (uint64_t)(__extension__(unsigned __int128) a * b >> 64);
+#else
+    uint64_t a0 = a & UINT32_MAX, a1 = a >> 32, b0 = b & UINT32_MAX, b1 = b >> 32;
+    uint64_t middle = a1 * b0 + (a0 * b0 >> 32);
+    return a1 * b1 + (middle >> 32) + ((a0 * b1 + (middle & UINT32_MAX)) >> 32);
+#endif
+}
+
+/* Of the number with these two words. `high` is less than the modulus. */
+static inline uint64_t sl_wide_remainder(uint64_t high, uint64_t low, uint64_t modulus) {
+#if defined(SL_BIT_BUILTINS) && defined(__x86_64__)
+    __asm__("divq %2" : "+a"(low), "+d"(high) : "r"(modulus) : "cc");
+    return high;
+#elif defined(SL_BIT_BUILTINS) && defined(__SIZEOF_INT128__)
+    return (uint64_t)((__extension__(unsigned __int128) high << 64 | low) % modulus);
+#else
+    for (int bit = 0; bit < 64; bit++, low <<= 1) {
+        uint64_t carry = high >> 63;
+        high = high << 1 | low >> 63;
+        if (carry || high >= modulus) high -= modulus;
+    }
+    return high;
+#endif
+}
+
+static inline int64_t sl_mulmod(int64_t a, int64_t b, int64_t modulus) {
+    uint64_t m = (uint64_t)modulus, high = sl_high_product((uint64_t)a, (uint64_t)b);
+    if (m == 0) return sl_mul(a, b);
+    /* By a small constant, the C compiler can use a reciprocal. */
+    if (m >> 32 == 0 && high == 0) return sl_urem(sl_mul(a, b), modulus);
+    return sl_signed(sl_wide_remainder(high < m ? high : high % m, (uint64_t)sl_mul(a, b), m));
+}
+
+/* a * b / 2^64 modulo an odd `m`, whose inverse modulo 2^64 is given: Montgomery's product. */
+static inline uint64_t sl_reduced_product(uint64_t a, uint64_t b, uint64_t m, uint64_t inverse) {
+    uint64_t high = sl_high_product(a, b), taken = sl_high_product(a * b * inverse, m);
+    return high - taken + (high < taken ? m : 0);
+}
+
+static inline int64_t sl_powmod(int64_t base, int64_t count, int64_t modulus) {
+    uint64_t m = (uint64_t)modulus, rest = (uint64_t)count, power = m != 1;
+    if (m == 0) return sl_pow(base, count);
+    uint64_t square = (uint64_t)base < m ? (uint64_t)base : (uint64_t)base % m;
+    if (m % 2 == 0 || rest < 8) {
+        for (;; square = (uint64_t)sl_mulmod(sl_signed(square), sl_signed(square), modulus)) {
+            if (rest & 1) power = (uint64_t)sl_mulmod(sl_signed(power), sl_signed(square), modulus);
+            if ((rest >>= 1) == 0) return sl_signed(power);
+        }
+    }
+    uint64_t inverse = 3 * m ^ 2; /* right in 5 bits, and Newton's step doubles that */
+    for (int step = 0; step < 4; step++) inverse *= 2 - m * inverse;
+    /* `square` carries a factor of 2^64, so a product with it leaves `power` plain. */
+    for (square = sl_wide_remainder(square, 0, m); rest; rest >>= 1) {
+        power ^= (power ^ sl_reduced_product(power, square, m, inverse)) & (0 - (rest & 1));
+        square = sl_reduced_product(square, square, m, inverse);
+    }
+    return sl_signed(power);
+}

@@ -24,7 +24,6 @@ _RULES: list[tuple[object, str]] = [
     (counters, "lagging"),
     *[(sums, name) for name in ("accumulation", "_total_of_powers", "_total_of_bits")],
     (solver, "solve_cycle"),
-    (solver.Solver, "_read_halvings"),
     (LinearSystem, "emit"),
 ]
 

@@ -80,7 +80,7 @@ SABOTAGES = [
     ),
     Sabotage(
         "a run is skipped though a variable has no closed form",
-        "skip_runs.py",
+        "leap.py",
         ".complete().progress()",
         ".progress()",
         sign="KeyError",

@@ -8,9 +8,9 @@ also guards the stack by the amount of fuel that it gives.
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from simplc.emit.counted_loops import split_into_stretches
 from simplc.ir import walk
 from simplc.ir.call_graph import components
+from simplc.ir.counted_loops import split_into_stretches
 from simplc.ir.nodes import (
     Apply,
     Block,

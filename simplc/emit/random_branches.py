@@ -6,10 +6,10 @@ tell it from any other. The recurrence already keeps its loop from being vectori
 
 from dataclasses import replace
 
-from simplc.emit.counted_loops import is_small_and_innermost
 from simplc.ir import operations as op
 from simplc.ir import walk
 from simplc.ir.builder import Builder
+from simplc.ir.counted_loops import is_small_and_innermost
 from simplc.ir.nodes import Apply, Block, Branch, Const, Function, Loop, Repeat, Value
 from simplc.ir.types import Type
 

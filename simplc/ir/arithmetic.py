@@ -39,6 +39,25 @@ def geometric_sum(ratio: int, count: int) -> int:
     return total
 
 
+def root(number: int, degree: int) -> int:
+    """Rounded down. Of degree 0 it is the number itself."""
+    if degree < 3:
+        return math.isqrt(number) if degree == 2 else number
+    found = 0
+    for place in reversed(range(-(-number.bit_length() // degree))):
+        if (found | 1 << place) ** degree <= number:
+            found |= 1 << place
+    return found
+
+
+def logarithm(number: int, base: int) -> int:
+    """Rounded down, and 0 where it is not defined."""
+    count = 0
+    while number >= base > 1:
+        number, count = number // base, count + 1
+    return count
+
+
 def saturate(number: int) -> int:
     return wrap(min(number, word().unsigned_max))
 

@@ -64,6 +64,15 @@ def _unsigned(name: str, evaluate: Callable[[int, int], int]) -> Operation:
     return _integer(name, 2, lambda a, b: wrap(evaluate(unsigned(a), unsigned(b))))
 
 
+def _modular(name: str, evaluate: Callable[[int, int, int], int]) -> Operation:
+    """Unsigned. The last argument is the modulus, for which 0 stands for 2^width."""
+
+    def on_words(a: int, b: int, modulus: int) -> int:
+        return wrap(evaluate(unsigned(a), unsigned(b), unsigned(modulus) or word().modulus))
+
+    return _integer(name, 3, on_words)
+
+
 def _comparison(name: str, operands: Type, holds: Callable[[Any, Any], bool]) -> Operation:
     return _define(name, (operands, operands), _I, lambda a, b: int(holds(a, b)))
 
@@ -102,6 +111,11 @@ MOST_CHOSEN = 63
 CHOOSE = _unsigned("choose", lambda n, k: math.comb(n, k & MOST_CHOSEN))
 SATURATING_ADD = _unsigned("saturating_add", lambda a, b: arithmetic.saturate(a + b))
 SATURATING_MUL = _unsigned("saturating_mul", lambda a, b: arithmetic.saturate(a * b))
+GCD = _unsigned("gcd", math.gcd)
+ROOT = _unsigned("root", arithmetic.root)
+LOG = _unsigned("log", arithmetic.logarithm)
+MULMOD = _modular("mulmod", lambda a, b, modulus: a * b % modulus)
+POWMOD = _modular("powmod", pow)
 
 FADD = _define("fadd", (_F, _F), _F, operator.add, "{0} + {1}")
 FSUB = _define("fsub", (_F, _F), _F, operator.sub, "{0} - {1}")

@@ -1,6 +1,7 @@
 """Ways to visit, copy and trim IR. The visits use no recursion."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import accumulate
 
 from simplc.ir.nodes import (
@@ -9,6 +10,7 @@ from simplc.ir.nodes import (
     Branch,
     Call,
     Exit,
+    Function,
     Instruction,
     Join,
     Loop,
@@ -171,3 +173,9 @@ def copy(body: Block, renamed: dict[Var, Value]) -> Block:
         return Block(copied, Yield(values) if isinstance(exit, Yield) else Repeat(values))
 
     return copy_block(body)
+
+
+def copy_function(function: Function) -> Function:
+    params = [param.twin() for param in function.params]
+    renamed: dict[Var, Value] = dict(zip(function.params, params, strict=True))
+    return replace(function, params=params, body=copy(function.body, renamed))

@@ -12,11 +12,10 @@ from simplc.optimize import (
     inline,
     leap,
     memoise,
+    recognise,
     recursion,
     simplify,
-    skip_runs,
     solve_loops,
-    unwind,
 )
 from simplc.optimize.budget import Budget, budget_of
 from simplc.optimize.context import Context
@@ -35,18 +34,21 @@ PASSES: list[Pass] = [
     solve_loops.run,
     simplify.run,
     dead_code.run,
+    recursion.run_if_complete,
+    recognise.in_recursion,
     recursion.run,
-    unwind.run,
     simplify.run,
     dead_code.run,
     solve_loops.run,
+    simplify.run,
+    dead_code.run,
+    recognise.in_loops,
     simplify.run,
     dead_code.run,
 ]
 """These make a function plainer, for its callers to build on."""
 
 LATE_PASSES: list[Pass] = [
-    skip_runs.run,
     leap.run,
     hoist.run,
     memoise.run,

@@ -51,6 +51,7 @@ class Summary:
     size: int
     has_loops: bool
     recursive: bool
+    is_mutual: bool = False
 
 
 class Context:
@@ -58,6 +59,7 @@ class Context:
         self.functions = program.functions
         self.notes = Notebook(program)
         self.summaries: dict[str, Summary] = {}
+        self.unrecognised: set[str] = set()  # code for which no operation was proved
         self._too_costly: set[tuple[Origin | None, int]] = set()
 
     def attempt_on(self, loop: Loop, work: Callable[[], _T]) -> _T | Failure:
@@ -81,7 +83,9 @@ class Context:
             behaviour |= self.behaviour_in(body)
         for name, body in zip(group, bodies, strict=True):
             has_loops = any(isinstance(node, Loop) for node in walk.instructions(body))
-            self.summaries[name] = Summary(behaviour, walk.size(body), has_loops, recursive)
+            self.summaries[name] = Summary(
+                behaviour, walk.size(body), has_loops, recursive, len(group) > 1
+            )
 
     def behaviour(self, node: Instruction) -> Behaviour:
         """Of `node` itself, and not of the blocks inside it."""
@@ -107,6 +111,17 @@ class Context:
         fallback = Function(name, params, [r.type for r in results], copied, fallback=True)
         self.add_function(fallback)
         return Block([Call(results, fallback.name, list(inputs))], Yield(list(results)))
+
+    def add_twin(self, function: Function, suffix: str, fallback: bool = False) -> Function:
+        """Add a copy of a recursive function, which calls itself in place of the original."""
+        twin = walk.copy_function(function)
+        twin.name, twin.origin, twin.fallback = f"{function.name}.{suffix}", None, fallback
+        self.add_function(twin)
+        for call in walk.calls(twin.body):
+            if call.callee == function.name:
+                call.callee = twin.name
+        self.summarise([twin.name])
+        return twin
 
     def add_function(self, function: Function) -> None:
         """Add a function, under its name or one like it that is still free."""

@@ -6,7 +6,7 @@ n. A bisection finds a large n that satisfies it, and the loop goes on from ther
 if it passes the condition, and the loop keeps its own exit, so no result depends on the bisection.
 
 That solves a search with a monotonic test, whatever the loop does before and after it has found its
-answer. The attempt is made only every few hundred iterations, so a short loop pays just a counter.
+answer. The attempt is made only every few thousand iterations, so a short loop pays just a counter.
 """
 
 from collections.abc import Iterator
@@ -15,6 +15,7 @@ from functools import partial
 
 from simplc.ir import operations as op
 from simplc.ir import walk
+from simplc.ir.counted_loops import longest_stretch, split_into_stretches
 from simplc.ir.nodes import Apply, Block, Branch, Const, Function, Loop, Repeat, Var, Yield
 from simplc.ir.types import Type, word
 from simplc.optimize.algebra.conditional import Conditional
@@ -28,6 +29,7 @@ from simplc.optimize.context import Context
 from simplc.optimize.recurrences.logarithmic import farthest_state
 from simplc.optimize.recurrences.recurrence import Recurrence, read_loop
 from simplc.optimize.recurrences.solver import Solver
+from simplc.optimize.settle import leave_when_settled
 
 _LARGEST = 300
 _MOST_SPLITS = 40
@@ -44,11 +46,15 @@ def run(function: Function, context: Context) -> bool:
     surroundings = Surroundings(function, context.functions)
     leaps = [context.attempt_on(loop, partial(_leap, loop, surroundings)) for loop in loops]
     for loop, leap in zip(loops, leaps, strict=True):
+        outcomes = []
+        if not leap and leave_when_settled(loop, context):
+            outcomes.append("it is left as soon as an iteration changes nothing")
         if leap:
-            _try_now_and_then(loop, context.outline(leap, f"{function.name}.leap"))
-            outcome = "kept, but a long run of like iterations is skipped by bisection"
-            context.notes.improved(loop.origin, function, outcome)
-    return any(leaps)
+            _try_now_and_then(loop, context.outline(leap, f"{function.name}.leap"), context)
+            outcomes.append("a long run of like iterations is skipped by bisection")
+        for outcome in outcomes:
+            context.notes.improved(loop.origin, function, f"kept, but {outcome}")
+    return False
 
 
 def _leap(loop: Loop, surroundings: Surroundings) -> Block:
@@ -106,8 +112,19 @@ def _outcomes(test: Term, facts: Facts) -> list[Term]:
     return [test, negate(test)]
 
 
-def _try_now_and_then(loop: Loop, leap: Block) -> None:
-    period = Const(1 << word().bits // 7)
+def _try_now_and_then(loop: Loop, leap: Block, context: Context) -> None:
+    if not leave_when_settled(loop, context) and (
+        stretch := split_into_stretches(loop, context.functions, is_polled=False)
+    ):
+        # Between stretches, so that the C compiler finds the loop itself as it was.
+        block, rounds = stretch
+        reached = list(walk.operands(block.exit))
+        further = walk.copy(leap, dict(zip(loop.params, reached, strict=True)))
+        further.exit, is_short = Repeat(list(walk.operands(further.exit))), Var(Type.INT)
+        block.instructions.append(Apply([is_short], op.LT, [rounds, Const(longest_stretch())]))
+        block.exit = Branch(is_short, Block([], Repeat(reached)), further)
+        return
+    period = Const(longest_stretch())
     patience, less = Var(Type.INT, "patience"), Var(Type.INT, "patience")
     for block in walk.tails(loop.body):
         if isinstance(block.exit, Repeat):

@@ -37,25 +37,13 @@ def run(function: Function, context: Context) -> bool:
     elif len(types) > _WIDEST_ENTRY:
         reason = "it has too many parameters to memoise"
     else:
-        _add_twin(function, context)
+        function.unmemoised = context.add_twin(function, "plain").name
+        function.repeats_likely = not _multiplies_a_parameter(function)
         outcome = "memoised: repeated calls are answered from a table, for as long as that pays"
         context.notes.improved(function.origin, function, outcome)
         return False
     context.notes.left_alone(function.origin, function, reason)
     return False
-
-
-def _add_twin(function: Function, context: Context) -> None:
-    params = [param.twin() for param in function.params]
-    renamed: dict[Var, Value] = dict(zip(function.params, params, strict=True))
-    body = walk.copy(function.body, renamed)
-    twin = Function(f"{function.name}.plain", params, function.result_types, body)
-    context.add_function(twin)
-    for call in walk.calls(body):
-        if call.callee == function.name:
-            call.callee = twin.name
-    function.unmemoised = twin.name
-    function.repeats_likely = not _multiplies_a_parameter(function)
 
 
 def _multiplies_a_parameter(function: Function) -> bool:

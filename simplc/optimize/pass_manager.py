@@ -1,10 +1,9 @@
 """Runs passes so that none can fail a build: each finishes, or leaves the function as it was."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 from simplc.ir import walk
-from simplc.ir.nodes import Function, Value, Var
+from simplc.ir.nodes import Function
 from simplc.ir.verifier import InvalidIR, verify_function
 from simplc.optimize.budget import Failure, attempt
 from simplc.optimize.context import Context
@@ -47,7 +46,7 @@ def _run_safely(run: Pass, name: str, context: Context) -> bool:
 
 def _run_on_copy(run: Pass, name: str, context: Context) -> bool:
     function = context.functions[name]
-    draft = context.functions[name] = _copy(function)
+    draft = context.functions[name] = walk.copy_function(function)
     try:
         with context.notes.draft() as notes:
             changed = attempt(lambda: run(draft, context))
@@ -59,12 +58,6 @@ def _run_on_copy(run: Pass, name: str, context: Context) -> bool:
         return changed
     finally:
         context.functions[name] = function
-
-
-def _copy(function: Function) -> Function:
-    params = [param.twin() for param in function.params]
-    renamed: dict[Var, Value] = dict(zip(function.params, params, strict=True))
-    return replace(function, params=params, body=walk.copy(function.body, renamed))
 
 
 def _verify(name: str, context: Context, when: str) -> None:

@@ -76,7 +76,12 @@ def call_sites(function: Function) -> Iterator[CallSite]:
                 )
 
 
-def run(function: Function, context: Context) -> bool:
+def run_if_complete(function: Function, context: Context) -> bool:
+    """Leaves a function whole if some call would remain, since it is easier to recognise so."""
+    return run(function, context, may_leave_calls=False)
+
+
+def run(function: Function, context: Context, may_leave_calls: bool = True) -> bool:
     if not is_linearly_recursive(function, context):
         return False
     _open_joins(function)
@@ -87,7 +92,8 @@ def run(function: Function, context: Context) -> bool:
         for block, index, call, rest in call_sites(function)
         if (line := attempt(partial(_use_of_result, call, rest, surroundings, bounds)))
     ]
-    if not sites:
+    count = sum(call.callee == function.name for call in walk.calls(function.body))
+    if not sites or (len(sites) < count and not may_leave_calls):
         return True
     accumulates = any(line != (ONE, ZERO) for *_, line in sites)
     carried = (

@@ -21,7 +21,7 @@ from simplc.ir.nodes import (
     Yield,
 )
 from simplc.ir.types import word
-from simplc.optimize.algebra.describing import describe_guard
+from simplc.optimize.algebra.describing import describe_guard, names_in
 from simplc.optimize.algebra.lowering import Lowering
 from simplc.optimize.algebra.reading import Surroundings
 from simplc.optimize.algebra.rules import ult
@@ -31,6 +31,7 @@ from simplc.optimize.context import Behaviour, Context
 from simplc.optimize.recurrences.logarithmic import LinearSystem, farthest_state
 from simplc.optimize.recurrences.recurrence import Progress, read_loop
 from simplc.optimize.recurrences.solver import Solver
+from simplc.optimize.settle import leave_when_settled
 
 
 def run(function: Function, context: Context) -> bool:
@@ -92,7 +93,8 @@ class _Solution:
             return [lowering.value(known[v], v.name) if v in known else powered[v] for v in start]
 
         lowering = surroundings.lowering()
-        self.outcome = f"solved: {methods}{progress.describe(describe_guard)}"
+        names = names_in(self.function, surroundings.variables)
+        self.outcome = f"solved: {methods}{progress.describe(partial(describe_guard, names=names))}"
         return lowering.close(lowering.guarded(progress, values, partial(self._fall_back, solver)))
 
     def _fall_back(self, solver: Solver, lowering: Lowering) -> Block:
@@ -103,10 +105,12 @@ class _Solution:
             # Skip the iterations that cannot overflow. The loop then meets and locates the error.
             safe = Symbol("safe", (0, word().max))
             args = farthest_state(lowering, safe, solver.progress(safe))
-        results = lowering.builder.add(
-            Loop([p.twin() for p in loop.params], loop.params, args, body)
-        )
-        original = lowering.close(Yield(list(results)))
+        rest = Loop([p.twin() for p in loop.params], loop.params, args, body)
+        # A copy, since `body` shares its code with the loop.
+        original = walk.copy(lowering.close(Yield(list(lowering.builder.add(rest)))), {})
+        copied = original.instructions[-1]
+        assert isinstance(copied, Loop)
+        leave_when_settled(copied, self.context)
         return self.context.outline(original, f"{self.function.name}.loop")
 
 

@@ -4,6 +4,7 @@ An interval here is of true integers. A word is "in" it if it is congruent to a 
 one interval serves both the signed and the unsigned reading.
 """
 
+import math
 from collections.abc import Callable, Sequence
 
 from simplc.ir import operations as op
@@ -67,6 +68,10 @@ def _saturate(low: int, high: int) -> Interval:
     return min(low, word().unsigned_max), min(high, word().unsigned_max)
 
 
+def _below_modulus(a: Interval, b: Interval, modulus: Interval) -> Interval:
+    return 0, modulus[1] - 1 if modulus[0] else word().unsigned_max
+
+
 _UNSIGNED_OPERATIONS: dict[op.Operation, Callable[..., Interval]] = {
     op.AND: lambda a, b: (0, min(a[1], b[1])),
     op.OR: lambda a, b: (max(a[0], b[0]), _all_ones(a, b)),
@@ -81,6 +86,11 @@ _UNSIGNED_OPERATIONS: dict[op.Operation, Callable[..., Interval]] = {
     op.DOUBLINGS: lambda a, limit: (0, (limit[1] // max(a[0], 1)).bit_length()),
     op.UMIN: lambda a, b: (min(a[0], b[0]), min(a[1], b[1])),
     op.MONUS: lambda a, b: (max(a[0] - b[1], 0), max(a[1] - b[0], 0)),
+    op.GCD: lambda a, b: (min(max(a[0], b[0]), 1), max(a[1], b[1])),
+    op.ROOT: lambda a, degree: (min(a[0], 1), math.isqrt(a[1]) if degree[0] > 1 else a[1]),
+    op.LOG: lambda a, base: (0, max(a[1].bit_length() - 1, 0)),
+    op.MULMOD: _below_modulus,
+    op.POWMOD: _below_modulus,
     op.SATURATING_ADD: lambda a, b: _saturate(a[0] + b[0], a[1] + b[1]),
     op.SATURATING_MUL: lambda a, b: _saturate(a[0] * b[0], a[1] * b[1]),
 }

@@ -23,7 +23,18 @@ from simplc.optimize.algebra.terms import (
     subterms,
 )
 
-SLOW_OPERATIONS = {op.UDIV, op.UREM, op.POW, op.GEOMETRIC, op.CHOOSE}
+SLOW_OPERATIONS = {
+    op.UDIV,
+    op.UREM,
+    op.POW,
+    op.GEOMETRIC,
+    op.CHOOSE,
+    op.GCD,
+    op.ROOT,
+    op.LOG,
+    op.MULMOD,
+    op.POWMOD,
+}
 
 _T = TypeVar("_T")
 _Recipe = tuple[op.Operation, tuple[Term, ...]]

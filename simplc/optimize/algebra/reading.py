@@ -61,7 +61,7 @@ class Surroundings:
 
     def __init__(self, function: Function, functions: Mapping[str, Function]) -> None:
         self.functions = functions
-        self._variables: dict[Term, Value] = {}
+        self.variables: dict[Term, Value] = {}
         self._terms: dict[Var, Term] = {}
         self._definitions = {
             instruction.results[0]: instruction
@@ -70,13 +70,13 @@ class Surroundings:
         }
 
     def symbol(self, var: Var, bounds: Interval | None = None) -> Symbol:
-        symbol = Symbol(var.name, bounds or promised_bounds(var), len(self._variables) + 1)
-        self._variables[symbol] = var
+        symbol = Symbol(var.name, bounds or promised_bounds(var), len(self.variables) + 1)
+        self.variables[symbol] = var
         return symbol
 
     def lowering(self) -> Lowering:
         """Starts a block in which these symbols can be used."""
-        return Lowering(Builder(), ChainMap({}, self._variables))
+        return Lowering(Builder(), ChainMap({}, self.variables))
 
     def term(self, value: Value) -> Term:
         if value.type is not Type.INT:

@@ -6,8 +6,9 @@ terms is right for all values.
 
 from __future__ import annotations
 
+import math
 import zlib
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Iterator, Mapping, Sequence, Set
 from operator import attrgetter
 
 from simplc.ir.operations import Operation
@@ -261,6 +262,19 @@ def subterms(term: Term) -> Iterator[Term]:
             seen.add(current)
             pending.append((current, True))
             pending += [(child, False) for child in current.children]
+
+
+def evaluate(term: Term, values: Mapping[Symbol, int]) -> int:
+    known: dict[Term, int] = {}
+    for part in subterms(term):
+        if isinstance(part, Node):
+            known[part] = part.operation.evaluate(*[known[arg] for arg in part.args])
+        elif isinstance(part, Symbol):
+            known[part] = wrap(values[part])
+        else:
+            products = (c * math.prod(map(known.__getitem__, m)) for m, c in part.parts.items())
+            known[part] = wrap(sum(products))
+    return known[term]
 
 
 def orient(term: Term) -> tuple[Term, int, int]:

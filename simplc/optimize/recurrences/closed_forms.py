@@ -20,7 +20,6 @@ _LARGEST_STEP = 100  # for the rules that reason by cases
 _RULES_BY_CASES: list[Rule] = [
     division.shifted_divisor,
     division.shifted_dividend,
-    division.trial_quotient,
     counters.saturating,
     counters.halving,
     division.narrow_word,

@@ -5,8 +5,6 @@ it fits. Those decisions are the bits of the quotient, so they are handed on as 
 whatever the loop builds from them is solved like any other sum of bits.
 """
 
-from collections.abc import Callable
-
 from simplc.ir import operations as op
 from simplc.ir.types import unsigned, word
 from simplc.optimize.algebra.facts import Facts
@@ -17,7 +15,6 @@ from simplc.optimize.algebra.rules import (
     eq,
     le,
     lt,
-    negate,
     power_of_two,
     select,
     shr,
@@ -25,19 +22,16 @@ from simplc.optimize.algebra.rules import (
     ult,
 )
 from simplc.optimize.algebra.terms import (
-    ONE,
     ZERO,
     Number,
     Sum,
     Symbol,
     Term,
-    args_of,
     collect,
-    subterms,
 )
 from simplc.optimize.recurrences.counters import changes
 from simplc.optimize.recurrences.derivation import Derivation, Form, split_on
-from simplc.optimize.recurrences.streams import Exponent, Stream, scaled_power
+from simplc.optimize.recurrences.streams import Stream, scaled_power
 
 
 def _bit(value: Term, place: Term) -> Term:
@@ -166,55 +160,3 @@ def narrow_word(d: Derivation, value: Symbol, start: Term, step: Term) -> Form |
             split = split_on(top_is_set, lt(shifted * 2 ** (word().bits - width), 0), inside)
             return Form(apply(op.AND, shifted, 2**width - 1), split)
     return None
-
-
-def trial_quotient(d: Derivation, quotient: Symbol, start: Term, step: Term) -> Form | None:
-    """Keeps no remainder: sets a bit of the quotient if the product stays within the dividend.
-
-    The model is `t = q + (1 << i); q = t if t * y <= x else q`, with i counting down.
-    """
-    tests = [test for test in tests_in(step) if quotient in test.symbols]
-    powers = [p for p in subterms(step) if d.varies(p) and Exponent.of_power((p,), d.k)]
-    if len(tests) != 1 or len(powers) != 1 or not (sides := args_of(tests[0], op.LT)):
-        return None
-    [test], [unit] = tests, powers
-    exponent = Exponent.of_power((unit,), d.k)
-    assert exponent is not None
-    if exponent.rising:
-        return None
-    top, place = exponent.first, exponent.first - d.k
-    # The quotient so far is either kept in place or doubled each time.
-    layouts: list[tuple[Term, Term, Term, Callable[[Term], Term]]] = [
-        (quotient, unit, quotient, lambda bits: bits * power_of_two(place + 1)),
-        (2 * quotient, ONE, 2 * quotient * unit, lambda bits: bits),
-    ]
-    for excess, refused in (sides[1] - sides[0], test), (sides[0] - sides[1] + 1, negate(test)):
-        groups = collect(excess, {quotient, d.k})
-        divisor, dividend = groups.get((unit,), ZERO), -groups.get((), ZERO)
-        for kept, bit, so_far, laid_out in layouts:
-            if excess != divisor * (so_far + unit) - dividend:
-                continue
-            if not same(step, kept + bit * negate(refused), d.facts):
-                continue
-            d.guard(eq(start, 0), lt(0, divisor), le(0, dividend), lt(dividend, word().half))
-            d.guard(le(0, top), lt(top, apply(op.CLZ, divisor) - 1))
-            d.guard(lt(shr(dividend, top + 1), divisor))
-            d.assume_natural(place)
-            if not _never_wraps(d, sides, divisor * so_far, divisor * unit, quotient):
-                return None
-            d.used("hardware division")
-            return Form(laid_out(shr(apply(op.UDIV, dividend, divisor), place + 1)))
-    return None
-
-
-def _never_wraps(
-    d: Derivation, sides: tuple[Term, ...], used: Term, shifted: Term, quotient: Symbol
-) -> bool:
-    """Whether both sides are exact, given that `used` and `shifted` are below `word().half`."""
-    names = Symbol("used", (0, word().half - 1)), Symbol("shifted", (1, word().half - 1))
-    for side in sides:
-        side = _naming(side, used, names[0], frozenset([quotient, d.k]))
-        side = _naming(side, shifted, names[1], frozenset([quotient, d.k]))
-        if side.mentions({quotient, d.k}) or d.always.difference(side, ZERO) != side.parts:
-            return False
-    return True

@@ -1,17 +1,28 @@
 """Puts the pieces together: closed forms, a trip count, and one guard for all they assume."""
 
-from functools import partial
+import random
+from functools import partial, reduce
 from typing import Self
 
 from simplc.ir import operations as op
 from simplc.ir.types import word
 from simplc.optimize.algebra.conditional import Conditional
-from simplc.optimize.algebra.facts import NO_FACTS
+from simplc.optimize.algebra.facts import NO_FACTS, Facts
 from simplc.optimize.algebra.intervals import UNSIGNED
 from simplc.optimize.algebra.reading import Assumption
 from simplc.optimize.algebra.rewriting import cases, rewrite, simplify, substitute
-from simplc.optimize.algebra.rules import all_of, eq, lt, negate, power_of_two, shr, ule, ult
-from simplc.optimize.algebra.terms import FALSE, TRUE, Node, Symbol, Term, args_of, subterms
+from simplc.optimize.algebra.rules import all_of, lt, negate, power_of_two, ule, ult
+from simplc.optimize.algebra.terms import (
+    FALSE,
+    TRUE,
+    Node,
+    Symbol,
+    Term,
+    args_of,
+    by_rank,
+    evaluate,
+    subterms,
+)
 from simplc.optimize.budget import Unsolved
 from simplc.optimize.recurrences.ceilings import Iterations, saturating_product, saturating_sum
 from simplc.optimize.recurrences.closed_forms import eliminate, solve_in_order
@@ -21,6 +32,9 @@ from simplc.optimize.recurrences.logarithmic import LinearSystem
 from simplc.optimize.recurrences.recurrence import Progress, Recurrence
 from simplc.optimize.recurrences.trip_counts import first
 
+_MOST_ASSUMED = 4
+_SAMPLES = 150
+_FEWEST_SAVED = 3
 _METHODS_OF_COUNTING = {
     op.UDIV: "hardware division",
     op.CLZ: "a count of leading zeros",
@@ -32,19 +46,17 @@ _METHODS_OF_COUNTING = {
 class Solver:
     """Finds the trip count, and as many closed forms as possible; or raises `Unsolved`.
 
-    With a `count`, it finds what holds if the loop repeats at least that often. Without `must_end`
-    the count that it finds is only a number of iterations that are sure to repeat.
+    With a `count`, it finds what holds if the loop repeats at least that often.
     """
 
     def __init__(
         self,
         reading: Conditional[Recurrence, Assumption],
-        must_end: bool = True,
         count: Symbol | None = None,
     ) -> None:
         self._assumptions: list[Assumption] = []
         self._recurrence = recurrence = reading.accept(self._assumptions.append)
-        self._must_end, self._given_count = must_end and not count, count
+        self._given_count = count
         self._d = d = Derivation(recurrence.step.keys(), recurrence.continues)
         self._forms: dict[Symbol, Form] = {}
         self._give_up_early()
@@ -54,8 +66,6 @@ class Solver:
         self._solve_singly()
         if d.count is None:
             raise Unsolved(f"its exit depends on {self._blame(d.continues)}")
-        if self._unsolved and self._read_halvings():
-            self._solve_singly()
         if self._unsolved and (closed := solve_cycle(d, recurrence.start, self._unsolved)):
             self._forms |= {variable: Form(term) for variable, term in closed.items()}
             self._unsolved.clear()
@@ -91,11 +101,13 @@ class Solver:
         steps = count or self._count
         state = {v: substitute(f.closed, {d.k: steps}, d.always) for v, f in self._forms.items()}
         tests.append(self._guard_for(steps))
-        if self._must_end and not count:
+        if not (self._given_count or count):
             tests += [substitute(a.condition, state) for a in self._assumptions if a.decides_exit]
         guard = simplify(all_of(tests))
         if guard == FALSE or guard.mentions(d.variables):
             raise Inapplicable
+        if not (count or self._given_count or guard == TRUE or _is_ever_of_use(guard, steps)):
+            raise Unsolved("its closed form would hold for hardly any input")
         return Conditional(Progress(recurrence, steps, state), [guard] if guard != TRUE else [])
 
     def linear_system(self) -> LinearSystem:
@@ -140,19 +152,6 @@ class Solver:
                     d.assume(ult(d.k, word().bits))
                     self._unsolved.update(steps)
 
-    def _read_halvings(self) -> bool:
-        """Bets that a word which is halved loses no ones, and so is a falling power of two."""
-        d, last = self._d, self._count - 1
-        powers: dict[Term, Term] = {}
-        for part in (part for step in self._unsolved.values() for part in subterms(step)):
-            args = args_of(part, op.SHR)
-            if args and args[1] == d.k and not args[0].mentions({d.k, *d.variables}):
-                smallest = shr(args[0], last)
-                powers[part] = smallest * power_of_two(last - d.k)
-                d.guard(ule(last, word().top_bit), eq(smallest * power_of_two(last), args[0]))
-        self._unsolved.update({v: rewrite(step, powers.get) for v, step in self._unsolved.items()})
-        return bool(powers)
-
     def _count_if_possible(self) -> None:
         d = self._d
         if d.count is not None or d.continues.mentions(d.variables):
@@ -160,7 +159,7 @@ class Solver:
         if self._given_count:
             d.set_count(self._given_count)
             return
-        count = first(negate(d.continues), d.k, d.always, self._must_end)
+        count = first(negate(d.continues), d.k, d.always)
         if count is None:
             raise Unsolved("no formula is known for the first iteration that meets its exit test")
         steps = count.accept(d.guard)
@@ -197,7 +196,9 @@ class Solver:
         if exact := iterations.ceiling(self._forms[variable].closed):
             return exact
         start, step = self._recurrence.start[variable], self._recurrence.step[variable]
-        facts = self._d.always.assume(self._recurrence.continues)
+        # By induction, what is assumed of the earlier iterations may be used for this one.
+        assumed = [each.condition for each in self._assumptions[:_MOST_ASSUMED]]
+        facts = reduce(Facts.assume, [*assumed, self._recurrence.continues], self._d.always)
         if all(f.less(variable, value, UNSIGNED) is False for value, f in cases(step, facts)):
             return start
         change, order = step - variable, list(self._forms)
@@ -205,3 +206,20 @@ class Solver:
             return None
         rise = iterations.ceiling(change)
         return rise and saturating_sum(start, saturating_product(iterations.count, rise))
+
+
+def _is_ever_of_use(guard: Term, count: Term) -> bool:
+    """Whether some sample passes the guard, and saves a few iterations by it."""
+    rng, symbols = random.Random(0), sorted(guard.symbols | count.symbols, key=by_rank)
+    sizes = [0, 1, 2, 3, 3, 4, 5, 6, 6, 8, 12, 30, word().top_bit]
+    for _ in range(_SAMPLES):
+        values = {}
+        for symbol in symbols:
+            value = rng.getrandbits(min(rng.choice(sizes), word().top_bit)) * rng.choice(
+                [1] * 5 + [-1]
+            )
+            low, high = symbol.bounds
+            values[symbol] = value if low <= value <= high else low + abs(value) % (high - low + 1)
+        if evaluate(guard, values) and not 0 <= evaluate(count, values) < _FEWEST_SAVED:
+            return True
+    return NO_FACTS.range(count, UNSIGNED)[1] < _FEWEST_SAVED or word().bits < 16

@@ -186,9 +186,10 @@ def _linear(order: Order, k: Symbol, facts: Facts) -> _Count | None:
 def _rising(order: Order, stride: Term, facts: Facts) -> _Count:
     """How long `order` holds while `stride` is added to its low side."""
     start, limit, last = order.low, order.high, order.high - order.strict
-    if facts.range(stride)[1] < 0:  # it moves away from the limit, until it wraps around
+    if facts.range(stride)[1] <= 0:  # it moves away from the limit, until it wraps around
         steps = select(order.holds(), apply(op.UDIV, start - word().min, -stride) + 1, 0)
-        return _Count(steps, hit=negate(Order(start + steps * stride, limit, order.strict).holds()))
+        hit = negate(Order(start + steps * stride, limit, order.strict).holds())
+        return _Count(steps, lt(stride, 0), hit)
     hit = le(last, word().max - stride)  # the step past the limit does not wrap
     if stride == ONE:
         if order.strict:

@@ -1,7 +1,7 @@
-"""Splits a counted loop into stretches, whose length is known before each one starts.
+"""Finds a loop's counter, and splits the loop into stretches whose length is known at the start.
 
-A poll inside a loop would keep the C compiler from vectorising or unrolling it. After the split
-there need only be one poll for each stretch.
+A poll or any other test inside a loop would keep the C compiler from vectorising or unrolling it.
+After the split there need only be one for each stretch.
 """
 
 from collections.abc import Container, Mapping
@@ -11,39 +11,48 @@ from simplc.ir import operations as op
 from simplc.ir import walk
 from simplc.ir.builder import Builder
 from simplc.ir.nodes import Apply, Block, Branch, Const, Loop, Repeat, Value, Var, Yield
-from simplc.ir.types import Type
+from simplc.ir.types import Type, word
 
-_LONGEST_STRETCH = 4096
 _LARGEST_BODY = 150
 
 
 @dataclass(frozen=True, slots=True)
-class _Counter:
+class Counter:
     """The loop goes on while parameter `index`, moving by `step`, has not passed `limit`."""
 
     index: int
     step: int
     limit: Value
     includes_limit: bool
+    going_on: Block
 
 
-def split_into_stretches(loop: Loop, recursive: Container[str]) -> tuple[Block, Var] | None:
+def longest_stretch() -> int:
+    return 1 << word().bits // 5
+
+
+def split_into_stretches(
+    loop: Loop, recursive: Container[str], is_polled: bool = True
+) -> tuple[Block, Var] | None:
     """Rewrite `loop` if it is counted and calls none of the `recursive` functions.
 
-    Returns the block that runs a stretch, and the number of rounds in it.
+    Returns the block that runs a stretch, and the number of rounds in it. If the caller is to poll
+    there, the stretch is marked as brief, so that nobody else does.
     """
+    if not is_small_and_innermost(loop) or any(
+        c.callee in recursive for c in walk.calls(loop.body)
+    ):
+        return None
+    counter = find_counter(loop)
+    return (counter.going_on, _split(loop, counter, is_polled)) if counter else None
+
+
+def find_counter(loop: Loop) -> Counter | None:
+    """Of a loop that starts with the test of its counter, and has no other way out."""
     head, test = loop.body.instructions, loop.body.exit
-    if not isinstance(test, Branch) or not is_small_and_innermost(loop):
+    if not isinstance(test, Branch) or not all(isinstance(n, Apply) and n.results for n in head):
         return None
-    if not all(isinstance(node, Apply) and node.results for node in head):
-        return None
-    if any(call.callee in recursive for call in walk.calls(loop.body)):
-        return None
-    for going_on in (test.then, test.otherwise):
-        counter = _find_counter(loop, test, going_on)
-        if counter is not None:
-            return going_on, _split(loop, going_on, counter)
-    return None
+    return _find_counter(loop, test, test.then) or _find_counter(loop, test, test.otherwise)
 
 
 def is_small_and_innermost(loop: Loop) -> bool:
@@ -53,7 +62,7 @@ def is_small_and_innermost(loop: Loop) -> bool:
     return True
 
 
-def _find_counter(loop: Loop, test: Branch, going_on: Block) -> _Counter | None:
+def _find_counter(loop: Loop, test: Branch, going_on: Block) -> Counter | None:
     leaves = [tail.exit for tail in walk.tails(going_on) if not isinstance(tail.exit, Branch)]
     repeats = [leaf for leaf in leaves if isinstance(leaf, Repeat)]
     if len(repeats) < len(leaves):
@@ -75,9 +84,9 @@ def _find_counter(loop: Loop, test: Branch, going_on: Block) -> _Counter | None:
             continue
         if comparison.operation in (op.EQ, op.NE):
             if abs(step) == 1 and holds == (comparison.operation is op.NE):
-                return _Counter(index, step, limit, includes_limit=False)
+                return Counter(index, step, limit, False, going_on)
         elif (step > 0) == (is_left == holds):
-            return _Counter(index, step, limit, holds == (comparison.operation is op.LE))
+            return Counter(index, step, limit, holds == (comparison.operation is op.LE), going_on)
     return None
 
 
@@ -89,13 +98,13 @@ def _step(param: Var, following: Value, applied: Mapping[Value, Apply]) -> int:
     left, right = node.args
     if right is param and node.operation is op.ADD:
         left, right = right, left
-    if left is not param or not isinstance(right, Const) or abs(int(right.value)) >= 2**63:
+    if left is not param or not isinstance(right, Const) or abs(int(right.value)) > word().max:
         return 0
     return int(right.value) if node.operation is op.ADD else -int(right.value)
 
 
-def _split(loop: Loop, going_on: Block, counter: _Counter) -> Var:
-    code = Builder()
+def _split(loop: Loop, counter: Counter, is_polled: bool) -> Var:
+    code, going_on = Builder(), counter.going_on
     position = loop.params[counter.index]
     high, low = (counter.limit, position) if counter.step > 0 else (position, counter.limit)
     room = code.apply(op.SUB, high, low)
@@ -103,7 +112,7 @@ def _split(loop: Loop, going_on: Block, counter: _Counter) -> Var:
         room = code.apply(op.SUB, room, Const(1))
     if abs(counter.step) != 1:
         room = code.apply(op.UDIV, room, Const(abs(counter.step)))
-    room = code.apply(op.UMIN, room, Const(_LONGEST_STRETCH - 1))
+    room = code.apply(op.UMIN, room, Const(longest_stretch() - 1))
     rounds = code.apply(op.ADD, room, Const(1), name="rounds")
 
     params, left = [var.twin() for var in loop.params], Var(Type.INT, "left")
@@ -117,7 +126,7 @@ def _split(loop: Loop, going_on: Block, counter: _Counter) -> Var:
     body = Block([], Branch(left, one_round, Block([], Yield([*params]))))
 
     results = [var.twin() for var in params]
-    code.add(Loop(results, [*params, left], [*loop.params, rounds], body, brief=True))
+    code.add(Loop(results, [*params, left], [*loop.params, rounds], body, brief=is_polled))
     stretch = code.close(Repeat([*results]))
     going_on.instructions, going_on.exit = stretch.instructions, stretch.exit
     return rounds

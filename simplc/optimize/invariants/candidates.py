@@ -1,0 +1,239 @@
+"""Lists what held at a cut in all the samples: equations, congruences, powers and bounds."""
+
+import random
+from collections.abc import Sequence
+from itertools import product
+from typing import TypeVar
+
+from simplc.ir import operations as op
+from simplc.ir import walk
+from simplc.ir.nodes import Apply, Const, Value
+from simplc.ir.types import word
+from simplc.optimize.budget import spend
+from simplc.optimize.invariants import guessing, identities, orderings
+from simplc.optimize.invariants.conjectures import Conjectures, Equation, Phase
+from simplc.optimize.invariants.features import Features, Vocabulary
+from simplc.optimize.invariants.guessing import Guess, signed
+from simplc.optimize.invariants.regions import Cut, Region
+from simplc.optimize.invariants.semantics import RING
+from simplc.optimize.invariants.tracing import Run, State
+from simplc.optimize.prover import functions
+from simplc.optimize.prover.polynomials import Poly, constant, factors, term
+
+_T = TypeVar("_T")
+
+_VISITS_FROM_A_RUN = 5
+_MOST_SPLITTERS = 2
+_COMPARISONS = (op.LT, op.LE, op.ULT, op.EQ, op.NE, op.MONUS, op.SPAN)
+_DIVISIONS = (op.SHR, op.UDIV, op.UREM, op.AND)
+
+
+def runs_on(runs: Sequence[Run]) -> bool:
+    """Whether the code counts through one of its inputs, as a bounded search does."""
+    long = [run for run in runs if min(map(abs, run.inputs)) > 4]
+    is_steady = len({run.rounds for run in long}) == 1
+    counting = sum(run.ran_out or run.rounds >= min(map(abs, run.inputs)) for run in long)
+    return not is_steady and 8 * counting > 7 * len(long)
+
+
+class Observer:
+    def __init__(
+        self, region: Region, guess: Guess, signs: Sequence[int], runs: Sequence[Run]
+    ) -> None:
+        self._region, self._guess, self._signs, self._runs = region, guess, signs, runs
+        self._rng = random.Random(0)
+        self._divides = any(node.operation in _DIVISIONS for node in region.definitions.values())
+        self._shifts = any(
+            node.operation in (op.SHL, op.SHR) and not isinstance(node.args[1], Const)
+            for node in region.definitions.values()
+        )
+
+    def at_cut(self, cut: Cut) -> Conjectures:
+        rows: dict[State, int] = {}
+        steps: dict[tuple[int, int], None] = {}
+        for run in self._runs:
+            inputs = signed(run.inputs, self._signs)
+            for before, state in self._some(run.visits[cut]):
+                row = rows.setdefault(inputs + state, len(rows))
+                if before:
+                    steps[rows.setdefault(inputs + before, len(rows)), row] = None
+        if not rows:
+            return Conjectures(Features([[0]]), [], {})
+        features = Features(list(zip(*rows, strict=True)))
+        own = features.given[len(self._signs) :][: len(cut.params)]
+        words = self._vocabulary(features, own, own)
+        words.is_call = any(cut.body is f.body for f in self._region.functions.values())
+        self._add_sequences(words, list(steps))
+        self._add_expressions(words, cut)
+        conjectures = self._in_phases(words, self._splitters(words, cut))
+        conjectures.steps, conjectures.measures = list(steps), orderings.measures(words)
+        return conjectures
+
+    def at_return(self, cut: Cut) -> Conjectures:
+        rows = {
+            signed(run.inputs, self._signs) + state: None
+            for run in self._runs
+            for state in self._some(run.returns[cut])
+        }
+        if not rows:
+            return Conjectures(Features([[0]]), [], {})
+        features = Features(list(zip(*rows, strict=True)))
+        rest = features.given[len(self._signs) :]
+        params, results = rest[: len(cut.params)], rest[len(cut.params) :]
+        words = self._vocabulary(features, results, params)
+        words.divides = True
+        return self._in_phases(words, [])
+
+    def _some(self, visits: list[_T]) -> list[_T]:
+        if len(visits) <= _VISITS_FROM_A_RUN:
+            return visits
+        return [visits[0], *self._rng.sample(visits[1:-1], _VISITS_FROM_A_RUN - 2), visits[-1]]
+
+    def _vocabulary(self, features: Features, own: list[Poly], operands: list[Poly]) -> Vocabulary:
+        guess, inputs = self._guess, features.given[: len(self._signs)]
+        function = guess.family.function
+        result = function and features.apply(function, *guess.operands)
+        largest = features.apply(functions.maximum, *guess.sizes) if len(guess.sizes) > 1 else None
+        numbers = [n for n in map(abs, self._region.constants) if 2 < n <= 16]
+        return Vocabulary(
+            features,
+            guess,
+            inputs,
+            own,
+            operands,
+            fixed=[x for x in features.given if x not in own],
+            result=result,
+            largest=largest,
+            bases=[constant(n) for n in dict.fromkeys([2, *numbers])][:3],
+            constants=list(map(abs, self._region.constants)),
+            divides=self._divides,
+        )
+
+    def _add_sequences(self, words: Vocabulary, steps: list[tuple[int, int]]) -> None:
+        """A variable that is scaled in each step is a power of one that counts."""
+        features, bases, counters = words.features, [], []
+        if not steps:
+            return
+        for variable in words.own:
+            column = features.column(variable)
+            if max(map(abs, column)) > word().max and any(run.wraps for run in self._runs):
+                bases.append(constant(2))
+                words.add(features.apply(functions.quotient, variable, constant(word().modulus)))
+            if len(strides := {column[new] - column[old] for old, new in steps}) == 1:
+                counters += [variable] * (strides != {0})
+                continue
+            low, high = sorted(abs(column[row]) for row in steps[0])
+            for base in [constant(max(high // (low or 1), 2)), *words.inputs]:
+                spend(3)
+                ratio = features.column(base)
+                for pairs in steps, [step[::-1] for step in steps]:
+                    if all(column[new] == column[old] * ratio[old] for old, new in pairs):
+                        bases.append(base)
+        bases += [constant(2)] * self._shifts
+        if words.guess.family is guessing.LOGARITHM:
+            bases.append(words.guess.operands[1])
+        words.counters = counters
+        words.bases = list(dict.fromkeys([*bases, *words.bases]))
+        for base, counter in product(dict.fromkeys(bases), counters):
+            if power := features.apply(functions.power, base, counter):
+                words.add(power)
+                if words.guess.family is guessing.DIVISION and self._shifts:
+                    words.products.append(power * words.guess.operands[1])
+
+    def _add_expressions(self, words: Vocabulary, cut: Cut) -> None:
+        """Shifts by a count that varies, and the products that the code compares."""
+        features, definitions = words.features, self._region.definitions
+        given = zip([*cut.params, *cut.outer], features.given[len(self._signs) :], strict=True)
+        polys: dict[Value, Poly | None] = {
+            var: next(x for x in features.given if features.column(x) == features.column(own))
+            for var, own in given
+        }
+
+        def poly_of(value: Value) -> Poly | None:
+            if isinstance(value, Const):
+                return constant(int(value.value))
+            if value not in polys:
+                node = definitions.get(value)
+                args = [poly_of(arg) for arg in node.args] if node else [None]
+                known = [arg for arg in args if arg is not None]
+                polys[value] = _read(node, known, words) if node and known == args else None
+            return polys[value]
+
+        wraps = {site for run in self._runs for site in run.wraps}
+        for block in walk.blocks(cut.body):
+            for node in block.instructions:
+                if isinstance(node, Apply) and node.results:
+                    if (value := poly_of(node.results[0])) and node.operation in (op.MUL, op.SHL):
+                        words.products += [
+                            term(m) for m in value if len(factors(m)) == 2 == len(value) + 1
+                        ]
+                    sides = map(poly_of, node.args if node.operation in _COMPARISONS else ())
+                    for side in filter(None, sides):
+                        words.compared += [term(m) for m in side if words.varies(term(m))]
+                        if node in wraps and not set(side.unknowns) <= set(
+                            map(max, features.given)
+                        ):
+                            modulus = constant(word().modulus)
+                            words.add(features.apply(functions.quotient, side, modulus))
+        words.compared = list(dict.fromkeys(words.compared))
+
+    def _splitters(self, words: Vocabulary, cut: Cut) -> list[Poly]:
+        """Flags, signs that the code tests, and a count that goes on past the result."""
+        splitters = []
+        for variable in words.own:
+            column = words.features.column(variable)
+            if set(column) == {0, 1} and words.guess.operands[-1] != constant(2):
+                splitters.append(variable - 1)
+            elif variable in words.compared and -word().max < min(column) < 0 < max(column):
+                splitters += [variable] * (max(column) < word().max)
+        if words.result and not splitters and words.counters and runs_on(self._runs):
+            return self._before_and_after(words, words.result)
+        return splitters[:_MOST_SPLITTERS]
+
+    def _before_and_after(self, words: Vocabulary, result: Poly) -> list[Poly]:
+        """Unless each variable has a formula, a search is one loop before it finds and one after."""
+        equations = [
+            each.poly for each in identities.find(words, False) if isinstance(each, Equation)
+        ]
+        others = [variable for variable in words.own if variable not in words.counters]
+        if all(any(max(variable) in poly for poly in equations) for variable in others):
+            return []
+        for variable in [*others, *reversed(words.counters)]:
+            gaps = words.features.column(variable - result)
+            is_telling = variable in words.counters or max(gaps) == 0
+            if is_telling and len(gaps) // 20 < sum(gap >= 0 for gap in gaps) < len(gaps):
+                return [variable - result]
+        return []
+
+    def _in_phases(self, words: Vocabulary, splitters: list[Poly]) -> Conjectures:
+        features = words.features
+        signs = [[value >= 0 for value in features.column(poly)] for poly in splitters]
+        groups: dict[tuple[bool, ...], list[int]] = {}
+        for row in range(features.rows):
+            groups.setdefault(tuple(column[row] for column in signs), []).append(row)
+        phases = {}
+        for key, rows in groups.items():
+            part = words.restricted(rows) if splitters else words
+            found = identities.find(part, in_phases=bool(splitters))
+            phases[key] = Phase(orderings.bounds(part, words), found, orderings.inequalities(part))
+        return Conjectures(features, splitters, phases)
+
+
+def _read(node: Apply, args: list[Poly], words: Vocabulary) -> Poly | None:
+    """Roughly what `node` computes. A feature need not be exact to be of use."""
+    features, operation = words.features, node.operation
+    if operation in RING:
+        return RING[operation](*args)
+    if operation in (op.SPAN, op.MONUS):
+        return args[1] - args[0] if operation is op.SPAN else args[0] - args[1]
+    if operation in (op.SHL, op.SHR, op.POW):
+        base = args[0] if operation is op.POW else constant(2)
+        if (count := args[1].number) is not None:
+            return args[0] * 2**count if operation is op.SHL and 0 <= count < word().bits else None
+        if (power := features.apply(functions.power, base, args[1])) is None:
+            return None
+        words.add(power)
+        if operation is op.SHR and not words.varies(args[0]):
+            words.add(features.apply(functions.quotient, args[0], power * 2))
+        return {op.SHL: args[0] * power, op.POW: power}.get(operation)
+    return None

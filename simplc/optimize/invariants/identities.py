@@ -1,0 +1,296 @@
+"""Finds the equations, congruences and scalings that held in all the samples."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import combinations, combinations_with_replacement, product
+from operator import mod
+
+from simplc.ir.types import word
+from simplc.optimize.budget import spend
+from simplc.optimize.invariants import guessing
+from simplc.optimize.invariants.conjectures import Equation, Identity, Scaling
+from simplc.optimize.invariants.features import Vocabulary
+from simplc.optimize.invariants.relations import (
+    MOST_COLUMNS,
+    Echelon,
+    exact_relation,
+    product_of_residues,
+    residues,
+)
+from simplc.optimize.prover import functions
+from simplc.optimize.prover.polynomials import ONE, ZERO, Poly, constant, factors, term
+
+_SPARE_ROWS = 12
+_ROWS_FOR_A_FIRST_LOOK = 8
+
+
+def find(words: Vocabulary, in_phases: bool) -> list[Identity]:
+    """In the order in which they are best assumed."""
+    finder = _EquationFinder(words)
+    result = [words.result] if words.result and in_phases else []
+    linear = finder.among([*words.fixed, *result, *words.derived, *words.own])
+    free = list(finder.independent)
+    higher = finder.among(_products(free, 2))
+    congruences = list(_congruences(words, free))
+
+    def is_tied_to_inputs() -> bool:
+        polys = [each.poly for each in [*linear, *higher] if len(each.poly) > 2]
+        polys = [
+            p
+            for p in polys
+            if any(p.mentions(max(x)) for x in words.own if x not in words.counters)
+        ]
+        polys += [each.poly for each in congruences]
+        return any(poly.mentions(max(x)) for poly in polys for x in words.inputs)
+
+    family, last = words.guess.family, words.guess.operands[-1].number or 0
+    degree = last if family is guessing.ROOT else 2
+    if words.derived or degree > 2 or not is_tied_to_inputs():
+        pure = [x**k for k in range(3, degree + 1) for x in free]
+        higher += finder.among([*pure, *[x * y * z for x, y, z in combinations(free, 3)]])
+    is_wanted = family in (guessing.GCD, guessing.LCM) or not is_tied_to_inputs()
+    if family is guessing.LOGARITHM:  # unless it multiplies up to its operand
+        is_wanted = words.divides and not any(
+            set(each.poly.unknowns) & set(map(max, words.derived)) for each in linear + higher
+        )
+    if words.is_return or (is_wanted and not words.is_call):
+        higher += finder.with_results(list(_results_so_far(words)), free)
+    return [*linear, *_scalings(words), *higher, *congruences]
+
+
+def _products(unknowns: Sequence[Poly], degree: int) -> list[Poly]:
+    """Those of earlier unknowns come first."""
+    groups = combinations_with_replacement(range(len(unknowns)), degree)
+    ordered = sorted(groups, key=lambda group: group[::-1])
+    return [term(math.prod(max(unknowns[i]) for i in group)) for group in ordered]
+
+
+class _EquationFinder:
+    """Buchberger and Möller's method: a monomial that depends on earlier ones gives an equation."""
+
+    def __init__(self, words: Vocabulary) -> None:
+        self._words, count = words, words.features.rows
+        wanted = min(count, MOST_COLUMNS + _SPARE_ROWS)
+        self._rows = [index * count // wanted for index in range(wanted)]
+        self._echelon = Echelon(wanted)
+        self._residues = {1: [1] * wanted}
+        self._dependent: list[int] = []
+        self.independent: list[Poly] = []
+        self._echelon.add(1, self._residues[1])
+
+    def among(self, monomials: Sequence[Poly]) -> list[Equation]:
+        found = []
+        for monomial in dict.fromkeys(map(max, monomials)):
+            is_full = len(self._echelon) >= min(MOST_COLUMNS, len(self._rows) - 2)
+            if is_full or any(monomial % lead == 0 for lead in self._dependent):
+                continue
+            others = self._echelon.add(monomial, self._column(monomial))
+            if others is None:
+                self.independent.append(term(monomial))
+                continue
+            self._dependent.append(monomial)
+            if any(self._words.varies(term(m)) for m in [*others, monomial]):
+                column = self._words.features.column
+                if poly := exact_relation({m: column(term(m)) for m in [*others, monomial]}):
+                    poly = poly.without(1, poly.content()[1]) if len(poly) > 1 else poly
+                    found += [Equation(poly)] * (len(poly.unknowns) > 1 or len(others) < 2)
+        return found
+
+    def with_results(self, applications: Sequence[Poly], free: Sequence[Poly]) -> list[Equation]:
+        """Each application on its own, alone or times one other feature."""
+        if (whole := _whole_result(self._words)) and not self._words.is_return:
+            self.among([whole])
+        size, found = len(self._echelon), []
+        for application in applications:
+            found += self.among([application, *[application * x for x in free]])[:1]
+            self._echelon.truncate(size)
+        # Others, such as that gcd(x, y) is x, only say that one number divides another.
+        subjects = [*self._words.own, *filter(None, [whole])]
+        return [
+            each
+            for each in found
+            if any(max(x) in each.poly and x not in self._args_in(each.poly) for x in subjects)
+        ]
+
+    def _args_in(self, poly: Poly) -> list[Poly]:
+        applications = self._words.features.applications
+        return [arg for u in poly.unknowns if u in applications for arg in applications[u].args]
+
+    def _column(self, monomial: int) -> list[int]:
+        if monomial not in self._residues:
+            spend(len(self._rows) // 16)
+            first, *rest = factors(monomial)
+            if rest:
+                new = product_of_residues(self._column(first), self._column(monomial // first))
+            else:
+                column = self._words.features.column(term(monomial))
+                new = residues([column[row] for row in self._rows])
+            self._residues[monomial] = new
+        return self._residues[monomial]
+
+
+def _whole_result(words: Vocabulary) -> Poly | None:
+    if words.guess.family is guessing.LCM:
+        return words.features.apply(functions.gcd, *words.guess.operands)
+    return words.result
+
+
+def _results_so_far(words: Vocabulary) -> Iterator[Poly]:
+    """The guessed operation, applied to what the variables hold now."""
+    function, operands = words.guess.family.function, words.guess.operands
+    if function is None:
+        return
+    function = functions.gcd if function is functions.lcm else function
+    applications = words.features.applications
+    parts = [x for x in words.derived if applications[max(x)].function is functions.quotient]
+    values = words.distinct([*operands, *words.operands, *parts])
+    values = [value for value in values if value not in operands]
+    pairs = [(x, operands[1]) for x in values]
+    if function is functions.gcd:
+        pairs = list(combinations(values, 2))
+    elif function is functions.quotient and words.is_return:
+        pairs += product([operands[0], *values], values)
+    for x, y in pairs:
+        if x != y and (application := words.features.apply(function, x, y)):
+            yield application
+
+
+def _scalings(words: Vocabulary) -> Iterator[Scaling]:
+    """Only a division can tell that a variable is a power, so only then is it worth knowing."""
+    column = words.features.column
+    units = words.distinct([ONE, *words.guess.operands, *words.fixed])
+    for variable in words.own if words.divides else ():
+        spend(len(units) * len(words.bases))
+        values = column(variable)
+        if len(set(values)) < 3:
+            continue
+        for unit, base in product(units, sorted(words.bases, key=lambda b: -(b.number or 1000))):
+            units_seen = column(unit)
+            if all(map(_is_scaled, values, units_seen, column(base))) and values != units_seen:
+                spend(len(values))
+                yield Scaling(variable, unit, base)
+                break
+
+
+def _is_scaled(value: int, unit: int, base: int) -> bool:
+    if unit < 1 or base < 2 or value < unit:
+        return False
+    if base == 2:
+        return value % unit == 0 and (value // unit).bit_count() == 1
+    while value > unit and value % base == 0:
+        value //= base
+    return value == unit
+
+
+def _congruences(words: Vocabulary, free: Sequence[Poly]) -> Iterator[Equation]:
+    family, operands = words.guess.family, words.guess.operands
+    if family in (guessing.POWER, guessing.MODULAR_POWER):
+        ring = constant(word().modulus)
+        yield from _powers(words, ring if family is guessing.POWER else operands[2])
+    elif family.modulus is not None:
+        target = math.prod(operands[: family.modulus], start=ONE)
+        yield from _linear_congruences(words, free, target, operands[family.modulus])
+    claims = [
+        (x, y)
+        for x, y in product(words.own, [*words.own, *words.operands])
+        if x != y and y in free and x in free
+    ]
+    claims *= words.divides
+    if family in (guessing.GCD, guessing.LCM):
+        claims += product(words.own, operands)
+        claims += [(x - 1, constant(2)) for x in words.own]
+    for poly, modulus in dict.fromkeys(claims):
+        if _is_multiple(words, poly, modulus):
+            while words.varies(modulus) and _is_multiple(words, poly, modulus * 2):
+                modulus *= 2
+            yield Equation(poly, modulus)
+
+
+def _is_multiple(words: Vocabulary, poly: Poly, modulus: Poly) -> bool:
+    values, moduli = words.features.column(poly), words.features.column(modulus)
+    spend(3)
+    return all(moduli) and not any(map(mod, values, moduli)) and any(values) and max(moduli) > 1
+
+
+def _telling_rows(words: Vocabulary, modulus: Poly) -> list[int]:
+    """A few rows with moduli that are large, but not so large that nothing is reduced."""
+    moduli = words.features.column(modulus)
+    rows = [row for row, m in enumerate(moduli) if m > min(max(moduli) - 1, 7)]
+    columns = [words.features.column(x) for x in [*words.own, *words.derived]]
+    rows = [row for row in rows if all(column[row] for column in columns)] or rows
+    return rows[:: max(len(rows) // (_ROWS_FOR_A_FIRST_LOOK + 16 * (max(moduli) < 8)), 1)]
+
+
+def _linear_congruences(
+    words: Vocabulary, free: Sequence[Poly], target: Poly, modulus: Poly
+) -> Iterator[Equation]:
+    """A variable is congruent to a product, or two products add up to `target`."""
+    column, rows = words.features.column, _telling_rows(words, modulus)
+    moduli = [column(modulus)[row] for row in rows]
+
+    def reduced(values: Sequence[int], times: int = 1) -> tuple[int, ...]:
+        spend(2)
+        return tuple([times * value % m for value, m in zip(values, moduli, strict=True)])
+
+    small = {x: reduced([column(x)[row] for row in rows]) for x in [*free, target]}
+    factors = [x for x in free if any(small[x])]
+    for x, y in combinations(factors, 2):
+        small[x * y] = reduced([a * b for a, b in zip(small[x], small[y], strict=True)])
+    by_residues = {reduced([0] * len(rows)): ZERO}
+    for sign, (poly, values) in product((1, -1), small.items()):
+        if poly not in words.own:
+            by_residues.setdefault(reduced(values, sign), poly * sign)
+    for x in [x for x in words.own if x in small]:
+        other = by_residues.setdefault(small[x], x)
+        if not other.mentions(max(x)) and _is_multiple(words, x - other, modulus):
+            yield Equation(x - other, modulus)
+    varying = [
+        (poly, values) for poly, values in small.items() if words.varies(poly) and any(values)
+    ]
+    for (poly, values), scale in product(varying, {1, *[b.number or 1 for b in words.bases]}):
+        rest = reduced([t - scale * v for t, v in zip(small[target], values, strict=True)])
+        other = by_residues.get(rest, ZERO)
+        if (
+            other
+            and words.varies(other)
+            and _is_multiple(words, poly * scale + other - target, modulus)
+        ):
+            yield Equation(poly * scale + other - target, modulus)
+            return
+
+
+def _powers(words: Vocabulary, modulus: Poly) -> Iterator[Equation]:
+    """`acc` is congruent to `x^y`, or `acc * x^y` to the whole power."""
+    features, (base, exponent) = words.features, words.guess.operands[:2]
+    column, rows = features.column, _telling_rows(words, modulus)
+    moduli = column(modulus)
+    factor = (
+        ONE if words.guess.family.modulus else max((f.scale for f in words.guess.forms), key=len)
+    )
+    triples = list(zip(column(factor), column(base), column(exponent), strict=True))
+    whole = {row: triples[row][0] * pow(*triples[row][1:], moduli[row]) for row in rows}
+    bases = words.distinct([modulus, base, *words.operands])
+    for x, y in product(bases, words.distinct([*words.operands, *words.derived])):
+        xs, ys = column(x), column(y)
+        if x in (y, modulus) or not 0 <= min(ys) <= max(ys) <= word().unsigned_max:
+            continue
+        for acc in [*words.own, ONE]:
+            spend(10)
+            accs = column(acc)
+            for scale, goal in (acc, None), (ONE, acc):
+                scales = column(scale)
+                if all(
+                    (
+                        scales[row] * pow(xs[row], ys[row], moduli[row])
+                        - (accs if goal else whole)[row]
+                    )
+                    % moduli[row]
+                    == 0
+                    for row in rows
+                ):
+                    part = features.name(functions.modular_power, x, y, modulus)
+                    total = goal or factor * features.name(
+                        functions.modular_power, base, exponent, modulus
+                    )
+                    if words.varies(scale * part - total):
+                        yield Equation(scale * part - total, modulus)

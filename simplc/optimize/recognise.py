@@ -1,0 +1,84 @@
+"""Replaces code that imitates an operation, in whatever way, by that operation.
+
+`invariants` guesses the operation and proves it, under a guard. The other inputs go to the code as
+it was. Each mixture of signs has a guess and a proof of its own. Outer loops are tried before inner
+ones, since an inner loop is often no operation by itself.
+
+Recursive functions are tried before `recursion` turns them into loops, and loops after
+`solve_loops` has taken those with a recurrence that it can solve.
+"""
+
+from functools import partial
+
+from simplc.ir import walk
+from simplc.ir.nodes import Block, Branch, Call, Function, Join, Loop, Var, Yield
+from simplc.optimize.algebra.describing import names_in
+from simplc.optimize.budget import attempt
+from simplc.optimize.context import Context
+from simplc.optimize.invariants import regions
+from simplc.optimize.invariants.solving import Solution, solve
+
+_STEPS_FOR_A_SPAN = 150_000
+
+
+def in_loops(function: Function, context: Context) -> bool:
+    changed = False
+    pending = [function.body]
+    while pending:
+        block, index = pending.pop(), 0
+        while index < len(block.instructions):
+            if regions.has_loops(block.instructions[index : index + 1], context):
+                spans = regions.spans(block, index, context)
+                changed |= any(_replace(span, function, context) for span in spans)
+            if isinstance(node := block.instructions[index], Join | Loop):
+                pending.append(node.body)
+            index += 1
+        if isinstance(block.exit, Branch):
+            pending += [block.exit.otherwise, block.exit.then]
+    if not changed and regions.has_loops([Join([], function.body)], context):
+        return _replace(regions.whole(function), function, context)
+    return changed
+
+
+def _replace(span: regions.Span, function: Function, context: Context) -> bool:
+    if any(call.callee == function.name for call in walk.calls(span.code)):
+        return False
+    wider = regions.with_dependent_inputs(span.code, function, context)
+    for code in [wider] * (len(wider.instructions) > len(span.code.instructions)) + [span.code]:
+        zeros = regions.accumulators(code)
+        solutions = (
+            attempt(partial(solve, code, context, each), _STEPS_FOR_A_SPAN)
+            for each in [zeros] * bool(zeros) + [[]]
+        )
+        if solution := next(filter(None, solutions), None):
+            _note(solution, function, context)
+            span.replace(solution.lower(context.outline(span.code, f"{function.name}.loop")))
+            return True
+    return False
+
+
+def in_recursion(function: Function, context: Context) -> bool:
+    calls_itself = any(call.callee == function.name for call in walk.calls(function.body))
+    if not calls_itself or context.summaries[function.name].is_mutual:
+        return False
+    results = [Var(each) for each in function.result_types]
+    call = Call(results, function.name, list(function.params))
+    code = Block([call], Yield(list(results)))
+    if not (solution := attempt(partial(solve, code, context), _STEPS_FOR_A_SPAN)):
+        return False
+    original = function.body
+    call.callee = context.add_twin(function, "recursion", fallback=True).name
+    # With a negative argument it is likely to call itself with one that is solved already.
+    for signs in [*solution.other_signs(), None]:
+        function.body = solution.lower(code)
+        context.summarise([function.name])
+        if signs:
+            solution.extend(original, signs, context)
+    _note(solution, function, context)
+    return True
+
+
+def _note(solution: Solution, function: Function, context: Context) -> None:
+    outcome = solution.outcome(names_in(function, solution.inputs))
+    for origin in solution.origins:
+        context.notes.improved(origin, function, outcome)

@@ -1,0 +1,73 @@
+"""Leaves a counted loop as soon as an iteration changes nothing but its counter.
+
+If the body does not read the counter, each later iteration starts from the same values, so it does
+the same: it cannot fail, since this one did not, and it prints nothing, since none does. The count
+is sure to run out, and the loop then leaves with these very values.
+
+That is how LOOP spells `while`: a generous bound, and a body that does nothing once it is done.
+"""
+
+from simplc.ir import operations as op
+from simplc.ir import walk
+from simplc.ir.builder import Builder
+from simplc.ir.counted_loops import Counter, find_counter
+from simplc.ir.nodes import Apply, Block, Branch, Const, Loop, Repeat, Value
+from simplc.ir.types import Type, word
+from simplc.optimize.context import Behaviour, Context
+
+_POLYNOMIAL = (op.ADD, op.SUB, op.MUL, op.NEG)
+
+
+def leave_when_settled(loop: Loop, context: Context) -> bool:
+    """Says whether it changed the loop."""
+    counter, test = find_counter(loop), loop.body.exit
+    if not (counter and isinstance(test, Branch)) or loop.brief:
+        return False
+    leaving = test.otherwise if counter.going_on is test.then else test.then
+    last = _last_count(counter, loop.args[counter.index])
+    if last is None or walk.tails_reaching(Repeat, leaving) or not _may_settle(loop, counter):
+        return False
+    if Behaviour.PRINTS in context.behaviour_in(counter.going_on):
+        return False
+    count = loop.params[counter.index]
+    for tail in [tail for tail in walk.tails(counter.going_on) if isinstance(tail.exit, Repeat)]:
+        code = Builder()
+        changed: Value = Const(0)
+        for param, value in zip(loop.params, walk.operands(tail.exit), strict=True):
+            if param is not count and param is not value:
+                differs = code.apply(op.NE, param, value)
+                changed = differs if changed == Const(0) else code.apply(op.OR, changed, differs)
+        whole = Block([*loop.body.instructions, *leaving.instructions], leaving.exit)
+        checks = code.close(Branch(changed, Block([], tail.exit), walk.copy(whole, {count: last})))
+        tail.instructions, tail.exit = tail.instructions + checks.instructions, checks.exit
+    return True
+
+
+def _last_count(counter: Counter, first: Value) -> Value | None:
+    """The counter on the way out, if it is sure to get there and may be long about it."""
+    limit = counter.limit
+    if abs(counter.step) != 1:
+        return None
+    if not isinstance(limit, Const):
+        return None if counter.includes_limit else limit
+    last = int(limit.value) + counter.step * counter.includes_limit
+    is_short = isinstance(first, Const) and abs(int(first.value) - last) <= word().bits
+    return Const(last) if word().min <= last <= word().max and not is_short else None
+
+
+def _may_settle(loop: Loop, counter: Counter) -> bool:
+    """Only its own step reads the counter. A polynomial step is too cheap to be worth watching."""
+    body, index = counter.going_on, counter.index
+    repeats = [tail.exit for tail in walk.tails(body) if isinstance(tail.exit, Repeat)]
+    counts = {loop.params[index], *[repeat.values[index] for repeat in repeats]}
+    for node in loop.body.instructions:
+        counts.update(node.results if counts.intersection(walk.operands(node)) else ())
+    work = [node for node in walk.instructions(body) if counts.isdisjoint(node.results)]
+    exits = [block.exit for block in walk.blocks(body) if block.exit not in repeats]
+    read = [value for node in [*work, *exits] for value in walk.operands(node)]
+    read += [value for r in repeats for i, value in enumerate(r.values) if i != index]
+    return (
+        counts.isdisjoint(read)
+        and all(param.type is Type.INT for param in loop.params)
+        and not all(isinstance(node, Apply) and node.operation in _POLYNOMIAL for node in work)
+    )
