@@ -16,6 +16,9 @@ GCC = (
 
 EXTENSION = ("-fPIC", "-fvisibility=hidden")
 
+WASM_LINKING = ("-Wl,--stack-first", f"-Wl,-z,stack-size={16 << 20}")
+"""At the start of memory, a stack that overflows traps and overwrites no data."""
+
 NATIVE = ("-march=native",)
 """For code that never leaves this machine."""
 

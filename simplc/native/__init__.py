@@ -11,3 +11,7 @@ class BuildError(Exception):
     """A correct program could not be built: the C compiler is missing, say, or the disk is full."""
 
     __module__ = "simplc"
+
+
+class NoCompilerError(BuildError):
+    """CC is not set and no C compiler is installed, so a program can only be interpreted."""

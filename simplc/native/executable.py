@@ -1,9 +1,8 @@
 """Builds a standalone executable."""
 
-from contextlib import suppress
-
 from simplc.emit import CSource, flags
 from simplc.native import BuildError
+from simplc.native.interruptions import ignoring
 from simplc.native.toolchain import Toolchain
 from simplc.native.workshop import Workshop, open_workshop
 
@@ -14,14 +13,20 @@ def build(code: CSource, toolchain: Toolchain) -> bytes:
     """It runs on any processor of the target's kind, unless the user's flags say otherwise."""
     with open_workshop(toolchain) as workshop:
         source = workshop.write("program.c", code.text)
-        link = ["-o", workshop.path(_OUTPUT), *code.libraries]
+        link = ["-o", workshop.path(_OUTPUT), *_linker_flags(code, workshop)]
         if code.cpu_sensitive and _can_dispatch(workshop):
-            with suppress(BuildError):  # an older compiler does not know the variants
+            with ignoring(BuildError):  # an older compiler does not know the variants
                 variants = _compile_variants(workshop, source)
                 workshop.compile([*flags.DISPATCH, source, *variants, *link])
                 return workshop.read(_OUTPUT)
         workshop.compile([source, *link])
         return workshop.read(_OUTPUT)
+
+
+def _linker_flags(code: CSource, workshop: Workshop) -> tuple[str, ...]:
+    if workshop.defines("_WIN32"):
+        return ()  # threads and mathematics need no library there
+    return flags.WASM_LINKING if workshop.defines("__wasm__") else code.libraries
 
 
 def _can_dispatch(workshop: Workshop) -> bool:

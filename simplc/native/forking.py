@@ -11,6 +11,8 @@ import os
 import sys
 from _thread import LockType, RLock, allocate_lock
 
+from simplc.native.interruptions import is_interruption, wait_until
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -29,7 +31,11 @@ def without_forks(work: Callable[[], _T]) -> _T:
         _lock.acquire()
         return work()
     finally:
-        _let_go()
+        try:  # not `_let_go`, since a signal handler can run as any function starts
+            _lock.release()
+        except RuntimeError as error:
+            if is_interruption(error):
+                raise
 
 
 def allowing_forks(wait: Callable[[], _T]) -> _T:
@@ -53,14 +59,24 @@ def _let_go() -> bool:
     """Whether this thread held the lock. It may not, if Ctrl-C came while it waited for it."""
     try:
         _lock.release()
-    except RuntimeError:
+    except RuntimeError as error:
+        if is_interruption(error):
+            raise
         return False
     return True
 
 
 def turn(name: str) -> LockType:
-    """The lock of that name. It is free again in a forked child."""
-    return _turns.setdefault(name, allocate_lock())
+    """The lock of that name, once it is free. It is free again in a forked child.
+
+    To block on it could stop a thread one of whose other greenlets holds it.
+    """
+    for other, old in _turns.copy().items():
+        if other != name and not old.locked():  # at worst, two threads then do the same work
+            _turns.pop(other, None)
+    lock = allocate_lock()
+    wait_until(lambda: not _turns.get(name, lock).locked())
+    return _turns.setdefault(name, lock)
 
 
 if hasattr(os, "register_at_fork"):

@@ -2,20 +2,14 @@
 
 import os
 import sys
-from _blake2 import blake2b  # as in hashlib, which would first load OpenSSL
 from _imp import extension_suffixes
 
-from simplc.native.toolchain import Toolchain, stamp
-
-DIGEST_BYTES = 16
+from simplc.native.fingerprints import CodeTree, digest, sample
+from simplc.native.interruptions import ignoring
+from simplc.native.toolchain import Toolchain
 
 _PACKAGE = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
-_CODE_SUFFIXES = (".py", ".pyc", ".h", ".c", ".so")
 _CPU_FIELDS = (b"vendor_id", b"cpu family", b"model", b"flags")
-
-
-def digest(data: bytes) -> bytes:
-    return blake2b(data, digest_size=DIGEST_BYTES).digest()
 
 
 def environment(toolchain: Toolchain) -> list[object]:
@@ -24,46 +18,43 @@ def environment(toolchain: Toolchain) -> list[object]:
 
     python = [sys.hexversion, sys.implementation.name, extension_suffixes()[0]]
     # The flags may ask for this very processor, even where we cannot tell which that is.
-    is_native = any("native" in word for word in [*toolchain.command, *toolchain.user_flags])
-    machine = PROCESSOR or (os.uname().nodename if is_native else "")
-    return [_OWN_CODE, _cffi_backend.__version__, python, toolchain.identity(), machine]
+    is_native = any("=native" in word for word in [*toolchain.command, *toolchain.user_flags])
+    machine = PROCESSOR or (_host_name() if is_native else "")
+    application = sample([sys.executable]) if hasattr(sys, "frozen") else []  # it holds our code
+    own_code = [OWN_CODE.outline, application]
+    return [own_code, _cffi_backend.__version__, python, toolchain.identity(), machine]
 
 
 def make_key(*parts: object) -> str:
     return digest(ascii(parts).encode()).hex()
 
 
-def _stamps(folder: str) -> list[object]:
-    found: list[object] = []
-    for entry in sorted(os.scandir(folder), key=lambda entry: entry.name):
-        if entry.name.endswith(_CODE_SUFFIXES):
-            found += [entry.name, stamp(entry.path)]
-        elif entry.name != "__pycache__" and entry.is_dir():
-            found += [entry.name, _stamps(entry.path)]
-    return found
+def _host_name() -> str:
+    if sys.platform == "win32":
+        return os.environ.get("COMPUTERNAME", "")
+    return os.uname().nodename
 
 
-def _own_code() -> str:
-    """Stands for simplc's modules, runtime and headers. Reading them all would take too long."""
-    folders = [_PACKAGE]
-    if not os.path.isdir(os.path.join(_PACKAGE, "csrc")):  # in a checkout they lie beside it
-        folders.append(os.path.join(os.path.dirname(_PACKAGE), "csrc"))
-    return make_key([_stamps(folder) for folder in folders])
+def _own_folders() -> list[str]:
+    if os.access(os.path.join(_PACKAGE, "csrc"), os.F_OK):
+        return [_PACKAGE]
+    return [_PACKAGE, os.path.join(os.path.dirname(_PACKAGE), "csrc")]  # as in a checkout
 
 
 def _processor() -> str:
-    try:
-        with open("/proc/cpuinfo", "rb") as file:
-            first = file.read(8192).partition(b"\n\n")[0]
-    except OSError:
-        return ""
-    lines = [line for line in first.splitlines() if line.startswith(_CPU_FIELDS)]
-    is_x86 = any(line.startswith(b"flags") for line in lines)
-    return make_key(lines) if is_x86 else ""
+    with ignoring(OSError), open("/proc/cpuinfo", "rb") as file:
+        first = file.read(8192).partition(b"\n\n")[0]
+        lines = [line for line in first.splitlines() if line.startswith(_CPU_FIELDS)]
+        if any(line.startswith(b"flags") for line in lines):  # only x86 has these
+            return make_key(lines)
+    return ""
 
 
-# Taken once: a process that outlives an upgrade must not file old code under the new code's key.
-_OWN_CODE = _own_code()
+OWN_CODE = CodeTree(_own_folders())
+"""simplc's modules, runtime and headers. The key has their outline, and the cache checks the rest.
+
+Taken once: a process that outlives an upgrade must not file old code under the new code's key.
+"""
 
 PROCESSOR = _processor()
 """Identifies the processor's instruction set, or is "" if that is not known."""

@@ -1,14 +1,20 @@
 """Writes files so that a reader sees the old content or the new, and never a part of it."""
 
+import errno
 import os
 import stat
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
+from functools import partial
 
 from simplc.native import DRAFT_PREFIX
+from simplc.native.interruptions import ignoring, is_interruption
+from simplc.native.scratch import Scratch
 
 TEXT_MODE = 0o666
 PROGRAM_MODE = 0o777
+
+_MOST_LINKS = 40
 
 
 def publish(path: str, content: bytes, mode: int) -> None:
@@ -28,27 +34,37 @@ def publishing(path: str, content: bytes, mode: int) -> Iterator[None]:
         with _blaming(path), open(path, "wb") as stream:
             stream.write(content)
         return
-    target = os.path.realpath(path)  # so that a symbolic link stays one
-    draft = os.path.join(os.path.dirname(target), DRAFT_PREFIX + os.urandom(16).hex())
-    try:
-        with _blaming(path), open(draft, "xb", opener=lambda p, f: os.open(p, f, mode)) as file:
+    with _blaming(path):
+        target = _behind_links(path)
+    with Scratch(os.path.dirname(target), DRAFT_PREFIX) as draft:
+        with _blaming(path), open(draft.path, "xb", opener=partial(os.open, mode=mode)) as file:
+            draft.claim()
             file.write(content)
         yield
         with _blaming(path):
-            os.replace(draft, target)
-    finally:
-        with suppress(OSError):
-            os.unlink(draft)
+            os.replace(draft.path, target)
+
+
+def _behind_links(path: str) -> str:
+    """So that a symbolic link stays one."""
+    for _ in range(_MOST_LINKS):
+        link = None
+        with ignoring(OSError):
+            if stat.S_ISLNK(os.lstat(path).st_mode):
+                link = os.readlink(path)
+        if link is None:
+            return path if os.path.isabs(path) else os.path.join(os.getcwd(), path)
+        path = os.path.join(os.path.dirname(path), link)
+    raise OSError(errno.ELOOP, os.strerror(errno.ELOOP))
 
 
 def _is_stream(path: str) -> bool:
     """Whether `path` is a device, a pipe or an open descriptor, which must not be replaced."""
-    try:
+    with ignoring(OSError):
         mode = os.stat(path).st_mode
-    except OSError:
-        return False
-    is_descriptor = os.path.abspath(path).startswith(("/dev/std", "/dev/fd/", "/proc/self/fd/"))
-    return is_descriptor or not (stat.S_ISREG(mode) or stat.S_ISDIR(mode))
+        is_descriptor = os.path.abspath(path).startswith(("/dev/std", "/dev/fd/", "/proc/self/fd/"))
+        return is_descriptor or not (stat.S_ISREG(mode) or stat.S_ISDIR(mode))
+    return False
 
 
 @contextmanager
@@ -57,4 +73,6 @@ def _blaming(path: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
+        if is_interruption(error):
+            raise
         raise OSError(error.errno, error.strerror, path) from None
