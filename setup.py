@@ -1,8 +1,19 @@
-"""Builds the runtime extension, and ships the headers that the emitter pastes into programs."""
+"""Builds the runtime extension, and ships the headers that the emitter pastes into programs.
 
+Where the runtime cannot be built, simplc installs without it: only `load` and `--ext` need it.
+"""
+
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tempfile
 from pathlib import Path
 
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 from setuptools.command.build_py import build_py
 
 CSRC = Path("csrc")
@@ -19,6 +30,40 @@ class BuildWithHeaders(build_py):
             self.copy_file(str(header), str(folder / header.name))
 
 
+class BuildRuntime(build_ext):
+    """Tells a missing tool, which is no error, from a fault in the runtime, which is."""
+
+    def run(self) -> None:
+        for compiler in compilers():
+            if finds_python_headers(compiler):
+                os.environ["CC"] = shlex.join(compiler)
+                super().run()
+                return
+        self.warn("no C compiler finds Python's headers, so `simplc.load` will not work")
+        self.extensions = []
+
+
+def compilers() -> list[list[str]]:
+    """The one that CC names, or else Python's own, the system's, and the package `ziglang`."""
+    if os.environ.get("CC"):
+        return [shlex.split(os.environ["CC"])]
+    zig = Path(sysconfig.get_path("platlib"), "ziglang", "zig")
+    pythons_own = shlex.split(sysconfig.get_config_var("CC") or "cc")
+    return [pythons_own, ["cc"], ["gcc"], ["clang"], [str(zig), "cc", "-mcpu=baseline"]]
+
+
+def finds_python_headers(compiler: list[str]) -> bool:
+    if not shutil.which(compiler[0]):
+        return False
+    folders = [f"-I{sysconfig.get_path(name)}" for name in ("include", "platinclude")]
+    flags = shlex.split(" ".join(os.environ.get(name, "") for name in ("CFLAGS", "CPPFLAGS")))
+    with tempfile.TemporaryDirectory() as folder:
+        source = Path(folder, "probe.c")
+        source.write_text("#include <Python.h>\n")
+        command = [*compiler, *flags, *folders, "-E", str(source)]
+        return subprocess.run(command, stdout=subprocess.DEVNULL).returncode == 0
+
+
 runtime = Extension(
     "simplc._runtime",
     sources=sorted(path.as_posix() for path in CSRC.glob("runtime/*.c")),
@@ -27,4 +72,7 @@ runtime = Extension(
     extra_link_args=["-pthread"],
 )
 
-setup(ext_modules=[runtime], cmdclass={"build_py": BuildWithHeaders})
+setup(
+    ext_modules=[] if sys.platform == "win32" else [runtime],  # it needs POSIX
+    cmdclass={"build_py": BuildWithHeaders, "build_ext": BuildRuntime},
+)

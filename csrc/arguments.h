@@ -2,26 +2,52 @@
 
 #pragma once
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "compiler.h"
+#include "console.h"
 #include "interface.h"
 
-static void sl_print_usage(FILE *stream, const char *command, const sl_export *entry) {
+#ifdef __MINGW32__
+int __wgetmainargs(int *argc, wchar_t ***argv, wchar_t ***env, int expands, int *new_mode);
+__declspec(dllimport) int __stdcall WideCharToMultiByte(unsigned, unsigned long, const wchar_t *,
+                                                        int, char *, int, const char *, int *);
+/* Windows gives `main` only what its old code page can spell. */
+static void sl_spell_in_utf8(int argc, char **argv) {
+    int count, new_mode = 0;
+    wchar_t **wide, **env;
+    if (__wgetmainargs(&count, &wide, &env, 0, &new_mode) != 0 || count != argc) return;
+    for (int i = 0; i < argc; i++) {
+        int size = 3 * (int)wcslen(wide[i]) + 1;
+        char *text = malloc((size_t)size);
+        if (text && WideCharToMultiByte(65001, 0, wide[i], -1, text, size, NULL, NULL))
+            argv[i] = text;
+    }
+}
+#else
+static void sl_spell_in_utf8(int argc, char **argv) { (void)argc, (void)argv; }
+#endif
+
+/* Returns whether it could. */
+static int sl_print_usage(int descriptor, const char *command, const sl_export *entry) {
     int by_name = entry->flags & SL_BY_NAME;
-    fprintf(stream, "usage: %s", command);
-    for (int i = 0; i < entry->param_count; i++)
-        fprintf(stream, by_name ? " [%s=N]" : " %s", entry->params[i].name->bytes);
-    fputc('\n', stream);
+    sl_put(descriptor, "usage: ");
+    sl_put(descriptor, command);
+    for (int i = 0; i < entry->param_count; i++) {
+        sl_put(descriptor, by_name ? " [" : " ");
+        sl_put(descriptor, entry->params[i].name->bytes);
+        sl_put(descriptor, by_name ? "=N]" : "");
+    }
+    return sl_put(descriptor, "\n");
 }
 
 /* The message is `before`, `subject` in backquotes, and `after`. */
 static SL_NORETURN void sl_refuse(const char *command, const sl_export *entry, const char *before,
                                   const char *subject, const char *after) {
-    fprintf(stderr, "%s: error: %s`%s`%s\n", command, before, subject, after);
-    sl_print_usage(stderr, command, entry);
+    const char *parts[] = {command, ": error: ", before, "`", subject, "`", after, "\n"};
+    for (size_t i = 0; i < sizeof parts / sizeof *parts; i++) sl_say(parts[i]);
+    sl_print_usage(2, command, entry);
     exit(2);
 }
 
@@ -69,6 +95,5 @@ static void sl_read_named(int argc, char **argv, const sl_export *entry, sl_valu
 
 static void sl_answer_help(int argc, char **argv, const sl_export *entry) {
     if (argc != 2 || (strcmp(argv[1], "--help") != 0 && strcmp(argv[1], "-h") != 0)) return;
-    sl_print_usage(stdout, argv[0], entry);
-    exit(fflush(stdout) != 0);
+    exit(!sl_print_usage(1, argv[0], entry));
 }

@@ -7,20 +7,23 @@
 #include "interface.h"
 
 #include <errno.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #if defined(SL_POSIX)
+#include <signal.h>
 #include <unistd.h>
 #elif defined(_WIN32)
 #include <fcntl.h>
 #include <io.h>
+/* <windows.h> would take longer to compile than most programs do. */
+__declspec(dllimport) unsigned __stdcall GetConsoleOutputCP(void);
+__declspec(dllimport) int __stdcall SetConsoleOutputCP(unsigned code_page);
 #endif
 
 static struct {
     const char *source_name;
-    int is_terminal;
+    int is_line_buffered;
     size_t size;
     char pending[1 << 16];
 } sl_console;
@@ -28,30 +31,43 @@ static struct {
 static void sl_open_console(const char *source_name) {
     sl_console.source_name = source_name;
 #if defined(SL_POSIX)
-    sl_console.is_terminal = isatty(1);
+    sl_console.is_line_buffered = isatty(1);
     signal(SIGPIPE, SIG_IGN); /* so that a closed pipe is reported like any other failed write */
 #elif defined(_WIN32)
-    sl_console.is_terminal = _isatty(1);
-    _setmode(1, _O_BINARY);
+    sl_console.is_line_buffered = _isatty(1);
 #endif
 }
 
 /* Writes to standard output (1) or standard error (2), and returns whether it could. */
 static int sl_send(int descriptor, const char *bytes, size_t size) {
-#ifdef SL_POSIX
+#if defined(SL_POSIX)
     while (size) {
         ssize_t sent = write(descriptor, bytes, size);
         if (sent < 0 && errno != EINTR) return 0;
         if (sent > 0) bytes += sent, size -= (size_t)sent;
     }
     return 1;
+#elif defined(_WIN32)
+    unsigned utf8 = 65001, code_page = _isatty(descriptor) ? GetConsoleOutputCP() : 0;
+    _setmode(descriptor, _O_BINARY);
+    if (code_page) SetConsoleOutputCP(utf8); /* only meanwhile, since the shell shares it */
+    for (int sent = 1; size && sent > 0;) {
+        sent = _write(descriptor, bytes, size < 1 << 30 ? (unsigned)size : 1 << 30);
+        if (sent > 0) bytes += sent, size -= (size_t)sent;
+    }
+    if (code_page) SetConsoleOutputCP(code_page);
+    return !size;
 #else
     FILE *stream = descriptor == 1 ? stdout : stderr;
     return fwrite(bytes, 1, size, stream) == size && fflush(stream) == 0;
 #endif
 }
 
-static void sl_say(const char *text) { sl_send(2, text, strlen(text)); }
+static int sl_put(int descriptor, const char *text) {
+    return sl_send(descriptor, text, strlen(text));
+}
+
+static void sl_say(const char *text) { sl_put(2, text); }
 
 static SL_NORETURN SL_EXITS_IN_HANDLER void sl_fail(const char *message, const char *detail) {
     sl_say(sl_console.source_name);
@@ -82,7 +98,7 @@ static SL_NOINLINE void sl_write(sl_run *run, const char *bytes, size_t size) {
     }
     memcpy(sl_console.pending + sl_console.size, bytes, size);
     sl_console.size += size;
-    if (sl_console.is_terminal && memchr(bytes, '\n', size)) sl_flush();
+    if (sl_console.is_line_buffered && memchr(bytes, '\n', size)) sl_flush();
 }
 
 static void sl_report_overflow(sl_run *run, const sl_text *message) {

@@ -77,9 +77,17 @@ static LONG WINAPI sl_on_fault(EXCEPTION_POINTERS *fault) {
 }
 
 static DWORD WINAPI sl_deep_thread(void *unused) {
-    ULONG room_for_handler = 1 << 17;
+    enum { room_for_handler = 1 << 17 };
+    ULONG guarantee = room_for_handler;
+    MEMORY_BASIC_INFORMATION stack;
+    DWORD before;
     (void)unused;
-    SetThreadStackGuarantee(&room_for_handler);
+    SetThreadStackGuarantee(&guarantee);
+    /* Wine commits the whole stack, and keeps that room only if a guard page comes down to it. On
+     * Windows this page is not yet committed, and so the call does nothing. */
+    if (VirtualQuery(&stack, &stack, sizeof stack))
+        VirtualProtect((char *)stack.AllocationBase + 2 * room_for_handler, 1,
+                       PAGE_READWRITE | PAGE_GUARD, &before);
     AddVectoredExceptionHandler(1, sl_on_fault);
     sl_deep.program();
     return 0;
@@ -88,10 +96,15 @@ static DWORD WINAPI sl_deep_thread(void *unused) {
 static void sl_try_deep_stack(void) {
     HANDLE thread = CreateThread(NULL, sl_deep.size, sl_deep_thread, NULL,
                                  STACK_SIZE_PARAM_IS_A_RESERVATION, NULL);
-    if (thread) WaitForSingleObject(thread, INFINITE);
+    if (!thread) return;
+    WaitForSingleObject(thread, INFINITE);
+    sl_fail(": error: ", "the system ended the program's thread");
 }
 #else
-static void sl_try_deep_stack(void) { sl_deep.program(); }
+static void sl_try_deep_stack(void) {
+    sl_console.is_line_buffered = 1; /* an overflow will leave no chance to finish the output */
+    sl_deep.program();
+}
 #endif
 
 /* `largest_frame` sets the size of the guard, so that no call can step over it. */

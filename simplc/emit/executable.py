@@ -22,6 +22,7 @@ def emit_executable(program: Program, source_name: str) -> CSource:
         "int SL_MAIN(int argc, char **argv) {",
         f"static sl_value args[{max(len(entry.params), 1)}];",
         "if (argc < 1) return 2;",
+        "sl_spell_in_utf8(argc, argv);",
         "sl_answer_help(argc, argv, &entry);",
         f"sl_read_{'named' if entry.by_name else 'positional'}(argc, argv, &entry, args);",
         f"sl_prepare({unit.context.names.constant(source_name)}, &entry, args);",

@@ -16,7 +16,8 @@ GCC = (
 
 EXTENSION = ("-fPIC", "-fvisibility=hidden")
 
-WASM_LINKING = ("-Wl,--stack-first", f"-Wl,-z,stack-size={16 << 20}")
+WASM_STACK = (f"-Wl,-z,stack-size={256 << 20}",)
+WASM_STACK_FIRST = ("-Wl,--stack-first",)
 """At the start of memory, a stack that overflows traps and overwrites no data."""
 
 NATIVE = ("-march=native",)

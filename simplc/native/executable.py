@@ -26,7 +26,9 @@ def build(code: CSource, toolchain: Toolchain) -> bytes:
 def _linker_flags(code: CSource, workshop: Workshop) -> tuple[str, ...]:
     if workshop.defines("_WIN32"):
         return ()  # threads and mathematics need no library there
-    return flags.WASM_LINKING if workshop.defines("__wasm__") else code.libraries
+    if workshop.defines("__wasm__"):  # zig puts the stack first anyway, and refuses the flag
+        return flags.WASM_STACK + (() if workshop.is_zig else flags.WASM_STACK_FIRST)
+    return code.libraries
 
 
 def _can_dispatch(workshop: Workshop) -> bool:

@@ -33,6 +33,7 @@ class Workshop:
     def __init__(self, toolchain: Toolchain, folder: str) -> None:
         self._toolchain = toolchain
         self._folder = folder
+        self.is_zig = toolchain.is_zig
         self._name = shlex.join(toolchain.command)
         self._runner = Runner(folder, {"ZIG_LOCAL_CACHE_DIR": self.path("zig")})
         self._last_output = ""
@@ -76,7 +77,7 @@ class Workshop:
                 raise self._failure(f"was killed by signal {-status}", output)
 
     def _spell(self, flag: str) -> str:
-        if self._toolchain.is_zig and flag.startswith("-march=x86-64-"):
+        if self.is_zig and flag.startswith("-march=x86-64-"):
             return flag.replace("x86-64-", "x86_64_")
         return flag
 
@@ -93,7 +94,7 @@ class Workshop:
         # The x87's numbers are wider than doubles.
         doubles = ["-msse2", "-mfpmath=sse"] if self.defines("__i386__") else []
         # Left to itself, zig builds for this very processor.
-        processor = ["-mcpu=baseline"] if self._toolchain.is_zig and not self.chooses_cpu else []
+        processor = ["-mcpu=baseline"] if self.is_zig and not self.chooses_cpu else []
         return [*flags.COMMON, *family, *doubles, *processor]
 
     def _run(self, commands: list[list[str]]) -> list[Outcome]:
