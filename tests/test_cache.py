@@ -13,6 +13,7 @@ import simplc
 from simplc.embed import extensions
 from simplc.languages import LANGUAGES
 from simplc.native import DRAFT_PREFIX, cache, key
+from simplc.native.fingerprints import CodeTree
 from simplc.recipe import Recipe
 from simplc.source import Source
 
@@ -118,6 +119,41 @@ def test_the_key_covers_our_own_code(changed, tmp_path):
     with next(tmp_path.glob(changed)).open("ab") as file:
         file.write(b"\n")
     assert python(script, cwd=tmp_path) != before
+
+
+def test_it_hits_in_an_unpacked_image_but_not_after_an_edit_of_the_same_size(tmp_path):
+    image, packed = tmp_path / "image", tmp_path / "packed"
+    for name in ("simplc", "csrc"):
+        shutil.copytree(ROOT / name, image / name)
+    log = tmp_path / "log"
+    env = {
+        "CC": write_script(image / "my-cc", f'echo "$@" >>{log}; exec cc "$@"'),
+        "SIMPLC_CACHE_DIR": image / "cache",
+        "PYTHONPATH": image,
+    }
+
+    def load():
+        """How many builds there have been, and whether it had to read all of simplc."""
+        printed = python(f"{LOAD}; print(simplc.native.key.OWN_CODE._content != b'')", env=env)
+        assert printed.startswith("25\n")
+        return log.read_text().count("-shared"), printed.endswith("True\n")
+
+    assert load() == (1, True)
+    image.rename(packed)
+    shutil.copytree(packed, image, copy_function=shutil.copy)
+    assert [load(), load()] == [(1, True), (1, False)]
+    header = image / "csrc" / "integer.h"
+    before = header.stat()
+    header.write_text(header.read_text().replace("/* ", "/*-", 1))
+    os.utime(header, ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert load() == (2, True)
+
+
+def test_code_that_changed_under_a_process_is_not_taken_for_the_new(folder):
+    Path("module.py").write_text("old")
+    old = CodeTree([str(folder)])
+    Path("module.py").write_text("newer")
+    assert old.content() != CodeTree([str(folder)]).content()
 
 
 def test_an_edited_file_reloads_even_with_the_same_size_and_time_stamp():

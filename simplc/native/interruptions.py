@@ -7,6 +7,7 @@ the library's functions that catch them all, such as `os.path.isfile` and `shuti
 
 from __future__ import annotations
 
+import os
 import time
 
 TYPE_CHECKING = False
@@ -48,6 +49,14 @@ class ignoring:
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
         return isinstance(error, self._kinds) and not is_interruption(error)
+
+
+def close_all(descriptors: list[int]) -> None:
+    """If it is interrupted, the list holds just those that are still open."""
+    while descriptors:
+        descriptor = descriptors[-1]
+        del descriptors[-1]  # `pop` would be a call, after which a handler can run
+        os.closerange(descriptor, descriptor + 1)  # gevent's `os.close` is no single step
 
 
 def wait_until(holds: Callable[[], object]) -> None:

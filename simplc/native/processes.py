@@ -13,7 +13,7 @@ from itertools import chain, starmap
 from typing import NamedTuple
 
 from simplc.native.forking import allowing_forks
-from simplc.native.interruptions import ignoring, wait_until
+from simplc.native.interruptions import close_all, ignoring, wait_until
 
 # A parent for the compiler that is not the host, and so is told its status.
 _RELAY = """\
@@ -167,7 +167,4 @@ else:
                 with ignoring(ChildProcessError):
                     posix.waitpid(pid, 0)
             self._running.clear()
-            while self._pipe:
-                descriptor = self._pipe[-1]
-                del self._pipe[-1]  # unlike `pop`, no call, after which a handler could run
-                posix.close(descriptor)
+            close_all(self._pipe)

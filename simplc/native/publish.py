@@ -9,7 +9,7 @@ from functools import partial
 
 from simplc.native import DRAFT_PREFIX
 from simplc.native.interruptions import ignoring, is_interruption
-from simplc.native.scratch import Scratch
+from simplc.native.scratch import scratch
 
 TEXT_MODE = 0o666
 PROGRAM_MODE = 0o777
@@ -36,7 +36,7 @@ def publishing(path: str, content: bytes, mode: int) -> Iterator[None]:
         return
     with _blaming(path):
         target = _behind_links(path)
-    with Scratch(os.path.dirname(target), DRAFT_PREFIX) as draft:
+    with scratch(os.path.dirname(target), DRAFT_PREFIX) as draft:
         with _blaming(path), open(draft.path, "xb", opener=partial(os.open, mode=mode)) as file:
             draft.claim()
             file.write(content)

@@ -11,9 +11,8 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Self
 
-from simplc.native.interruptions import ignoring, is_interruption
+from simplc.native.interruptions import close_all, ignoring, is_interruption
 
 _FOLDER_PREFIX = "simplc-build-"
 _ABANDONED_SECONDS = 3600  # where nothing else tells
@@ -23,7 +22,6 @@ class Scratch:
     """A new path in `parent`. Make something there, `claim` it, and only then fill it."""
 
     def __init__(self, parent: str, prefix: str) -> None:
-        _sweep(parent, prefix)
         self._owner = os.getpid()
         self._locks: list[int] = []
         self.path = os.path.join(parent, f"{prefix}{self._owner:08x}{os.urandom(12).hex()}")
@@ -33,21 +31,24 @@ class Scratch:
             with ignoring(OSError):  # some file systems have no locks
                 _lock(self.path, self._locks)
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        try:
-            self._discard()
-        except BaseException:  # an interruption
-            self._discard()
-            raise
-
-    def _discard(self) -> None:
+    def discard(self) -> None:
         if os.getpid() == self._owner:  # and not a child that was forked meanwhile
             _remove(self.path)
-        while self._locks:
-            os.close(self._locks.pop())
+        close_all(self._locks)
+
+
+@contextmanager
+def scratch(parent: str, prefix: str) -> Iterator[Scratch]:
+    _sweep(parent, prefix)
+    made = Scratch(parent, prefix)
+    try:
+        yield made
+    finally:
+        try:
+            made.discard()
+        except BaseException:  # an interruption
+            made.discard()
+            raise
 
 
 @contextmanager
@@ -55,7 +56,7 @@ def scratch_folder(*parents: str) -> Iterator[str]:
     """A private folder in the first of `parents` that allows one."""
     faults = []
     for parent in parents:
-        with Scratch(parent, _FOLDER_PREFIX) as folder:
+        with scratch(parent, _FOLDER_PREFIX) as folder:
             try:
                 os.mkdir(folder.path, 0o700)
             except OSError as error:
@@ -143,6 +144,5 @@ else:
             if isinstance(error, BlockingIOError):
                 return False
         finally:
-            for descriptor in descriptors:
-                os.close(descriptor)
+            close_all(descriptors)
         return time.time() - status.st_mtime > _ABANDONED_SECONDS
