@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from simplc.ir.nodes import Apply, Block, Exit, Instruction, Value, Var
+from simplc.ir.nodes import Apply, Block, Exit, Instruction, Origin, Value, Var
 from simplc.ir.operations import Operation
 
 
@@ -11,6 +11,7 @@ class Builder:
 
     def __init__(self) -> None:
         self._open: list[list[Instruction]] = [[]]
+        self.origin: Origin | None = None  # for the operations that are applied from now on
 
     def open(self) -> None:
         self._open.append([])
@@ -27,8 +28,10 @@ class Builder:
 
     def apply(self, operation: Operation, *args: Value, name: str = "") -> Var:
         assert operation.result is not None
-        return self.add(Apply([Var(operation.result, name)], operation, list(args)))[0]
+        result = Var(operation.result, name)
+        self.add(Apply([result], operation, list(args), self.origin))
+        return result
 
     def perform(self, operation: Operation, *args: Value) -> None:
         """Apply an operation that has an effect and no result."""
-        self.add(Apply([], operation, list(args)))
+        self.add(Apply([], operation, list(args), self.origin))

@@ -1,45 +1,62 @@
-"""Runs IR directly. It defines what a program means, and needs no C compiler.
+"""Runs IR. It defines what a program means, and needs no C compiler.
 
-Each function is first flattened into steps over numbered slots, so that the program's recursion
-uses a list and not Python's stack.
+When a function is first called it is cut into segments (`segments.py`), which are written as Python
+(`python_source.py`). The program's recursion uses two lists, and not Python's stack.
 """
 
+import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain, repeat
+from types import CodeType, FrameType, TracebackType
 from typing import Any
 
-from simplc.ir.nodes import (
-    Apply,
-    Block,
-    Branch,
-    Call,
-    Const,
-    Function,
-    Join,
-    Program,
-    Value,
-    Yield,
-)
-from simplc.ir.operations import Effect
-from simplc.ir.types import Datum
+from simplc.ir import call_graph
+from simplc.ir.nodes import Apply, Call, Origin, Program
+from simplc.ir.python_source import Writer
+from simplc.ir.segments import Segment, cut
+from simplc.ir.types import Datum, word
 from simplc.nesting import deep_recursion
+from simplc.stops import Stack
 
 MAX_DEPTH = 12_000_000
-_MAX_STACK_SLOTS = 200_000_000  # bounds the memory when frames are large
-_JUMPS_PER_CLOCK_READING = 1024
+_MAX_SAVED = 150_000_000  # bounds the memory when each call keeps many values
+_JUMPS_PER_POLL = 1024
+_CALLS_RECORDED = 500  # at each end of a deep recursion
 
-_BINARY, _JUMP, _BRANCH, _APPLY, _EFFECT, _CALL, _RETURN = range(7)
-_Step = tuple[int, Any, Any, Any]
+_Code = Callable[..., tuple[Datum, ...]]
 
 
 class Interpreter:
-    """Failures are those of a compiled program: OverflowError, RecursionError and TimeoutError."""
+    """Failures are those of a compiled program: OverflowError, RecursionError and TimeoutError.
 
-    def __init__(self, program: Program, write: Callable[[str], object]) -> None:
+    After any exception, Ctrl-C included, `stack` says where the program was.
+    """
+
+    def __init__(
+        self,
+        program: Program,
+        write: Callable[[str], object],
+        clock: Callable[[], float] = time.monotonic,
+    ) -> None:
         self._functions = program.functions
-        self._write = write
-        self._flattened: dict[str, _Code] = {}
+        self._clock = clock
+        self._deadline = 0.0
+        self._bits = word().bits
+        self._groups: dict[str, list[str]] = {}  # those that call one another, for each function
+        self._segments: list[Segment] = []  # by number
+        self._steps: dict[int, tuple[CodeType, dict[int, Apply | Call]]] = {}  # by `id` of the code
+        self._resumes: list[int] = []
+        self._saved: list[Datum] = []
+        self._slots: dict[str, str] = {}  # the global that holds each function, or None as yet
+        self._globals: dict[str, Any] = {
+            "write": write,
+            "resumes": self._resumes,
+            "saved": self._saved,
+        }
+        self.stack = Stack([])
 
+    @deep_recursion()
     def call(
         self,
         name: str,
@@ -48,118 +65,98 @@ class Interpreter:
         max_jumps: int | None = None,
     ) -> list[Datum]:
         """Run a function. `max_jumps` is a timeout that does not depend on the machine."""
-        deadline = None if timeout is None else time.monotonic() + timeout
-        code = self._code(name)
-        steps, slots, at = code.steps, [*args, *code.blank_slots], 0
-        callers: list[tuple[list[_Step], list[Any], int]] = []
-        jumps = stack_slots = 0
-        while True:
-            kind, what, sources, target = steps[at]
-            at += 1
-            if kind == _BINARY:
-                slots[target] = what(slots[sources[0]], slots[sources[1]])
+        if self._bits != word().bits:  # the width is written into the code
+            self._bits = word().bits
+            self._globals.update(dict.fromkeys(self._slots.values()))
+        self._deadline = float("inf") if timeout is None else self._clock() + timeout
+        self._globals["fuel"] = chain.from_iterable(self._rations(max_jumps or sys.maxsize))
+        self._globals["link"] = self._code
+        try:
+            return list(self._code(name)(*args))
+        except BaseException as error:
+            self.stack = self._stack(error.__traceback__)
+            raise
+        finally:
+            self._resumes.clear()
+            self._saved.clear()
+
+    def _rations(self, jumps: int) -> Iterator[Iterator[None]]:
+        for left in range(jumps, 0, -_JUMPS_PER_POLL):
+            yield repeat(None, min(left, _JUMPS_PER_POLL))
+            if len(self._resumes) > MAX_DEPTH or len(self._saved) > _MAX_SAVED:
+                raise RecursionError("stack overflow")
+            if self._clock() > self._deadline:
+                break
+        raise TimeoutError("timed out")
+
+    def _code(self, name: str) -> _Code:
+        slot = self._slot(name)
+        if self._globals[slot] is None:
+            started = self._clock()
+            self._globals[slot] = self._compile(name)
+            self._deadline += self._clock() - started  # as with any build, this does not count
+        code: _Code = self._globals[slot]
+        return code
+
+    def _compile(self, name: str) -> _Code:
+        if name not in self._groups:
+            for group in call_graph.components(self._functions, [name]):
+                self._groups.update(dict.fromkeys(group, group))
+        group = self._groups[name]
+        segments = cut([self._functions[member] for member in group])
+        writer = Writer(segments, len(self._segments), self._share, self._callee)
+        self._segments += segments
+        exec(writer.function(segments[group.index(name)]), self._globals)
+        code: _Code = self._globals.pop("run")
+        self._steps[id(code.__code__)] = code.__code__, writer.steps
+        return code
+
+    def _share(self, value: object) -> str:
+        name = f"g{len(self._globals)}"
+        self._globals[name] = value
+        return name
+
+    def _slot(self, name: str) -> str:
+        if name not in self._slots:
+            self._slots[name] = self._share(None)
+        return self._slots[name]
+
+    def _callee(self, name: str) -> str:
+        return f"({self._slot(name)} or link({self._share(name)}))"
+
+    def _stack(self, traceback: TracebackType | None) -> Stack:
+        frames: list[tuple[FrameType, int]] = []
+        while traceback:
+            if id(traceback.tb_frame.f_code) in self._steps:
+                frames.append((traceback.tb_frame, traceback.tb_lineno))
+            traceback = traceback.tb_next
+        calls: list[list[Origin]] = []
+        depth, top = 0, len(self._resumes)
+        for frame, line in reversed(frames):
+            variables = frame.f_locals
+            if "at" not in variables:  # it has not begun
                 continue
-            if kind == _BRANCH:
-                if not slots[sources]:
-                    at = what.position
-                continue
-            values = [slots[source] for source in sources]
-            if kind == _APPLY:
-                slots[target] = what(*values)
-            elif kind == _EFFECT:
-                text = what.evaluate(*values)
-                if what.effect is Effect.OUTPUT:
-                    self._write(text)
-            elif kind == _RETURN:
-                if not callers:
-                    return values
-                steps, slots, at = callers.pop()
-                stack_slots -= len(slots)
-                slots[steps[at - 1][3]] = values
-            else:
-                if kind == _JUMP:
-                    slots[target] = values
-                    at = what.position
-                else:
-                    callers.append((steps, slots, at))
-                    stack_slots += len(slots)
-                    if len(callers) > MAX_DEPTH or stack_slots > _MAX_STACK_SLOTS:
-                        callers.clear()  # or the traceback would keep them alive
-                        raise RecursionError("stack overflow")
-                    code = self._code(what)
-                    steps, slots, at = code.steps, values + code.blank_slots, 0
-                jumps += 1
-                if jumps == max_jumps or (
-                    deadline is not None
-                    and jumps % _JUMPS_PER_CLOCK_READING == 0
-                    and time.monotonic() > deadline
-                ):
-                    raise TimeoutError("timed out")
-
-    def _code(self, name: str) -> "_Code":
-        if name not in self._flattened:
-            self._flattened[name] = _Code(self._functions[name])
-        return self._flattened[name]
+            if variables["at"] >= 0:
+                step = self._steps[id(frame.f_code)][1].get(line)
+                calls.append(
+                    _places(self._segments[variables["at"]], step.origin if step else None)
+                )
+            base = variables.get("base", top)
+            pending = range(top - 1, base, -1)
+            depth, top = depth + 1 + len(pending), base
+            for index in [
+                *pending[:_CALLS_RECORDED],
+                *pending[_CALLS_RECORDED:][-_CALLS_RECORDED:],
+            ]:
+                resume = self._segments[self._resumes[index]]
+                calls.append(_places(resume, resume.origin))
+        return Stack([places for places in calls if places], depth)
 
 
-class _Label:
-    """A place to jump to, and the slots that receive the values sent there."""
-
-    def __init__(self, slots: slice) -> None:
-        self.slots = slots
-        self.position = 0
-
-
-class _Code:
-    @deep_recursion()
-    def __init__(self, function: Function) -> None:
-        self.steps: list[_Step] = []
-        self._slots: dict[Value, int] = {}
-        self._define(function.params)
-        self._block(function.body, None, None)
-        self.blank_slots: list[Any] = [
-            value.value if isinstance(value, Const) else None for value in self._slots
-        ][len(function.params) :]
-
-    def _read(self, values: Sequence[Value]) -> list[int]:
-        return [self._slots.setdefault(value, len(self._slots)) for value in values]
-
-    def _define(self, variables: Sequence[Value]) -> slice:
-        first = len(self._slots)
-        self._read(variables)
-        return slice(first, len(self._slots))
-
-    def _jump(self, label: _Label, values: Sequence[Value]) -> None:
-        self.steps.append((_JUMP, label, self._read(values), label.slots))
-
-    def _block(self, block: Block, end: _Label | None, start: _Label | None) -> None:
-        for node in block.instructions:
-            results = self._define(node.results)
-            if isinstance(node, Apply):
-                args, operation = self._read(node.args), node.operation
-                if operation.result is None:
-                    self.steps.append((_EFFECT, operation, args, None))
-                else:
-                    kind = _BINARY if len(args) == 2 else _APPLY
-                    self.steps.append((kind, operation.evaluate, args, results.start))
-            elif isinstance(node, Call):
-                self.steps.append((_CALL, node.callee, self._read(node.args), results))
-            else:
-                after, again = _Label(results), None
-                if not isinstance(node, Join):
-                    again = _Label(self._define(node.params))
-                    self._jump(again, node.args)
-                    again.position = len(self.steps)
-                self._block(node.body, after, again)
-                after.position = len(self.steps)
-        exit = block.exit
-        if isinstance(exit, Branch):
-            otherwise = _Label(slice(0))
-            self.steps.append((_BRANCH, otherwise, self._read([exit.condition])[0], None))
-            self._block(exit.then, end, start)
-            otherwise.position = len(self.steps)
-            self._block(exit.otherwise, end, start)
-        elif label := (end if isinstance(exit, Yield) else start):
-            self._jump(label, exit.values)
-        else:
-            self.steps.append((_RETURN, None, self._read(exit.values), None))
+def _places(segment: Segment, step: Origin | None) -> list[Origin]:
+    """A step and the loops around it, or for want of any the function."""
+    origins, loop = [step], segment.loop
+    while loop:
+        origins.append(loop.origin)
+        loop = loop.outer_loop
+    return [*filter(None, origins)] or [*filter(None, [segment.function.origin])]

@@ -51,11 +51,13 @@ Value = Var | Const
 
 @dataclass(frozen=True, order=True, slots=True)
 class Origin:
-    """Where a loop or function was written, and what to call it in `--explain`."""
+    """Where something was written. A loop or a function has a label, for `--explain`."""
 
     line: int
     column: int
     label: str  # such as "loop in `gcd`" or "function `fib`"
+    function: str = field(default="", compare=False)
+    """The source's name for the function that holds it, wherever it is inlined; "" if none does."""
 
 
 @dataclass(eq=False, slots=True)
@@ -65,6 +67,7 @@ class Apply:
     results: list[Var]
     operation: Operation
     args: list[Value]
+    origin: Origin | None = None
 
 
 @dataclass(eq=False, slots=True)
@@ -72,6 +75,7 @@ class Call:
     results: list[Var]
     callee: str
     args: list[Value]
+    origin: Origin | None = None
 
 
 @dataclass(eq=False, slots=True)
@@ -174,9 +178,32 @@ class Export:
     refusal: str = ""
 
 
+class Legend:
+    """How the parameters and the results of a function or a loop read in the source.
+
+    Each is a position, a name and a kind. What the lowering made up is left out, two names may
+    share a position, and a function's own result is named "".
+    """
+
+    def __init__(
+        self,
+        params: list[tuple[int, str, Kind]],
+        results: list[tuple[int, str, Kind]],
+        *,
+        iteration: Block | None = None,
+        inherited: int = 0,
+    ) -> None:
+        self.params = params
+        self.results = results
+        self.iteration = iteration  # where a loop goes once it has decided to run its body
+        self.inherited = inherited  # how many of the last parameters no call writes out
+
+
 @dataclass(eq=False, slots=True)
 class Program:
     functions: dict[str, Function] = field(default_factory=dict)
     exports: dict[str, Export] = field(default_factory=dict)
     entry: Export | None = None
     """What running the program calls. Its result, if it has one, is an integer and is printed."""
+    legends: dict[Function | Loop, Legend] = field(default_factory=dict)
+    """For `--trace` and `--call`. They hold only until the program is optimised."""

@@ -154,9 +154,9 @@ def copy(body: Block, renamed: dict[Var, Value]) -> Block:
 
     def copy_instruction(old: Instruction) -> Instruction:
         if isinstance(old, Apply):
-            return Apply(define(old.results), old.operation, read(old.args))
+            return Apply(define(old.results), old.operation, read(old.args), old.origin)
         if isinstance(old, Call):
-            return Call(define(old.results), old.callee, read(old.args))
+            return Call(define(old.results), old.callee, read(old.args), old.origin)
         if isinstance(old, Join):
             return Join(define(old.results), copy_block(old.body))
         args, params = read(old.args), define(old.params)

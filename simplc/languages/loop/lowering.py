@@ -7,7 +7,7 @@ comparing addresses at run time.
 """
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from simplc.ir import nodes as ir
 from simplc.ir.builder import Builder
@@ -16,6 +16,7 @@ from simplc.ir.types import INT_MAX, Type
 from simplc.languages.loop import syntax
 from simplc.languages.loop.effects import Effects
 from simplc.languages.loop.variables import ZERO, AddressedVariables, Variables, natural
+from simplc.languages.origins import Origins
 from simplc.languages.report import Report
 
 MAX_PATTERNS = 16
@@ -27,8 +28,9 @@ _ONE = ir.Const(1)
 _TOP_LEVEL = "top-level"  # not a name that a procedure can have
 
 
-def lower(module: syntax.Module, report: Report) -> ir.Program:
-    return _ProgramLowering(module, report).program()
+def lower(module: syntax.Module, report: Report, *, keeps_variables: bool = False) -> ir.Program:
+    """With `keeps_variables` the top level yields them, for an interactive session to go on."""
+    return _ProgramLowering(module, report).program(keeps_variables)
 
 
 class _ProgramLowering:
@@ -40,11 +42,12 @@ class _ProgramLowering:
         self._versions: dict[str, dict[Pattern, str]] = {name: {} for name in self._procedures}
         self._pending: deque[tuple[str, Pattern]] = deque()
         self._program = ir.Program()
+        self.legends = self._program.legends
 
-    def program(self) -> ir.Program:
+    def program(self, keeps_variables: bool) -> ir.Program:
         for procedure in self._module.procedures:
             self._export(procedure)
-        self._top_level()
+        self._top_level(keeps_variables)
         while self._pending:
             self._specialise(*self._pending.popleft())
         return self._program
@@ -69,21 +72,29 @@ class _ProgramLowering:
         else:
             variables = Variables({names[i]: names[first] for i, first in enumerate(pattern)})
             params = variables.declare(variables.cells(names))
-        _BodyLowering(self, builder, variables, f"in `{name}`").statements(procedure.body)
+        origins = Origins(self.report, name)
+        _BodyLowering(self, builder, variables, origins).statements(procedure.body)
         changed = {variables.cell(names[i]): None for i in self.effects.changed_positions(name)}
         body = builder.close(ir.Yield([variables.load(cell) for cell in changed]))
-        origin = self.report.origin(procedure.name, f"procedure `{name}`")
-        self._add(self._versions[name][pattern], params, len(changed), body, origin)
+        origin = origins.of(procedure.name, f"procedure `{name}`")
+        function = self._add(self._versions[name][pattern], params, len(changed), body, origin)
+        self.legends[function] = ir.Legend(
+            _sharing(names, variables.cells(names), variables), _sharing(names, changed, variables)
+        )
 
-    def _top_level(self) -> None:
+    def _top_level(self, keeps_variables: bool) -> None:
         builder, variables = Builder(), Variables({})
         names = variables.cells(each.name for each in syntax.mentions(self._module.body))
         params = variables.declare(names)
-        _BodyLowering(self, builder, variables, "at the top level").statements(self._module.body)
-        self._add(
-            _TOP_LEVEL, params, 0, builder.close(ir.Yield([])), ir.Origin(1, 1, "the top level")
+        origins = Origins(self.report, "")
+        _BodyLowering(self, builder, variables, origins).statements(self._module.body)
+        kept = [variables.load(name) for name in names if keeps_variables]
+        body = builder.close(ir.Yield(kept))
+        self._add(_TOP_LEVEL, params, len(kept), body, ir.Origin(1, 1, "the top level"))
+        results = (ir.Kind.NATURAL,) * len(kept)
+        self._program.entry = ir.Export(
+            "main", _TOP_LEVEL, _parameters(names), results, by_name=True
         )
-        self._program.entry = ir.Export("main", _TOP_LEVEL, _parameters(names), (), by_name=True)
 
     def _export(self, procedure: syntax.Procedure) -> None:
         """From outside a procedure gives back all its parameters, changed or not."""
@@ -109,24 +120,37 @@ class _ProgramLowering:
         results: int,
         body: ir.Block,
         origin: ir.Origin | None,
-    ) -> None:
-        self._program.functions[name] = ir.Function(
-            name, params, [Type.INT] * results, body, origin
-        )
+    ) -> ir.Function:
+        function = ir.Function(name, params, [Type.INT] * results, body, origin)
+        self._program.functions[name] = function
+        return function
 
 
 def _parameters(names: Sequence[str]) -> tuple[ir.Parameter, ...]:
     return tuple(ir.Parameter(name, ir.Kind.NATURAL) for name in names)
 
 
+def _sharing(
+    names: list[str], cells: Iterable[str], variables: Variables
+) -> list[tuple[int, str, ir.Kind]]:
+    """The names whose cells are among `cells`, each with the position of its cell."""
+    positions = {cell: position for position, cell in enumerate(cells)}
+    found = [(positions.get(variables.cell(name)), name) for name in names]
+    return [(position, name, ir.Kind.NATURAL) for position, name in found if position is not None]
+
+
+def _named(names: Iterable[str], first: int) -> list[tuple[int, str, ir.Kind]]:
+    return [(position, name, ir.Kind.NATURAL) for position, name in enumerate(names, first)]
+
+
 class _BodyLowering:
     def __init__(
-        self, whole: _ProgramLowering, builder: Builder, variables: Variables, place: str
+        self, whole: _ProgramLowering, builder: Builder, variables: Variables, origins: Origins
     ) -> None:
         self._whole = whole
         self._builder = builder
         self._variables = variables
-        self._place = place
+        self._origins = origins
 
     def statements(self, body: list[syntax.Statement]) -> None:
         for statement in body:
@@ -149,8 +173,8 @@ class _BodyLowering:
 
     def _increment(self, statement: syntax.Update) -> None:
         name = statement.target.name
-        line, column = self._whole.report.position(statement.keyword)
-        message = f"{line}:{column}: error: overflow: `{name}` would pass {INT_MAX}"
+        origin = self._builder.origin = self._origins.of(statement.keyword)
+        message = f"{origin.line}:{origin.column}: error: overflow: `{name}` would pass {INT_MAX}"
         value = self._builder.apply(ADD, self._variables.load(name), _ONE, name=name)
         self._builder.perform(REQUIRE, self._builder.apply(LE, ZERO, value), ir.Const(message))
         self._variables.store(name, value)
@@ -160,18 +184,22 @@ class _BodyLowering:
         cells = variables.cells(self._whole.effects.changed_variables(loop))
         args = [self._value(loop.count), *map(variables.load, cells)]
         counter, carried = natural("count"), variables.declare(cells)
+        origin = builder.origin = self._origins.of_loop(loop.keyword)
         builder.open()
         done = builder.apply(EQ, counter, ZERO)
         builder.open()
         self.statements(loop.body)
+        builder.origin = origin
         remaining = builder.apply(SUB, counter, _ONE, name="count")
         again = builder.close(ir.Repeat([remaining, *map(variables.load, cells)]))
         body = builder.close(ir.Branch(done, ir.Block([], ir.Yield([*carried])), again))
-        origin = self._whole.report.origin(loop.keyword, f"loop {self._place}")
-        builder.add(ir.Loop(variables.declare(cells), [counter, *carried], args, body, origin))
+        node = ir.Loop(variables.declare(cells), [counter, *carried], args, body, origin)
+        builder.add(node)
+        self._whole.legends[node] = ir.Legend(_named(cells, 1), _named(cells, 0), iteration=again)
 
     def _call(self, call: syntax.Call) -> None:
         variables = self._variables
+        origin = self._builder.origin = self._origins.of(call.callee)
         # A number gets a cell of its own, whose name no variable can have.
         cells = [
             variables.cell(arg.name) if isinstance(arg, syntax.Variable) else str(position)
@@ -185,7 +213,7 @@ class _BodyLowering:
         if pattern is None:
             args += variables.addresses(cells)
         results = {firsts[position]: natural(cells[position]) for position in changed}
-        self._builder.add(ir.Call(list(results.values()), callee, args))
+        self._builder.add(ir.Call(list(results.values()), callee, args, origin))
         for position, result in results.items():
             if isinstance(call.args[position], syntax.Variable):
                 variables.store(cells[position], result)
@@ -193,6 +221,7 @@ class _BodyLowering:
                 result.name = ""
 
     def _print(self, items: list[syntax.Operand | syntax.String]) -> None:
+        self._builder.origin = self._origins.of(items[0]) if items else None
         text: list[str] = []
         after_number = False
         for item in items:

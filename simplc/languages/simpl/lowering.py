@@ -14,7 +14,9 @@ from simplc.ir import nodes as ir
 from simplc.ir import operations as op
 from simplc.ir.nodes import Const, Exit, Kind, Value, Var, Yield
 from simplc.ir.types import Type as IRType
+from simplc.languages.origins import Origins
 from simplc.languages.report import Report
+from simplc.languages.scanning import Token
 from simplc.languages.simpl import syntax
 from simplc.languages.simpl.builder import GuardedBuilder
 from simplc.languages.simpl.flow import Flows, is_endless
@@ -31,7 +33,8 @@ _ORDER = {"<": op.FLT, "<=": op.FLE, ">": op.FLT, ">=": op.FLE}
 _EQUALITY = {IRType.FLOAT: op.FEQ, IRType.TEXT: op.TEXT_EQ, IRType.INT: op.EQ}
 
 
-def lower(found: Resolution, report: Report) -> ir.Program:
+def lower(found: Resolution, report: Report, *, keeps_variables: bool = False) -> ir.Program:
+    """With `keeps_variables` the top level yields them, for an interactive session to go on."""
     program = ir.Program(entry=ir.Export(_TOP_LEVEL, _TOP_LEVEL, (), ()))
     names = {found.top: _TOP_LEVEL}
     taken: set[str] = set()
@@ -48,7 +51,8 @@ def lower(found: Resolution, report: Report) -> ir.Program:
     pending = [found.top, *(frame for frame in found.frames.values() if not frame.inherited)]
     reached = set(pending)
     for frame in pending:
-        program.functions[names[frame]] = _Lowering(found, frame, names, report).function()
+        lowering = _Lowering(found, frame, names, program, report)
+        program.functions[names[frame]] = lowering.function(keeps_variables and frame is found.top)
         for site in frame.calls:
             if site.callee not in reached:
                 reached.add(site.callee)
@@ -66,6 +70,10 @@ def _export(function: syntax.Function, frame: Frame) -> ir.Export:
     return ir.Export(frame.name, None, params, results, refusal=refusal)
 
 
+def _named(variables: list[Variable], first: int = 0) -> list[tuple[int, str, Kind]]:
+    return [(index, each.name, _KINDS[each.type]) for index, each in enumerate(variables, first)]
+
+
 @dataclass(frozen=True, slots=True)
 class _Region:
     """A function, join or loop. It yields a flag, the function's result and variables, in order."""
@@ -78,29 +86,47 @@ class _Region:
 
 class _Lowering:
     def __init__(
-        self, found: Resolution, frame: Frame, names: dict[Frame, str], report: Report
+        self,
+        found: Resolution,
+        frame: Frame,
+        names: dict[Frame, str],
+        program: ir.Program,
+        report: Report,
     ) -> None:
         self._found = found
         self._frame = frame
         self._names = names
-        self._report = report
+        self._legends = program.legends
+        self._origins = Origins(report, frame.name)
         self._flows = Flows(found, frame)
         self._builder = GuardedBuilder()
         self._values: dict[Variable, Value] = {}
         result = frame.function.result if frame.function else Type.VOID
         self._no_result: list[Value] = [] if result is Type.VOID else [_INITIAL[result]]
 
-    def function(self) -> ir.Function:
+    def function(self, keeps_variables: bool) -> ir.Function:
         frame, function = self._frame, self._frame.function
         declared = (function.params or []) if function else []
         variables = [self._found.variables[param] for param in declared]
-        params = self._rebind([*variables, *frame.inherited.values()])
-        region = _Region([frame.inherited[name] for name in frame.handed_back], False, True)
+        variables += frame.inherited.values()
+        params = self._rebind(variables)
+        yielded = [frame.inherited[name] for name in frame.handed_back]
+        if keeps_variables:
+            statements = self._found.module.body.statements
+            declared = [node for node in statements if isinstance(node, syntax.Declaration)]
+            yielded = [self._found.variables[node] for node in declared]
+            self._values = {variable: _INITIAL[variable.type] for variable in yielded}
+        region = _Region(yielded, False, True)
         result_types = [value.type for value in self._yield(region, None).values]
         body = self._finished(function.body if function else self._found.module.body, region)
         label = f"function `{frame.name}`"
-        origin = self._report.origin(function.name, label) if function else None
-        return ir.Function(self._names[frame], params, result_types, body, origin)
+        origin = self._origins.of(function.name, label) if function else None
+        lowered = ir.Function(self._names[frame], params, result_types, body, origin)
+        result = [(0, "", _KINDS[function.result])] if function and self._no_result else []
+        self._legends[lowered] = ir.Legend(
+            _named(variables), result + _named(yielded, len(result)), inherited=len(frame.inherited)
+        )
+        return lowered
 
     def _rebind(self, variables: list[Variable]) -> list[Var]:
         fresh = [Var(_KINDS[variable.type].type, variable.name) for variable in variables]
@@ -187,13 +213,19 @@ class _Lowering:
         args = self._read(inner.variables)
         params = self._rebind(inner.variables)
         self._builder.open()
-        if not endless:
+        if endless:
+            body = iteration = self._close(self._block(node.body, inner, last=True), inner)
+        else:
             holds = self._value(node.condition)
-            self._builder.guard(holds, False, ir.Block([], self._yield(inner, None)))
-        body = self._close(self._block(node.body, inner, last=True), inner)
-        place = f"in `{self._frame.name}`" if self._frame.function else "at the top level"
-        origin = self._report.origin(node, f"loop {place}")
-        return self._resume(ir.Loop([], params, args, body, origin), inner, region)
+            done = ir.Block([], self._yield(inner, None))
+            iteration = self._finished(node.body, inner)
+            body = self._builder.close(ir.Branch(holds, iteration, done))
+        loop = ir.Loop([], params, args, body, self._origins.of_loop(node))
+        hidden = inner.has_flag + inner.has_result * len(self._no_result)
+        self._legends[loop] = ir.Legend(
+            _named(inner.variables), _named(inner.variables, hidden), iteration=iteration
+        )
+        return self._resume(loop, inner, region)
 
     def _resume(self, node: ir.Join | ir.Loop, inner: _Region, outer: _Region) -> Exit | None:
         """Add `node`, which is the region `inner`, and pass on a `return` from inside it."""
@@ -223,6 +255,7 @@ class _Lowering:
             return self._call(node)[0]
         if isinstance(node, syntax.Unary):
             value = self._value(node.operand)
+            self._builder.origin = self._origins.of(node)
             if node.operator.kind == "-":
                 return self._builder.apply(op.FNEG, value)
             return self._builder.apply(op.EQ, value, _FALSE)
@@ -237,11 +270,12 @@ class _Lowering:
             if operator.kind in ("and", "or"):
                 value = self._short_circuit(operator.kind == "or", value, operand)
             else:
-                value = self._binary(operator.kind, value, self._value(operand))
+                value = self._binary(operator, value, self._value(operand))
         return value
 
-    def _binary(self, operator: str, left: Value, right: Value) -> Value:
-        apply = self._builder.apply
+    def _binary(self, symbol: Token, left: Value, right: Value) -> Value:
+        operator, apply = symbol.kind, self._builder.apply
+        self._builder.origin = self._origins.of(symbol)
         if operator in _ARITHMETIC:
             return apply(_ARITHMETIC[operator], left, right)
         if operator in _ORDER:
@@ -260,6 +294,7 @@ class _Lowering:
 
     def _call(self, call: syntax.Call) -> list[Var]:
         args = [self._value(arg) for arg in call.args]
+        origin = self._builder.origin = self._origins.of(call.name)
         site = self._found.sites.get(call)
         if not site:
             for value in args + [Const("\n")] * (call.name.text == "println"):
@@ -271,7 +306,7 @@ class _Lowering:
         kind = _KINDS.get(callee.function.result)
         results = [Var(kind.type)] if kind else []
         results += self._rebind([find(name, call.start) for name in callee.handed_back])
-        return self._builder.add(ir.Call(results, self._names[callee], args))
+        return self._builder.add(ir.Call(results, self._names[callee], args, origin))
 
     def _print(self, value: Value) -> None:
         if value.type is IRType.INT:

@@ -2,9 +2,10 @@
 
 from simplc.ir import nodes as ir
 from simplc.ir.builder import Builder
-from simplc.ir.operations import ADD, EQ, LT, MUL, NE, NEG
+from simplc.ir.operations import ADD, EQ, LT, MUL, NE, NEG, Operation
 from simplc.ir.types import Type, wrap
-from simplc.languages.report import Report
+from simplc.languages.origins import Origins
+from simplc.languages.report import Report, Span
 from simplc.languages.scopes import Scopes
 from simplc.languages.simplang import syntax
 
@@ -16,17 +17,23 @@ def lower(module: syntax.Module, report: Report) -> ir.Program:
     program = ir.Program()
     for function in module.functions:
         name = function.name.text
-        program.functions[name] = _Lowering(function, report).function()
+        program.functions[name] = _Lowering(function, program, report).function()
         params = tuple(ir.Parameter(param.text, ir.Kind.INTEGER) for param in function.params)
         program.exports[name] = ir.Export(name, name, params, (ir.Kind.INTEGER,))
     program.entry = program.exports.get("main")
     return program
 
 
+def _legend(params: list[ir.Var], iteration: ir.Block | None = None) -> ir.Legend:
+    named = [(index, param.name, ir.Kind.INTEGER) for index, param in enumerate(params)]
+    return ir.Legend(named, [(0, "", ir.Kind.INTEGER)], iteration=iteration)
+
+
 class _Lowering:
-    def __init__(self, function: syntax.Function, report: Report) -> None:
+    def __init__(self, function: syntax.Function, program: ir.Program, report: Report) -> None:
         self._function = function
-        self._report = report
+        self._legends = program.legends
+        self._origins = Origins(report, function.name.text)
         self._builder = Builder()
         self._values = Scopes[ir.Value]()
 
@@ -34,8 +41,14 @@ class _Lowering:
         name = self._function.name
         params = [self._declare(param.text) for param in self._function.params]
         body = self._block(self._function.body)
-        origin = self._report.origin(name, f"function `{name.text}`")
-        return ir.Function(name.text, params, [Type.INT], body, origin)
+        origin = self._origins.of(name, f"function `{name.text}`")
+        function = ir.Function(name.text, params, [Type.INT], body, origin)
+        self._legends[function] = _legend(params)
+        return function
+
+    def _apply(self, where: Span, operation: Operation, *args: ir.Value) -> ir.Var:
+        self._builder.origin = self._origins.of(where)
+        return self._builder.apply(operation, *args)
 
     def _declare(self, name: str) -> ir.Var:
         var = ir.Var(Type.INT, name)
@@ -73,12 +86,13 @@ class _Lowering:
             case syntax.Group():
                 return self._value(node.inner)
             case syntax.Unary() if node.operator == "-":
-                return self._builder.apply(NEG, self._value(node.operand))
+                return self._apply(node, NEG, self._value(node.operand))
             case syntax.Unary():
-                return self._builder.apply(EQ, self._value(node.operand), _ZERO)
+                return self._apply(node, EQ, self._value(node.operand), _ZERO)
             case syntax.Call():
                 args = [self._value(arg) for arg in node.args]
-                return self._builder.add(ir.Call([ir.Var(Type.INT)], node.callee.text, args))[0]
+                call = ir.Call([ir.Var(Type.INT)], node.callee.text, args, self._origins.of(node))
+                return self._builder.add(call)[0]
             case syntax.If():
                 return self._join(self._block(node))
             case syntax.Let():
@@ -103,22 +117,23 @@ class _Lowering:
 
     def _loop(self, node: syntax.Let, args: list[ir.Value]) -> ir.Var:
         params = [self._declare(binding.name.text) for binding in node.bindings]
-        origin = self._report.origin(node, f"loop in `{self._function.name.text}`")
+        origin = self._origins.of_loop(node)
         loop = ir.Loop([ir.Var(Type.INT)], params, args, self._block(node.body), origin)
+        self._legends[loop] = _legend(params, loop.body)
         return self._builder.add(loop)[0]
 
     def _chain(self, node: syntax.Chain) -> ir.Value:
         value = self._value(node.first)
         for operator, operand in node.rest:
             if operator in _OPERATIONS:
-                value = self._builder.apply(_OPERATIONS[operator], value, self._value(operand))
+                value = self._apply(operand, _OPERATIONS[operator], value, self._value(operand))
             else:
                 value = self._shortcut(operator, value, operand)
         return value
 
     def _shortcut(self, operator: str, left: ir.Value, right: syntax.Expression) -> ir.Var:
         self._builder.open()
-        truth = self._builder.apply(NE, self._value(right), _ZERO)
+        truth = self._apply(right, NE, self._value(right), _ZERO)
         evaluated = self._builder.close(ir.Yield([truth]))
         if operator == "&&":
             branch = ir.Branch(left, evaluated, ir.Block([], ir.Yield([_ZERO])))

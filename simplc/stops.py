@@ -1,0 +1,122 @@
+"""What is said when a running program stops early, whatever was running it.
+
+A runner finds out where the program was, as a `Stack`. The rest is decided here.
+"""
+
+from __future__ import annotations
+
+import re
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from simplc.diagnostics import Diagnostic
+    from simplc.ir.nodes import Origin
+    from simplc.source import Source
+
+_MOST_NOTES = 8
+_MOST_NAMES = 8
+_IN_LOOP = "inside this loop"
+
+
+class Stack:
+    """The calls that have not returned, innermost first. It is empty if nothing is known.
+
+    Each is the place that it has reached, and then the loops around that place, innermost first.
+    The middle of a deep recursion may be left out; `depth` counts all of it.
+    """
+
+    def __init__(self, calls: list[list[Origin]], depth: int = 0) -> None:
+        self.calls = calls
+        self.depth = depth
+
+
+def place(function: str) -> str:
+    return f"in `{function}`" if function else "at the top level"
+
+
+def timed_out(source: Source, stack: Stack, seconds: float) -> Diagnostic:
+    return _stopped(source, stack, f"timed out after {seconds:g} s")
+
+
+def interrupted(source: Source, stack: Stack) -> Diagnostic:
+    return _stopped(source, stack, "interrupted")
+
+
+def failed_check(source: Source, stack: Stack, message: str) -> Diagnostic:
+    """`message` is that of a `require`, with or without the source's name in front."""
+    from simplc.diagnostics import Diagnostic
+
+    parts = re.fullmatch(r"(\d+):(\d+): error: (.*)", message.removeprefix(f"{source.name}:"), re.S)
+    if not parts:
+        return Diagnostic("error", message, source.name)
+    if not stack.calls:
+        return Diagnostic("error", parts[3], source.name, int(parts[1]), int(parts[2]))
+    return _diagnose(source, stack.calls, parts[3])
+
+
+def stack_overflow(source: Source, stack: Stack, message: str = "stack overflow") -> Diagnostic:
+    """Points at the recursion, and not at whichever helper found the stack full."""
+    cycle = _cycle(stack.calls)
+    if not cycle:
+        return _stopped(source, stack, message)
+    calls = stack.calls[cycle.start :]
+    names = [f"`{places[0].function}`" for places in reversed(calls[: len(cycle)])]
+    if len(names) > _MOST_NAMES:
+        names[_MOST_NAMES - 1 : -1] = [f"({len(names) - _MOST_NAMES:,} more)"]
+    message += f" {place(calls[0][0].function)}"
+    if stack.depth:
+        message += f", over {stack.depth // 10**5 * 10**5 or stack.depth - 1:,} calls deep"
+    help = (
+        f"the calls go round {' -> '.join([*names, names[0]])}; "
+        "see that they come to a case that does not recurse"
+    )
+    return _diagnose(source, calls, message, help)
+
+
+def _cycle(calls: list[list[Origin]]) -> range:
+    """The innermost stretch of calls after which the same call comes again."""
+    seen: dict[Origin, int] = {}
+    for index, places in enumerate(calls):
+        if seen.setdefault(places[0], index) != index:
+            return range(seen[places[0]], index)
+    return range(0)
+
+
+def _stopped(source: Source, stack: Stack, cause: str) -> Diagnostic:
+    where = f" {place(stack.calls[0][0].function)}" if stack.calls else ""
+    return _diagnose(source, stack.calls, cause + where)
+
+
+def _diagnose(
+    source: Source, calls: list[list[Origin]], message: str, help: str = ""
+) -> Diagnostic:
+    """An error at the innermost place, with one note for each other, however often it recurs."""
+    from simplc.diagnostics import Diagnostic
+    from simplc.languages.report import Report, Span
+    from simplc.languages.wording import plural
+
+    if not calls:
+        return Diagnostic("error", message, source.name, help=help)
+    texts: dict[Origin, str] = {}
+    for call, *loops in calls:
+        texts.setdefault(call, f"called {place(call.function)}")
+        for loop in loops:
+            texts.setdefault(loop, _IN_LOOP)
+    (first, _), *notes = texts.items()
+    if (surplus := len(notes) - _MOST_NOTES) > 0:
+        *inner, (outermost, text) = notes
+        # Any of the loops may be the one that does not end, so they are kept before the calls.
+        kept = set(sorted(inner, key=lambda note: note[1] != _IN_LOOP)[: _MOST_NOTES - 1])
+        notes = [note for note in inner if note in kept]
+        notes.append((outermost, f"{text}, by way of {plural(surplus, 'more place')}"))
+    line_starts = [0, *(match.end() for match in re.finditer("\n", source.text))]
+    word = re.compile(r"[\w$]*")
+
+    def span(origin: Origin) -> Span:
+        match = word.match(source.text, line_starts[origin.line - 1] + origin.column - 1)
+        assert match is not None
+        return Span(*match.span())
+
+    report = Report(source)
+    report.error(span(first), message, help, [(span(origin), text) for origin, text in notes])
+    return report.diagnostics()[0]
