@@ -3,14 +3,13 @@
 from dataclasses import dataclass
 
 from simplc import emit
-from simplc.diagnostics import CompileError, Diagnostic
-from simplc.ir import call_graph
+from simplc.diagnostics import Diagnostic
 from simplc.ir.nodes import Origin, Program
-from simplc.languages.wording import did_you_mean
 from simplc.native import executable, extension
 from simplc.native.toolchain import Toolchain
 from simplc.optimize import Fault, Note, Report, optimize
 from simplc.recipe import Recipe
+from simplc.translation import lower
 
 
 @dataclass(frozen=True)
@@ -24,11 +23,7 @@ class Translation:
 def translate(recipe: Recipe) -> Translation:
     """Raises CompileError if the program is wrong."""
     name = recipe.source.name
-    program, warnings = recipe.language.translate(recipe.source)
-    if recipe.entry_only:
-        if program.entry is None:
-            raise CompileError([*warnings, _missing_entry(name, program)])
-        _keep_only_entry(program)
+    program, warnings = lower(recipe)
     report = optimize(program) if recipe.optimize else Report([], [])
     warnings += [_fault_warning(name, fault) for fault in report.faults[:1]]
     return Translation(name, program, warnings, report.notes)
@@ -57,13 +52,6 @@ def build_cached_extension(translation: Translation, toolchain: Toolchain, modul
     return extension.build(code, toolchain, module, native=True)
 
 
-def _keep_only_entry(program: Program) -> None:
-    program.exports = {}
-    groups = call_graph.components(program.functions, call_graph.roots(program))
-    reached = {name for group in groups for name in group}
-    program.functions = {name: f for name, f in program.functions.items() if name in reached}
-
-
 def _fault_warning(name: str, fault: Fault) -> Diagnostic:
     origin = fault.origin or Origin(0, 0, "a function")
     message = (
@@ -71,10 +59,3 @@ def _fault_warning(name: str, fault: Fault) -> Diagnostic:
         "which costs only speed; please report this, with the program"
     )
     return Diagnostic("warning", message, name, origin.line, origin.column)
-
-
-def _missing_entry(name: str, program: Program) -> Diagnostic:
-    help = did_you_mean("main", program.exports) or (
-        "define one, such as `let main n = ... end`, or call the others through `simplc.load`"
-    )
-    return Diagnostic("error", "there is no function `main` to run", name, help=help)

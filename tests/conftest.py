@@ -1,5 +1,6 @@
 """Keeps the tests away from the user's cache and settings, and gives them the command."""
 
+import io
 import os
 import subprocess
 import sys
@@ -38,6 +39,19 @@ def own_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("TMPDIR", str(tmp_path / "temporary"))
     monkeypatch.setenv("SIMPLC_CACHE_DIR", str(tmp_path / "cache"))
     return tmp_path / "cache"
+
+
+@pytest.fixture
+def simplc_here(folder, capsys, monkeypatch):
+    """Runs the command in this process, which is quicker. Gives the status, output and errors."""
+    from simplc.cli import main
+
+    def run_here(*words, input=""):
+        data = input if isinstance(input, bytes) else input.encode()
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
+        return main([str(word) for word in words]), *capsys.readouterr()
+
+    return run_here
 
 
 def run(*words, env=None, **options):

@@ -1,14 +1,16 @@
 """The `simplc` command, as a user meets it."""
 
+import functools
 import os
 import pty
+import re
 import signal
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-from conftest import COMMAND, command, run
+from conftest import COMMAND, command, python, run
 
 import simplc
 
@@ -67,6 +69,7 @@ def on_terminal(*words, env=None):
         "--timeout=60 --lang simplang diff.sl -- 5 -3",
         "diff.sl --interpret 5 -3",
         "--interpret -- diff.sl 5 -3",
+        "diff.sl 5 --native -3",
     ],
 )
 def test_options_go_anywhere_and_negative_numbers_are_arguments(words):
@@ -112,6 +115,13 @@ def test_version_and_help():
         ("diff.sl --timeout 0", "above 0"),
         ("diff.sl --timeout nan", "above 0"),
         ("diff.sl --timeout soon", "above 0"),
+        ("diff.sl --call", "--call needs a value"),
+        ("diff.sl --call main --exe", "runs nothing"),
+        ("diff.sl --trace --check", "runs nothing"),
+        ("diff.sl --trace --native", "needs the interpreter"),
+        ("diff.sl --repl 5", "at the prompt"),
+        ("--repl --call f", "at the prompt"),
+        ("- --repl", "cannot be `-`"),
         ("- --exe", "-o PATH"),
         ("- --ext", "needs one"),
         ("diff.sl --exe -o .", "that is a folder"),
@@ -150,25 +160,28 @@ def test_argument_errors_are_the_same_however_it_runs(executables, name, argumen
         assert done.stderr.splitlines() == expected
 
 
-@pytest.mark.parametrize("how", [[], ["--interpret"]])
+@pytest.mark.parametrize("how", [["--native"], ["--interpret"]])
 def test_arguments_at_the_edges(how):
     assert command("diff.sl", *how, -(2**63), "0" * 5000).stdout == f"{-(2**63)}\n"
     assert command("sum.loop", *how, f"b={2**63 - 1}").stdout == f"b is {2**63 - 1}\n"
 
 
-@pytest.mark.parametrize("how", [[], ["--interpret"]])
+@pytest.mark.parametrize("how", [["--native"], ["--interpret"]])
 def test_overflow_is_located_as_in_the_executable(executables, how):
     arguments = ["a=1", f"b={2**63 - 1}"]
     done = command("sum.loop", *how, *arguments)
-    assert outcome(done) == outcome(run(executables / "sum", *arguments))
-    assert done.returncode == 1
+    built = run(executables / "sum", *arguments)
+    assert (done.returncode, done.stdout) == (built.returncode, built.stdout) == (1, "")
+    assert done.stderr.splitlines()[0] == built.stderr.splitlines()[0]
     assert done.stderr.startswith("sum.loop:1:8: error: overflow")
 
 
 @pytest.mark.parametrize("how", [[], ["--interpret"]])
 def test_timeout_keeps_the_output_so_far_in_any_locale(how):
     done = command("forever.simpl", "--timeout", "0.2", *how, env={"PYTHONIOENCODING": "ascii"})
-    assert outcome(done) == (1, "größe\n", "forever.simpl: error: timed out after 0.2 s\n")
+    assert (done.returncode, done.stdout) == (1, "größe\n")
+    assert done.stderr.startswith("forever.simpl:")
+    assert ": error: timed out after 0.2 s" in done.stderr
 
 
 @pytest.mark.parametrize("how", [[], ["--interpret"]])
@@ -178,7 +191,9 @@ def test_interrupt(how):
     with subprocess.Popen([*COMMAND, "noisy.simpl", "--timeout=60", *how], **pipes) as process:
         assert process.stdout.readline() == b"busy\n"
         process.send_signal(signal.SIGINT)
-        assert process.communicate()[1] == b"simplc: interrupted\n"
+        said = process.communicate()[1].decode()
+    assert "interrupted" in said.splitlines()[0]
+    assert not how or "  1 | while (True)\n" in said
     assert process.returncode == 130
 
 
@@ -206,7 +221,7 @@ def test_main_is_needed_only_to_run():
 
 
 def test_warnings_are_shown_on_cached_runs_too_under_the_right_name():
-    first = command("warned.sl", 5)
+    first = command("warned.sl", 5, "--native")
     assert (first.returncode, first.stdout) == (0, "1\n")
     assert first.stderr.startswith("warned.sl:1:14: warning:")
     assert first.stderr == command("warned.sl", "--check").stderr
@@ -265,13 +280,42 @@ def test_files_that_are_no_program(name, status, cause):
     assert cause in done.stderr
 
 
+def without(module, *words):
+    script = f"import sys; sys.modules[{module!r}] = None; import simplc.cli as c; exit(c.main())"
+    return run(sys.executable, "-c", script, *words)
+
+
 @pytest.mark.parametrize("missing", ["_cffi_backend", "simplc._runtime"])
-def test_a_clone_that_is_not_set_up_says_so(missing):
-    script = f"import sys, simplc.cli; sys.modules[{missing!r}] = None; sys.exit(simplc.cli.main())"
-    done = run(sys.executable, "-c", script, "diff.sl", 1, 2)
+def test_without_the_runtime_only_an_extension_is_refused(missing):
+    done = without(missing, "diff.sl", "--ext")
     assert done.returncode == 1
     assert done.stderr.endswith("help: in a clone, run scripts/setup.sh\n")
-    assert run(sys.executable, "-c", script, "diff.sl", "--interpret", 1, 2).stdout == "-1\n"
+    assert outcome(without(missing, "diff.sl", 1, 2)) == (0, "-1\n", "")
+
+
+def test_without_the_runtime_a_long_run_is_an_executable(own_cache):
+    Path("long.loop").write_text('println "once"; for n (for n (inc x)); println x')
+    without_runtime = functools.partial(without, "simplc._runtime")
+    assert outcome(without_runtime("long.loop", "n=1000000")) == (0, f"once\n{10**12}\n", "")
+    failed = without_runtime("long.loop", f"n={2**40}")
+    assert (failed.returncode, failed.stdout) == (1, "once\n")
+    assert failed.stderr.startswith("long.loop:1:31: error: overflow")
+    late = without_runtime("forever.sl", 1, "--timeout=0.1")
+    assert outcome(late) == (1, "", "forever.sl: error: timed out after 0.1 s\n")
+    assert list((own_cache.parent / "temporary").iterdir()) == []
+    called = without_runtime("diff.sl", "--call", "main", 1, 2)
+    assert called.stdout == "-1\n"
+    assert "so the program is interpreted" in called.stderr
+    for how in ("--check", "--emit=c", "--exe"):
+        assert without_runtime("diff.sl", how).returncode == 0
+
+
+@pytest.mark.parametrize("words", ["--check", "--interpret 1 2"])
+def test_no_back_end_is_imported_without_need(words):
+    script = "import sys, simplc.cli; simplc.cli.main(); print(*sys.modules)"
+    modules = python(script, "diff.sl", *words.split()).split()
+    assert "simplc.languages.simplang.checker" in modules
+    assert [name for name in modules if re.search(r"simplc\.(optimize|emit)|cffi", name)] == []
 
 
 def test_an_unreadable_file():

@@ -7,8 +7,8 @@ from conftest import COMMAND, ROOT, run
 
 WAYS = {
     "interpreted": [*COMMAND, "--interpret"],
-    "unoptimised": [*COMMAND, "-O0"],
-    "optimised": COMMAND,
+    "unoptimised": [*COMMAND, "--native", "-O0"],
+    "optimised": [*COMMAND, "--native"],
     "executable": [],
 }
 

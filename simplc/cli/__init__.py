@@ -3,41 +3,52 @@
 from __future__ import annotations
 
 import errno
+import gc
 import os
 import sys
 
 from simplc import __version__
 from simplc.cli import console
 from simplc.cli.options import HELP, Options, UsageError
-from simplc.cli.running import RunError, run
+from simplc.cli.running import run
+from simplc.cli.stopping import FAILED, INTERRUPTED, Stopped
 from simplc.diagnostics import CompileError
 from simplc.languages import LANGUAGES, Language, language_of
 from simplc.native import BuildError, cache
 from simplc.recipe import Recipe
 from simplc.source import MAX_SOURCE_BYTES, Source, read
 
-_FAILED, _WRONG_USAGE, _INTERRUPTED = 1, 2, 130
+_WRONG_USAGE = 2
 
 
 def main(words: list[str] | None = None) -> int:
     """Returns the exit status."""
     console.prepare()
+    was_collecting = gc.isenabled()
     try:
         try:
+            # It would walk the growing trees again and again. Only the command may decide this:
+            # `load` is a guest in another's process.
+            gc.disable()
             _perform(Options(sys.argv[1:] if words is None else words))
         finally:
+            if words is None:
+                gc.freeze()  # or Python would walk them all as the process exits
+            if was_collecting:
+                gc.enable()
             sys.stdout.flush()  # so that the output is complete before any error is shown
     except KeyboardInterrupt:
         console.say("simplc: interrupted\n")
-        return _INTERRUPTED
+        return INTERRUPTED
     except UsageError as error:
         console.complain(str(error))
         console.say(f"{error.usage}\n")
         return _WRONG_USAGE
     except CompileError as error:
         console.show(error.diagnostics)
-    except RunError as error:
-        console.complain(error.message, error.place)
+    except Stopped as stop:
+        console.show(stop.diagnostics)
+        return stop.status
     except BuildError as error:
         console.complain(str(error))
     except ImportError as error:
@@ -50,7 +61,7 @@ def main(words: list[str] | None = None) -> int:
         _report_file_error(error)
     else:
         return 0
-    return _FAILED
+    return FAILED
 
 
 def _perform(options: Options) -> None:
@@ -59,16 +70,26 @@ def _perform(options: Options) -> None:
         return
     if options.clear_cache:
         cache.clear()
+    if options.action == "repl":
+        from simplc.cli.repl import converse
+
+        source = None if options.file is None else _read(options.file)
+        converse(source, _language(options.file or "-", options.lang), options)
+        return
     if options.file is None:
         return
     recipe = Recipe(
         _read(options.file),
         _language(options.file, options.lang),
-        optimize=options.optimize and options.action not in ("check", "interpret"),
-        entry_only=options.runs or options.action == "exe",
+        optimize=options.optimize,
+        entry_only=(options.runs and options.call is None) or options.action == "exe",
     )
     if options.runs:
         run(recipe, options)
+    elif options.action == "check":
+        from simplc.cli.checking import check
+
+        check(recipe)
     else:
         from simplc.cli.actions import ACTIONS
 
@@ -104,5 +125,6 @@ def _report_file_error(error: OSError) -> None:
         console.complain(str(error.strerror), error.filename or '""')
         return
     console.abandon_output()
-    if error.errno != errno.EPIPE:  # the reader has had enough, as `head` does
+    # A reader that has had enough, as `head` does, is no news. Windows calls that EINVAL.
+    if error.errno != errno.EPIPE and (os.name, error.errno) != ("nt", errno.EINVAL):
         console.complain(f"cannot write to standard output: {error.strerror}")

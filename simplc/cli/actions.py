@@ -1,4 +1,4 @@
-"""What the command can do with a program, other than run it."""
+"""What the command can do with a program, other than check it or run it."""
 
 import keyword
 import os
@@ -8,14 +8,16 @@ from collections.abc import Callable
 from importlib.machinery import EXTENSION_SUFFIXES
 
 from simplc import pipeline
-from simplc.cli import console
+from simplc.cli import compiled, console
 from simplc.cli.building import building
 from simplc.cli.options import Options, UsageError
 from simplc.cli.outputs import check_output, writing
+from simplc.cli.standalone import EXECUTABLE_SUFFIX
 from simplc.diagnostics import Diagnostic
 from simplc.embed.program import is_reserved
 from simplc.embed.stubs import format_stub
 from simplc.ir.printer import format_program
+from simplc.native import BuildError
 from simplc.native.publish import PROGRAM_MODE, TEXT_MODE, publish, publishing
 from simplc.native.toolchain import Toolchain
 from simplc.recipe import Recipe
@@ -31,10 +33,6 @@ def _translate(recipe: Recipe) -> pipeline.Translation:
     translation = pipeline.translate(recipe)
     console.show(translation.warnings)
     return translation
-
-
-def _check(recipe: Recipe, options: Options) -> None:
-    translate(recipe)
 
 
 def _explain(recipe: Recipe, options: Options) -> None:
@@ -70,7 +68,7 @@ def _emit(recipe: Recipe, options: Options) -> None:
 def _build_executable(recipe: Recipe, options: Options) -> None:
     if options.output == "-" or (options.output is None and options.file == "-"):
         raise UsageError("name the executable with `-o PATH`")
-    path = options.output or _stem_and_suffix(options)[0]
+    path = options.output or _stem_and_suffix(options)[0] + EXECUTABLE_SUFFIX
     check_output(path, options)
     with building(recipe.source.name):
         content = pipeline.build_executable(_translate(recipe), Toolchain())
@@ -81,6 +79,8 @@ def _build_executable(recipe: Recipe, options: Options) -> None:
 def _build_extension(recipe: Recipe, options: Options) -> None:
     if options.output == "-":
         raise UsageError("--ext writes two files, so -o must name a folder")
+    if not compiled.has_runtime():
+        raise BuildError(f"--ext cannot work here: {compiled.NO_RUNTIME}")
     module, folder = _module_name(options), options.output or os.curdir
     library_path, stub_path = (
         os.path.join(folder, module + suffix) for suffix in (EXTENSION_SUFFIXES[0], ".pyi")
@@ -124,7 +124,6 @@ def _module_name(options: Options) -> str:
 
 
 ACTIONS: dict[str, Callable[[Recipe, Options], None]] = {
-    "check": _check,
     "explain": _explain,
     "emit": _emit,
     "exe": _build_executable,

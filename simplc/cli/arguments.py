@@ -1,6 +1,12 @@
 """Reads the program's own arguments, by the rules and in the words of its executable."""
 
+from __future__ import annotations
+
 from simplc.cli.options import Options, UsageError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
 
 _LIMIT = 2**63
 
@@ -10,34 +16,83 @@ def parse_arguments(options: Options, names: list[str], by_name: bool) -> list[i
     try:
         return (_named if by_name else _positional)(options.arguments, names)
     except ValueError as fault:
-        from simplc.rendering import printable
-
         shown = [f"[{name}=N]" if by_name else name for name in names]
-        usage = " ".join(["usage: simplc", str(options.file), *shown])
-        raise UsageError(str(fault), printable(usage)) from None
+        raise _usage_error(fault, options, shown) from None
+
+
+def parse_call(
+    options: Options, params: list[tuple[str, str]], inherited: int = 0
+) -> list[int | float | str]:
+    """For `--call`. A parameter is a name and a kind. The `inherited` last ones go by name."""
+    words, count = options.arguments, len(params) - inherited
+    names = [name for name, _ in params]
+    try:
+        if all(kind == "natural" for _, kind in params) and any("=" in word for word in words):
+            return [*_named(words, names)]
+        _check_count(words[:count] if inherited else words, names[:count])
+        given = dict(_pairs(words[count:], names[count:]))
+        if missing := [name for name in names[count:] if name not in given]:
+            raise ValueError(f"`{options.call}` needs `{missing[0]}` from its caller")
+        texts = words[:count] + [given[name] for name in names[count:]]
+        return [_value(text, kind) for text, (_, kind) in zip(texts, params, strict=True)]
+    except ValueError as fault:
+        shown = [*names[:count], *(f"{name}=VALUE" for name in names[count:])]
+        raise _usage_error(fault, options, ["--call", str(options.call), *shown]) from None
+
+
+def _usage_error(fault: ValueError, options: Options, shown: list[str]) -> UsageError:
+    from simplc.rendering import printable
+
+    return UsageError(str(fault), printable(" ".join(["usage: simplc", str(options.file), *shown])))
 
 
 def _positional(words: list[str], names: list[str]) -> list[int]:
     values = [_integer(word, natural=False) for word in words[: len(names)]]
+    _check_count(words, names)
+    return values
+
+
+def _check_count(words: list[str], names: list[str]) -> None:
     if len(words) > len(names):
         raise ValueError(f"extra argument `{words[len(names)]}`")
     if len(words) < len(names):
         raise ValueError(f"missing argument `{names[len(words)]}`")
-    return values
 
 
 def _named(words: list[str], names: list[str]) -> list[int]:
-    values: dict[str, int] = {}
+    values = {name: _integer(text, natural=True) for name, text in _pairs(words, names)}
+    return [values.get(name, 0) for name in names]
+
+
+def _pairs(words: list[str], names: list[str]) -> Iterator[tuple[str, str]]:
+    seen = set()
     for word in words:
         name, equals, text = word.partition("=")
         if not equals:
             raise ValueError(f"`{word}` is not of the form NAME=VALUE")
         if name not in names:
             raise ValueError(f"no variable `{name}`")
-        if name in values:
+        if name in seen:
             raise ValueError(f"`{name}` is given twice")
-        values[name] = _integer(text, natural=True)
-    return [values.get(name, 0) for name in names]
+        seen.add(name)
+        yield name, text
+
+
+def _value(text: str, kind: str) -> int | float | str:
+    if kind == "text":
+        if any("\ud800" <= char <= "\udfff" for char in text):
+            raise ValueError(f"`{text}` is not valid Unicode")
+        return text
+    if kind == "boolean":
+        if text not in ("True", "False"):
+            raise ValueError(f"`{text}` is not `True` or `False`")
+        return text == "True"
+    if kind == "number":
+        try:
+            return float(text)
+        except ValueError:
+            raise ValueError(f"`{text}` is not a number") from None
+    return _integer(text, natural=kind == "natural")
 
 
 def _integer(text: str, *, natural: bool) -> int:

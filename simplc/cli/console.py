@@ -12,11 +12,11 @@ if TYPE_CHECKING:
 
 
 def prepare() -> None:
-    """Output is UTF-8 whatever the locale is, as an executable's is."""
+    """Output is UTF-8 with plain line ends on any system, as an executable's is."""
     if sys.stdout is None:  # it was closed, and so writing to it must fail
         sys.stdout = open(os.open(os.devnull, os.O_RDONLY), "w")  # noqa: SIM115
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")
+        sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape", newline="\n")
 
 
 def abandon_output() -> None:
@@ -45,11 +45,11 @@ def show(diagnostics: list[Diagnostic]) -> None:
         say(render(diagnostics, is_terminal() and wants_colour(sys.stderr)))
 
 
-def complain(message: str, place: str = "simplc") -> None:
-    """Show an error that has no excerpt. Its lines after the first are shown as they are."""
+def complain(message: str, place: str = "simplc", severity: str = "error") -> None:
+    """Show a message that has no excerpt. Its lines after the first are shown as they are."""
     from simplc.diagnostics import Diagnostic
     from simplc.rendering import printable
 
     first, *details = message.split("\n")
-    show([Diagnostic("error", first, place)])
+    show([Diagnostic(severity, first, place)])
     say("".join(f"{printable(line.expandtabs())}\n" for line in details))

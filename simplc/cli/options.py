@@ -22,13 +22,19 @@ instead of running it:
   --emit STAGE       print a stage: tokens, ast, ir or c
   --check            only report errors and warnings
   --explain          say what the optimiser did with each loop, and why
-  --interpret        run it in the interpreter, which needs no C compiler
+  --repl             try expressions and definitions, with those of FILE if given
+
+how to run it:
+  --call NAME        run this function or procedure, with the ARGUMENTS
+  --trace            show calls, returns and iterations on standard error
+  --interpret        use only the interpreter, which needs no C compiler
+  --native           use only compiled code, however short the run is
+  --timeout SECONDS  stop a run that takes longer
 
 options:
   -o PATH            where to write: a file, or for --ext a folder
   -O0                turn simplc's optimiser off
   --lang LANGUAGE    simplang, loop or simpl, whatever the suffix is
-  --timeout SECONDS  stop a run that takes longer
   --clear-cache      remove the cached builds
   --version          print the version
   -h, --help         print this help
@@ -36,6 +42,7 @@ options:
 examples:
   simplc prog.sl 5 -3               run main with the arguments 5 and -3
   simplc prog.loop x=5 y=2          run with the variables x and y set
+  simplc prog.sl --call gcd 12 18 --trace
   simplc prog.sl --exe && ./prog 5  build an executable, and run it
   simplc prog.sl --ext -o lib       build lib/prog.*.so, for `import prog`
   simplc prog.sl --emit c -o prog.c
@@ -51,9 +58,12 @@ exit status: 0 success, 1 the program or its build failed, 2 wrong usage,
 """
 
 _STAGES = ("tokens", "ast", "ir", "c")
-_ACTIONS = ("--exe", "--ext", "--emit", "--check", "--explain", "--interpret")
-_VALUED = ("--emit", "-o", "--lang", "--timeout")
-_KNOWN = (*_ACTIONS, *_VALUED, "-O0", "--clear-cache", "--version", "--help")
+_ACTIONS = (
+    *("--exe", "--ext", "--emit", "--check", "--explain"),
+    *("--interpret", "--native", "--repl"),
+)
+_VALUED = ("--emit", "-o", "--lang", "--timeout", "--call")
+_KNOWN = (*_ACTIONS, *_VALUED, "-O0", "--trace", "--clear-cache", "--version", "--help")
 _ALIASES = {"-h": "--help"}
 
 
@@ -76,26 +86,42 @@ class Options:
         self.lang = _choice(given, "--lang", LANGUAGES)
         self.output = given.get("-o")
         self.timeout = _seconds(given["--timeout"]) if "--timeout" in given else None
+        self.call = given.get("--call")
+        self.trace = "--trace" in given
         self.optimize = "-O0" not in given
         self.clear_cache = "--clear-cache" in given
         self.help = "--help" in given
         self.version = "--version" in given
         if len(actions) > 1:
             raise UsageError(f"{actions[0]} and {actions[1]} cannot be used together")
-        if self.file is not None:
+        if self.file is not None or self.action == "repl":
             self._check_fit()
         elif not (self.help or self.version or list(given) == ["--clear-cache"]):
             raise UsageError("no source file was given")
 
     @property
     def runs(self) -> bool:
-        return self.action in ("run", "interpret")
+        return self.action in ("run", "interpret", "native")
 
     def _check_fit(self) -> None:
         if self.output is not None and self.action not in ("exe", "ext", "emit"):
             raise UsageError("-o goes with --exe, --ext or --emit")
+        if self.action == "repl":
+            if self.file == "-":
+                raise UsageError(
+                    "--repl reads what to try from standard input, so FILE cannot be `-`"
+                )
+            if self.arguments or self.call is not None:
+                extra = self.arguments[0] if self.call is None else "--call"
+                raise UsageError(f"unexpected `{extra}`: with --repl, make calls at the prompt")
+            return
+        if self.trace and self.action == "native":
+            raise UsageError("--trace needs the interpreter, so it cannot be used with --native")
         if self.timeout is not None and not self.runs:
             raise UsageError(f"--timeout limits a run, and --{self.action} runs nothing")
+        if (self.trace or self.call is not None) and not self.runs:
+            option = "--trace" if self.trace else "--call"
+            raise UsageError(f"{option} goes with a run, and --{self.action} runs nothing")
         if self.arguments and not self.runs:
             extra = self.arguments[0]
             raise UsageError(

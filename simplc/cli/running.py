@@ -1,70 +1,116 @@
-"""Runs a program's entry, compiled or interpreted.
+"""Decides how to run a program.
 
-Compiled code runs in this process, as an extension, so that killing the command leaves nothing.
+A plain run uses compiled code if the cache has it. Otherwise it tries the interpreter for a moment,
+and only if that is not enough does it build the program and start it again.
 """
 
 from __future__ import annotations
 
 import sys
+import time
 
-from simplc.cli import console
-from simplc.cli.arguments import parse_arguments
-from simplc.embed import extensions
+from simplc.cli import compiled, console, stopping
+from simplc.native import BuildError, NoCompilerError
+from simplc.native.toolchain import Toolchain
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from simplc.cli.options import Options
+    from simplc.cli.targets import Target
+    from simplc.diagnostics import Diagnostic
+    from simplc.ir.nodes import Program
     from simplc.recipe import Recipe
 
-
-class RunError(Exception):
-    """The program stopped. `place` is its source's name, with a line and a column if known."""
-
-    def __init__(self, place: str, message: str) -> None:
-        self.place = place
-        self.message = message
+_TRIAL_SECONDS = 0.025  # of processor time; a tenth of what the quickest build takes
 
 
 def run(recipe: Recipe, options: Options) -> None:
-    name = recipe.source.name
+    may_compile = options.action != "interpret" and not options.trace
+    if may_compile and options.call is None and compiled.has_runtime():
+        options.action = "native"
+    extension = compiled.find(recipe) if may_compile else None
+    if extension and options.call is None:
+        console.show(extension.warnings)
+        compiled.run_entry(extension, recipe, options)
+        return
+
+    from simplc.cli.checking import check
+    from simplc.cli.targets import Target
+
+    program, warnings = check(recipe)
+    target = Target(program, options)
+    if not (may_compile and _can_compile(target, options)):
+        from simplc.cli.interpreting import interpret
+
+        results = interpret(program, target.function, target.args, recipe.source, options)
+        sys.stdout.write(target.format(results))
+    elif extension:
+        compiled.run_function(extension, target, recipe, options)
+    else:
+        _try_then_compile(program, target, warnings, recipe, options)
+
+
+def _can_compile(target: Target, options: Options) -> bool:
+    """Says why not, if the user could change that. Any other fault waits until there is a build."""
+    insists = options.action == "native"
+    if not target.is_exported:
+        if insists:
+            raise BuildError(f"only the interpreter can call `{options.call}` from outside")
+        return False
+    obstacle = ""
     try:
-        result = (_interpret if options.action == "interpret" else _execute)(recipe, options)
-    except OverflowError as error:
-        position, _, message = str(error).removeprefix(f"{name}:").partition(": error: ")
-        raise RunError(f"{name}:{position}", message) from None
-    except RecursionError as error:
-        raise RunError(name, str(error)) from None
-    except TimeoutError:
-        raise RunError(name, f"timed out after {options.timeout:g} s") from None
-    if result is not None:
-        sys.stdout.write(f"{result}\n")
+        Toolchain()
+    except BuildError as error:
+        obstacle = str(error) if isinstance(error, NoCompilerError) else ""
+    if options.call is not None and not compiled.has_runtime():
+        obstacle = "--call cannot use compiled code without simplc's runtime extension"
+    if obstacle and insists:
+        raise BuildError(obstacle)
+    if obstacle:
+        cause, *advice = obstacle.split("\n")
+        lines = [f"{cause}, so the program is interpreted, which is slower", *advice[:2]]
+        console.complain("\n".join(lines), severity="note")
+    return not obstacle
 
 
-def _execute(recipe: Recipe, options: Options) -> object:
-    extension = extensions.find(recipe)
-    if extension is None:
-        from simplc.cli.building import building
-
-        with building(recipe.source.name):
-            extension = extensions.build(recipe)
-    console.show(extension.warnings)
-    _, entry = extension.bind(recipe.source.name, options.timeout, None)
-    assert entry is not None
-    names = [name for name, _ in entry._parameters]
-    values = parse_arguments(options, names, entry._by_name)
-    return entry(**dict(zip(names, values, strict=True))) if entry._by_name else entry(*values)
-
-
-def _interpret(recipe: Recipe, options: Options) -> object:
-    import gc
-
-    from simplc.cli.actions import translate
+def _try_then_compile(
+    program: Program, target: Target, shown: list[Diagnostic], recipe: Recipe, options: Options
+) -> None:
+    """The trial's output is held back, and dropped once compiled code is ready to write it."""
     from simplc.ir.interpreter import Interpreter
 
-    program = translate(recipe).program
-    entry = program.entry
-    assert entry is not None and entry.function is not None
-    values = parse_arguments(options, [param.name for param in entry.params], entry.by_name)
-    gc.disable()  # frames make no cycles, and walking millions of them would take most of the time
-    results = Interpreter(program, sys.stdout.write).call(entry.function, values, options.timeout)
-    return results[0] if results else None
+    held: list[str] = []
+    interpreter = Interpreter(program, held.append, time.process_time)
+    try:
+        if options.action != "native":
+            try:
+                results = interpreter.call(target.function, target.args, _TRIAL_SECONDS)
+            except TimeoutError:
+                pass
+            else:
+                held.append(target.format(results))
+                return
+        start = _build(target, shown, recipe, options)
+        held.clear()
+    except stopping.CAUSES as cause:
+        raise stopping.explain(cause, recipe.source, None, interpreter.stack) from None
+    finally:
+        sys.stdout.writelines(held)
+    start()
+
+
+def _build(
+    target: Target, shown: list[Diagnostic], recipe: Recipe, options: Options
+) -> Callable[[], None]:
+    """Returns what runs the program."""
+    if not compiled.has_runtime():
+        from simplc.cli import standalone
+
+        executable = standalone.build(recipe, shown)
+        return lambda: standalone.run(executable, recipe, options)
+    extension = compiled.build(recipe, shown)
+    if options.call is None:
+        return lambda: compiled.run_entry(extension, recipe, options)
+    return lambda: compiled.run_function(extension, target, recipe, options)

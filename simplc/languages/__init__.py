@@ -1,6 +1,6 @@
 """The source languages. Importing this registry imports none of their front ends.
 
-A front end is a package here with the functions of `driver.FrontEnd`.
+A front end is a package here with the functions of `driver.FrontEnd`, and a `session.Session`.
 """
 
 from __future__ import annotations
@@ -13,6 +13,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from simplc.ir.nodes import Program
     from simplc.languages.driver import Driver
+    from simplc.languages.session import Session
     from simplc.source import Source
 
 
@@ -37,6 +38,13 @@ class Language:
     def translate(self, source: Source) -> tuple[Program, list[Diagnostic]]:
         """The program's IR, and its warnings."""
         return self._driver(source).translate()
+
+    def session(self) -> Session:
+        """A new one, for `--repl`."""
+        from importlib import import_module
+
+        session: Session = import_module(f"{__name__}.{self.name}.session").Session()
+        return session
 
     def _driver(self, source: Source) -> Driver:
         from simplc.languages.driver import Driver

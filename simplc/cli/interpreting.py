@@ -1,0 +1,41 @@
+"""Runs a function in the interpreter, with a trace if one is asked for."""
+
+import sys
+from collections.abc import Callable, Sequence
+
+from simplc.cli import console, stopping
+from simplc.cli.options import Options
+from simplc.ir.interpreter import Interpreter
+from simplc.ir.nodes import Program
+from simplc.ir.types import Datum
+from simplc.source import Source
+
+
+def interpret(
+    program: Program,
+    function: str,
+    args: Sequence[Datum],
+    source: Source,
+    options: Options,
+    label_line: Callable[[int], str] = str,
+) -> list[Datum]:
+    """Raises Stopped."""
+    tracer = None
+    if options.trace:
+        from simplc.cli.probes import add_probes
+        from simplc.cli.tracing import Tracer
+
+        def show(line: int, text: str) -> None:
+            sys.stdout.flush()  # so that the two stay in order where they go to one place
+            console.say(f"{label_line(line) if line else '':>4} | {text}\n")
+
+        tracer = Tracer(show)
+        function = add_probes(program, function, tracer)
+    interpreter = Interpreter(program, sys.stdout.write)
+    try:
+        return interpreter.call(function, args, options.timeout)
+    except stopping.CAUSES as cause:
+        raise stopping.explain(cause, source, options.timeout, interpreter.stack) from None
+    finally:
+        if tracer:
+            tracer.finish()

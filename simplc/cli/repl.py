@@ -1,0 +1,138 @@
+"""`--repl`: gathers lines into pieces, and interprets each."""
+
+import gc
+import sys
+
+from simplc import __version__
+from simplc.cli import console
+from simplc.cli.interpreting import interpret
+from simplc.cli.options import Options
+from simplc.cli.prompt import Prompt
+from simplc.cli.stopping import Stopped
+from simplc.diagnostics import CompileError, Diagnostic
+from simplc.languages import Language
+from simplc.languages.session import Job, Progress
+from simplc.source import Source
+
+_COMMANDS = (":help", ":names", ":quit")
+_HELP = """\
+Type an expression, a statement or a definition, over as many lines as it needs.
+Try {example}.
+A new definition replaces the old one. Two empty lines end a piece that is still open.
+  :names   list the functions and the variables
+  :quit    leave, as the end of the input does
+  Ctrl-C   stop what is running, or drop what has been typed
+  Tab      complete a name
+"""
+
+
+def converse(file: Source | None, language: Language, options: Options) -> None:
+    """Raises CompileError only if the file is wrong."""
+    gc.enable()  # a session may last long
+    if file:
+        console.show(language.translate(file)[1])
+    _Repl(language, options).run(file)
+
+
+class _Repl:
+    def __init__(self, language: Language, options: Options) -> None:
+        self._language = language
+        self._options = options
+        self._session = language.session()
+        self._prompt = Prompt(language.name, self._words)
+        self._unread: list[str | None] = []
+
+    def run(self, file: Source | None) -> None:
+        with self._prompt as prompt:
+            if prompt.is_terminal:
+                title = self._language.title
+                console.say(
+                    f"simplc {__version__}, {title}. Type :help for help, :quit to leave.\n"
+                )
+            going_on = True
+            while going_on:
+                try:
+                    if file:
+                        loading, file = file, None
+                        self._perform(self._session.load(loading))
+                    going_on = self._step()
+                except (CompileError, Stopped) as error:
+                    self._show(error.diagnostics)
+                except KeyboardInterrupt:
+                    console.say("\n" if prompt.is_terminal else "simplc: interrupted\n")
+                except MemoryError:
+                    console.complain("out of memory")
+
+    def _step(self) -> bool:
+        """Deal with one command or piece. Returns whether to go on."""
+        line = self._read(f"{self._language.name}> ")
+        if line is None:
+            console.say("\n" * self._prompt.is_terminal)
+            return False
+        word = line.strip()
+        if word in ("help", "quit", "exit") and word not in self._words():
+            word = f":{word}"
+        if word.startswith(":"):
+            return self._obey(word)
+        first = self._prompt.line_number
+        if text := self._gather(line):
+            job, warnings = self._session.submit(text, first)
+            self._show(warnings)
+            self._perform(job)
+        return True
+
+    def _obey(self, command: str) -> bool:
+        if command in (":quit", ":q", ":exit"):
+            return False
+        if command in (":help", ":h", ":?"):
+            console.say(_HELP.format(example=self._session.example))
+        elif command == ":names":
+            print(*self._session.definitions, *self._session.variables())
+        else:
+            console.complain(f"unknown command `{command}`\n  help: try {', '.join(_COMMANDS)}")
+        return True
+
+    def _gather(self, first: str) -> str:
+        """The piece that starts with this line, or "" if it holds nothing."""
+        text, is_terminal = f"{first}\n", self._prompt.is_terminal
+        while (progress := self._session.progress(text)) in (Progress.OPEN, Progress.EXTENSIBLE):
+            line = self._read("...> ".rjust(len(self._language.name) + 2))
+            if line is None and is_terminal:
+                console.say("\n")
+                break
+            if line is None or (progress is Progress.EXTENSIBLE and self._is_next_piece(line)):
+                self._unread.append(line)
+                break
+            text += f"{line}\n"
+            if is_terminal and text.endswith("\n\n\n"):
+                break
+        return "" if progress is Progress.EMPTY else text
+
+    def _is_next_piece(self, line: str) -> bool:
+        if not line.strip():
+            return self._prompt.is_terminal  # in a file, an empty line may come before an `else`
+        return not self._session.continues(line)
+
+    def _read(self, prompt: str) -> str | None:
+        return self._unread.pop() if self._unread else self._prompt.read(prompt)
+
+    def _perform(self, job: Job | None) -> None:
+        if job:
+            transcript, options = self._session.transcript, self._options
+            results = interpret(
+                job.program, job.function, job.args, transcript, options, self._line
+            )
+            sys.stdout.write(job.conclude(results))
+
+    def _line(self, line: int) -> str:
+        """For a trace. Lines of the file are bare numbers, and those that were typed have a `>`."""
+        name, number = self._session.locate(line)
+        return f">{number}" if name == self._session.transcript.name else str(number)
+
+    def _show(self, diagnostics: list[Diagnostic]) -> None:
+        sys.stdout.flush()
+        console.show([self._session.relocate(diagnostic) for diagnostic in diagnostics])
+
+    def _words(self) -> list[str]:
+        session = self._session
+        return [*session.keywords, *session.definitions, *session.variables(), *_COMMANDS]

@@ -1,0 +1,54 @@
+"""SimpLang at the prompt: functions, and expressions in which `_` is the last value."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from simplc.ir.types import Datum
+from simplc.languages import session
+from simplc.languages.report import Report
+from simplc.languages.scanning import NAME, Token
+from simplc.languages.session import Job, Progress
+from simplc.languages.simplang import check, lexer, lower, parse, syntax
+
+_CLOSERS = {"let": "end", "loop": "end", "if": "end", "(": ")"}
+
+
+class Session(session.Session):
+    keywords = lexer.KEYWORDS
+    example = "`let square x = x * x end`, and then `square (12)`; `_` is the last value"
+    has_state = False
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._last: Datum = 0
+
+    def variables(self) -> Iterable[str]:
+        return ()
+
+    def _tokenize(self, report: Report) -> Iterator[Token]:
+        return lexer.tokenize(report)
+
+    def _progress(self, tokens: list[Token], text: str) -> Progress:
+        return Progress.OPEN if session.is_open(tokens, _CLOSERS) else Progress.WHOLE
+
+    def _parse(self, report: Report) -> tuple[list[Any], list[Any]]:
+        module = parse(report)
+        return ([], module.functions) if module.is_expression else (module.functions, [])
+
+    def _callee(self, node: object) -> str | None:
+        return node.callee.text if isinstance(node, syntax.Call) else None
+
+    def _compile(self, definitions: list[Any], statements: list[Any], report: Report) -> Job | None:
+        functions = list(definitions)
+        for expression in statements:  # as a function without a name, which nothing can call
+            start = expression.name.start
+            name, last = (Token(start, start, NAME, text) for text in ("", "_"))
+            functions.append(replace(expression, name=name, params=[last]))
+        checked = check(syntax.Module(functions), report)
+        report.raise_errors()
+        return Job(lower(checked, report), "", [self._last], self._conclude) if statements else None
+
+    def _conclude(self, results: list[Datum]) -> str:
+        [self._last] = results
+        return f"{self._last}\n"
