@@ -9,16 +9,23 @@ would then crash. But CPython counts down the calls that each thread has left, i
 state, so we lend to that count and take the loan back.
 """
 
-import ctypes
 from collections.abc import Callable
 from functools import cache, wraps
+from types import SimpleNamespace
 from typing import ParamSpec, TypeVar
+
+try:
+    import ctypes
+except ImportError:  # this Python was built without libffi
+    _CAN_SEE_THREAD_STATE = False
+else:
+    _CAN_SEE_THREAD_STATE = hasattr(ctypes, "pythonapi")
 
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
 
 _FRAMES = 1_000_000
-_Fields = ctypes.c_int * 24  # the start of a PyThreadState, which is far longer
+_FIELDS = 24  # the start of a PyThreadState, which is far longer
 
 
 def deep_recursion() -> Callable[[Callable[_P, _R]], Callable[_P, _R]]:
@@ -41,10 +48,12 @@ def deep_recursion() -> Callable[[Callable[_P, _R]], Callable[_P, _R]]:
     return decorate
 
 
-def _calls_left() -> ctypes.c_int:
+def _calls_left() -> "ctypes.c_int | SimpleNamespace":
     """This thread's count. In a Python that has none it is a dummy, and the usual limit holds."""
     offset = _offset_of_count()
-    return ctypes.c_int() if offset is None else ctypes.c_int.from_address(_thread_state() + offset)
+    if offset is None:
+        return SimpleNamespace(value=0)
+    return ctypes.c_int.from_address(_thread_state() + offset)
 
 
 def _thread_state() -> int:
@@ -54,9 +63,9 @@ def _thread_state() -> int:
 @cache
 def _offset_of_count() -> int | None:
     """The field moves between versions, so look for the one that falls by 1 with each call."""
-    if not hasattr(ctypes, "pythonapi"):
+    if not _CAN_SEE_THREAD_STATE:
         return None
-    fields = _Fields.from_address(_thread_state())
+    fields = (ctypes.c_int * _FIELDS).from_address(_thread_state())
 
     def read(depth: int) -> list[int]:
         return read(depth - 1) if depth else fields[:]

@@ -6,6 +6,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from conftest import python
 
 from simplc.nesting import deep_recursion
 
@@ -57,3 +58,10 @@ def test_a_stage_shares_its_callers_context():
     width.set(8)
     deep_recursion()(lambda: width.set(width.get() * 2))()
     assert width.get() == 16
+
+
+def test_a_python_without_ctypes_still_compiles(own_cache):
+    script = (
+        "import sys; sys.modules['_ctypes'] = None; import simplc; print(simplc.loads('6*7')())"
+    )
+    assert python(script) == "42\n"

@@ -1,9 +1,16 @@
 """Tells files apart by their content, which unlike inodes and times survives being copied."""
 
+from __future__ import annotations
+
+import marshal
 import os
 from _blake2 import blake2b  # as in hashlib, which would first load OpenSSL
 
 from simplc.native.interruptions import ignoring
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
 
 DIGEST_BYTES = 16
 
@@ -38,10 +45,11 @@ def sample(paths: list[str]) -> list[tuple[int, bytes]]:
 class CodeTree:
     """The code in some folders, as it is now. Reading it all takes too long for every start."""
 
-    def __init__(self, folders: list[str]) -> None:
+    def __init__(self, folders: list[str], leaving_out: tuple[str, ...] = ()) -> None:
         self._folders = folders
-        files = self._list()
-        self.outline = digest(ascii([(name, status.st_size) for name, _, status in files]).encode())
+        self._left_out = ("__pycache__", *leaving_out)
+        files = self._files()
+        self.outline = _digest_of([(file.name, file.stat().st_size) for file in files])
         """Is the same for every copy, and misses only edits that keep a file's size."""
         self.stamp = _stamp(files)
         """Changes with every edit, even if the time is put back, but also with every copy."""
@@ -51,31 +59,33 @@ class CodeTree:
         """Changes with every edit and with no copy, but is slow."""
         if not self._content:
             digests = []
-            for _, path, _ in self._list():
-                with ignoring(OSError), open(path, "rb", buffering=0) as file:
+            for entry in self._files():
+                with ignoring(OSError), open(entry, "rb", buffering=0) as file:
                     digests.append(digest(file.read()))
             # After an upgrade the files no longer tell what this process runs.
-            is_unchanged = _stamp(self._list()) == self.stamp
-            self._content = digest(b"".join(digests)) if is_unchanged else self.stamp
+            is_unchanged = _stamp(self._files()) == self.stamp
+            self._content = _digest_of(digests) if is_unchanged else self.stamp
         return self._content
 
-    def _list(self) -> list[tuple[str, str, os.stat_result]]:
-        return [file for folder in self._folders for file in _code_files(folder)]
+    def _files(self) -> list[os.DirEntry[str]]:
+        """There are none in a frozen application or a zip file."""
+        files, folders = [], self._folders.copy()
+        for folder in folders:
+            with ignoring(OSError):
+                for entry in sorted(os.scandir(folder), key=os.fspath):
+                    name = entry.name
+                    if name.endswith(_CODE_SUFFIXES) and name[0] != ".":  # no editor's lock
+                        entry.stat()  # which it keeps
+                        files.append(entry)
+                    elif name not in self._left_out and entry.is_dir():
+                        folders.append(entry.path)
+        return files
 
 
-def _code_files(folder: str) -> list[tuple[str, str, os.stat_result]]:
-    """The name, path and status of each. There are none in a frozen application or a zip file."""
-    files = []
-    with ignoring(OSError):
-        for name in sorted(os.listdir(folder)):
-            path = folder + os.sep + name
-            if name.endswith(_CODE_SUFFIXES) and not name.startswith("."):  # an editor's lock
-                files.append((name, path, os.stat(path)))
-            elif "." not in name and name != "__pycache__":
-                files += _code_files(path)
-    return files
+def _stamp(files: list[os.DirEntry[str]]) -> bytes:
+    statuses = map(os.DirEntry.stat, files)
+    return _digest_of([(s.st_ino, s.st_size, s.st_mtime_ns, s.st_ctime_ns) for s in statuses])
 
 
-def _stamp(files: list[tuple[str, str, os.stat_result]]) -> bytes:
-    facts = [(s.st_ino, s.st_size, s.st_mtime_ns, s.st_ctime_ns) for _, _, s in files]
-    return digest(ascii(facts).encode())
+def _digest_of(facts: list[Any]) -> bytes:
+    return digest(marshal.dumps(facts, 2))  # later formats depend on what objects are shared
