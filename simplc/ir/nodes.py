@@ -8,11 +8,11 @@ visible from its definition to the end of its block, nested blocks included.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
 from enum import Enum
 
 from simplc.ir.operations import Operation
 from simplc.ir.types import Datum, Type
+from simplc.records import dataclass, field
 
 
 @dataclass(eq=False, slots=True)
@@ -178,6 +178,7 @@ class Export:
     refusal: str = ""
 
 
+@dataclass(eq=False, slots=True)
 class Legend:
     """How the parameters and the results of a function or a loop read in the source.
 
@@ -185,18 +186,10 @@ class Legend:
     share a position, and a function's own result is named "".
     """
 
-    def __init__(
-        self,
-        params: list[tuple[int, str, Kind]],
-        results: list[tuple[int, str, Kind]],
-        *,
-        iteration: Block | None = None,
-        inherited: int = 0,
-    ) -> None:
-        self.params = params
-        self.results = results
-        self.iteration = iteration  # where a loop goes once it has decided to run its body
-        self.inherited = inherited  # how many of the last parameters no call writes out
+    params: list[tuple[int, str, Kind]]
+    results: list[tuple[int, str, Kind]]
+    iteration: Block | None = None  # where a loop goes once it has decided to run its body
+    inherited: int = 0  # how many of the last parameters no call writes out
 
 
 @dataclass(eq=False, slots=True)

@@ -8,12 +8,12 @@ numbers from 0 to 2^width - 1.
 import math
 import operator
 from collections.abc import Callable
-from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any
 
 from simplc.ir import arithmetic
 from simplc.ir.types import Type, unsigned, word, wrap
+from simplc.records import dataclass
 
 
 class Effect(Enum):

@@ -1,7 +1,6 @@
 """Ways to visit, copy and trim IR. The visits use no recursion."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import accumulate
 
 from simplc.ir.nodes import (
@@ -176,6 +175,8 @@ def copy(body: Block, renamed: dict[Var, Value]) -> Block:
 
 
 def copy_function(function: Function) -> Function:
+    from dataclasses import replace  # only now, since a short run has no need of it
+
     params = [param.twin() for param in function.params]
     renamed: dict[Var, Value] = dict(zip(function.params, params, strict=True))
     return replace(function, params=params, body=copy(function.body, renamed))

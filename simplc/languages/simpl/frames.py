@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from dataclasses import dataclass, field
 from operator import itemgetter
 
 from simplc.languages.report import Span
@@ -15,6 +14,7 @@ from simplc.languages.simpl.syntax import (
     Name,
     Type,
 )
+from simplc.records import dataclass, field
 
 
 @dataclass(eq=False, slots=True)

@@ -8,8 +8,6 @@ into that arm. Otherwise the `if` or `while` yields a flag that says whether it 
 Nothing is ever written twice.
 """
 
-from dataclasses import dataclass
-
 from simplc.ir import nodes as ir
 from simplc.ir import operations as op
 from simplc.ir.nodes import Const, Exit, Kind, Value, Var, Yield
@@ -23,6 +21,7 @@ from simplc.languages.simpl.flow import Flows, is_endless
 from simplc.languages.simpl.frames import Frame, Resolution, Variable
 from simplc.languages.simpl.syntax import Arm, Block, Expression, Statement, Type
 from simplc.languages.wording import listing, quote
+from simplc.records import dataclass
 
 _TOP_LEVEL = "top level"
 _KINDS = {Type.NUMBER: Kind.NUMBER, Type.TEXT: Kind.TEXT, Type.BOOLEAN: Kind.BOOLEAN}
