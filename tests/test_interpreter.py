@@ -47,6 +47,16 @@ def test_an_operation_does_what_its_table_says(operation, bits):
                 assert run_body(params, body, values) == [int(expected != 0)], values
 
 
+@pytest.mark.parametrize("test", ["x < y", "y < x", "!(x < y)", "x == y"])
+@pytest.mark.parametrize("large_arm", ["", "+ 0 * (x && y)"])
+def test_a_comparison_spares_no_wrapping_that_is_needed(test, large_arm):
+    text = f"let f x y = if {test} then x + 1 {large_arm} else x + 1 end end"
+    with word_width(4):
+        machine = Interpreter(translate("simplang", text), print)
+        for x, y in itertools.product(range(-8, 8), repeat=2):
+            assert machine.call("f", [x, y]) == [wrap(x + 1)]
+
+
 def test_one_interpreter_follows_a_change_of_width():
     machine = Interpreter(translate("simplang", "let f x = x * x end"), print)
     assert machine.call("f", [7]) == [49]
@@ -98,8 +108,8 @@ def test_jumps_are_counted_exactly(count):
     text = "let f n = loop i = 0 in if i < n then recur (i + 1) else i end end end"
     machine = Interpreter(translate("simplang", text), print)
     with pytest.raises(TimeoutError):
-        machine.call("f", [count], max_jumps=count + 2)  # one into the loop, and one out of it
-    assert machine.call("f", [count], max_jumps=count + 3) == [count]
+        machine.call("f", [count], max_jumps=count + 1)
+    assert machine.call("f", [count], max_jumps=count + 2) == [count]  # the call, and the last test
 
 
 @pytest.mark.parametrize("limit", ["MAX_DEPTH", "_MAX_SAVED"])

@@ -19,7 +19,7 @@ from simplc.ir.types import Datum, word
 from simplc.nesting import deep_recursion
 from simplc.stops import Stack
 
-MAX_DEPTH = 12_000_000
+MAX_DEPTH = 10_500_000
 _MAX_SAVED = 150_000_000  # bounds the memory when each call keeps many values
 _JUMPS_PER_POLL = 1024
 _CALLS_RECORDED = 500  # at each end of a deep recursion
@@ -64,7 +64,7 @@ class Interpreter:
         timeout: float | None = None,
         max_jumps: int | None = None,
     ) -> list[Datum]:
-        """Run a function. `max_jumps` is a timeout that does not depend on the machine."""
+        """Run a function. `max_jumps` limits its calls and iterations, the same on any machine."""
         if self._bits != word().bits:  # the width is written into the code
             self._bits = word().bits
             self._globals.update(dict.fromkeys(self._slots.values()))

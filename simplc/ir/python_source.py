@@ -15,9 +15,9 @@
          continue
         ...
 
-Each jump takes an item from the iterator `fuel`, which raises when the run is to stop. A recursive
-call pushes what it must `save`, and the number of the segment at which to resume. No name or text
-of the program appears in the source.
+Each call and each iteration takes an item from the iterator `fuel`, which raises when the run is to
+stop. A recursive call pushes its live values on `saved`, and on `resumes` the number of the segment
+that follows it. No name or text of the program appears in the source.
 """
 
 from collections import Counter
@@ -86,28 +86,35 @@ class Writer:
                 self._line(depth, f"[{self._list(segment.params)}] = results")
                 for var in reversed(segment.live):
                     self._line(depth, f"{self._name(var)} = saved.pop()")
-            self._line(depth, "while True:" if segment.follows_call else "for _ in fuel:")
-            self._piece(segment.body, segment, depth + 1)
+            if segment.is_head:
+                self._line(depth, "for _ in fuel:")
+            self._piece(segment.body, segment, depth + segment.is_head, None)
 
-    def _piece(self, piece: Piece, segment: Segment, depth: int) -> None:
+    def _piece(self, piece: Piece, segment: Segment, depth: int, lesser: Value | None) -> None:
+        """`lesser` has just been found less than something, so adding 1 to it cannot wrap."""
         while isinstance(fork := piece.exit, Fork):
             steps, condition = piece.steps, self._name(fork.condition)
+            then, otherwise = (fork.then, lesser), (fork.otherwise, lesser)
             if steps and self._only_decides(last := steps[-1], fork):
                 assert isinstance(last, Apply)
                 steps, condition = steps[:-1], self._spell(_TESTS, last)
+                if last.operation is op.LT:
+                    then = fork.then, last.args[0]
             for step in steps:
-                self._step(step, depth)
+                self._step(step, depth, lesser)
             # Only the smaller arm is indented, since Python allows no more than 100 levels.
-            if fork.then.size <= fork.otherwise.size:
-                nested, piece = fork.then, fork.otherwise
-            else:
-                nested, piece, condition = fork.otherwise, fork.then, f"not {condition}"
+            if fork.then.size > fork.otherwise.size:
+                then, otherwise, condition = otherwise, then, f"not {condition}"
             self._line(depth, f"if {condition}:")
-            self._piece(nested, segment, depth + 1)
+            self._piece(then[0], segment, depth + 1, then[1])
+            piece, lesser = otherwise
         for step in piece.steps:
-            self._step(step, depth)
-        for text in self._return(fork) if isinstance(fork, Return) else self._jump(fork, segment):
+            self._step(step, depth, lesser)
+        lines = self._return(fork) if isinstance(fork, Return) else self._jump(fork, segment)
+        for text in lines:
             self._line(depth, text)
+        stays = isinstance(fork, Jump) and fork.target is segment
+        self._line(depth, "break" if segment.is_head and not stays else "continue")
 
     def _only_decides(self, step: Apply | Call, fork: Fork) -> bool:
         is_test = isinstance(step, Apply) and step.operation in _TESTS
@@ -121,25 +128,23 @@ class Writer:
         if moves:
             params, values = zip(*moves, strict=True)
             yield f"{self._list(params)} = {self._list(values)}"
-        if jump.target is segment:
-            yield "continue"
-        else:
+        if jump.target is not segment:
             yield f"at = {self._numbers[jump.target]}"
-            yield "break"
 
     def _return(self, exit: Return) -> list[str]:
         results = f"({self._list(exit.values)}{',' * bool(exit.values)})"
         if self._recurses:
-            return [f"results = {results}", "at = resumes.pop()", "break"]
+            return [f"results = {results}", "at = resumes.pop()"]
         return [f"return {results}"]
 
-    def _step(self, step: Apply | Call, depth: int) -> None:
+    def _step(self, step: Apply | Call, depth: int, lesser: Value | None) -> None:
         target, args = self._list(step.results), self._list(step.args)
         if isinstance(step, Call):
             self._line(depth, f"[{target}] = {self._callee(step.callee)}({args})")
         elif step.operation in _WRAPPING:
             self._line(depth, f"{target} = {self._spell(_WRAPPING, step)}")
-            self._line(depth, _wrapping(target, step))
+            if step.operation is not op.ADD or step.args != [lesser, Const(1)]:
+                self._line(depth, _wrapping(target, step))
         elif step.operation in _EXACT:
             self._line(depth, f"{target} = {self._spell(_EXACT, step)}")
         elif step.operation in _TESTS:

@@ -35,6 +35,11 @@ class Segment:
         self.live: dict[Var, None] = {}
         """What it or a later segment needs from earlier ones, and so a recursive call must save."""
 
+    @property
+    def is_head(self) -> bool:
+        """Whether it starts a function or a loop. No run is long without passing many heads."""
+        return self.loop is self or self.params is self.function.params
+
 
 class Piece:
     def __init__(self, steps: list[Apply | Call], exit: Fork | Jump | Return) -> None:
