@@ -26,13 +26,12 @@ static PyObject *sl_init_unlisted(const char *name, const char *lib_name) {
     return module;
 }
 
-/* Attaches the program for simplc._runtime.bind. Given a source name, it also makes the program's
- * functions attributes of the module. */
+/* Has the runtime make the program's functions attributes of the module. */
 static PyObject *sl_adopt(PyObject *module, const sl_module *program, const sl_text *source_name) {
     PyObject *capsule = module ? PyCapsule_New((void *)program, "simplc.module", NULL) : NULL;
     int failed = !capsule || PyObject_SetAttrString(module, "__simplc__", capsule) < 0;
     Py_XDECREF(capsule);
-    if (!failed && source_name) {
+    if (!failed) {
         PyObject *runtime = PyImport_ImportModule("simplc._runtime"), *done = NULL;
         if (runtime) done = PyObject_CallMethod(runtime, "adopt", "Os", module, source_name->bytes);
         failed = !done;

@@ -1,7 +1,8 @@
 /* What a compiled program and its host, an executable's `main` or Python, know of each other.
  *
  * Built extensions outlive releases. So fields are only ever added at the end of sl_run and
- * sl_module, nothing else changes, and each addition raises SL_INTERFACE_VERSION. */
+ * sl_module, nothing else changes, and each addition raises SL_INTERFACE_VERSION. What a host
+ * may ignore and a program may leave out need not: a flag, or a field of sl_export that has one. */
 
 #pragma once
 
@@ -47,7 +48,9 @@ enum {
     SL_AS_TUPLE = 1,  /* Python gets a tuple even of one result or none */
     SL_BY_NAME = 2,   /* arguments are optional, named, and 0 if left out */
     SL_NEEDS_RUN = 4, /* it polls, prints, checks or memoises; otherwise `run` may be NULL */
-    SL_PRINTS = 8
+    SL_PRINTS = 8,
+    SL_SHALLOW = 16, /* it never recurses, so `stack_step` is all the stack that it takes */
+    SL_STRIDED = 32  /* it has the field `call_strided` */
 };
 
 typedef struct {
@@ -61,6 +64,8 @@ typedef struct {
     int param_count, result_count, flags;
     int64_t cost;      /* the fuel that a call uses and does not itself account for */
     size_t stack_step; /* the most stack that it can take without using any fuel */
+    /* `count` calls in turn. Each argument, and then each result, moves on by its step in bytes. */
+    void (*call_strided)(sl_run *run, char *const *data, const ptrdiff_t *steps, size_t count);
 } sl_export;
 
 typedef struct {

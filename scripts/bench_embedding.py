@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Time one call, the guards, and `map`, beside cffi, Cython and Numba (the `bench` extra).
+"""Time one call, the guards, `map` and `ufunc`, beside cffi, Cython and Numba (the `bench` extra).
 
 The contenders take turns and the best time counts: CPU time for the guards, wall time otherwise.
 """
@@ -70,6 +70,7 @@ let short x = loop h = x in if h < 1000000000 then recur (h * h + 2) else h end 
 let heavy x = loop h = x and k = 0 in
   if k < 40 then recur (if h < k * x then h * 3 + k else h + -x end) (k + 1) else h end
 end end
+let mix a b = a * 31 + b end
 """
 
 
@@ -92,6 +93,10 @@ def heavy(x: int) -> int:
     for k in range(40):
         h = h * 3 + k if h < k * x else h - x
     return h
+
+
+def mix(a: int, b: int) -> int:
+    return a * 31 + b
 
 
 def best(timers: Mapping[str, Callable[[], float]], rounds: int) -> dict[str, float]:
@@ -176,8 +181,34 @@ def bench_map(_folder: Path, rounds: int) -> None:
         )
 
 
+def bench_ufunc(_folder: Path, rounds: int) -> None:
+    numba: Any = importlib.import_module("numba")
+    numpy: Any = importlib.import_module("numpy")
+    values, out = numpy.arange(1_000_000), numpy.zeros(1_000_000, numpy.int64)
+    program = simplc.loads(MAPPED)
+    uses: list[tuple[str, Callable[..., int], Callable[[Any], object]]] = [
+        (twin.__name__, twin, lambda ufunc: ufunc(values, out=out))
+        for twin in (light, branchy, short, heavy)
+    ]
+    uses += [
+        ("mix with a scalar", mix, lambda ufunc: ufunc(values, 7, out=out)),
+        ("mix, strided", mix, lambda ufunc: ufunc(values[::2], values[1::2], out=out[::2])),
+        ("mix.reduce", mix, lambda ufunc: ufunc.reduce(values)),
+        ("mix.accumulate", mix, lambda ufunc: ufunc.accumulate(values, out=out)),
+    ]
+    print(f"{'ufunc over 10^6':22}{'Numba':>11}{'simplc':>11}{'speed-up':>10}")
+    for name, twin, use in uses:
+        ours = program[twin.__name__].ufunc
+        theirs = numba.vectorize([f"int64({'int64,' * ours.nin})"])(twin)
+        if not numpy.array_equal(numpy.copy(use(ours)), use(theirs)):
+            sys.exit(f"{name}: the results differ")
+        timers = {"Numba": partial(wall_time, use, theirs), "simplc": partial(wall_time, use, ours)}
+        rival, own = best(timers, 5 * rounds).values()
+        print(f"{name:22}{rival * 1e3:8.2f} ms{own * 1e3:8.2f} ms{rival / own:9.2f}x")
+
+
 def main() -> None:
-    parts = {"calls": bench_calls, "guards": bench_guards, "map": bench_map}
+    parts = {"calls": bench_calls, "guards": bench_guards, "map": bench_map, "ufunc": bench_ufunc}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=list(parts))
     parser.add_argument("--rounds", type=int, default=7)

@@ -273,3 +273,73 @@ def test_no_complex_number_loses_its_imaginary_part(kind):
     for call in (same, same.map):
         with pytest.raises(TypeError, match="must be a real number"):
             call(kind(1 + 1j))
+
+
+class Wrapped:
+    def __array__(self, dtype=None, copy=None):
+        return np.array([[1, 2]])
+
+
+class Described:
+    def __init__(self):
+        self.memory = np.array([5, 6], "u1")
+        self.__array_interface__ = self.memory.__array_interface__
+
+
+class Counted:
+    def __len__(self):
+        return 2
+
+    def __getitem__(self, index):
+        return [7, 8][index]
+
+
+@pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
+def test_nested_arguments_are_read_as_numpy_reads_them(prog):
+    pandas, xarray = pytest.importorskip("pandas"), pytest.importorskip("xarray")
+    grid = np.array([[10, 20], [30, 40]])
+    for item in [
+        *(pandas.DataFrame(grid), pandas.Series([3, 4], [1, 0]), xarray.DataArray(grid)),
+        *(np.matrix(grid), np.ma.array(grid), memoryview(grid), grid > 10, np.array(3)),
+        *(Wrapped(), Described(), Counted(), np.True_, np.empty((0, 3), "i8")),
+    ]:
+        for argument in (item, [item, item], ([item], [item])):
+            assert_same(prog.same.map(argument), np.asarray(argument).astype(np.int64))
+    for ragged in ([1, [2]], [1, np.array([2])], [grid, grid[0]]):
+        with pytest.raises(ValueError, match="unequal length"):
+            prog.same.map(ragged)
+    for unordered in ({0: 5, 1: 6}, [{0: 5}], [{1, 2}]):
+        with pytest.raises(TypeError, match="must be an integer"):
+            prog.same.map(unordered)
+
+
+def test_labels_must_agree(prog):
+    pandas, xarray = pytest.importorskip("pandas"), pytest.importorskip("xarray")
+    series = pandas.Series([1, 2], ["p", "q"])
+    frame = pandas.DataFrame([[1, 2], [3, 4]], columns=series.index)
+    grid = xarray.DataArray([[1, 2], [3, 4]], {"x": [0, 1]}, ("x", "y"))
+    for a, b in [(series, series), (frame, series), (grid, grid[0]), (series[::-1], [1, 2])]:
+        assert_same(prog.mix.map(a, b), np.asarray(a) * 1000 + np.asarray(b))
+    for a, b in [
+        *((series, series[::-1]), (series, series[:1]), (frame, series[::-1])),
+        *((frame, frame[::-1]), (grid, grid.T), (grid, grid[::-1]), (grid, grid[:, 0])),
+    ]:
+        with pytest.raises(ValueError, match=r"(?s)'a' and 'b' have .*labels.*mix\.ufunc"):
+            prog.mix.map(a, b)
+
+
+def test_missing_values_are_named(prog):
+    pandas = pytest.importorskip("pandas")
+    half = simplc.loads("Number half(Number x)\n{\nreturn x / 2\n}\n", lang="simpl").half
+    masked, nullable = np.ma.array([1, 2], mask=[0, 1]), pandas.Series([1, None], dtype="Int64")
+    marked = [masked, [masked], list(masked), [1, None], [1, pandas.NA], nullable, [nullable]]
+    marked += [nullable.array, nullable.to_frame(), nullable.astype("category")]
+    not_numbers = [pandas.Series([1, None]), [1, np.nan], [np.float32("nan")]]
+    for function, arguments in [(prog.same, marked + not_numbers), (half, marked)]:
+        for argument in arguments:
+            with pytest.raises(TypeError, match="'x' has missing values"):
+                function.map(argument)
+    assert np.isnan(half.map(pandas.Series([1, None]))).tolist() == [False, True]
+    assert prog.same.map(nullable[:1]).tolist() == [1]
+    with pytest.raises(TypeError, match="`out` has masked"):
+        prog.same.map([1, 2], out=masked)

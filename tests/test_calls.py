@@ -103,7 +103,7 @@ def test_functions_describe_themselves(integers, naturals, typed):
     assert repr(integers.minus) == "<simplc function minus(a, b) from <string>>"
     assert integers.minus.__name__ == "minus"
     assert integers.minus.__doc__.startswith("minus(a, b)")
-    assert [name for name in dir(integers.minus) if name[0] != "_"] == ["map"]
+    assert [name for name in dir(integers.minus) if name[0] != "_"] == ["map", "ufunc"]
     assert "threads" in inspect.signature(integers.minus.map).parameters
     for function, expected in [
         (integers.minus, "(a: int, b: int) -> int"),
@@ -191,4 +191,4 @@ def test_an_extension_from_a_later_release_is_refused():
     module = type(ctypes)("later")
     module.__simplc__ = new(ctypes.addressof(version), b"simplc.module", None)
     with pytest.raises(ImportError, match="later simplc"):
-        _runtime.bind(module, "later.sl", None, None)
+        _runtime.adopt(module, "later.sl")

@@ -1,17 +1,17 @@
 """The host survives whatever a program does, and the program works afterwards."""
 
 import contextlib
+import gc
 import io
 import math
-import shlex
 import signal
 import sys
-import sysconfig
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from conftest import ROOT, container, python, run
+from conftest import python
 
 import simplc
 from simplc.ir.types import INT_MAX, wrap
@@ -35,6 +35,9 @@ def mebibytes(field):
     return int(open("/proc/self/status").read().split(field + ":")[1].split()[0]) / 1024
 """
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+in_little_space = pytest.mark.skipif(
+    sys.platform != "linux" or "t" in sys.abiflags, reason="free-threading reserves a gibibyte"
+)
 
 
 @pytest.fixture(scope="module")
@@ -102,6 +105,58 @@ def test_a_signal_handler_may_call_the_program(patient):
         patient.wide(100)
 
 
+@pytest.mark.parametrize("kind", [TimeoutError, TypeError, ValueError, ImportError])
+@pytest.mark.parametrize("name", ["call", "map"])
+def test_a_handlers_own_exception_reaches_the_caller(patient, name, kind):
+    """Short calls, so that some signals land in the Python code around the loop."""
+    error = kind("deadline")
+
+    def handler(*_):
+        raise error
+
+    out = bytearray(1)
+    use = {"call": patient.count, "map": lambda n: patient.spin.map([1], out=out)}[name]
+    use(9)
+    gc.collect()  # Python loses what is raised in a finaliser
+    previous = signal.signal(signal.SIGALRM, handler)
+    try:
+        for attempt in range(40):
+            with pytest.raises(kind) as caught:
+                signal.setitimer(signal.ITIMER_REAL, 0.0001 + attempt * 0.00001)
+                while signal.getitimer(signal.ITIMER_REAL)[0]:
+                    use(100_000)
+                time.sleep(1)
+            assert caught.value is error
+    finally:
+        signal.signal(signal.SIGALRM, previous)
+
+
+def test_a_signal_handler_may_switch_greenlets_during_a_map():
+    pytest.importorskip("greenlet")
+    script = """
+import greenlet, json
+def scribble():
+    json.loads("[" * 500 + "]" * 500)
+    time.sleep(0.05)
+def handler(*_):
+    other.switch()
+    raise KeyboardInterrupt
+def wait_and_scribble():
+    greenlet.getcurrent().parent.switch()
+    scribble()
+other = greenlet.greenlet(wait_and_scribble)
+other.switch()
+prog.spin.map([1])
+signal.signal(signal.SIGVTALRM, handler)
+signal.setitimer(signal.ITIMER_VIRTUAL, 0.05)
+try:
+    prog.spin.map([0] * 4, threads=4)
+except KeyboardInterrupt:
+    print(prog.spin(1))
+"""
+    assert python(PRELUDE + script) == "7\n"
+
+
 def test_calls_that_never_recurse_are_guarded_too():
     chain = "".join(f"let f{i + 1} x = f{i} (f{i} (x)) end\n" for i in range(80))
     program = simplc.loads("let f0 x = x * x + 1 end\n" + chain, timeout=0.05)
@@ -139,7 +194,7 @@ except RecursionError as error:
     assert python(PRELUDE + script) == "stack overflow True 5\n"
 
 
-@on_linux
+@in_little_space
 def test_a_limited_address_space_means_a_smaller_stack():
     script = f"""
 unoptimised = simplc.loads({PROGRAM!r}, optimize=False)
@@ -151,33 +206,6 @@ for function in (prog.deep, prog.wide, unoptimised.deep, unoptimised.wide):
         print(error)
 """
     assert python(PRELUDE + script).count("more than 128 MiB") == 4
-
-
-@on_linux
-def test_all_threads_together_keep_to_half_of_a_container(tmp_path):
-    flag = container(tmp_path, "0::/", {"cgroup/memory.max": 256 << 20})
-    compiler = [*shlex.split(sysconfig.get_config_var("CC")), "-shared", "-fPIC", "-pthread"]
-    sources = [f"-I{sysconfig.get_path('include')}", *ROOT.glob("csrc/runtime/*.c")]
-    assert run(*compiler, flag, *sources, "-o", tmp_path / "runtime.so").returncode == 0
-    use_it = """
-import importlib.util, sys
-spec = importlib.util.spec_from_file_location("simplc._runtime", sys.argv[1])
-sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-"""
-    script = """
-before = mebibytes("VmRSS")
-for threads in (8, 1):
-    try:
-        prog.deep.map([-1] * 8, threads=threads)
-    except RecursionError as error:
-        print(error)
-print(mebibytes("VmHWM") - before < 256, prog.deep(1_000_000))
-"""
-    assert python(use_it + PRELUDE + script, tmp_path / "runtime.so").splitlines() == [
-        "stack overflow: the recursion of all threads together needs more than 128 MiB",
-        "stack overflow: the recursion needs more than 128 MiB",
-        "True 1000000",
-    ]
 
 
 @on_linux

@@ -6,7 +6,7 @@
 #define FEW 8 /* arguments or results that need no allocation */
 #define STACK_THAT_ANY_THREAD_HAS (16 << 10)
 #define CALLS_BETWEEN_SIGNAL_CHECKS 64
-#define MOST_BYTES_COMPARED_PER_POLL ((size_t)64 << 20)
+#define MOST_BYTES_COMPARED_PER_PAUSE ((size_t)64 << 20)
 
 /* Such a call is short and shallow and cannot fail, so it needs no guards. */
 static int is_plain(const sl_export *export) {
@@ -28,16 +28,21 @@ static void call_on_fiber(Task *task) {
 /* A caller in C, as in `list(map(f, xs))`, never looks for signals, and nor does a call that ends
  * before its first poll. */
 static int check_signals_now_and_then(void) {
-    static unsigned calls; /* guarded by the GIL */
+#ifdef Py_GIL_DISABLED
+    static _Thread_local unsigned calls;
+#else
+    static unsigned calls;
+#endif
     return ++calls % CALLS_BETWEEN_SIGNAL_CHECKS ? 0 : PyErr_CheckSignals();
 }
 
 /* Comparing texts costs one unit of fuel, however long they are. */
-static void poll_sooner_for_long_texts(Task *task, const sl_export *export, const sl_value *args) {
+static int64_t fuel_per_pause(const sl_export *export, const sl_value *args) {
+    size_t fuel = FUEL_PER_PAUSE;
     for (int i = 0; i < export->param_count; i++)
         if (export->params[i].kind == SL_TEXT && args[i].text->size)
-            task->fuel_per_poll =
-                Py_MIN(task->fuel_per_poll, MOST_BYTES_COMPARED_PER_POLL / args[i].text->size);
+            fuel = Py_MIN(fuel, MOST_BYTES_COMPARED_PER_PAUSE / args[i].text->size);
+    return (int64_t)fuel;
 }
 
 static int run_guarded(const Function *function, const sl_value *args, sl_value *results) {
@@ -45,11 +50,12 @@ static int run_guarded(const Function *function, const sl_value *args, sl_value 
     Call call;
     Task *task = &call.task;
     call.export = function->export, call.args = args, call.results = results;
-    if (!task_open(task, call.export, SL_TABLE_BUDGET)) {
+    Allowance allowance = {function->stack_size, SL_TABLE_BUDGET,
+                           fuel_per_pause(call.export, args)};
+    if (!task_open(task, call.export, allowance)) {
         PyErr_NoMemory();
         return -1;
     }
-    poll_sooner_for_long_texts(task, call.export, args);
     Watch watch = {.function = function};
     int status = 0;
     Pause pause = task_start(task, call_on_fiber);
@@ -61,7 +67,7 @@ static int run_guarded(const Function *function, const sl_value *args, sl_value 
         raise_failure(function, task);
         status = -1;
     }
-    task_close(task);
+    task_close(task, 1);
     return status;
 }
 

@@ -1,3 +1,5 @@
+#define _GNU_SOURCE
+
 #include "context.h"
 
 #ifdef SIMPLC_OWN_CONTEXTS
@@ -9,12 +11,27 @@
     ".p2align 4\n.globl " name "\n.hidden " name "\n.type " name ", %function\n" name ":\n"
 #endif
 
-/* A context is a stack pointer, with the registers that calls preserve saved just above it. */
+/* A context is a stack pointer, with the registers that calls preserve saved just above it. Both
+ * functions are only called directly, so they need no landing pad for indirect branches. */
 #ifdef __x86_64__
-#define SAVE "push %rbp\n push %rbx\n push %r12\n push %r13\n push %r14\n push %r15\n"
-#define RESTORE "pop %r15\n pop %r14\n pop %r13\n pop %r12\n pop %rbx\n pop %rbp\n ret\n"
-#define START \
-    SAVE "mov %rsp, (%rdx)\n mov %rdx, %rbx\n mov %rcx, %rsp\n call *%rsi\n mov (%rbx), %rsp\n"
+#ifdef SIMPLC_SHADOW_STACKS
+/* `rdsspq` leaves its 0 where shadow stacks are off. `rstorssp` moves to the one that has a token
+ * just below the pointer in %rax, and `saveprevssp` leaves such a token on the one before. */
+#define SAVE_SHADOW "xor %eax, %eax\n rdsspq %rax\n push %rax\n"
+#define SWITCH_SHADOW "test %rax, %rax\n jz 1f\n rstorssp -8(%rax)\n saveprevssp\n 1:\n"
+#define START_SHADOW "test %rax, %rax\n cmovnz (%r9), %rax\n" SWITCH_SHADOW
+#define RESTORE_SHADOW "pop %rax\n" SWITCH_SHADOW
+#else
+#define SAVE_SHADOW
+#define START_SHADOW
+#define RESTORE_SHADOW
+#endif
+#define SAVE "push %rbp\n push %rbx\n push %r12\n push %r13\n push %r14\n push %r15\n" SAVE_SHADOW
+#define RESTORE \
+    RESTORE_SHADOW "pop %r15\n pop %r14\n pop %r13\n pop %r12\n pop %rbx\n pop %rbp\n ret\n"
+#define START                                                          \
+    SAVE "mov %rsp, (%rdx)\n mov %rdx, %rbx\n mov %rcx, %rsp\n" START_SHADOW \
+         "call *%rsi\n mov (%rbx), %rsp\n"
 #define SWITCH SAVE "mov %rsp, (%rdi)\n mov (%rsi), %rsp\n"
 #else
 #define PAIRS(move)                                                                        \
@@ -42,7 +59,9 @@ static _Thread_local struct {
 
 static void begin(void) { starting.body(starting.argument); }
 
-void context_start(void *argument, void (*body)(void *), Context *from, char *top, char *bottom) {
+void context_start(void *argument, void (*body)(void *), Context *from, char *top, char *bottom,
+                   const Shadow *shadow) {
+    (void)shadow;
     starting.body = body;
     starting.argument = argument;
     getcontext(&from->started);
@@ -54,5 +73,40 @@ void context_start(void *argument, void (*body)(void *), Context *from, char *to
 }
 
 void context_switch(Context *from, Context *to) { swapcontext(&from->saved, &to->saved); }
+
+#endif
+
+#ifdef SIMPLC_SHADOW_STACKS
+
+#include <stdint.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#define MAP_SHADOW_STACK 453 /* the system call, since Linux 6.6 */
+#define WITH_TOKEN 1
+
+int context_has_shadow(void) {
+    uintptr_t pointer = 0;
+    __asm__ volatile("rdsspq %0" : "+r"(pointer));
+    return pointer != 0;
+}
+
+/* A call takes eight bytes here and at least that on the stack, which is therefore full first. */
+int shadow_open(Shadow *shadow, size_t size) {
+    if (!context_has_shadow()) return 1;
+    long bottom = syscall(MAP_SHADOW_STACK, 0L, size, (long)WITH_TOKEN);
+    if (bottom != -1) *shadow = (Shadow){(char *)bottom + size, size};
+    return bottom != -1;
+}
+
+/* A token is the address above itself, plus 1. A run overwrites it, and puts it back at its end. */
+int shadow_is_ready(const Shadow *shadow) {
+    if (!shadow->top) return !context_has_shadow();
+    return ((const uintptr_t *)shadow->top)[-1] == (uintptr_t)shadow->top + 1;
+}
+
+void shadow_close(Shadow *shadow) {
+    if (shadow->top) munmap(shadow->top - shadow->size, shadow->size);
+}
 
 #endif

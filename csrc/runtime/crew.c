@@ -3,9 +3,10 @@
 #include <time.h>
 
 #define NANOSECONDS_BETWEEN_POLLS 10000000 /* while the calling thread waits for the others */
+#define THREAD_STACK_BYTES (1 << 20) /* programs run on fibers, and the usual 8 MiB would be kept */
 
 typedef struct Crew {
-    const Assignment *assignment;
+    Assignment assignment;
     Worker *leader; /* on the calling thread */
     Watch watch;    /* the leader's */
     int has_raised;
@@ -17,12 +18,13 @@ typedef struct Crew {
 } Crew;
 
 static Worker *hire(Crew *crew) {
-    const Assignment *assignment = crew->assignment;
+    const Assignment *assignment = &crew->assignment;
     Worker *worker = calloc(1, sizeof *worker);
     void *scratch = calloc(1, assignment->scratch_bytes);
-    const sl_export *export = assignment->function->export;
-    size_t table_budget = SL_TABLE_BUDGET / assignment->threads;
-    if (!worker || !scratch || !task_open(&worker->task, export, table_budget)) {
+    const Function *function = assignment->function;
+    Allowance allowance = {function->stack_size, SL_TABLE_BUDGET / assignment->threads,
+                           FUEL_PER_PAUSE};
+    if (!worker || !scratch || !task_open(&worker->task, function->export, allowance)) {
         free(worker);
         free(scratch);
         return NULL;
@@ -34,12 +36,23 @@ static Worker *hire(Crew *crew) {
 }
 
 static void dismiss(Worker *worker) {
-    task_close(&worker->task);
+    task_close(&worker->task, worker == worker->crew->leader);
     free(worker->scratch);
     free(worker);
 }
 
 static void *work(void *argument);
+
+/* A process with much thread-local data may need the usual stack. */
+static int start_thread(Worker *worker) {
+    pthread_attr_t small;
+    if (pthread_attr_init(&small) != 0) return 0;
+    pthread_attr_setstacksize(&small, THREAD_STACK_BYTES);
+    int has_started = pthread_create(&worker->thread, &small, work, worker) == 0 ||
+                      pthread_create(&worker->thread, NULL, work, worker) == 0;
+    pthread_attr_destroy(&small);
+    return has_started;
+}
 
 /* With the lock held. A thread that cannot be had is done without. */
 static void share(Crew *crew, Worker *giver) {
@@ -50,7 +63,7 @@ static void share(Crew *crew, Worker *giver) {
     if (crew->idle) {
         crew->idle = taker->next_idle;
         pthread_cond_broadcast(&crew->changed);
-    } else if (taker && pthread_create(&taker->thread, NULL, work, taker) == 0) {
+    } else if (taker && start_thread(taker)) {
         crew->vacancies--;
         taker->next = crew->everyone;
         crew->everyone = taker;
@@ -119,7 +132,7 @@ static void *work(void *argument) {
     Worker *worker = argument;
     Crew *crew = worker->crew;
     do {
-        Pause pause = task_start(&worker->task, crew->assignment->body);
+        Pause pause = task_start(&worker->task, crew->assignment.body);
         while (pause == PAUSE_POLL && answer_poll(crew, worker)) pause = task_resume(&worker->task);
         if (pause != PAUSE_FINISHED || worker->gave_up) {
             stop(crew, worker);
@@ -140,41 +153,49 @@ static void abandon(void *crew) {
     join_others(crew);
 }
 
-/* As Python exits, it ends any daemon thread that asks for the GIL. The others must not outlive
- * the leader, whose stack holds the crew and its job. */
+/* As Python exits, it ends any daemon thread that asks for the GIL. The others must not work
+ * on with nobody to stop them. */
 static void lead(Crew *crew) {
     pthread_cleanup_push(abandon, crew);
     work(crew->leader);
     pthread_cleanup_pop(0);
 }
 
+/* Nothing that the others use is on this thread's stack. A signal handler may switch greenlets,
+ * and that lends the stack to other code until it switches back. */
 int crew_run(const Assignment *assignment) {
-    Crew crew = {
-        .assignment = assignment,
-        .watch = {.function = assignment->function},
-        .lock = PTHREAD_MUTEX_INITIALIZER,
-        .changed = PTHREAD_COND_INITIALIZER,
-        .vacancies = assignment->threads - 1,
-        .busy = 1,
-    };
-    crew.everyone = crew.leader = hire(&crew);
-    if (!crew.leader) {
+    Crew *crew = malloc(sizeof *crew);
+    if (crew) {
+        *crew = (Crew){
+            .assignment = *assignment,
+            .watch = {.function = assignment->function},
+            .lock = PTHREAD_MUTEX_INITIALIZER,
+            .changed = PTHREAD_COND_INITIALIZER,
+            .vacancies = assignment->threads - 1,
+            .busy = 1,
+        };
+        crew->everyone = crew->leader = hire(crew);
+    }
+    if (!crew || !crew->leader) {
+        free(crew);
         PyErr_NoMemory();
         return -1;
     }
-    crew.leader->end = assignment->rows;
-    lead(&crew);
-    join_others(&crew);
-    watch_hold_gil(&crew.watch);
-    if (crew.failed && !crew.has_raised) {
-        if (crew.failed->gave_up) assignment->raise_reason(crew.failed);
-        else raise_failure(assignment->function, &crew.failed->task);
+    crew->leader->end = assignment->rows;
+    lead(crew);
+    join_others(crew);
+    watch_hold_gil(&crew->watch);
+    if (crew->failed && !crew->has_raised) {
+        if (crew->failed->gave_up) assignment->raise_reason(crew->failed);
+        else raise_failure(assignment->function, &crew->failed->task);
     }
-    for (Worker *worker = crew.everyone, *next; worker; worker = next) {
+    for (Worker *worker = crew->everyone, *next; worker; worker = next) {
         next = worker->next;
         dismiss(worker);
     }
-    pthread_cond_destroy(&crew.changed);
-    pthread_mutex_destroy(&crew.lock);
-    return crew.is_stopping ? -1 : 0;
+    int status = crew->is_stopping ? -1 : 0;
+    pthread_cond_destroy(&crew->changed);
+    pthread_mutex_destroy(&crew->lock);
+    free(crew);
+    return status;
 }

@@ -24,7 +24,7 @@ struct Worker {
 
 typedef struct {
     const Function *function;
-    const void *job;
+    const void *job; /* not on the caller's stack: see crew_run */
     size_t rows, threads, scratch_bytes;
     void (*body)(Task *worker);                /* does the worker's share; has no GIL */
     void (*raise_reason)(const Worker *worker); /* for a worker that gave up */

@@ -9,19 +9,24 @@
 
 typedef struct Fiber Fiber;
 
-/* Returns NULL if there is no memory for a stack. */
-Fiber *fiber_take(void);
+/* `chosen_size` is the user's limit on the stack, or 0. Returns NULL if there is no memory. */
+Fiber *fiber_take(size_t chosen_size);
+
+/* Giving back may keep the top of the stack for the next taker. */
 void fiber_give_back(Fiber *fiber);
+void fiber_destroy(Fiber *fiber);
 
 /* Both return when `body` does, or when it suspends. */
 void fiber_start(Fiber *fiber, void (*body)(void *), void *argument);
 void fiber_resume(Fiber *fiber);
 
-/* These two are for the body. Asking for the room also notes how much memory to give back. */
+/* These two are for the body. */
 void fiber_suspend(Fiber *fiber);
-size_t fiber_room(Fiber *fiber);
+size_t fiber_depth(const Fiber *fiber);
 
+/* Grows the stack to `wanted` bytes, or as far as it may. Returns its size. */
+size_t fiber_grow(Fiber *fiber, size_t wanted);
 size_t fiber_size(const Fiber *fiber);
 
-/* The limit on all fibers together, if that is why this one has no room. Otherwise 0. */
+/* The limit on all fibers together, if that is why this one did not grow. Otherwise 0. */
 size_t fiber_shared_limit_passed(const Fiber *fiber);

@@ -2,16 +2,23 @@
 
 #include "values.h"
 
+#include <stdatomic.h>
+
 static const char *const KIND_NAMES[] = {"integer", "natural", "boolean", "number", "text"};
 
-Function *function_new(const sl_export *export, PyObject *source_name, double timeout) {
+Function *function_new(const sl_export *export, const Function *model) {
     Function *function = (Function *)PyType_GenericAlloc(&FunctionType, 0);
     if (!function) return NULL;
     function->vectorcall = call_choose(export);
     function->export = export;
-    function->timeout = timeout;
-    function->source_name = Py_NewRef(source_name);
-    function->name = text_to_python(export->name);
+    function->library = Py_XNewRef(model->library);
+    function->timeout = model->timeout;
+    function->stack_size = model->stack_size;
+    function->source_name = Py_NewRef(model->source_name);
+    function->owner = Py_XNewRef(model->owner);
+    function->module_name = Py_XNewRef(model->module_name);
+    function->is_entry = model->is_entry;
+    function->name = model->name ? Py_NewRef(model->name) : text_to_python(export->name);
     function->param_names = function->name ? PyTuple_New(export->param_count) : NULL;
     for (int i = 0; function->param_names && i < export->param_count; i++) {
         PyObject *name = text_to_python(export->params[i].name);
@@ -46,6 +53,8 @@ static void dealloc(PyObject *self) {
     Py_XDECREF(function->param_names);
     Py_XDECREF(function->owner);
     Py_XDECREF(function->module_name);
+    Py_XDECREF(function->ufunc);
+    Py_XDECREF(function->library);
     PyObject_GC_Del(self);
 }
 
@@ -59,23 +68,20 @@ static PyObject *import_from(const char *module_name, const char *name) {
     return attribute;
 }
 
-/* Fills in `format` with the function's name, its parameters and its source's name. */
-static PyObject *describe(const Function *function, const char *format) {
-    PyObject *comma = PyUnicode_FromString(", ");
+static PyObject *repr(PyObject *self) {
+    const Function *function = (Function *)self;
+    PyObject *comma = PyUnicode_FromString(", "), *text = NULL;
     PyObject *params = comma ? PyUnicode_Join(comma, function->param_names) : NULL;
-    PyObject *text =
-        params ? PyUnicode_FromFormat(format, function->name, params, function->source_name) : NULL;
+    if (params)
+        text = PyUnicode_FromFormat("<simplc function %U(%U) from %U>", function->name, params,
+                                    function->source_name);
     Py_XDECREF(comma);
     Py_XDECREF(params);
     return text;
 }
 
-static PyObject *repr(PyObject *self) {
-    return describe((Function *)self, "<simplc function %U(%U) from %U>");
-}
-
-static PyObject *get_doc(PyObject *self, void *Py_UNUSED(closure)) {
-    return describe((Function *)self, "%U(%U), compiled by simplc from %U.");
+static PyObject *get_source_name(PyObject *self, void *Py_UNUSED(closure)) {
+    return Py_NewRef(((Function *)self)->source_name);
 }
 
 static PyObject *get_name(PyObject *self, void *Py_UNUSED(closure)) {
@@ -114,14 +120,26 @@ static PyObject *get_flag(PyObject *self, void *flag) {
     return PyBool_FromLong(((Function *)self)->export->flags & (int)(intptr_t)flag);
 }
 
-static PyObject *get_signature(PyObject *self, void *Py_UNUSED(closure)) {
-    PyObject *build = import_from("simplc.embed.signatures", "signature");
-    if (!build) return NULL;
-    PyObject *signature = PyObject_CallFunction(
-        build, "NNNN", get_parameters(self, NULL), get_results(self, NULL),
-        get_flag(self, (void *)SL_AS_TUPLE), get_flag(self, (void *)SL_BY_NAME));
-    Py_DECREF(build);
-    return signature;
+static PyObject *call_python(const char *module_name, const char *name, PyObject *self) {
+    PyObject *callee = import_from(module_name, name);
+    PyObject *result = callee ? PyObject_CallOneArg(callee, self) : NULL;
+    Py_XDECREF(callee);
+    return result;
+}
+
+static PyObject *get_description(PyObject *self, void *describer) {
+    return call_python("simplc.embed.introspection", describer, self);
+}
+
+/* Of the ufuncs that threads make at the same time, one is kept. */
+static PyObject *get_ufunc(PyObject *self, void *Py_UNUSED(closure)) {
+    _Atomic(PyObject *) *kept = &((Function *)self)->ufunc;
+    if (!*kept) {
+        PyObject *none = NULL, *made = call_python("simplc.embed.ufuncs", "make_ufunc", self);
+        if (!made) return NULL;
+        if (!atomic_compare_exchange_strong(kept, &none, made)) Py_DECREF(made);
+    }
+    return Py_NewRef(*kept);
 }
 
 /* A bound method of a function in Python, whose signature and help then need no copy here. */
@@ -137,20 +155,23 @@ static PyObject *reduce(PyObject *self, PyObject *Py_UNUSED(no_args)) {
     if (function->module_name)
         return Py_BuildValue("N(OO)", import_from("simplc._runtime", "import_function"),
                              function->module_name, function->name);
+    PyObject *owner = PyObject_CallNoArgs(function->owner);
+    if (!owner) return NULL;
     if (function->is_entry)
-        return Py_BuildValue("N(Os)", import_from("builtins", "getattr"), function->owner,
-                             "__call__");
-    return Py_BuildValue("N(OO)", import_from("operator", "getitem"), function->owner,
-                         function->name);
+        return Py_BuildValue("N(Ns)", import_from("builtins", "getattr"), owner, "__call__");
+    return Py_BuildValue("N(NO)", import_from("operator", "getitem"), owner, function->name);
 }
 
 static PyGetSetDef attributes[] = {
-    {"__doc__", get_doc, NULL, NULL, NULL},
+    {"__annotations__", get_description, NULL, NULL, "annotations_of"},
+    {"__doc__", get_description, NULL, NULL, "function_doc"},
     {"__module__", get_module, NULL, NULL, NULL},
     {"__name__", get_name, NULL, NULL, NULL},
     {"__qualname__", get_name, NULL, NULL, NULL},
-    {"__signature__", get_signature, NULL, NULL, NULL},
+    {"__signature__", get_description, NULL, NULL, "signature_of"},
     {"map", get_map, NULL, "Apply the function to every element of arrays, on all cores.", NULL},
+    {"ufunc", get_ufunc, NULL, "The function as a numpy.ufunc.", NULL},
+    {"_source_name", get_source_name, NULL, NULL, NULL},
     {"_parameters", get_parameters, NULL, NULL, NULL},
     {"_results", get_results, NULL, NULL, NULL},
     {"_as_tuple", get_flag, NULL, NULL, (void *)SL_AS_TUPLE},
@@ -164,6 +185,7 @@ static PyMethodDef methods[] = {
     {"_bind", (PyCFunction)(void (*)(void))call_bind_method, METH_FASTCALL | METH_KEYWORDS, NULL},
     {"_pack", value_pack_method, METH_VARARGS, NULL},
     {"_map", map_method, METH_VARARGS, NULL},
+    {"_make_ufunc", ufunc_make_method, METH_VARARGS, NULL},
     {0},
 };
 

@@ -10,20 +10,23 @@
 typedef struct {
     PyObject_HEAD
     vectorcallfunc vectorcall;
-    const sl_export *export; /* Python never unloads an extension */
-    double timeout;          /* in seconds; may be infinite */
+    const sl_export *export;
+    PyObject *library; /* keeps `export` in memory; NULL if Python imported it, and so for good */
+    double timeout;    /* in seconds; may be infinite */
+    size_t stack_size; /* as the user chose it, or 0 */
     PyObject *name, *source_name;
     PyObject *param_names; /* a tuple */
-    PyObject *owner;       /* what it pickles through; NULL if it pickles by module and name */
+    PyObject *owner;       /* returns what it pickles through; NULL if it pickles by its name */
     PyObject *module_name; /* of the importable module that has it, or NULL */
+    _Atomic(PyObject *) ufunc; /* NULL until it is asked for */
     PyObject *weak_references;
     int is_entry;
 } Function;
 
 extern PyTypeObject FunctionType;
 
-/* The caller sets `owner` or `module_name`. */
-Function *function_new(const sl_export *export, PyObject *source_name, double timeout);
+/* A function for `export`, with the library, limits, source and owner or module of `model`. */
+Function *function_new(const sl_export *export, const Function *model);
 
 /* Sets a TypeError and returns -1 if the function cannot be called from outside. */
 int function_check_callable(const Function *function);
@@ -35,3 +38,7 @@ PyObject *call_bind_method(PyObject *self, PyObject *const *args, Py_ssize_t cou
 
 /* map.c */
 PyObject *map_method(PyObject *self, PyObject *args);
+
+/* ufunc.c */
+PyObject *ufunc_make_method(PyObject *self, PyObject *args);
+PyObject *ufunc_find_function(PyObject *runtime, PyObject *ufunc);

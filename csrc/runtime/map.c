@@ -2,15 +2,13 @@
 
 #include "column.h"
 #include "crew.h"
+#include "rows.h"
 #include "values.h"
-
-#define BLOCK 512      /* rows converted at a time, few enough to stay in the first-level cache */
-#define COST_OF_A_ROW 4 /* in fuel, besides the function's own */
 
 typedef struct {
     const Function *function;
-    Column *columns; /* the arguments, then the results */
     int column_count;
+    Column columns[]; /* the arguments, then the results */
 } Job;
 
 /* A worker's own memory. */
@@ -49,8 +47,7 @@ static void raise_out_of_range(const Worker *worker) {
         refuse_argument(job->function, index, PyExc_OverflowError,
                         "is out of range for a 64-bit integer: it holds %llu", value);
     else
-        refuse_argument(job->function, index, PyExc_ValueError,
-                        "must not be negative, but holds %lld", value);
+        refuse_negative(job->function, index, value);
 }
 
 /* Points `blocks` at the arguments of the next `count` rows, and at room for their results. */
@@ -82,10 +79,6 @@ static int write_block(Worker *worker, size_t start, size_t count, void *const *
     return 1;
 }
 
-static void spend(sl_run *run, int64_t work) {
-    if ((run->fuel -= work) < 0) run->fuel = run->poll(run);
-}
-
 /* The function may poll, and the rest of the block may then go to another worker. */
 static void call_each_row(Worker *worker, size_t count, void *const *blocks, sl_value *row) {
     const Job *job = worker->job;
@@ -114,7 +107,7 @@ static void do_share(Task *task) {
             call_each_row(worker, count, blocks, row);
         }
         if (!write_block(worker, start, worker->row - start, blocks)) return;
-        spend(&task->run, (int64_t)count * (export->cost + COST_OF_A_ROW));
+        pay_for_rows(task, count);
     }
 }
 
@@ -129,7 +122,7 @@ static int refuse_elements(const Job *job, int index, PyObject *label) {
     return -1;
 }
 
-static int open_columns(const Job *job, PyObject *buffers, PyObject *labels) {
+static int open_columns(Job *job, PyObject *buffers, PyObject *labels) {
     const sl_export *export = job->function->export;
     int arity = export->param_count;
     for (int i = 0; i < job->column_count; i++) {
@@ -140,7 +133,7 @@ static int open_columns(const Job *job, PyObject *buffers, PyObject *labels) {
     return 0;
 }
 
-static int run_job(const Job *job, size_t threads) {
+static int run_job(Job *job, size_t threads) {
     int arity = job->function->export->param_count;
     Column *columns = job->columns;
     const Py_buffer *whole = &columns[arity].view;
@@ -161,19 +154,19 @@ static int run_job(const Job *job, size_t threads) {
 PyObject *map_method(PyObject *self, PyObject *args) {
     const Function *function = (Function *)self;
     const sl_export *export = function->export;
-    Job job = {function, NULL, export->param_count + export->result_count};
+    int width = export->param_count + export->result_count;
     PyObject *buffers, *labels;
     Py_ssize_t threads;
     if (!PyArg_ParseTuple(args, "O!O!n", &PyTuple_Type, &buffers, &PyTuple_Type, &labels, &threads))
         return NULL;
     if (!export->call || !export->result_count || export->flags & SL_PRINTS || threads < 1 ||
-        PyTuple_GET_SIZE(buffers) != job.column_count ||
-        PyTuple_GET_SIZE(labels) != job.column_count)
+        PyTuple_GET_SIZE(buffers) != width || PyTuple_GET_SIZE(labels) != width)
         return PyErr_Format(PyExc_ValueError, "%U cannot be mapped in this way", function->name);
-    job.columns = PyMem_Calloc((size_t)job.column_count, sizeof(Column));
-    if (!job.columns) return PyErr_NoMemory();
-    int failed = open_columns(&job, buffers, labels) < 0 || run_job(&job, (size_t)threads) < 0;
-    for (int i = 0; i < job.column_count; i++) column_close(&job.columns[i]);
-    PyMem_Free(job.columns);
+    Job *job = PyMem_Calloc(1, sizeof(Job) + (size_t)width * sizeof(Column));
+    if (!job) return PyErr_NoMemory();
+    job->function = function, job->column_count = width;
+    int failed = open_columns(job, buffers, labels) < 0 || run_job(job, (size_t)threads) < 0;
+    for (int i = 0; i < width; i++) column_close(&job->columns[i]);
+    PyMem_Free(job);
     return failed ? NULL : Py_NewRef(Py_None);
 }

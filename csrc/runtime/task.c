@@ -3,18 +3,20 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define FUEL_PER_POLL ((size_t)1 << 18) /* about a tenth of a millisecond */
 #define STACK_RESERVE ((size_t)512 << 10) /* for the C library and signal handlers */
+#define STACK_AHEAD ((size_t)1 << 20)     /* with less than this to spare, the stack grows */
+#define MOST_POLLS_PER_PAUSE 64
 #define OUTPUT_BYTES ((size_t)32 << 10)
 
-/* No more than the stack can take, should every unit go to a recursive call. */
-static int64_t affordable_fuel(const Task *task, size_t room) {
-    size_t reserve = STACK_RESERVE + 2 * task->stack_step;
-    if (room < reserve) return -1;
-    room -= reserve;
-    if (room / FUEL_PER_POLL >= task->stack_step) return (int64_t)task->fuel_per_poll;
-    room /= task->stack_step;
-    return (int64_t)(room < task->fuel_per_poll ? room : task->fuel_per_poll);
+/* No more than the stack can take, should every unit go to a recursive call. Or else -1. */
+static int64_t affordable_fuel(Task *task, size_t depth) {
+    size_t step = task->export->stack_step, needed = depth + STACK_RESERVE + 2 * step;
+    size_t size = fiber_grow(task->fiber, needed + STACK_AHEAD);
+    if (size < needed) return -1;
+    int64_t fuel = task->fuel_until_pause;
+    if (!(task->export->flags & SL_SHALLOW) && (size - needed) / step < (size_t)fuel)
+        fuel = (int64_t)((size - needed) / step);
+    return task->last_fuel = fuel;
 }
 
 static void pause_for(Task *task, Pause pause) {
@@ -22,10 +24,18 @@ static void pause_for(Task *task, Pause pause) {
     fiber_suspend(task->fiber);
 }
 
+/* Most polls of a recursion are only about its stack, and do not trouble the host. A program may
+ * have spent more than it was given, so each counts for some. */
 static int64_t on_poll(sl_run *run) {
     Task *task = (Task *)run;
-    int64_t fuel = affordable_fuel(task, fiber_room(task->fiber));
-    pause_for(task, fuel < 0 ? PAUSE_TOO_DEEP : PAUSE_POLL);
+    int64_t least = task->fuel_per_pause / MOST_POLLS_PER_PAUSE;
+    task->fuel_until_pause -= task->last_fuel > least ? task->last_fuel : least;
+    if (task->fuel_until_pause <= 0) {
+        task->fuel_until_pause = task->fuel_per_pause;
+        pause_for(task, PAUSE_POLL);
+    }
+    int64_t fuel = affordable_fuel(task, fiber_depth(task->fiber));
+    if (fuel < 0) pause_for(task, PAUSE_TOO_DEEP);
     return fuel;
 }
 
@@ -47,20 +57,22 @@ static void on_overflow(sl_run *run, const sl_text *message) {
     pause_for(task, PAUSE_OVERFLOW);
 }
 
-int task_open(Task *task, const sl_export *export, size_t table_budget) {
-    task->run = (sl_run){0, on_poll, on_write, on_overflow, NULL, table_budget, NULL};
-    task->stack_step = export->stack_step;
-    task->fuel_per_poll = FUEL_PER_POLL;
+int task_open(Task *task, const sl_export *export, Allowance allowance) {
+    task->fiber = fiber_take(allowance.stack_size);
+    if (!task->fiber) return 0;
+    task->export = export;
+    task->fuel_until_pause = task->fuel_per_pause = allowance.fuel_per_pause;
+    int64_t fuel = affordable_fuel(task, 0);
+    task->run = (sl_run){fuel, on_poll, on_write, on_overflow, NULL, allowance.table_budget, NULL};
     task->output = NULL;
     task->output_size = 0;
-    task->fiber = fiber_take();
-    return task->fiber != NULL;
+    return 1;
 }
 
-void task_close(Task *task) {
+void task_close(Task *task, int keeps_stack) {
     if (task->run.tables) task->run.release(&task->run);
     if (task->output) free(task->output);
-    fiber_give_back(task->fiber);
+    (keeps_stack ? fiber_give_back : fiber_destroy)(task->fiber);
 }
 
 static void run_body(void *argument) {
@@ -70,7 +82,6 @@ static void run_body(void *argument) {
 }
 
 Pause task_start(Task *task, void (*body)(Task *task)) {
-    task->run.fuel = affordable_fuel(task, fiber_size(task->fiber));
     if (task->run.fuel < 0) return task->pause = PAUSE_TOO_DEEP;
     task->body = body;
     fiber_start(task->fiber, run_body, task);

@@ -17,8 +17,9 @@ typedef struct Task Task;
 struct Task {
     sl_run run;
     Fiber *fiber;
-    size_t stack_step;
-    size_t fuel_per_poll; /* the host may lower it before the start */
+    const sl_export *export;
+    int64_t fuel_per_pause, fuel_until_pause;
+    int64_t last_fuel; /* what the program was last given */
     void (*body)(Task *task);
     Pause pause;
     sl_text text;
@@ -26,9 +27,19 @@ struct Task {
     size_t output_size;
 };
 
-/* Returns 0 if there is no memory for a stack. Otherwise the task must be closed. */
-int task_open(Task *task, const sl_export *export, size_t table_budget);
-void task_close(Task *task);
+/* About a tenth of a millisecond. */
+#define FUEL_PER_PAUSE ((int64_t)1 << 18)
 
+typedef struct {
+    size_t stack_size; /* 0 for the usual */
+    size_t table_budget;
+    int64_t fuel_per_pause;
+} Allowance;
+
+/* Returns 0 if there is no memory for a stack. Otherwise the task must be closed. */
+int task_open(Task *task, const sl_export *export, Allowance allowance);
+void task_close(Task *task, int keeps_stack);
+
+/* A task that has finished may be started again, and goes on with the fuel that it had left. */
 Pause task_start(Task *task, void (*body)(Task *task));
 Pause task_resume(Task *task);

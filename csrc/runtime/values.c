@@ -13,6 +13,11 @@ int refuse_argument(const Function *function, int index, PyObject *type, const c
     return -1;
 }
 
+int refuse_negative(const Function *function, int index, int64_t value) {
+    return refuse_argument(function, index, PyExc_ValueError,
+                           "must not be negative, but holds %lld", (long long)value);
+}
+
 static int refuse_type(const Function *function, int index, const char *wanted, PyObject *object) {
     return refuse_argument(function, index, PyExc_TypeError, "must be %s, not %s", wanted,
                            Py_TYPE(object)->tp_name);

@@ -28,4 +28,7 @@ PyObject *text_to_python(const sl_text *text);
 /* Raises "f() argument 'x' ..." and returns -1. `format` is as for PyUnicode_FromFormat. */
 int refuse_argument(const Function *function, int index, PyObject *type, const char *format, ...);
 
+/* For an element of an array. */
+int refuse_negative(const Function *function, int index, int64_t value);
+
 PyObject *value_pack_method(PyObject *self, PyObject *args);

@@ -19,9 +19,19 @@ void watch_hold_gil(Watch *watch) {
 }
 
 static int write_text(sl_text text) {
-    PyObject *stream = PySys_GetObject("stdout");
-    if (!text.size || !stream || stream == Py_None) return 0;
-    Py_INCREF(stream);
+    if (!text.size) return 0;
+#ifdef Py_GIL_DISABLED /* another thread could free what is only borrowed */
+    PyObject *sys = PyImport_ImportModule("sys"), *stream = NULL;
+    int found = sys ? PyObject_GetOptionalAttrString(sys, "stdout", &stream) : -1;
+    Py_XDECREF(sys);
+    if (found < 0) return -1;
+#else
+    PyObject *stream = Py_XNewRef(PySys_GetObject("stdout"));
+#endif
+    if (!stream || stream == Py_None) {
+        Py_XDECREF(stream);
+        return 0;
+    }
     PyObject *string = text_to_python(&text);
     int status = string ? PyFile_WriteObject(string, stream, Py_PRINT_RAW) : -1;
     Py_XDECREF(string);
@@ -47,7 +57,7 @@ static int raise_timeout(const Function *function) {
 
 int watch_poll(Watch *watch, Task *task) {
     double time = now();
-    /* The first poll is a visit too, which is free since the GIL is still held. */
+    /* The first poll is a visit too, which is free if the GIL is still held. */
     if (watch->next_visit == 0) watch->deadline = time + watch->function->timeout;
     int is_late = time >= watch->deadline;
     if (is_late || time >= watch->next_visit || (task && task->pause == PAUSE_OUTPUT)) {

@@ -1,30 +1,25 @@
 """`function.map`: makes buffers of its arguments and results. `csrc/runtime/map.c` has the loop."""
 
 import array
-import math
 import operator
 import os
-import sys
-from collections.abc import Iterator, Sequence
-from itertools import chain, islice, zip_longest
-from types import ModuleType
-from typing import Any, NamedTuple
+from itertools import zip_longest
+from typing import Any
 
-from simplc._runtime import Function
-from simplc.native.forking import import_safely
+from simplc._runtime import Function, default_threads, is_buffer
+from simplc.embed.labels import check_alignment
+from simplc.embed.operands import (
+    FORMATS,
+    Operand,
+    Reader,
+    Shape,
+    find_numpy,
+    is_masked,
+    viewed,
+    zeros,
+)
 
-_Shape = tuple[int, ...]
-_FORMATS = {"integer": "q", "natural": "q", "number": "d", "boolean": "?"}
-_SIZES = {"q": 8, "d": 8, "?": 1}
-_BATCH = 16384
 _MOST_THREADS = 1024
-_MOST_DIMENSIONS = 64
-
-
-class _Operand(NamedTuple):
-    view: memoryview
-    shape: _Shape  # a memoryview cannot be given an empty shape
-    label: object  # names the type of the elements in messages
 
 
 def map(
@@ -34,16 +29,21 @@ def map(
 
     An argument is an array, another buffer, a nested list or a scalar. The result is `out` if that
     is given, or else a new array; a function that returns a tuple takes and gives a tuple of them.
-    `threads` is the most to use, by default one for each core.
+    `threads` is the most to use, by default SIMPLC_NUM_THREADS or one for each core.
+
+    Elements are paired by position. For labels, masks and lazy arrays, use `ufunc`.
     """
     arguments = function._bind(*args, **named)
-    _check_mappable(function)
-    thread_count = _count_threads(threads)
-    inputs = [_input(function, index, argument) for index, argument in enumerate(arguments)]
+    if obstacle := obstacle_to_mapping(function):
+        raise TypeError(f"{function.__name__}() cannot be mapped, because it {obstacle}")
+    thread_count = min(_count_threads(threads), _MOST_THREADS)
+    arguments = tuple(_computed(argument) for argument in arguments)
+    check_alignment(function, arguments)
+    inputs = [Reader(function, index).read(each) for index, each in enumerate(arguments)]
     shape = _broadcast([operand.shape for operand in inputs])
     if out is None:
-        results = tuple(_allocate(shape, _FORMATS[kind]) for kind in function._results)
-        outputs = [_Operand(memoryview(result), shape, "") for result in results]
+        results = tuple(_allocate(shape, FORMATS[kind]) for kind in function._results)
+        outputs = [Operand(memoryview(result), shape, "") for result in results]
     else:
         results = _given_results(function, out)
         outputs = [_output(result) for result in results]
@@ -55,107 +55,33 @@ def map(
     return results if function._as_tuple else results[0]
 
 
-def _check_mappable(function: Function) -> None:
-    kinds = [*function._results, *(kind for _, kind in function._parameters)]
+def obstacle_to_mapping(function: Function) -> str:
     if function._prints:
-        reason = "prints, and its output would have no order"
-    elif not function._results:
-        reason = "has no result"
-    elif "text" in kinds:
-        reason = "takes or returns text"
-    else:
-        return
-    raise TypeError(f"{function.__name__}() cannot be mapped, because it {reason}")
+        return "prints, and its output would have no order"
+    if not function._results:
+        return "has no result"
+    kinds = [*function._results, *(kind for _, kind in function._parameters)]
+    return "takes or returns text" if "text" in kinds else ""
 
 
 def _count_threads(threads: int | None) -> int:
     if threads is None:
         if hasattr(os, "sched_getaffinity"):
-            return len(os.sched_getaffinity(0))
-        return os.cpu_count() or 1
+            return default_threads(len(os.sched_getaffinity(0)))
+        return default_threads(os.cpu_count() or 1)
     if not hasattr(threads, "__index__"):
         raise TypeError(f"`threads` must be an integer or None, not {type(threads).__name__}")
     if operator.index(threads) < 1:
         raise ValueError(f"`threads` must be at least 1, not {threads}")
-    return min(operator.index(threads), _MOST_THREADS)
+    return operator.index(threads)
 
 
-def _input(function: Function, index: int, argument: Any) -> _Operand:
-    subject = f"{function.__name__}() argument '{function._parameters[index][0]}'"
-    numpy = _numpy() if "numpy" in sys.modules else None
-    is_numpy_scalar = numpy is not None and isinstance(argument, numpy.generic)
-    if is_numpy_scalar or isinstance(argument, int | float | list | tuple | range):
-        return _packed(function, index, *_flatten(argument, subject))
-    if numpy is not None and hasattr(argument, "__array__"):
-        if "numpy.ma" in sys.modules and numpy.ma.is_masked(argument):
-            raise TypeError(f"{subject} has masked elements: use .filled() or .compressed()")
-        argument = numpy.asarray(argument)
-        if argument.dtype.kind == "O":
-            return _packed(function, index, argument.flat, argument.shape)
-        if argument.dtype.kind not in "biuf":
-            raise TypeError(f"{subject} must hold numbers, not {argument.dtype}")
-        if argument.dtype.char == "e" and function._parameters[index][1] == "number":
-            argument = argument.astype("d")
-    try:
-        return _viewed(argument)
-    except TypeError:
-        pass  # it is no buffer
-    return _packed(function, index, *_flatten(argument, subject))
+def _computed(argument: Any) -> Any:
+    """A collection of Dask's shows its labels and masks only once it is computed."""
+    return argument.compute() if hasattr(type(argument), "__dask_graph__") else argument
 
 
-def _viewed(buffer: Any) -> _Operand:
-    view = memoryview(buffer)
-    label = buffer.dtype if hasattr(buffer, "dtype") else f"elements of format '{view.format}'"
-    return _Operand(view, view.shape or (), label)
-
-
-def _flatten(argument: Any, subject: str) -> tuple[Iterator[Any], _Shape]:
-    """The elements of a scalar or of nested sequences, and their shape."""
-    rows: Sequence[Any] = [[argument]]  # the innermost sequences that have been found
-    shape: _Shape = ()
-    while len(rows[0]) and _is_sequence(first := next(iter(rows[0]))):
-        rows, length = list(chain.from_iterable(rows)), len(first)
-        if any(not _is_sequence(row) or len(row) != length for row in rows):
-            raise ValueError(f"{subject} has rows of unequal length")
-        if len(shape) == _MOST_DIMENSIONS:
-            raise ValueError(f"{subject} is nested too deeply")
-        shape += (length,)
-    return chain.from_iterable(rows), shape
-
-
-def _packed(function: Function, index: int, elements: Iterator[Any], shape: _Shape) -> _Operand:
-    """Convert each element exactly as a call would.
-
-    It goes in batches, so that Ctrl-C is noticed and a range never becomes objects all at once.
-    """
-    name, kind = function._parameters[index]
-    format = _FORMATS[kind]
-    size = math.prod(shape) * _SIZES[format]
-    data, filled = bytearray(size), 0
-    while batch := tuple(islice(elements, _BATCH)):
-        packed = function._pack(index, batch)
-        if kind == "boolean":
-            packed = bytes(memoryview(packed).cast("q").tolist())
-        data[filled : filled + len(packed)] = packed
-        filled += len(packed)
-    if filled != size:
-        raise RuntimeError(f"{function.__name__}() argument '{name}' changed size as it was read")
-    return _Operand(_shaped(data, format, shape), shape, "")
-
-
-def _is_sequence(item: object) -> bool:
-    return (isinstance(item, Sequence) and not isinstance(item, str)) or getattr(
-        item, "ndim", 0
-    ) > 0
-
-
-def _shaped(data: bytearray, format: Any, shape: _Shape) -> memoryview:
-    view = memoryview(data)
-    shaped: memoryview = view.cast(format, shape) if data else view.cast(format)
-    return shaped
-
-
-def _broadcast(shapes: list[_Shape]) -> _Shape:
+def _broadcast(shapes: list[Shape]) -> Shape:
     lengths = []
     for axis in zip_longest(*(reversed(shape) for shape in shapes), fillvalue=1):
         others = set(axis) - {1}
@@ -166,19 +92,12 @@ def _broadcast(shapes: list[_Shape]) -> _Shape:
     return tuple(reversed(lengths))
 
 
-def _numpy() -> ModuleType | None:
-    try:
-        return import_safely("numpy")
-    except ImportError:
-        return None
-
-
-def _allocate(shape: _Shape, format: str) -> Any:
-    numpy = _numpy()
+def _allocate(shape: Shape, format: str) -> Any:
+    numpy = find_numpy()
     if numpy is None:
         if len(shape) == 1 and format != "?":
             return array.array(format, [0]) * shape[0]
-        return _shaped(bytearray(math.prod(shape) * _SIZES[format]), format, shape)
+        return zeros(shape, format)
     return numpy.empty(shape, numpy.int64 if format == "q" else format)
 
 
@@ -191,12 +110,14 @@ def _given_results(function: Function, out: Any) -> tuple[Any, ...]:
     return results
 
 
-def _output(result: Any) -> _Operand:
-    try:
-        operand = _viewed(result)
-    except (TypeError, ValueError):
-        what = getattr(result, "dtype", type(result).__name__)
-        raise TypeError(f"`out` must be a writable array of numbers, not {what}") from None
+def _output(result: Any) -> Operand:
+    dtype = getattr(result, "dtype", None)
+    if not is_buffer(result) or getattr(dtype, "kind", "i") not in "biuf":
+        what = dtype if is_buffer(result) else type(result).__name__
+        raise TypeError(f"`out` must be a writable array of numbers, not {what}")
+    if is_masked(result):
+        raise TypeError("`out` has masked elements, which would hide their results")
+    operand = viewed(result)
     if operand.view.readonly:
         raise ValueError("`out` is read-only")
     axes = zip(operand.shape, operand.view.strides or (), strict=True)
@@ -205,7 +126,7 @@ def _output(result: Any) -> _Operand:
     return operand
 
 
-def _check_output_shapes(outputs: list[_Operand], shape: _Shape) -> None:
+def _check_output_shapes(outputs: list[Operand], shape: Shape) -> None:
     """As with NumPy's functions, the arguments may be broadcast to a larger `out`."""
     whole = outputs[0].shape
     axes = zip(reversed(shape), reversed(whole), strict=False)

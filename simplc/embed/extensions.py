@@ -10,12 +10,14 @@ import sys
 
 from simplc.diagnostics import Diagnostic
 from simplc.native import BuildError, cache
-from simplc.native.forking import turn, without_forks
+from simplc.native.forking import import_safely, turn, without_forks
+from simplc.native.interruptions import ignoring, is_interruption
 from simplc.native.key import environment, make_key
 from simplc.native.toolchain import Toolchain
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from types import ModuleType
     from typing import Any
 
@@ -24,30 +26,38 @@ if TYPE_CHECKING:
 
 _MODULE = "_simplc_program"  # all have this name; Python tells them apart by their paths
 
-_imported: dict[str, ModuleType] = {}  # by path; Python never unloads an extension
+
+class _NoRuntimeError(BuildError, ImportError):
+    pass
+
+
+class _SettingError(BuildError, ValueError):
+    pass
 
 
 class Extension:
-    def __init__(self, module: ModuleType, warnings: list[Diagnostic]) -> None:
-        from simplc import _runtime  # only now, since a checkout interprets without building it
-
-        self._bind = _runtime.bind
-        self._module = module
+    def __init__(self, library: object, warnings: list[Diagnostic]) -> None:
+        self._library = library
         self.warnings = warnings
 
     def bind(
-        self, name: str, timeout: float | None, owner: object
+        self, name: str, timeout: float | None, owner: Callable[[], object] | None
     ) -> tuple[dict[str, Function], Function | None]:
-        """The functions and the entry. Their errors give `name`, and they pickle with `owner`."""
-        return self._bind(self._module, name, timeout, owner)
+        """The functions and the entry. Their errors give `name`, and they pickle with `owner()`."""
+        from simplc._runtime import bind
+
+        try:
+            return bind(self._library, name, timeout, owner)
+        except ValueError as error:
+            if is_interruption(error):
+                raise
+            raise _SettingError(str(error)) from None
 
 
 def find(recipe: Recipe) -> Extension | None:
-    try:
-        toolchain = Toolchain()
-    except BuildError:
-        return None  # to be reported by `build`, after any errors in the program
-    return without_forks(lambda: _find(recipe, _key(recipe, toolchain)))
+    with ignoring(BuildError):  # to be reported by `build`, after any errors in the program
+        return without_forks(lambda: _find(recipe))
+    return None
 
 
 def build(recipe: Recipe) -> Extension:
@@ -60,13 +70,30 @@ def _key(recipe: Recipe, toolchain: Toolchain) -> str:
     return make_key(recipe.identity(), environment(toolchain))
 
 
-def _find(recipe: Recipe, key: str) -> Extension | None:
-    for path, packed in cache.find(key):
-        try:
-            module = _import(path)
-        except ImportError:
-            continue
-        return Extension(module, [_unpack(warning, recipe.source.name) for warning in packed])
+def _runtime() -> ModuleType:
+    """Imported only now, since all else works where it was not built."""
+    with ignoring(ModuleNotFoundError):
+        return import_safely("simplc._runtime")
+    if sys.platform == "win32":
+        cause, remedy = "which does not work on Windows", "use Python under WSL"
+    else:
+        cause = "which was not built when simplc was installed"
+        remedy = (
+            "install a C compiler and Python's headers, and then simplc again\n"
+            "  help: in a clone, run scripts/setup.sh"
+        )
+    raise _NoRuntimeError(
+        f"loading a program into Python needs simplc's runtime extension, {cause}\n"
+        f"  help: `simplc FILE` and `simplc FILE --exe` work without it\n  help: {remedy}"
+    )
+
+
+def _find(recipe: Recipe) -> Extension | None:
+    runtime = _runtime()
+    for path, packed in cache.find(_key(recipe, Toolchain())):
+        library = _open(runtime, path)
+        if not isinstance(library, str):
+            return Extension(library, [_unpack(warning, recipe.source.name) for warning in packed])
     return None
 
 
@@ -74,17 +101,15 @@ def _build(recipe: Recipe) -> Extension:
     from simplc import pipeline
 
     translation = pipeline.translate(recipe)
-    toolchain = Toolchain()
+    runtime, toolchain = _runtime(), Toolchain()
     key = _key(recipe, toolchain)
-    library = pipeline.build_cached_extension(translation, toolchain, _MODULE)
-    fault: object = "there is no folder to write it to"
-    for path in cache.store(key, library, [_pack(warning) for warning in translation.warnings]):
-        try:
-            module = _import(path)
-        except ImportError as error:
-            fault = error
-        else:
-            return Extension(module, translation.warnings)
+    built = pipeline.build_cached_extension(translation, toolchain, _MODULE)
+    fault = "there is no folder to write it to"
+    for path in cache.store(key, built, [_pack(warning) for warning in translation.warnings]):
+        library = _open(runtime, path)
+        if not isinstance(library, str):
+            return Extension(library, translation.warnings)
+        fault = library
     raise BuildError(
         f"the program was built, but cannot be loaded: {fault}\n"
         "  help: SIMPLC_CACHE_DIR must have room and allow running code, "
@@ -100,13 +125,16 @@ class _Spec:
         self.origin = origin
 
 
-def _import(path: str) -> ModuleType:
-    if path not in _imported:
-        try:
-            _imported[path] = _imp.create_dynamic(_Spec(path))  # type: ignore[arg-type]
-        finally:
-            sys.modules.pop(_MODULE, None)
-    return _imported[path]
+def _open(runtime: ModuleType, path: str) -> object:
+    """The library, or a str that says why not. Python never unloads what it has imported."""
+    try:
+        _imp.create_dynamic(_Spec(path))  # type: ignore[arg-type]
+    except ImportError as error:
+        return str(error)
+    finally:
+        for name in (_MODULE, f"{_MODULE}.lib"):
+            sys.modules.pop(name, None)
+    return runtime.open_library(path)
 
 
 def _pack(warning: Diagnostic) -> dict[str, Any]:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import os
+from _weakref import ref  # `weakref` is slow to import
 
 from simplc.embed import extensions
 from simplc.languages import LANGUAGES, Language, language_of
+from simplc.native.forking import import_safely
 from simplc.recipe import Recipe
 from simplc.source import Source, read
 
@@ -42,7 +44,7 @@ def load(
         OSError: The file cannot be read.
     """
     name = os.fsdecode(path)
-    if "\n" in name and not os.path.exists(name):
+    if "\n" in name and not os.access(name, os.F_OK):
         raise ValueError("load() takes a file's name; for a program's text, use loads()")
     source = read(name)
     language = language_of(name) if lang is None else _language(lang)
@@ -78,6 +80,22 @@ def restore(version: int, state: dict[str, Any]) -> Program:
     return Program(recipe, state["timeout"])
 
 
+class _Described(dict):  # type: ignore[type-arg]
+    """An attribute that `introspection` works out for a program, when a tool asks for it.
+
+    It is also an empty dict, since `typing` reads a class's `__annotations__` without asking.
+    """
+
+    def __init__(self, describer: str, for_class: object) -> None:
+        self._describer = describer
+        self._for_class = for_class
+
+    def __get__(self, program: Program | None, owner: object = None) -> Any:
+        if program is None:
+            return self._for_class
+        return getattr(import_safely("simplc.embed.introspection"), self._describer)(program)
+
+
 class Program:
     """A compiled program, as `load` and `loads` return it.
 
@@ -87,17 +105,22 @@ class Program:
 
     # The one slot has a reserved name, so that it hides no function.
     __slots__ = ("__dict__", "__simplc__", "__weakref__")
-    __simplc__: _State
+
+    if TYPE_CHECKING:
+        __simplc__: _State
+    else:
+        __doc__ = _Described("program_doc", __doc__)
+        __signature__ = _Described("program_signature", None)
+        __annotations__ = _Described("program_annotations", {})
 
     def __init__(self, recipe: Recipe, timeout: float | None) -> None:
-        state = _State(recipe, _checked_timeout(timeout), self)
-        object.__setattr__(self, "__simplc__", state)
-        vars(self).update(attributes(state.functions))
+        _Origin(recipe, _checked_timeout(timeout)).fill(self)
 
     def __call__(self, /, *args: Any, **kwargs: Any) -> Any:
         entry = self.__simplc__.entry
         if entry is None:
-            raise TypeError(f"{self.__simplc__.recipe.source.name} has no function 'main' to run")
+            name = self.__simplc__.origin.recipe.source.name
+            raise TypeError(f"{name} has no function 'main' to run")
         return entry(*args, **kwargs)
 
     def __getitem__(self, name: str) -> Function:
@@ -113,7 +136,7 @@ class Program:
         return list(vars(self))
 
     def __repr__(self) -> str:
-        names, recipe = list(self), self.__simplc__.recipe
+        names, recipe = list(self), self.__simplc__.origin.recipe
         shown = ", ".join(names if len(names) <= 8 else [*names[:8], "..."]) or "no functions"
         return f"<{recipe.language.title} program {recipe.source.name!r}: {shown}>"
 
@@ -124,13 +147,14 @@ class Program:
         raise AttributeError(f"cannot delete {name!r}: a program does not change once it is loaded")
 
     def __reduce__(self) -> tuple[object, ...]:
-        recipe = self.__simplc__.recipe
+        origin = self.__simplc__.origin
+        recipe = origin.recipe
         state = {
             "name": recipe.source.name,
             "text": recipe.source.text,
             "lang": recipe.language.name,
             "optimize": recipe.optimize,
-            "timeout": self.__simplc__.timeout,
+            "timeout": origin.timeout,
         }
         return restore, (PICKLE_FORMAT, state)
 
@@ -148,12 +172,33 @@ def attributes(functions: dict[str, Function]) -> dict[str, Function]:
     return {name: function for name, function in functions.items() if not is_reserved(name)}
 
 
-class _State:
-    def __init__(self, recipe: Recipe, timeout: float | None, owner: Program) -> None:
+class _Origin:
+    """All that it takes to make a program. Functions hold this and not the program that holds them,
+    so there is no cycle, and code is unloaded at once when the last of them goes."""
+
+    def __init__(self, recipe: Recipe, timeout: float | None) -> None:
         self.recipe = recipe
         self.timeout = timeout
-        extension = extensions.find(recipe) or extensions.build(recipe)
-        self.functions, self.entry = extension.bind(recipe.source.name, timeout, owner)
+        self.extension = extensions.find(recipe) or extensions.build(recipe)
+
+    def fill(self, program: Program) -> Program:
+        state = _State(self)
+        object.__setattr__(program, "__simplc__", state)
+        vars(program).update(attributes(state.functions))
+        self._program = ref(program)
+        return program
+
+    def program(self) -> Program:
+        """The same one, or its like if that has gone."""
+        program = self._program()
+        return self.fill(object.__new__(Program)) if program is None else program
+
+
+class _State:
+    def __init__(self, origin: _Origin) -> None:
+        self.origin = origin
+        name = origin.recipe.source.name
+        self.functions, self.entry = origin.extension.bind(name, origin.timeout, origin.program)
 
 
 def _language(name: str) -> Language:

@@ -15,12 +15,17 @@ _HEADER = '''\
 import builtins as {_}builtins
 import typing as {_}typing
 
+# The extension imports this from C. PyInstaller finds it only here.
+import simplc._runtime as {_}runtime  # type: ignore
+
 {_}P = {_}typing.ParamSpec("{_}P")
 {_}R = {_}typing.TypeVar("{_}R", covariant=True)
 
 class {_}Function({_}typing.Protocol[{_}P, {_}R]):
     def __call__(self, *args: {_}P.args, **kwargs: {_}P.kwargs) -> {_}R: ...
     def map(self, *args: {_}typing.Any, **kwargs: {_}typing.Any) -> {_}typing.Any: ...
+    @{_}builtins.property
+    def ufunc(self) -> {_}typing.Any: ...
 
 def {_}native(function: {_}typing.Callable[{_}P, {_}R]) -> {_}Function[{_}P, {_}R]: ...
 '''

@@ -2,16 +2,17 @@
 
 from simplc.emit.functions import Context, unpack
 from simplc.emit.spelling import declaration
-from simplc.ir.nodes import Export
+from simplc.ir.nodes import Export, Kind
 from simplc.ir.types import Type
 
 _FIELDS = {Type.INT: "integer", Type.FLOAT: "number", Type.TEXT: "text"}
+_WORDS = (Kind.INTEGER, Kind.NUMBER)  # an array holds them just as a program does
 
 
 def write_export(
-    export: Export, name: str, context: Context, cost: int = 0, with_rows: bool = False
+    export: Export, name: str, context: Context, cost: int = 0, with_loops: bool = False
 ) -> str:
-    """Define the variable `name`. `with_rows` adds a loop that the C compiler can vectorise."""
+    """Define the variable `name`. `with_loops` adds loops over arrays, in which it is inlined."""
     text = context.names.constant
     parts = []
     fields = {"name": text(export.name)}
@@ -29,11 +30,16 @@ def write_export(
     else:
         needs = context.needs[export.function]
         flags |= {"SL_NEEDS_RUN": needs.run, "SL_PRINTS": needs.prints}
+        flags["SL_SHALLOW"] = not needs.recurses
         parts.append(_write_call(export, f"{name}_call", context))
         fields |= {"call": f"{name}_call", "cost": str(cost), "stack_step": str(needs.stack)}
-        if with_rows:
+        if with_loops and not needs.run:
             parts.append(_write_rows(export, f"{name}_rows", context))
             fields["call_rows"] = f"{name}_rows"
+        if with_loops and all(kind in _WORDS for kind in _kinds(export)):
+            parts.append(_write_strided(export, f"{name}_strided", context))
+            fields["call_strided"] = f"{name}_strided"
+            flags["SL_STRIDED"] = True
     fields["flags"] = " | ".join(flag for flag, is_set in flags.items() if is_set) or "0"
     initialisers = "".join(f"    .{field} = {value},\n" for field, value in fields.items())
     return "\n".join([*parts, f"static const sl_export {name} = {{\n{initialisers}}};"])
@@ -59,6 +65,24 @@ def _write_rows(export: Export, name: str, context: Context) -> str:
     lines += ["for (size_t i = 0; i < count; i++) {", *(f"    {line}" for line in row), "}"]
     head = f"static void {name}(void *const *args, void *const *results, size_t count) {{"
     return "\n    ".join([head, *lines]) + "\n}"
+
+
+def _write_strided(export: Export, name: str, context: Context) -> str:
+    """The steps are copied, since for all the C compiler knows each store could change them."""
+    types = [kind.type for kind in _kinds(export)]
+    lines = ["(void)run;"]
+    for i in range(len(types)):
+        lines.append(f"char *at_{i} = data[{i}]; ptrdiff_t step_{i} = steps[{i}];")
+    places = [f"*({declaration(type, '*')})at_{i}" for i, type in enumerate(types)]
+    row = _transfer(export, places[: len(export.params)], places[len(export.params) :], context)
+    row += [f"at_{i} += step_{i};" for i in range(len(types))]
+    lines += ["while (count--) {", *(f"    {line}" for line in row), "}"]
+    params = "sl_run *restrict run, char *const *data, const ptrdiff_t *steps, size_t count"
+    return "\n    ".join([f"static void {name}({params}) {{", *lines]) + "\n}"
+
+
+def _kinds(export: Export) -> list[Kind]:
+    return [*(param.kind for param in export.params), *export.results]
 
 
 def _transfer(export: Export, args: list[str], results: list[str], context: Context) -> list[str]:

@@ -4,6 +4,7 @@ from simplc.emit.deep_nests import with_shallow_nests
 from simplc.emit.exports import write_export
 from simplc.emit.guards import add_guards
 from simplc.emit.unit import CSource, Unit
+from simplc.ir import walk
 from simplc.ir.call_graph import roots
 from simplc.ir.nodes import Export, Kind, Program
 from simplc.nesting import deep_recursion
@@ -11,9 +12,10 @@ from simplc.nesting import deep_recursion
 CDEF = "const void *simplc_module(void);"
 """What the extension declares to cffi: the address of its `sl_module`."""
 
-# The loops for `map` take long to compile, and matter only where a call does little work.
-_DEAREST_CALL_TO_VECTORISE = 200
-_MOST_VECTOR_LOOPS = 32
+# The loops over arrays take long to compile, and matter only where a call does little work.
+_DEAREST_CALL_TO_INLINE = 200
+_LARGEST_GUARDED_BODY_TO_INLINE = 40
+_MOST_EXPORTS_WITH_LOOPS = 32
 
 
 @deep_recursion()
@@ -26,9 +28,15 @@ def emit_library(program: Program) -> CSource:
 def emit_extension(
     program: Program, module_name: str, source_name: str = "", importable: bool = False
 ) -> CSource:
-    """The source to give to cffi. An `importable` module has the functions as its attributes."""
-    unit = _library(program)
-    name = unit.context.names.constant(source_name) if importable else "NULL"
+    """The source to give to cffi.
+
+    An `importable` module has the functions as its attributes. Any other is for the runtime to open
+    as a library, which it can close again.
+    """
+    unit = _library(program, "" if importable else "Py_EXPORTED_SYMBOL ")
+    if not importable:
+        return unit.finish()
+    name = unit.context.names.constant(source_name)
     unit.add(
         f"PyMODINIT_FUNC PyInit_{module_name}(void) {{\n"
         f'    PyObject *made = sl_init_unlisted("{module_name}", "{module_name}.lib");\n'
@@ -41,21 +49,21 @@ def emit_extension(
     return unit.finish()
 
 
-def _library(program: Program) -> Unit:
+def _library(program: Program, linkage: str = "") -> Unit:
     starts = roots(program)
     functions, costs = add_guards(with_shallow_nests(program.functions), starts)
     unit = Unit(functions, starts)
     exports = list(program.exports.values())
     variables: dict[Export, str] = {}
-    vector_loops = 0
+    loops_left = _MOST_EXPORTS_WITH_LOOPS
     for export in [*exports, program.entry]:
         if export is None or export in variables:
             continue
         variables[export] = f"export_{len(variables) + 1}"
         cost = costs[export.function] if export.function else 0
-        with_rows = vector_loops < _MOST_VECTOR_LOOPS and _is_vectorisable(export, cost, unit)
-        vector_loops += with_rows
-        unit.add(write_export(export, variables[export], unit.context, cost, with_rows))
+        with_loops = loops_left > 0 and _is_worth_inlining(export, cost, unit)
+        loops_left -= with_loops
+        unit.add(write_export(export, variables[export], unit.context, cost, with_loops))
     listed = "".join(f"&{variables[export]}, " for export in exports)
     entry = f"&{variables[program.entry]}" if program.entry else "NULL"
     unit.add(
@@ -63,13 +71,16 @@ def _library(program: Program) -> Unit:
         "static const sl_module module = "
         f"{{SL_INTERFACE_VERSION, {len(exports)}, exports, {entry}}};"
     )
-    unit.add("const void *simplc_module(void) { return &module; }")
+    unit.add(linkage + "const void *simplc_module(void) { return &module; }")
     return unit
 
 
-def _is_vectorisable(export: Export, cost: int, unit: Unit) -> bool:
+def _is_worth_inlining(export: Export, cost: int, unit: Unit) -> bool:
     if export.function is None or not export.params or not export.results:
         return False
     kinds = {*export.results, *(param.kind for param in export.params)}
-    needs_run = unit.context.needs[export.function].run
-    return Kind.TEXT not in kinds and not needs_run and cost <= _DEAREST_CALL_TO_VECTORISE
+    needs = unit.context.needs[export.function]
+    if Kind.TEXT in kinds or needs.prints or needs.recurses or cost > _DEAREST_CALL_TO_INLINE:
+        return False
+    body = unit.context.functions[export.function].body
+    return not needs.run or walk.size(body) <= _LARGEST_GUARDED_BODY_TO_INLINE

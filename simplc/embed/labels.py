@@ -1,0 +1,55 @@
+"""`map` pairs elements by position. This refuses labels that would pair them otherwise."""
+
+import sys
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from simplc._runtime import Function
+from simplc.native.forking import import_safely
+
+
+class _Axis(NamedTuple):
+    name: object  # of a dimension in xarray, or None
+    labels: Any  # a pandas Index, or None
+
+
+def check_alignment(function: Function, arguments: Sequence[Any]) -> None:
+    if sys.modules.get("pandas") is None:  # which xarray imports too
+        return
+    labelled = [
+        (name, axes)
+        for (name, _), argument in zip(function._parameters, arguments, strict=True)
+        if (axes := _axes(argument))
+    ]
+    for position, (name, axes) in enumerate(labelled):
+        for earlier, earlier_axes in labelled[:position]:
+            if fault := _disagreement(earlier_axes, axes):
+                raise ValueError(
+                    f"{function.__name__}() arguments '{earlier}' and '{name}' have {fault}, "
+                    "but `map` pairs elements by position\n"
+                    f"  help: `{function.__name__}.ufunc` aligns labels; "
+                    "`numpy.asarray` drops them"
+                )
+
+
+def _axes(argument: Any) -> list[_Axis]:
+    pandas = import_safely("pandas")
+    if isinstance(argument, pandas.Series | pandas.DataFrame):
+        return [_Axis(None, labels) for labels in argument.axes]
+    if sys.modules.get("xarray") is not None:
+        xarray = import_safely("xarray")
+        if isinstance(argument, xarray.DataArray | xarray.Variable):
+            indexes = getattr(argument, "indexes", {})
+            return [_Axis(name, indexes.get(name)) for name in argument.dims]
+    return []
+
+
+def _disagreement(first: list[_Axis], second: list[_Axis]) -> str:
+    """Broadcasting pairs the axes from the last."""
+    for a, b in zip(reversed(first), reversed(second), strict=False):
+        if None not in (a.name, b.name) and a.name != b.name:
+            names = [tuple(axis.name for axis in axes) for axes in (first, second)]
+            return f"dimensions {names[0]} and {names[1]}, whose labels do not line up"
+        if a.labels is not None and b.labels is not None and not a.labels.equals(b.labels):
+            return "different index labels" + ("" if a.name is None else f" along {a.name!r}")
+    return ""

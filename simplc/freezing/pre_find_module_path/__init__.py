@@ -1,0 +1,1 @@
+"""PyInstaller runs these before it looks for a module."""

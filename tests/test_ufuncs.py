@@ -1,0 +1,201 @@
+"""`function.ufunc`."""
+
+import copy
+import functools
+import inspect
+import itertools
+import pickle
+import random
+import signal
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from conftest import python
+from test_arrays import assert_same, scattered
+from test_guards import alarm
+
+import simplc
+from simplc.ir.types import INT_MAX
+
+np = pytest.importorskip("numpy", minversion="2")
+
+# pandas has operations of its own with the first two names.
+PROGRAM = """
+let add a b = a * 3 + b end
+let mod n x = loop i = 0 and x = x in if i < n then recur (i + 1) (x * x + i) else x end end end
+let three a b c = mod (a) (b) + c end
+let deep n = if n == 0 then 0 else let r = deep (n + -1) in r + (r < n) end end end
+"""
+
+
+@pytest.fixture(scope="module")
+def prog():
+    return simplc.loads(PROGRAM)
+
+
+def test_it_is_a_ufunc(prog):
+    ufunc = prog.add.ufunc
+    assert (type(ufunc), ufunc.nin, ufunc.nout, ufunc.identity) == (np.ufunc, 2, 1, None)
+    assert ufunc is prog.add.ufunc
+    assert "add(a, b)" in ufunc.__doc__
+    assert ufunc(1, 2) == 5
+    assert_same(ufunc(np.int8([100]), [True]), np.array([301]))
+    assert prog.deep.ufunc([3_000_000, 0]).tolist() == [3_000_000, 0]
+
+
+@pytest.mark.parametrize("name", ["add", "mod", "three"])
+def test_any_layout_gives_what_calls_give(prog, name):
+    rng, function = random.Random(2), prog[name]
+    for _ in range(40):
+        shape = [rng.choice([0, 1, 2, 9, 9]), rng.choice([1, 7, 700])]
+        arguments = [
+            scattered(rng, [rng.choice([1, n, n]) for n in shape]) % rng.choice([5, 50])
+            if rng.randrange(2)
+            else scattered(rng, shape)
+            for _ in range(function.ufunc.nin)
+        ]
+        expected = np.frompyfunc(function, len(arguments), 1)(*arguments).astype(np.int64)
+        assert_same(function.ufunc(*arguments), expected)
+        out = np.zeros([2 * n for n in shape], np.int64)[::2, ::-2]
+        function.ufunc(*arguments, out=out)
+        assert_same(out, np.broadcast_to(expected, shape))
+
+
+@pytest.mark.parametrize("dtype", ["i8", "u1"])
+def test_methods_fold_from_the_left(prog, dtype):
+    add, values = prog.add.ufunc, (np.arange(20_000) % 251).astype(dtype)
+    assert add.reduce(values) == functools.reduce(prog.add, values)
+    assert add.reduce(values[:2], initial=7) == 64
+    assert add.accumulate(values).tolist() == list(itertools.accumulate(values, prog.add))
+    grid = values.reshape(20, 1000)
+    for axis, lines in enumerate([grid.T, grid]):
+        assert add.reduce(grid, axis).tolist() == [functools.reduce(prog.add, x) for x in lines]
+    assert add.reduceat(values[:5], [0, 3]).tolist() == [5, 13]
+    assert add.outer([1, 2], [0, 10]).tolist() == [[3, 13], [6, 16]]
+    target = np.array([1, 1])
+    add.at(target, [0, 0], 2)
+    assert target.tolist() == [17, 1]
+    with pytest.raises(ValueError, match="no identity"):
+        add.reduce(values[:0])
+
+
+def test_where_skips_and_out_may_overlap(prog):
+    out = np.full(3, -1)
+    prog.mod.ufunc([1, INT_MAX, 1], 3, out=out, where=[True, False, True])
+    assert out.tolist() == [9, -1, 9]
+    for source, target in [(np.s_[:], np.s_[:]), (np.s_[1:], np.s_[:-1]), (np.s_[:-1], np.s_[1:])]:
+        values = np.arange(2000)
+        expected = values[source] * 3 + 1
+        assert_same(prog.add.ufunc(values[source], 1, out=values[target]), expected)
+
+
+@pytest.mark.parametrize("argument", [1.0, np.ones(2), np.ones(2, "u8"), "1", [None], 2**63])
+def test_nothing_is_truncated(prog, argument):
+    with pytest.raises((TypeError, OverflowError)):
+        prog.add.ufunc(argument, 1)
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        lambda f: f(INT_MAX, 3),
+        lambda f: f(np.full(1000, INT_MAX), 3),
+        lambda f: f(np.broadcast_to(np.int16(30_000), (100_000, 2)), [3, 4]),
+        lambda f: f(9000, 3, out=np.zeros(10**6, "i8"), where=np.arange(10**6) % 2 == 0),
+        lambda f: f.reduce([INT_MAX, 3]),
+        lambda f: f.accumulate([INT_MAX, 3]),
+        lambda f: f.reduceat([INT_MAX, 3], [0]),
+        lambda f: f.at(np.full(10**6, 9000), np.arange(10**6), 3),
+    ],
+)
+def test_the_guards_cover_the_whole_call(prog, use):
+    hasty = simplc.loads(PROGRAM, timeout=0.02).mod.ufunc
+    with ThreadPoolExecutor() as pool:
+        assert isinstance(pool.submit(use, hasty).exception(), TimeoutError)
+    with alarm(signal.default_int_handler), pytest.raises(KeyboardInterrupt):
+        use(prog.mod.ufunc)
+    assert hasty(1, 3) == 9
+
+
+def test_stack_overflow(monkeypatch):
+    monkeypatch.setenv("SIMPLC_STACK_SIZE", "16M")
+    with pytest.raises(RecursionError, match="16 MiB"):
+        simplc.loads(PROGRAM).deep.ufunc([5, -1])
+
+
+def test_a_small_array_of_long_calls_lets_other_threads_run(prog):
+    previous = signal.signal(signal.SIGUSR1, signal.default_int_handler)
+    try:
+        threading.Timer(0.02, signal.raise_signal, [signal.SIGUSR1]).start()
+        with pytest.raises(KeyboardInterrupt):
+            prog.mod.ufunc([INT_MAX], 3)
+    finally:
+        signal.signal(signal.SIGUSR1, previous)
+
+
+def test_procedures():
+    text = "def add x y (for y (inc x))\ndef same x ()\ndef say x (println x)"
+    procedures = simplc.loads(text, lang="loop")
+    assert [each.tolist() for each in procedures.add.ufunc([1, 2], 10)] == [[11, 12], [10, 10]]
+    for count in (2, 2000):
+        with pytest.raises(ValueError, match="'x' must not be negative, but holds -7"):
+            procedures.same.ufunc(np.append(np.arange(count), -7))
+        with pytest.raises(OverflowError, match=r"<string>:1:\d+: error"):
+            procedures.add.ufunc(np.append(np.arange(count), INT_MAX), 1)
+    with pytest.raises(TypeError, match="because it prints"):
+        procedures.say.ufunc(1)
+    assert "map" in dict(inspect.getmembers(procedures.say))
+
+
+def test_numbers_and_booleans():
+    text = "Boolean over(Number x, Boolean on)\n{\nreturn on and x > 0.5\n}\n"
+    program = simplc.loads(text + "Number flip(Number x)\n{\nreturn 1 / x\n}\n", lang="simpl")
+    with np.errstate(all="raise"):
+        assert_same(program.flip.ufunc([4, 0]), np.array([0.25, np.inf]))
+    for count in (1, 400):
+        result = program.over.ufunc([0, 1, 1] * count, [True, True, False] * count)
+        assert_same(result, np.array([False, True, False] * count))
+
+
+def test_masks_and_labels_are_kept(prog):
+    pandas, xarray = pytest.importorskip("pandas"), pytest.importorskip("xarray")
+    add = prog.add.ufunc
+    assert add(np.ma.array([1, 2], mask=[0, 1]), 1).tolist() == [4, None]
+    a, b = pandas.Series([1, 2], ["p", "q"]), pandas.Series([20, 10], ["q", "p"])
+    assert add(a, b).to_dict() == {"p": 13, "q": 26}
+    assert prog.mod.ufunc(a, 3).to_dict() == {"p": 9, "q": 82}
+    assert add.reduce(a) == 5
+    assert add(pandas.Series([1, None], dtype="Int64"), 1).tolist() == [4, pandas.NA]
+    grid = xarray.DataArray([[1, 2], [3, 4]], dims=("x", "y"))
+    assert add(grid, grid.T).equals(grid * 4)
+
+
+def test_dask_stays_lazy_and_sends_it_to_workers(prog):
+    dask_array = pytest.importorskip("dask.array")
+    lazy = prog.add.ufunc(dask_array.arange(6, chunks=3), 1)
+    assert isinstance(lazy, dask_array.Array)
+    assert (
+        lazy.name != simplc.loads(PROGRAM + " ").add.ufunc(dask_array.arange(6, chunks=3), 1).name
+    )
+    assert lazy.compute(scheduler="processes", num_workers=1).tolist() == [1, 4, 7, 10, 13, 16]
+
+
+def test_it_pickles_and_other_ufuncs_still_do(prog):
+    assert copy.deepcopy(prog.add.ufunc)(1, 2) == 5
+    assert pickle.loads(pickle.dumps(prog.add.ufunc.reduce))([1, 2]) == 5
+    data = pickle.dumps((prog.add.ufunc, np.add))
+    assert python(f"import pickle; print(*[f(1, 2) for f in pickle.loads({data!r})])") == "5 3\n"
+    assert pickle.loads(pickle.dumps(np.add)) is np.add
+
+
+def test_without_numpy():
+    script = f"""
+import sys, simplc
+sys.modules["numpy"] = None
+try:
+    simplc.loads({PROGRAM!r}).add.ufunc
+except ImportError as error:
+    print(error)
+"""
+    assert python(script).startswith("`ufunc` needs NumPy 2, and none is installed")
