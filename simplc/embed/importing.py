@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import os
+import stat
 import sys
 
 from simplc.embed.program import attributes, load
 from simplc.languages import LANGUAGES
+from simplc.native.interruptions import ignoring
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -25,6 +27,12 @@ def install_import_hook() -> None:
         sys.meta_path.append(_IMPORTER)
 
 
+def _is_file(path: str) -> bool:
+    with ignoring(OSError, ValueError):
+        return stat.S_ISREG(os.stat(path).st_mode)
+    return False
+
+
 class _Importer:
     """Both the finder and the loader."""
 
@@ -38,7 +46,7 @@ class _Importer:
         names = [stem + suffix for suffix in [*suffixes, *map(str.upper, suffixes)]]
         for folder in sys.path if path is None else path:
             for name in names if isinstance(folder, str) else []:
-                if os.path.isfile(file := os.path.join(folder, name)):
+                if _is_file(file := os.path.join(folder, name)):
                     return spec_from_file_location(fullname, os.path.abspath(file), loader=self)  # type: ignore[arg-type]
         return None
 

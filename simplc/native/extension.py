@@ -44,7 +44,7 @@ def _wrap(code: CSource, module: str) -> str:
 
 def _header_folders() -> list[str]:
     folders = list(dict.fromkeys(map(sysconfig.get_path, ["include", "platinclude"])))
-    if not any(os.path.isfile(os.path.join(folder, "Python.h")) for folder in folders):
+    if not any(os.access(os.path.join(folder, "Python.h"), os.F_OK) for folder in folders):
         python = f"python{sys.version_info.major}.{sys.version_info.minor}"
         advice = install_advice(
             debian=f"{python}-dev", fedora="python3-devel", alpine="python3-dev"
