@@ -9,6 +9,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
 
+    Edit = tuple[int, int, int, int, str]
+
 
 class Diagnostic:
     """One message about a program. It needs no source file to be shown.
@@ -21,7 +23,11 @@ class Diagnostic:
         excerpt: The line's text before, at and after the place, cut short if it is long.
         help: How to put it right, or "".
         notes: Other places that explain it.
+        edits: What `help` proposes, if it proposes one thing, as (line, column, end line, end
+            column, new text). They are in the file's order, do not overlap, and are made together.
     """
+
+    edits: tuple[Edit, ...] = ()  # for one that was pickled without them
 
     def __init__(
         self,
@@ -33,6 +39,7 @@ class Diagnostic:
         excerpt: tuple[str, str, str] | None = None,
         help: str = "",
         notes: tuple[Diagnostic, ...] = (),
+        edits: Iterable[Edit] = (),
     ) -> None:
         self.severity = severity
         self.message = message
@@ -42,6 +49,7 @@ class Diagnostic:
         self.excerpt = excerpt
         self.help = help
         self.notes = notes
+        self.edits = tuple((*edit,) for edit in edits)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Diagnostic) and vars(self) == vars(other)

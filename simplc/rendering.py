@@ -8,9 +8,22 @@ import unicodedata
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
-    from typing import TextIO
+    from typing import Protocol, TextIO
 
-    from simplc.diagnostics import Diagnostic
+    class Message(Protocol):
+        """What is shown of a `Diagnostic`, whose module depends on this one."""
+
+        severity: str
+        message: str
+        file: str
+        line: int
+        column: int
+        excerpt: tuple[str, str, str] | None
+        help: str
+
+        @property
+        def notes(self) -> Iterable[Message]: ...
+
 
 _STYLES = {
     "error": "1;31",
@@ -27,7 +40,7 @@ def wants_colour(stream: TextIO) -> bool:
     return stream.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
 
 
-def render(diagnostics: Iterable[Diagnostic], colour: bool = False) -> str:
+def render(diagnostics: Iterable[Message], colour: bool = False) -> str:
     """The text to show, in which every line ends with a line break."""
     return "".join(f"{line}\n" for diagnostic in diagnostics for line in _lines(diagnostic, colour))
 
@@ -43,7 +56,7 @@ def _spell(char: str) -> str:
     return " " if unicodedata.category(char) == "Zs" else f"<U+{ord(char):04X}>"
 
 
-def _lines(diagnostic: Diagnostic, colour: bool) -> list[str]:
+def _lines(diagnostic: Message, colour: bool) -> list[str]:
     def paint(style: str, text: str) -> str:
         return f"\x1b[{_STYLES[style]}m{text}\x1b[0m" if colour else text
 

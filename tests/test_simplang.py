@@ -65,11 +65,11 @@ def test_the_tree_needs_no_checks():
         ("!a && b", "(!a) && b", 0),
         ("5 + !a + 1", "(5 + (!a)) + 1", 0),
         ("5 + !a * 2", "5 + (!(a * 2))", 1),
-        ("a < !b + 1 < c", "(a < (!(b + 1))) < c", 1),
+        ("a < !b + 1 < c", "(a < (!(b + 1))) < c", 2),
         ("a * !b * c", "(a * (!b)) * c", 0),
         ("-!a * b", "(-(!a)) * b", 0),
         ("-- a * b", "(-(-a)) * b", 0),
-        ("a || b && c", "(a || b) && c", 0),
+        ("a || b && c", "(a || b) && c", 1),
     ],
 )
 def test_how_far_operators_reach(text, meaning, warnings):

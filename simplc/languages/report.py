@@ -2,13 +2,14 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NoReturn
 
 from simplc.diagnostics import CompileError, Diagnostic
 from simplc.ir.nodes import Origin
+from simplc.languages.fixes import Edit, Fix, Help, spliced, tidied
 from simplc.source import Source
 
 MAX_SHOWN = 50
@@ -36,14 +37,20 @@ class Report:
         self._errors: dict[int, Diagnostic] = {}
         self._warnings: dict[int, Diagnostic] = {}
         self._warnings_left_out = False
+        self._edits: dict[int, list[Edit]] = {}  # of each error
         self._indentations: dict[int, int] = {}
 
     @property
     def error_count(self) -> int:
         return len(self._errors)
 
+    @property
+    def is_full(self) -> bool:
+        """Whether there is no use in looking for more warnings."""
+        return self._warnings_left_out
+
     def error(
-        self, where: Span | None, message: str, help: str = "", notes: Sequence[Note] = ()
+        self, where: Span | None, message: str, help: Help = "", notes: Sequence[Note] = ()
     ) -> None:
         """Record an error, about the whole file if `where` is None. One too many ends the run."""
         key = where.start if where else -1
@@ -51,11 +58,28 @@ class Report:
             return
         if len(self._errors) == MAX_SHOWN:
             self.give_up(f"stopped after {MAX_SHOWN} errors; there are more")
-        self._errors[key] = self._diagnose("error", where, message, help, notes)
+        self._errors[key] = self._diagnose("error", where, message, notes=notes)
+        self._edits[key] = self._attach(help, self._errors[key])
 
-    def advise(self, where: Span, help: str) -> None:
+    def advise(self, where: Span, help: Help) -> None:
         """Give the error at `where` a better fix, now that its surroundings have been read."""
-        self._errors[where.start].help = help
+        if where.start in self._errors:
+            self._edits[where.start] = self._attach(help, self._errors[where.start])
+
+    def mended(self, where: Span, edits: Iterable[Edit] = ()) -> str:
+        """The text at `where`, after `edits` and the fixes of the errors within it."""
+        inner = [
+            edit
+            for start, fix in self._edits.items()
+            if where.start <= start <= where.end
+            and all(where.start <= first and last <= where.end for first, last, _ in fix)
+            for edit in fix
+        ]
+        text = self.source.text
+        return spliced(text, tidied(text, [*inner, *edits]), where.start, where.end).strip()
+
+    def has_warning_at(self, where: Span) -> bool:
+        return where.start in self._warnings
 
     def has_error_in(self, where: Span) -> bool:
         return any(where.start <= start < where.end for start in self._errors)
@@ -72,10 +96,11 @@ class Report:
         raise CompileError([*self.diagnostics(), last])
 
     def warning(
-        self, where: Span, message: str, help: str = "", notes: Sequence[Note] = ()
+        self, where: Span, message: str, help: Help = "", notes: Sequence[Note] = ()
     ) -> None:
         if len(self._warnings) < MAX_SHOWN:
-            self._warnings[where.start] = self._diagnose("warning", where, message, help, notes)
+            self._warnings[where.start] = self._diagnose("warning", where, message, notes)
+            self._attach(help, self._warnings[where.start])
         else:
             self._warnings_left_out = True
 
@@ -114,18 +139,23 @@ class Report:
     def _line_starts(self) -> list[int]:
         return [0, *(match.end() for match in re.finditer("\n", self.source.text))]
 
+    def _attach(self, help: Help, diagnostic: Diagnostic) -> list[Edit]:
+        fix = help if isinstance(help, Fix) else Fix(help)
+        edits = list(tidied(self.source.text, fix.edits))
+        diagnostic.help = fix.help
+        diagnostic.edits = tuple(
+            (*self.position(Span(start, start)), *self.position(Span(end, end)), text)
+            for start, end, text in edits
+        )
+        return edits
+
     def _diagnose(
-        self,
-        severity: str,
-        where: Span | None,
-        message: str,
-        help: str = "",
-        notes: Sequence[Note] = (),
+        self, severity: str, where: Span | None, message: str, notes: Sequence[Note] = ()
     ) -> Diagnostic:
         line, column = self.position(where) if where else (0, 0)
         excerpt = self._excerpt(where, column) if where else None
         related = tuple(self._diagnose("note", place, text) for place, text in notes)
-        return Diagnostic(severity, message, self.source.name, line, column, excerpt, help, related)
+        return Diagnostic(severity, message, self.source.name, line, column, excerpt, "", related)
 
     def _excerpt(self, where: Span, column: int) -> tuple[str, str, str]:
         text, start = self.source.text, where.start

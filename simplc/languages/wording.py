@@ -1,11 +1,14 @@
 """The pieces of which messages are made."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
 _Row = TypeVar("_Row")
 
+_COMMENT = re.compile("#.*")
 _LONGEST_QUOTE = 60
+_LONGEST_REWRITE = 240
 _LONGEST_LIST = 8
 
 
@@ -14,10 +17,16 @@ def by_word(rows: dict[str, _Row]) -> dict[str, _Row]:
     return {word: row for words, row in rows.items() for word in words.split()}
 
 
-def quote(code: str) -> str:
-    """`code` in backticks, on one line, and cut short if it is long."""
-    shown = " ".join(code[: 20 * _LONGEST_QUOTE].split())
-    return f"`{shown}`" if len(shown) <= _LONGEST_QUOTE else f"`{shown[:_LONGEST_QUOTE]}...`"
+def quote(code: str, whole: bool = False) -> str:
+    """`code` in backticks, on one line, and cut short if it is long.
+
+    Code that is to be copied is wanted `whole`, and is cut only if it is very long.
+    """
+    longest = _LONGEST_REWRITE if whole else _LONGEST_QUOTE
+    shown = code[: 20 * longest]
+    if "\n" in shown or not whole:
+        shown = " ".join((_COMMENT.sub("", shown) if whole else shown).split())
+    return f"`{shown}`" if len(shown) <= longest else f"`{shown[:longest]}...`"
 
 
 def plural(count: int, noun: str) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from simplc.languages.loop import syntax
+from simplc.languages.loop.lints import lint
 from simplc.languages.loop.vocabulary import CLOSING_WORDS, FOREIGN_WORDS
 from simplc.languages.report import Report, Span
 from simplc.languages.wording import did_you_mean, quote, wrong_count
@@ -10,6 +11,8 @@ from simplc.languages.wording import did_you_mean, quote, wrong_count
 
 def check(module: syntax.Module, report: Report) -> syntax.Module:
     _Checker(module, report).check()
+    if not report.error_count:
+        lint(module, report)
     return module
 
 

@@ -6,6 +6,7 @@ from simplc.languages.simpl import syntax
 from simplc.languages.simpl.flow import Flows
 from simplc.languages.simpl.frames import Frame, Resolution
 from simplc.languages.simpl.inheritance import inherit
+from simplc.languages.simpl.lints import lint
 from simplc.languages.simpl.resolver import resolve
 from simplc.languages.simpl.syntax import BUILTINS, Block, Expression, Function, Module, Name, Type
 from simplc.languages.wording import quote, wrong_count
@@ -24,16 +25,9 @@ def check(module: Module, report: Report) -> Resolution:
     _Checker(found, found.top, report).block(module.body)
     for function, frame in found.frames.items():
         _Checker(found, frame, report).function(function)
-    _warn_of_idle_main(found, report)
+    if not report.error_count:
+        lint(found, report)
     return found
-
-
-def _warn_of_idle_main(found: Resolution, report: Report) -> None:
-    for function, frame in found.frames.items():
-        idle = frame.name == "main" and not frame.callers and not report.error_count
-        if idle and all(isinstance(node, Function) for node in found.module.body.statements):
-            help = "a program runs from its first line to its last, so end it with a call of `main`"
-            report.warning(function.name, "`main` is never called", help)
 
 
 def _differ(a: Type, b: Type) -> bool:

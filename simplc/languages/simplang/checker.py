@@ -4,6 +4,7 @@ from simplc.languages.report import Report
 from simplc.languages.scanning import Token
 from simplc.languages.scopes import Scopes
 from simplc.languages.simplang import syntax
+from simplc.languages.simplang.lints import lint
 from simplc.languages.simplang.vocabulary import FOREIGN_WORDS
 from simplc.languages.wording import did_you_mean, listing, plural, quote, wrong_count
 
@@ -12,6 +13,8 @@ _TAIL = ""
 
 def check(module: syntax.Module, report: Report) -> syntax.Module:
     _Checker(module, report).check()
+    if not report.error_count:
+        lint(module, report)
     return module
 
 

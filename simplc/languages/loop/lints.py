@@ -1,0 +1,189 @@
+"""Warns of what is legal in a checked program, but surely a mistake."""
+
+import re
+from collections import defaultdict
+
+from simplc.languages.fixes import Fix, Help, insert, respell
+from simplc.languages.loop import syntax
+from simplc.languages.loop.effects import Effects
+from simplc.languages.report import Report
+from simplc.languages.wording import closest, quote
+
+_MEANT_AS_ZERO = re.compile(r"_.*|zero.*|nil|null|nought|naught|none|false", re.IGNORECASE)
+_SHORTEST_MISSPELLING = 4
+_MOST_COMPARED = 100
+
+
+def lint(module: syntax.Module, report: Report) -> None:
+    _Linter(module, report).run()
+
+
+class _Context:
+    """What the top level, or one procedure, does with its variables."""
+
+    def __init__(self, body: list[syntax.Statement], effects: Effects) -> None:
+        self.first_read: dict[str, syntax.Variable] = {}
+        self.first_set: dict[str, syntax.Variable] = {}
+        self.set_from: dict[str, int] = {}  # the place from which on it may have been set
+        self.lent: set[str] = set()  # passed to a procedure that may change it, and may read it
+        self.counted: set[str] = set()
+        self.calls: list[syntax.Call] = []
+        self.prints = False
+        for outermost in body:
+            for statement in syntax.walk([outermost]):
+                self._note(statement, outermost, effects)
+
+    def _note(self, statement: syntax.Statement, outer: syntax.Statement, effects: Effects) -> None:
+        read: list[syntax.Operand | syntax.String] = []
+        changed: list[syntax.Operand] = []
+        match statement:
+            case syntax.Update():
+                changed, since = [statement.target], statement.keyword.start
+                if statement.keyword.kind == "inc":
+                    self.counted.add(statement.target.name)
+            case syntax.For():
+                read = [statement.count]
+            case syntax.Print():
+                read, self.prints = statement.items, True
+            case syntax.Call():
+                self.calls.append(statement)
+                positions = effects.changed_positions(statement.callee.text)
+                changed, since = [statement.args[i] for i in positions], statement.callee.end
+                lent = set(changed)
+                read = [arg for arg in statement.args if arg not in lent]
+                self.lent.update(arg.name for arg in changed if isinstance(arg, syntax.Variable))
+        for each in changed:
+            if isinstance(each, syntax.Variable):
+                self.first_set.setdefault(each.name, each)
+                # In a loop, a later statement comes before the next round's earlier ones.
+                start = outer.count.end if isinstance(outer, syntax.For) else since
+                self.set_from.setdefault(each.name, start)
+        for item in read:
+            if isinstance(item, syntax.Variable):
+                self.first_read.setdefault(item.name, item)
+
+    def may_be_set(self, name: str, offset: int) -> bool:
+        return self.set_from.get(name, offset + 1) <= offset
+
+    def mention(self, name: str) -> syntax.Variable | None:
+        return self.first_set.get(name) or self.first_read.get(name)
+
+
+class _Linter:
+    def __init__(self, module: syntax.Module, report: Report) -> None:
+        self._report = report
+        effects = Effects(module.procedures, report)
+        self._top = _Context(module.body, effects)
+        self._contexts = {each: _Context(each.body, effects) for each in module.procedures}
+        self._calls: dict[str, list[tuple[syntax.Procedure | None, syntax.Call]]] = defaultdict(
+            list
+        )
+        for caller, context in [(None, self._top), *self._contexts.items()]:
+            for call in context.calls:
+                self._calls[call.callee.text].append((caller, call))
+        self._printing = {each for each, context in self._contexts.items() if context.prints}
+        pending = list(self._printing)
+        while pending:
+            callers = {caller for caller, _ in self._calls[pending.pop().name.text] if caller}
+            pending += callers - self._printing
+            self._printing |= callers
+
+    def run(self) -> None:
+        self._warn_of_misspelt_results()
+        for procedure, context in self._contexts.items():
+            self._warn_of_unset(procedure, context)
+            self._warn_of_lost_changes(procedure, context)
+            self._warn_of_standstill(procedure, context)
+
+    def _warn_of_misspelt_results(self) -> None:
+        """Any variable of the top level may be an input, so only a look-alike gives one away."""
+        top = self._top
+        unread = [name for name in top.first_set if name not in top.first_read][:_MOST_COMPARED]
+        for name, read in top.first_read.items():
+            if name in top.first_set or len(name) < _SHORTEST_MISSPELLING:
+                continue
+            meant = closest(name, unread)
+            if meant and _is_slip_for(name, meant):
+                message = f"nothing sets {quote(name)}, and {quote(meant)} is set but never read"
+                self._report.warning(read, message, respell(read, name, [meant]))
+
+    def _warn_of_unset(self, procedure: syntax.Procedure, context: _Context) -> None:
+        params = dict.fromkeys(param.name for param in procedure.params)
+        for name, read in context.first_read.items():
+            if name in params or context.may_be_set(name, read.start) or self._report.is_full:
+                continue
+            outer = self._top.mention(name)
+            if _MEANT_AS_ZERO.fullmatch(name) or self._report.has_warning_at(read):
+                continue
+            message = f"{quote(name)} is always 0 here, since nothing can have set it"
+            if outer:
+                self._warn_of_namesake(procedure, read, message, outer)
+                continue
+            others = [*params, *(each for each in context.first_set if each != name)]
+            help = respell(read, name, others) if len(name) > 2 else ""
+            help = help or "make it a parameter, or set it first; where 0 is meant, write `0`"
+            self._report.warning(read, message, help)
+
+    def _warn_of_lost_changes(self, procedure: syntax.Procedure, context: _Context) -> None:
+        params = {param.name for param in procedure.params}
+        # One that is only cleared or lent out may be scratch space, unless that is all it does.
+        is_idle = procedure not in self._printing and params.isdisjoint(context.first_set)
+        for name, change in context.first_set.items():
+            if name in params or name in context.first_read or self._report.is_full:
+                continue
+            is_counter = name in context.counted and name not in context.lent
+            if (outer := self._top.mention(name)) and (is_idle or is_counter):
+                message = f"this change of {quote(name)} is lost when the procedure ends"
+                self._warn_of_namesake(procedure, change, message, outer)
+
+    def _warn_of_namesake(
+        self,
+        procedure: syntax.Procedure,
+        local: syntax.Variable,
+        message: str,
+        outer: syntax.Variable,
+    ) -> None:
+        name, owner = local.name, procedure.name.text
+        advice = f"a procedure sees only its own variables; pass {quote(name)} as a parameter"
+        calls = self._calls[owner]
+        help: Help = advice
+        if all(caller in (None, procedure) for caller, _ in calls):
+            ends = [max(each.end for each in (procedure.name, *procedure.params))]
+            ends += [max(each.end for each in (call.callee, *call.args)) for _, call in calls]
+            help = Fix(advice, *(insert(end, f" {name}") for end in ends))
+        note = (outer, f"this {quote(name)} is another variable, which {quote(owner)} cannot see")
+        self._report.warning(local, message, help, [note])
+
+    def _warn_of_standstill(self, procedure: syntax.Procedure, context: _Context) -> None:
+        params = [param.name for param in procedure.params]
+        for call in context.calls:
+            if call.callee.text != procedure.name.text:
+                continue
+            args = [arg.name for arg in call.args if isinstance(arg, syntax.Variable)]
+            if args == params and not self._changes_before(procedure, call):
+                message = "this recursive call changes nothing, so it repeats for ever"
+                help = "change a parameter before the call, so that a `for` round it runs 0 times"
+                self._report.warning(call.callee, message, help)
+            return
+
+    def _changes_before(self, procedure: syntax.Procedure, call: syntax.Call) -> bool:
+        """Whether a parameter may have changed when `call` is first reached."""
+        context, place = self._contexts[procedure], call.callee.start
+        changes = [context.first_set.get(param.name) for param in procedure.params]
+        if any(change and change.start < place for change in changes):
+            return True
+        # What follows the call matters only if an inner loop can skip the call in the first round.
+        loops = [each for each in syntax.walk(procedure.body) if isinstance(each, syntax.For)]
+        is_direct = call in procedure.body or any(
+            call in loop.body for loop in loops if loop in procedure.body
+        )
+        return not is_direct and any(context.may_be_set(p.name, place) for p in procedure.params)
+
+
+def _is_slip_for(name: str, other: str) -> bool:
+    """Whether two letters are swapped, or one inside the word is doubled or left out."""
+    if len(name) == len(other):
+        return sorted(name) == sorted(other) and name[0] == other[0] and name.isalpha()
+    short, long = sorted([name, other], key=len)
+    inside = range(1, len(long) - 1)
+    return any(long[:i] + long[i + 1 :] == short and long[i].isalpha() for i in inside)

@@ -1,0 +1,109 @@
+"""Warns of what is legal in a checked program, but surely a mistake."""
+
+from collections.abc import Iterator
+
+from simplc.languages.fixes import Fix, Help, insert, replace, write
+from simplc.languages.report import Report
+from simplc.languages.simpl import syntax
+from simplc.languages.simpl.flow import Flows
+from simplc.languages.simpl.frames import Frame, Resolution, Site, Variable
+from simplc.languages.simpl.syntax import Block, Function, Name, Statement
+from simplc.languages.wording import listing
+
+_COMPARISONS = ("==", "!=", "<", ">", "<=", ">=")
+
+
+def lint(found: Resolution, report: Report) -> None:
+    _warn_of_idle_main(found, report)
+    for frame in [found.top, *found.frames.values()]:
+        _Linter(found, frame, report).run()
+
+
+def _warn_of_idle_main(found: Resolution, report: Report) -> None:
+    statements = found.module.body.statements
+    for function, frame in found.frames.items():
+        idle = frame.name == "main" and not frame.callers
+        if idle and all(isinstance(node, Function) for node in statements):
+            advice = (
+                "a program runs from its first line to its last, so end it with a call of `main`"
+            )
+            help: Help = advice
+            if function in statements and not (function.params or frame.inherited):
+                help = Fix(advice, insert(len(report.source.text.rstrip()), "\n\nmain()"))
+            report.warning(function.name, "`main` is never called", help)
+
+
+def _statements(block: Block) -> Iterator[Statement]:
+    """All in `block`, but not those of the functions that it defines."""
+    pending = block.statements[::-1]
+    while pending:
+        node = pending.pop()
+        yield node
+        if isinstance(node, syntax.While):
+            pending += reversed(node.body.statements)
+        elif isinstance(node, syntax.If):
+            pending += [each for arm in node.arms for each in arm.body.statements][::-1]
+
+
+def _parts(node: Statement) -> Iterator[Statement]:
+    """An expression and all those in it, from left to right."""
+    pending = [node]
+    while pending:
+        yield (part := pending.pop())
+        pending += reversed(syntax.operands(part))
+
+
+class _Linter:
+    def __init__(self, found: Resolution, frame: Frame, report: Report) -> None:
+        self._found = found
+        self._frame = frame
+        self._report = report
+        self._flows = Flows(found, frame)
+        self._body = frame.function.body if frame.function else found.module.body
+
+    def run(self) -> None:
+        for node in _statements(self._body):
+            if isinstance(node, syntax.Chain) and node.rest[0][0].kind in _COMPARISONS:
+                self._warn_of_comparison(node)
+            elif isinstance(node, syntax.While):
+                self._warn_of_endless_loop(node)
+        for site in self._frame.calls:
+            if site.callee is self._frame and self._changes_nothing(site):
+                message = "this recursive call changes nothing, so it repeats for ever"
+                self._report.warning(site.call.name, message, "pass a value nearer to the end")
+
+    def _variable(self, name: Name) -> Variable:
+        return self._frame.variable(name.text, name.start)
+
+    def _warn_of_comparison(self, node: syntax.Chain) -> None:
+        operator = node.rest[0][0]
+        help: Help = "use it as the condition of an `if`, or remove it"
+        is_bare = node.start == node.first.start and len(node.rest) == 1
+        if operator.kind == "==" and isinstance(node.first, Name) and is_bare:
+            text = self._report.mended(node, [replace(operator, "=")])
+            help = write(node, text, "to assign, write")
+        self._report.warning(operator, "the result of this comparison is not used", help)
+
+    def _warn_of_endless_loop(self, loop: syntax.While) -> None:
+        parts = list(_parts(loop.condition))
+        tested = {self._variable(part): None for part in parts if isinstance(part, Name)}
+        if not tested or any(isinstance(part, syntax.Call) for part in parts):
+            return
+        flow = self._flows.of(loop.body)
+        if not flow.returns and not any(variable in flow.assigned for variable in tested):
+            names = listing([variable.name for variable in tested])
+            message = f"this loop does not change {names}, so once it starts it repeats for ever"
+            help = "assign to a variable of the condition in the loop's block"
+            self._report.warning(loop.condition, message, help)
+
+    def _changes_nothing(self, site: Site) -> bool:
+        frame = self._frame
+        assert frame.function is not None
+        if frame.handed_back or any(site.supplies(name) for name in frame.inherited):
+            return False
+        assigned = self._flows.of(self._body).assigned
+        params = [self._found.variables[param] for param in frame.function.params or []]
+        return not any(param in assigned for param in params) and all(
+            isinstance(arg, Name) and self._variable(arg) is param
+            for param, arg in zip(params, site.call.args, strict=True)
+        )
