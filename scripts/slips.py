@@ -53,8 +53,8 @@ def followed(language: Language, text: str, rounds: int = _MOST_ROUNDS) -> str:
     return text
 
 
-def slips(language: Language, folders: list[Path], seed: int) -> Iterator[tuple[str, str]]:
-    """Endlessly, a kind of slip and a program that has one."""
+def slips(language: Language, folders: list[Path], seed: int) -> Iterator[tuple[str, str, str]]:
+    """Endlessly, a kind of slip, a program, and that program with the slip."""
     chance = random.Random(f"{language.name} {seed}")
     paths = [path for folder in folders for path in sorted(folder.rglob(f"*{language.suffix}"))]
     texts = [Source.from_bytes("", path.read_bytes()).text for path in paths]
@@ -83,7 +83,7 @@ def slips(language: Language, folders: list[Path], seed: int) -> Iterator[tuple[
                 "insert": f" {other} {word}",
                 "lose a character": word[:at] + word[at + 1 :],
             }.get(kind, word)
-        yield kind, text[:start] + word + text[end:]
+        yield kind, text, text[:start] + word + text[end:]
 
 
 def measure(
@@ -91,7 +91,7 @@ def measure(
 ) -> Counter[str]:
     """Tallies `count` slips that are refused."""
     tally = Counter[str]()
-    for kind, text in slips(language, folders, seed):
+    for kind, original, text in slips(language, folders, seed):
         if not (found := errors(language, text)):
             continue
         has_edit = bool(getattr(found[0], "edits", ()))  # so that old releases can be measured too
@@ -99,11 +99,15 @@ def measure(
             "refused": True,
             "second": len(found) > 1,
             "edit": has_edit,
+            "other": has_edit
+            and _TOKEN.findall(edited(text, found[0])) != _TOKEN.findall(original),
             "failed": has_edit and bool(errors(language, edited(text, found[0]))),
         }
         tally.update(outcome for outcome, holds in outcomes.items() if holds)
         if outcomes.get(show):
-            print(f"--- {kind}", *found[:3], sep="\n")
+            lines = set(original.splitlines())
+            print(f"--- {kind}:", *(line for line in text.splitlines() if line not in lines))
+            print(*found[:3], sep="\n")
         if tally["refused"] == count:
             break
     return tally
@@ -118,7 +122,7 @@ def main() -> None:
     parser.add_argument("--count", type=int, default=2000, help="for each language")
     parser.add_argument("--lang", choices=LANGUAGES, action="append", help="default: all")
     parser.add_argument(
-        "--show", choices=["second", "failed"], default="", help="print these cases"
+        "--show", choices=["second", "failed", "other"], default="", help="print these cases"
     )
     options = parser.parse_args()
     for name in options.lang or LANGUAGES:
@@ -126,7 +130,8 @@ def main() -> None:
         print(
             f"{name}: {tally['second'] / options.count:.1%} give a second error; "
             f"{tally['edit'] / options.count:.1%} get an edit, "
-            f"of which {1 - tally['failed'] / (tally['edit'] or 1):.1%} then compile"
+            f"of which {1 - tally['failed'] / (tally['edit'] or 1):.1%} then compile "
+            f"and {1 - tally['other'] / (tally['edit'] or 1):.1%} undo the slip"
         )
 
 

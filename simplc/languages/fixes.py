@@ -20,14 +20,21 @@ class _Place(Protocol):
 class Fix:
     """A line of help, and the edits that follow it. They do not overlap, and are made together."""
 
-    __slots__ = ("edits", "help")
+    __slots__ = ("edits", "help", "others")
 
     def __init__(self, help: str, *edits: Edit) -> None:
         self.help = help
-        self.edits = edits
+        self.edits = list(edits)
+        self.others: list[Fix] = []  # to try in its place, should it not work
 
 
 Help = str | Fix
+
+
+def first_that_works(fixes: Iterable[Fix]) -> Fix:
+    first, *others = fixes
+    first.others = others
+    return first
 
 
 def replace(where: _Place, text: str) -> Edit:
@@ -70,6 +77,8 @@ def tidied(text: str, edits: Iterable[Edit]) -> Iterator[Edit]:
             new = " " * _joins(before, new[0]) + new + " " * _joins(new[-1], after)
         elif _joins(before, after):
             new = " "
+        elif after == " " and text[end + 1 : end + 2].strip() and before in ("", " ", "(", "\n"):
+            end += 1
         elif not after.strip() or after == ")":
             start = done + len(text[done:start].rstrip(" \t"))
             if after == "\n" and start > done and text[start - 1] == "\n":

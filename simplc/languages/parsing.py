@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from simplc.languages.fixes import Fix, replace
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import END_OF_FILE, Token
 from simplc.languages.wording import quote
@@ -72,9 +73,8 @@ class Cursor:
         return self.report.source.text.find("\n", self.previous.start, self.token.start) >= 0
 
     def report_misspelt(self, word: Token, keyword: str) -> None:
-        self.report.error(
-            word, f"{quote(word.text)} is not a keyword", f"did you mean `{keyword}`?"
-        )
+        fix = Fix(f"did you mean `{keyword}`?", replace(word, keyword))
+        self.report.error(word, f"{quote(word.text)} is not a keyword", fix)
 
     def found(self) -> str:
         """The current token, as it reads after "found"."""

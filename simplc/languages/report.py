@@ -30,14 +30,22 @@ class Span:
 Note = tuple[Span, str]
 
 
+def _as_fix(help: Help) -> Fix:
+    return help if isinstance(help, Fix) else Fix(help)
+
+
 class Report:
+    is_trial = False
+    """Whether this run only tries out an edit, so that nothing but its errors is wanted."""
+
     def __init__(self, source: Source) -> None:
         self.source = source
         # By where they start: a second error in one place only follows from the first.
         self._errors: dict[int, Diagnostic] = {}
         self._warnings: dict[int, Diagnostic] = {}
         self._warnings_left_out = False
-        self._edits: dict[int, list[Edit]] = {}  # of each error
+        self.fixes: dict[int, Fix] = {}
+        """That of each error, by where the error starts."""
         self._indentations: dict[int, int] = {}
 
     @property
@@ -59,30 +67,44 @@ class Report:
         if len(self._errors) == MAX_SHOWN:
             self.give_up(f"stopped after {MAX_SHOWN} errors; there are more")
         self._errors[key] = self._diagnose("error", where, message, notes=notes)
-        self._edits[key] = self._attach(help, self._errors[key])
+        self.fixes[key] = _as_fix(help)
 
     def advise(self, where: Span, help: Help) -> None:
         """Give the error at `where` a better fix, now that its surroundings have been read."""
         if where.start in self._errors:
-            self._edits[where.start] = self._attach(help, self._errors[where.start])
+            self.fixes[where.start] = _as_fix(help)
+
+    def extend_fix(self, where: Span, edits: Iterable[Edit]) -> None:
+        """Add to the edits of the error at `where`, if it has any."""
+        if (fix := self.fixes.get(where.start)) and fix.edits:
+            fix.edits += edits
+
+    def repeat_fix(self, first: Span | None, again: Span) -> None:
+        """A wrong name is reported once, at `first`, but is to be replaced wherever it stands."""
+        if first and (fix := self.fixes.get(first.start)) and fix.edits:
+            start, end, text = fix.edits[0]
+            if (start, end) == (first.start, first.end):
+                fix.edits.append((again.start, again.end, text))
+
+    def withdraw(self, start: int) -> None:
+        """Take back an error that turns out to follow from another."""
+        self._errors.pop(start, None)
+        self.fixes.pop(start, None)
 
     def mended(self, where: Span, edits: Iterable[Edit] = ()) -> str:
         """The text at `where`, after `edits` and the fixes of the errors within it."""
         inner = [
             edit
-            for start, fix in self._edits.items()
+            for start, fix in self.fixes.items()
             if where.start <= start <= where.end
-            and all(where.start <= first and last <= where.end for first, last, _ in fix)
-            for edit in fix
+            and all(where.start <= first and last <= where.end for first, last, _ in fix.edits)
+            for edit in fix.edits
         ]
         text = self.source.text
         return spliced(text, tidied(text, [*inner, *edits]), where.start, where.end).strip()
 
     def has_warning_at(self, where: Span) -> bool:
         return where.start in self._warnings
-
-    def has_error_in(self, where: Span) -> bool:
-        return any(where.start <= start < where.end for start in self._errors)
 
     def fatal(self, where: Span | None, message: str, help: str = "") -> NoReturn:
         """Record an error after which there is no use in reading on."""
@@ -100,7 +122,7 @@ class Report:
     ) -> None:
         if len(self._warnings) < MAX_SHOWN:
             self._warnings[where.start] = self._diagnose("warning", where, message, notes)
-            self._attach(help, self._warnings[where.start])
+            self._attach(_as_fix(help), self._warnings[where.start])
         else:
             self._warnings_left_out = True
 
@@ -109,6 +131,8 @@ class Report:
             raise CompileError(self.diagnostics())
 
     def diagnostics(self) -> list[Diagnostic]:
+        for start, error in self._errors.items():
+            self._attach(self.fixes[start], error)
         found = [*self._errors.values(), *self._warnings.values()]
         found.sort(key=lambda diagnostic: (diagnostic.line, diagnostic.column))
         if self._warnings_left_out:
@@ -131,6 +155,12 @@ class Report:
             self._indentations[line] = len(margin[0].expandtabs(4)) if margin else 0
         return self._indentations[line]
 
+    def line_start(self, where: Span) -> int:
+        """Where the code starts on the line of `where`."""
+        start = self._line_starts[self.position(where)[0] - 1]
+        margin = _MARGIN.match(self.source.text, start)
+        return margin.end() if margin else start
+
     def origin(self, where: Span, label: str) -> Origin:
         line, column = self.position(where)
         return Origin(line, column, label)
@@ -139,15 +169,12 @@ class Report:
     def _line_starts(self) -> list[int]:
         return [0, *(match.end() for match in re.finditer("\n", self.source.text))]
 
-    def _attach(self, help: Help, diagnostic: Diagnostic) -> list[Edit]:
-        fix = help if isinstance(help, Fix) else Fix(help)
-        edits = list(tidied(self.source.text, fix.edits))
+    def _attach(self, fix: Fix, diagnostic: Diagnostic) -> None:
         diagnostic.help = fix.help
         diagnostic.edits = tuple(
             (*self.position(Span(start, start)), *self.position(Span(end, end)), text)
-            for start, end, text in edits
+            for start, end, text in tidied(self.source.text, fix.edits)
         )
-        return edits
 
     def _diagnose(
         self, severity: str, where: Span | None, message: str, notes: Sequence[Note] = ()

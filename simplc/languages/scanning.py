@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from simplc.languages.fixes import Edit, Fix, Help, delete, first_that_works, insert, replace, write
 from simplc.languages.report import Report, Span
 
 NAME = "name"
@@ -32,6 +33,7 @@ _TYPOGRAPHY = {
     "\u2265": ("comparison sign", ">="),
     "\u2260": ("comparison sign", "!="),
 }
+_CLOSERS = {"/*": "*/", "(*": "*)", '"""': '"""'}
 _ASCII_TAIL = re.compile(r"\w*", re.ASCII)
 # The soft hyphen and the two joiners. They do not show, so a name ignores them, as in Java.
 _IGNORABLE = dict.fromkeys([0x00AD, 0x200C, 0x200D])
@@ -110,11 +112,17 @@ def report_stray(token: Token, report: Report, meant: str = "") -> str:
     if char in _TYPOGRAPHY:
         kind, plain = _TYPOGRAPHY[char]
         help = f"write a plain `{meant or plain}`; word processors and web pages put these in"
-        report.error(where, f"`{char}` is a typographic {kind}", help)
+        edits = [replace(where, (meant or plain) * (where.end - where.start))]
+        if token.kind != STRAY and len(token.text) > 1 and token.text[-1] in CURLY_QUOTES:
+            edits.append((token.end - 1, token.end, meant or plain))
+        report.error(where, f"`{char}` is a typographic {kind}", Fix(help, *edits))
     elif unicodedata.east_asian_width(char) == "F" and plain.isascii():
-        report.error(where, f"`{char}` is a full-width character", f"write a plain `{plain}`")
+        fix = write(where, plain * (where.end - where.start), "write a plain")
+        report.error(where, f"`{char}` is a full-width character", fix)
     elif not char.isprintable():
-        report.error(where, f"unexpected invisible character {code}", "delete it")
+        report.error(
+            where, f"unexpected invisible character {code}", Fix("delete it", delete(where))
+        )
         return ""
     else:
         report.error(where, f"unexpected character `{char}`" + f" ({code})" * (not char.isascii()))
@@ -127,7 +135,34 @@ def report_foreign_comment(token: Token, report: Report, marker: str = "") -> No
     marker = marker or token.text[:2]
     message = f"`{marker}` does not start a comment here"
     help = "a comment starts with `#`, and runs to the end of the line"
-    report.error(Span(token.start, token.start + len(marker)), message, help)
+    where = Span(token.start, token.start + len(marker))
+    report.error(where, message, Fix(help, as_comment(token, marker, report)))
+
+
+def as_comment(token: Token, marker: str, report: Report) -> Edit:
+    """Respell a comment. If `marker` needs a closing one, `token` runs to the end of that."""
+    closer = _CLOSERS.get(marker)
+    if not closer:
+        return token.start, token.start + len(marker), "#"
+    text = report.source.text
+    line_end = found if (found := text.find("\n", token.end)) >= 0 else len(text)
+    code = text[token.end : line_end].strip()
+    first, *rest = token.text[len(marker) :].removesuffix(closer).rstrip().split("\n")
+    margin = " " * report.indentation(token)
+    comment = "\n".join(
+        [f"# {first.strip()}".rstrip(), *(f"{margin}# {line.strip()}" for line in rest)]
+    )
+    return token.start, line_end, f"{code}  {comment}" if code else comment
+
+
+def closing_quote(token: Token, mark: str, help: str) -> Help:
+    """For text that runs on to the end of its line, which may end with more code."""
+    if token.text[0] != mark:
+        return help
+    end = len(token.text.rstrip())
+    ends = [end, *(match.start() for match in re.finditer(r" *[),;]", token.text[:200]))]
+    ends.sort(key=lambda each: (token.text[each:end].strip(") ") != "", each))
+    return first_that_works(Fix(help, insert(token.start + each, mark)) for each in ends[:6])
 
 
 def decimal_value(digits: str, limit: int) -> int | None:

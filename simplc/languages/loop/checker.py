@@ -2,16 +2,26 @@
 
 from collections.abc import Iterable
 
+from simplc.languages.fixes import Fix, Help, insert, respell
 from simplc.languages.loop import syntax
 from simplc.languages.loop.lints import lint
-from simplc.languages.loop.vocabulary import CLOSING_WORDS, FOREIGN_WORDS
+from simplc.languages.loop.parser import parse
+from simplc.languages.loop.vocabulary import CLOSING_WORDS, advice_on
 from simplc.languages.report import Report, Span
-from simplc.languages.wording import did_you_mean, quote, wrong_count
+from simplc.languages.wording import quote, wrong_count
+
+_STRUCTURE = ("(", ")", ";", "for", "def", "inc", "println")
 
 
 def check(module: syntax.Module, report: Report) -> syntax.Module:
     _Checker(module, report).check()
-    if not report.error_count:
+    if report.is_trial:
+        return module
+    if report.error_count:
+        from simplc.languages.repair import review
+
+        review(report, lambda trial: check(parse(trial), trial), _STRUCTURE)
+    else:
         lint(module, report)
     return module
 
@@ -22,6 +32,7 @@ class _Checker:
         self._report = report
         self._procedures: dict[str, syntax.Procedure] = {}
         self._excused = set(module.doubtful)  # procedures of which no more need be said
+        self._unknown: dict[str, Span] = {}
 
     def check(self) -> None:
         procedures = self._module.procedures
@@ -78,6 +89,7 @@ class _Checker:
     def _call(self, call: syntax.Call) -> None:
         name = call.callee.text
         if name in self._excused:
+            self._report.repeat_fix(self._unknown.get(name), call.callee)
             return
         if name not in self._procedures:
             self._report_unknown(call)
@@ -87,10 +99,13 @@ class _Checker:
         if given == wanted or call.guessed:
             return
         usage = " ".join([name, *(param.name for param in procedure.params)])
-        help = f"call it as {quote(usage)}"
+        help: Help = f"call it as {quote(usage)}"
         surplus = call.args[wanted] if given > wanted else None
         if isinstance(surplus, syntax.Variable) and surplus.name in self._procedures:
-            help = f"if {quote(surplus.name)} starts another statement, put `;` before it"
+            advice = f"if {quote(surplus.name)} starts another statement, put `;` before it"
+            help = Fix(
+                advice, insert(call.args[wanted - 1].end if wanted else call.callee.end, ";")
+            )
         self._report.error(
             call.callee,
             wrong_count(name, wanted, given),
@@ -101,11 +116,12 @@ class _Checker:
     def _report_unknown(self, call: syntax.Call) -> None:
         name = call.callee.text
         self._excused.add(name)
+        self._unknown[name] = call.callee
         if name.lower() in CLOSING_WORDS and self._report.error_count:
             return  # most likely it closes a loop that has been reported
         help = (
-            FOREIGN_WORDS.get(name.lower())
-            or did_you_mean(name, [*self._procedures, "stz", "inc", "println"])
+            advice_on(call.callee)
+            or respell(call.callee, name, [*self._procedures, "stz", "inc", "println"])
             or f"only `stz` and `inc` are built in; define it: {quote(f'def {name} ... (BODY)')}"
         )
         self._report.error(call.callee, f"unknown procedure {quote(name)}", help)

@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Iterator
 
+from simplc.languages.fixes import Fix, replace
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import (
     CURLY_QUOTES,
@@ -14,6 +15,7 @@ from simplc.languages.scanning import (
     STRAY,
     Scanner,
     Token,
+    closing_quote,
     report_foreign_comment,
     report_stray,
 )
@@ -91,7 +93,9 @@ def _report_literal(token: Token, report: Report) -> None:
         help = "numbers are whole and in plain decimal digits, and a name cannot start with a digit"
         report.error(token, "this is not a number or a name", help)
     elif token.text[0] == "'":
-        report.error(token, "a string takes double quotes", 'write `"` at both ends')
+        inside = token.text[1:-1].replace('"', r"\"")
+        fix = Fix('write `"` at both ends', replace(token, f'"{inside}"'))
+        report.error(token, "a string takes double quotes", fix)
     elif token.text[0] != '"':
         report_stray(token, report, meant='"')
     elif (index := max(token.text.rfind(mark) for mark in DOUBLE_QUOTES)) > 0:
@@ -99,4 +103,8 @@ def _report_literal(token: Token, report: Report) -> None:
         report_stray(Token(start, start + 1, STRAY, token.text[index]), report)
     else:
         help = r'end it with `"` on the same line; a line break within it is written `\n`'
-        report.error(Span(token.start, token.start + 1), "this string is never closed", help)
+        report.error(
+            Span(token.start, token.start + 1),
+            "this string is never closed",
+            closing_quote(token, '"', help),
+        )

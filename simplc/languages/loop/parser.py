@@ -1,13 +1,16 @@
 """Parses LOOP. After an error it goes on with the next statement."""
 
+import re
+
 from simplc.ir.types import INT_MAX
-from simplc.languages.loop import syntax
+from simplc.languages.fixes import Fix, Help, delete, first_that_works, insert, replace, write
+from simplc.languages.loop import habits, syntax
 from simplc.languages.loop.lexer import KEYWORDS, NUMBER, STRING
 from simplc.languages.loop.recovery import CLOSERS, OPENERS, STATEMENT_ENDS, RecoveringCursor
 from simplc.languages.loop.strings import string_value
-from simplc.languages.loop.vocabulary import DEFINERS, FOREIGN_WORDS
+from simplc.languages.loop.vocabulary import DEFINERS, advice_on
 from simplc.languages.parsing import Unparsable
-from simplc.languages.report import Report
+from simplc.languages.report import Report, Span
 from simplc.languages.scanning import (
     END_OF_FILE,
     NAME,
@@ -73,8 +76,22 @@ class _Parser(RecoveringCursor):
             while not self.at(NEWLINE, END_OF_FILE):
                 self.skip()
             raise Unparsable
+        if kind == "(" and (self.peek().kind in KEYWORDS or self.peek().text in self._defined):
+            return self._prefix_form()
         help = "a statement starts with `stz`, `inc`, `for`, `def`, `println` or a procedure's name"
         raise self.unexpected("a statement", help)
+
+    def _prefix_form(self) -> syntax.Statement:
+        """`(inc x)`, as in Lisp."""
+        with self.nested:
+            opening = self.advance()
+            self.report.error(
+                opening, "a statement takes no parentheses of its own, only a body does"
+            )
+            body = self._statements(None)
+        if closing := self.accept(")"):
+            self.report.advise(opening, Fix("remove them", delete(opening), delete(closing)))
+        return syntax.For(opening, syntax.Number(0, 0, 1), body)
 
     def _intended_kind(self) -> str:
         """The kind of the current token, or the keyword that it misspells, which is reported."""
@@ -86,7 +103,7 @@ class _Parser(RecoveringCursor):
         if length == 1 or self.peek(length).kind != "(":
             return NAME
         # No call is followed by a body.
-        word, advice = self.token.text, FOREIGN_WORDS.get(self.token.text.lower(), "")
+        word, advice = self.token.text, advice_on(self.token)
         keyword = closest(word, ["for", "def"])
         if keyword:
             self.report_misspelt(self.token, keyword)
@@ -101,24 +118,29 @@ class _Parser(RecoveringCursor):
 
     def _update(self) -> syntax.Update:
         keyword = self.advance()
-        form = f"write `{keyword.kind} NAME`"
+        form: Help = f"write `{keyword.kind} NAME`"
+        if self.at("(") and self.peek(2).kind == ")":
+            form = habits.without_punctuation(keyword, keyword.text, self.report)
         if not self.at(NAME):
             raise self.unexpected(f"a variable after `{keyword.kind}`", form)
         target = self._variable()
         if self.at(NAME, NUMBER):
-            help = f"write one `{keyword.kind}` for each, with `;` between them"
+            advice = f"write one `{keyword.kind}` for each, with `;` between them"
+            help = Fix(advice, insert(target.end, f"; {keyword.text}"))
             if self.at(NUMBER):
-                adding = quote(f"for {self.token.text} (inc {target.name})")
-                help = f"to add more than 1, write {adding}"
+                adding = f"for {self.token.text} (inc {target.name})"
+                text = adding if keyword.kind == "inc" else f"stz {target.name}; {adding}"
+                help = write(Span(keyword.start, self.token.end), text, "to add more than 1, write")
             elif self.peek().kind in (NAME, NUMBER):
-                help = "if another statement starts here, put `;` before it"
+                advice = "if another statement starts here, put `;` before it"
+                help = Fix(advice, insert(target.end, ";"))
             message = f"`{keyword.kind}` takes one variable and nothing else"
             self.report.error(self.token, message, help)
             raise Unparsable
         return syntax.Update(keyword, target)
 
     def _print(self) -> syntax.Print:
-        self.advance()
+        keyword = self.advance()
         items: list[syntax.Operand | syntax.String] = []
         while self.at(NAME, NUMBER, STRING):
             if token := self.accept(STRING):
@@ -128,15 +150,16 @@ class _Parser(RecoveringCursor):
                 items.append(self._operand())
         if self.token.text in ("(", ",", "+"):
             message = f"`println` takes its items without {self.found()}"
-            self.report.error(self.token, message, 'separate them with spaces: `println "x is " x`')
+            self.report.error(
+                self.token, message, habits.without_punctuation(keyword, "println", self.report)
+            )
             raise Unparsable
         return syntax.Print(items)
 
     def _call(self) -> syntax.Call:
         call = syntax.Call(self.advance(), [])
-        name = call.callee.text
         if self.token.text in _ASSIGNMENTS:
-            help = f"{quote(f'stz {name}')} sets it to 0, and {quote(f'inc {name}')} adds 1"
+            help = habits.for_assignment(call.callee, self.report)
             self.report.error(self.token, f"LOOP has no {self.found()}", help)
             raise Unparsable
         while self.at(NAME, NUMBER):
@@ -152,12 +175,12 @@ class _Parser(RecoveringCursor):
         unknown = name not in self._defined
         if unknown and closest(name, ["println"]):
             self.report_misspelt(callee, "println")
-        elif unknown and name.lower() in FOREIGN_WORDS:
-            self.report.error(callee, f"LOOP has no {quote(name)}", FOREIGN_WORDS[name.lower()])
+        elif unknown and advice_on(callee):
+            self.report.error(callee, f"LOOP has no {quote(name)}", advice_on(callee))
         elif self.at(STRING):
             self.report.error(self.token, "a procedure cannot take a string", "only `println` does")
         elif self.token.text in ("(", ","):
-            help = f"separate them with spaces: {quote(f'{name} x y')}"
+            help = habits.without_punctuation(callee, name, self.report)
             self.report.error(self.token, "arguments take no parentheses or commas", help)
         else:
             self.unexpected("a variable or a number")
@@ -167,7 +190,10 @@ class _Parser(RecoveringCursor):
         keyword = self.advance()
         if self.at(NAME, NUMBER):
             return syntax.For(keyword, self._operand(), self._body(_FOR_FORM))
-        self.unexpected("a variable or a number after `for`", _FOR_FORM)
+        help: Help = _FOR_FORM
+        if self.at_parenthesised_header() and self.peek(2).kind == ")":
+            help = Fix(_FOR_FORM, (keyword.end, self.peek(2).end, f" {self.peek().text}"))
+        self.unexpected("a variable or a number after `for`", help)
         return syntax.For(keyword, syntax.Number(0, 0, 0), self._body_after_error(_FOR_FORM))
 
     # def = "def" name {name} body
@@ -182,8 +208,7 @@ class _Parser(RecoveringCursor):
         if not named:
             self.unexpected("the name of a procedure", _DEF_FORM)
         elif self.at(",") or self.at_parenthesised_header():
-            help = f"separate them with spaces: {quote(f'def {named.text} x y (BODY)')}"
-            self.report.error(self.token, "parameters take no parentheses or commas", help)
+            self._report_punctuated_header(named)
         elif self._reach_body():
             procedure.body = self._body(_DEF_FORM)
             return procedure
@@ -193,11 +218,27 @@ class _Parser(RecoveringCursor):
         procedure.body = self._body_after_error(_DEF_FORM)
         return procedure
 
+    def _report_punctuated_header(self, name: Token) -> None:
+        where = self.token
+        self.skip_header()
+        header = Span(name.start, self.previous.end)
+        text = " ".join(re.findall(r"[\w$]+", self.report.text(header)))
+        fix = write(
+            header, text + " " * (self.token.start == header.end), "separate them with spaces:"
+        )
+        self.report.error(where, "parameters take no parentheses or commas", fix)
+
     # body = {newline} "(" statements ")"
     def _body(self, form: str) -> list[syntax.Statement]:
         if not self._reach_body():
+            first = self.token
             self.unexpected("`(` and a body", form)
-            return self._body_after_error(form)
+            body = self._body_after_error(form)
+            if first.kind in (NAME, *KEYWORDS) and not body:
+                opening_only = Fix(form, insert(first.start, "("))
+                both = Fix(form, *opening_only.edits, insert(self.previous.end, ")"))
+                self.report.advise(first, first_that_works([both, opening_only]))
+            return body
         with self.nested:
             opening = self.advance()
             if opening.kind == "{":
@@ -207,8 +248,10 @@ class _Parser(RecoveringCursor):
             self.report_unclosed(opening)
             return statements
         self.watch_indentation(opening)
-        if self.at("}") and opening.kind == "(":
-            self.unexpected("`)`")
+        if opening.kind == "{":
+            self.report.advise(opening, Fix(form, replace(opening, "("), replace(self.token, ")")))
+        elif self.at("}"):
+            self.unexpected("`)`", write(self.token, ")"))
         self.advance()
         return statements
 
@@ -247,4 +290,8 @@ class _Parser(RecoveringCursor):
         if not (self.at(NAME, *KEYWORDS) and starts_statement):
             raise self.unexpected("the end of the statement")
         help = "statements are separated by `;` or by a line break"
-        self.report.error(self.token, f"expected `;` before {self.found()}", help)
+        self.report.error(
+            self.token,
+            f"expected `;` before {self.found()}",
+            Fix(help, insert(self.previous.end, ";")),
+        )

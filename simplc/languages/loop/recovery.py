@@ -1,14 +1,18 @@
 """How the parser gets back on its feet, so that one mistake gives one error."""
 
+import re
+
+from simplc.languages.fixes import Fix, Help, insert, remove
 from simplc.languages.loop.lexer import KEYWORDS, NUMBER, STRING, tokenize
 from simplc.languages.parsing import Cursor, Unparsable
-from simplc.languages.report import Report
+from simplc.languages.report import Report, Span
 from simplc.languages.scanning import END_OF_FILE, INVALID, NAME, NEWLINE, Token
 
 OPENERS = ("(", "{")
 CLOSERS = (")", "}")
 STATEMENT_ENDS = (NEWLINE, ";", END_OF_FILE, *CLOSERS)
 
+_CODE = re.compile(r'#.*|"(?:[^"\\\n]|\\.)*"|[^\s"#]+')
 _LONGEST_HEADER = 100  # tokens
 
 
@@ -22,7 +26,7 @@ class RecoveringCursor(Cursor):
         self._indented: set[Token] = set()
         self._outdented: dict[Token, Token] = {}
 
-    def unexpected(self, wanted: str, help: str = "") -> Unparsable:
+    def unexpected(self, wanted: str, help: Help = "") -> Unparsable:
         token = self.token
         is_name = self.previous.kind == "def" or self.peek().kind not in (NAME, NUMBER, STRING)
         if token.kind in KEYWORDS and is_name:
@@ -43,7 +47,9 @@ class RecoveringCursor(Cursor):
         if self.missing_openers:
             self.missing_openers -= 1
         else:
-            self.report.error(self.token, f"this {self.found()} has nothing to close", "remove it")
+            self.report.error(
+                self.token, f"this {self.found()} has nothing to close", remove(self.token)
+            )
         while self.at(*CLOSERS):
             self.skip()
 
@@ -107,4 +113,8 @@ class RecoveringCursor(Cursor):
             if before is self.token
             else "the indentation suggests a `)` before this"
         )
-        self.report.error(culprit, f"this `{culprit.text}` is never closed", notes=[(before, note)])
+        pieces = _CODE.finditer(self.report.source.text, culprit.start, before.start)
+        end = max(piece.end() for piece in pieces if piece[0][0] != "#")
+        line = self.report.position(Span(end, end))[0]
+        fix = Fix(f"add `)` at the end of line {line}", insert(end, ")"))
+        self.report.error(culprit, f"this `{culprit.text}` is never closed", fix, [(before, note)])

@@ -2,6 +2,7 @@
 
 import re
 
+from simplc.languages.fixes import Fix, insert
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import Token
 
@@ -34,12 +35,13 @@ def string_value(token: Token, report: Report) -> str:
             help = r"a character past U+FFFF takes two escapes, as in `\ud83d\ude00`"
             report.error(where, "this is half of a surrogate pair", help)
         elif match["letter"] == "u":
-            report.error(
-                where, r"`\u` needs four hexadecimal digits", r"a backslash is written `\\`"
-            )
+            fix = Fix(r"a backslash is written `\\`", insert(where.start, "\\"))
+            report.error(where, r"`\u` needs four hexadecimal digits", fix)
         else:
             help = r"the escapes are \b \t \n \f \r \s \" \' \\, octal \0 to \377, and \uXXXX"
-            report.error(where, f"unknown escape `{match[0]}`", help)
+            report.error(
+                where, f"unknown escape `{match[0]}`", Fix(help, insert(where.start, "\\"))
+            )
         return ""
 
     return _ESCAPE.sub(unescape, token.text[1:-1])

@@ -1,9 +1,21 @@
 """Words from other languages and from textbooks, and what to write in LOOP instead."""
 
+from simplc.languages.fixes import Fix, Help, replace
+from simplc.languages.scanning import Token
 from simplc.languages.wording import by_word
 
 CLOSING_WORDS = ("end", "od", "done", "endfor", "next")
 DEFINERS = ("proc", "procedure", "function", "func", "fn", "fun", "define")
+
+_OUR_WORDS = by_word(
+    {
+        "print printf puts echo write": "println",
+        "loop repeat": "for",
+        " ".join(DEFINERS): "def",
+        "clear clr zero reset": "stz",
+        "call": "",
+    }
+)
 
 FOREIGN_WORDS = by_word(
     {
@@ -20,3 +32,11 @@ FOREIGN_WORDS = by_word(
         "call": "to call a procedure, write just its name and its arguments",
     }
 )
+
+
+def advice_on(token: Token) -> Help:
+    """What to write for a word of another language, or "" if it is none."""
+    word = token.text.lower()
+    if word in _OUR_WORDS:
+        return Fix(FOREIGN_WORDS[word], replace(token, _OUR_WORDS[word]))
+    return FOREIGN_WORDS.get(word, "")

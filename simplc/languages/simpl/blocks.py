@@ -7,6 +7,12 @@ best evidence of which one is missing or is one too many.
 import re
 from abc import ABC, abstractmethod
 
+from simplc.languages.fixes import (
+    Edit,
+    Fix,
+    delete,
+    insert,
+)
 from simplc.languages.parsing import Unparsable
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import END_OF_FILE, INVALID, NAME, NEWLINE, Token
@@ -17,6 +23,7 @@ from simplc.languages.simpl.syntax import Block, Invalid, Statement
 
 BLOCK_OPENERS = (":", ";", "then", "do")  # in other languages
 
+_BLOCK_FORM = "a block goes between `{` and `}`, each on a line of its own"
 _BRACES = re.compile(f"{BLOCK_COMMENT_PATTERN}|#.*|{TEXT_PATTERN}|['\"].*|//.*|([{{}}])")
 
 
@@ -51,7 +58,11 @@ class BlockParser(ExpressionParser, ABC):
         if token.text in BLOCK_OPENERS:
             help = "leave it out, and put the block between `{` and `}`, each on its own line"
             self.report.error(self.advance(), f"SimpL has no `{token.text}` before a block", help)
-            return self.block(header, excused=True)
+            braced = self.block_follows()
+            block = self.block(header, excused=True)
+            edits = [] if braced else self._braces(header, token.end, block.statements)
+            self.report.advise(token, Fix(help, delete(token), *edits))
+            return block
         if not self.at(*LINE_END, "{", NAME, "return", "if", "while"):
             try:
                 self.end_line()
@@ -67,11 +78,28 @@ class BlockParser(ExpressionParser, ABC):
     def block(self, header: Token, excused: bool = False) -> Block:
         with self.nested:
             start, same_line = self.previous.end, not self.at(*LINE_END)
-            if self.next_line().kind != "{":
+            if (first := self.next_line()).kind != "{":
+                unopened = self._unopened
                 statements = self._braceless(header, same_line, excused)
+                edits = self._braces(header, start, statements)[: 1 + (unopened == self._unopened)]
+                if not excused:
+                    self.report.advise(first, Fix(_BLOCK_FORM, *edits))
             else:
                 statements = self._up_to_brace(header, self._brace(excused))
         return Block(start, self.token.start + 1, statements)
+
+    def _braces(self, header: Token, start: int, statements: list[Statement]) -> list[Edit]:
+        """Those for a block that has none, which has just been read."""
+        margin = " " * self._depth(header)
+        shares_line = "\n" not in self.report.text(Span(start, statements[0].start))
+        opening = insert(start, f"\n{margin}{{" + f"\n{margin}   " * shares_line)
+        return [opening, self._closing(header)]
+
+    def _closing(self, header: Token) -> Edit:
+        """A `}` after the last line that has been read."""
+        text = self.report.source.text
+        end = self.token.start if not self.at(END_OF_FILE) else len(text)
+        return insert(len(text[:end].rstrip()), f"\n{' ' * self._depth(header)}}}")
 
     def _up_to_brace(self, header: Token, opener: Token) -> list[Statement]:
         statements: list[Statement] = []
@@ -81,7 +109,8 @@ class BlockParser(ExpressionParser, ABC):
                 self._unclosed = max(self._unclosed - 1, 0)
                 where = "the end of the file" if token.kind == END_OF_FILE else "this line"
                 note = (opener, "the block starts here")
-                self.report.error(token, f"a `}}` is missing before {where}", notes=[note])
+                fix = Fix("add it, on a line of its own", self._closing(header))
+                self.report.error(token, f"a `}}` is missing before {where}", fix, [note])
                 return statements
             if token.kind != "}":
                 statements.append(self.statement())
@@ -101,8 +130,7 @@ class BlockParser(ExpressionParser, ABC):
 
     def _braceless(self, header: Token, same_line: bool, excused: bool) -> list[Statement]:
         if not excused:
-            help = "a block goes between `{` and `}`, each on a line of its own"
-            self.report.error(self.token, f"expected `{{`, found {self.found()}", help)
+            self.report.error(self.token, f"expected `{{`, found {self.found()}")
         outer = self._depth(header)
         if same_line and not self.at("}"):
             return [self.statement()]
@@ -126,13 +154,23 @@ class BlockParser(ExpressionParser, ABC):
             line = self.report.position(brace)[0]
             if line != self._crowded_line and not excused:
                 help = f"put a line break {'before' if follows else 'after'} it"
-                self.report.error(brace, f"`{brace.text}` must stand on its own line", help)
+                self.report.error(
+                    brace,
+                    f"`{brace.text}` must stand on its own line",
+                    Fix(help, *self._line_breaks(brace, follows)),
+                )
             self._crowded_line = line
         return brace
 
+    def _line_breaks(self, brace: Token, follows: bool) -> list[Edit]:
+        text, new_line = self.report.source.text, "\n" + " " * self._depth(brace)
+        before = [(len(text[: brace.start].rstrip()), brace.start, new_line)] * follows
+        return before + [(brace.end, self.token.start, new_line)] * (not self.at(*LINE_END))
+
     def _extra_brace(self) -> None:
         self._unopened = max(self._unopened - 1, 0)
-        self.report.error(self.advance(), "this `}` has no matching `{`", "delete it")
+        brace = self.advance()
+        self.report.error(brace, "this `}` has no matching `{`", Fix("delete it", delete(brace)))
 
     def _depth(self, where: Span) -> int:
         return self.report.indentation(where)

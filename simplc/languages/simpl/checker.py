@@ -1,5 +1,13 @@
 """Checks types and returns, once `resolver.py` and `inheritance.py` have settled the names."""
 
+from itertools import pairwise
+
+from simplc.languages.fixes import (
+    Fix,
+    Help,
+    insert,
+    write,
+)
 from simplc.languages.report import Note, Report, Span
 from simplc.languages.scanning import Token
 from simplc.languages.simpl import syntax
@@ -7,6 +15,7 @@ from simplc.languages.simpl.flow import Flows
 from simplc.languages.simpl.frames import Frame, Resolution
 from simplc.languages.simpl.inheritance import inherit
 from simplc.languages.simpl.lints import lint
+from simplc.languages.simpl.parser import parse
 from simplc.languages.simpl.resolver import resolve
 from simplc.languages.simpl.syntax import BUILTINS, Block, Expression, Function, Module, Name, Type
 from simplc.languages.wording import quote, wrong_count
@@ -17,6 +26,7 @@ _SIGNATURES = {  # the type of the operands, and of the result
     **dict.fromkeys(_COMPARISONS, (Type.NUMBER, Type.BOOLEAN)),
     **dict.fromkeys(("and", "or", "not"), (Type.BOOLEAN, Type.BOOLEAN)),
 }
+_STRUCTURE = ("(", ")", ",", "=", "Number", "if", "return")
 
 
 def check(module: Module, report: Report) -> Resolution:
@@ -25,7 +35,13 @@ def check(module: Module, report: Report) -> Resolution:
     _Checker(found, found.top, report).block(module.body)
     for function, frame in found.frames.items():
         _Checker(found, frame, report).function(function)
-    if not report.error_count:
+    if report.is_trial:
+        return found
+    if report.error_count:
+        from simplc.languages.repair import review
+
+        review(report, lambda trial: check(parse(trial), trial), _STRUCTURE)
+    else:
         lint(found, report)
     return found
 
@@ -56,18 +72,38 @@ class _Checker:
 
     def function(self, function: Function) -> None:
         self.block(function.body)
-        if function.result in (Type.VOID, Type.UNKNOWN) or function.params is None:
+        if function.result in (Type.VOID, Type.UNKNOWN):
             return
         if Flows(self._found, self._frame).of(function.body).completes:
-            last = function.body.statements[-1] if function.body.statements else None
-            help = "end it with a `return`"
-            if not _returned_value(function.body):
-                help += ", or make it `void`"
-            elif isinstance(last, syntax.If) and last.arms[-1].condition:
-                help = "the last `if` has no `else`: add one, or a `return` after it"
             name, result = quote(function.name.text), function.result.value
             message = f"{name} can reach its end without returning a {result}"
-            self._report.error(function.name, message, help)
+            self._report.error(function.name, message, self._missing_return(function))
+
+    def _missing_return(self, function: Function) -> Help:
+        last = function.body.statements[-1] if function.body.statements else None
+        type = Type.VOID
+        if isinstance(last, syntax.Call):
+            type = self._call(last)
+        elif isinstance(last, Name | syntax.Literal | syntax.Chain | syntax.Unary):
+            type = self._value(last)
+        if last and type is function.result:
+            edit = insert(self._report.line_start(last), "return ")
+            return Fix("write `return` before its last value", edit)
+        if (
+            isinstance(last, syntax.If)
+            and last.arms[-1].condition
+            and _returned_value(function.body)
+        ):
+            return "the last `if` has no `else`: add one, or a `return` after it"
+        calls = [site.call for site in self._frame.callers]
+        if _returned_value(function.body) or any(
+            self._report.line_start(c) < c.start for c in calls
+        ):
+            return "end it with a `return`"
+        return Fix(
+            "end it with a `return`, or make it `void`",
+            (function.start, function.name.start, "void "),
+        )
 
     def block(self, block: Block) -> None:
         for node in block.statements:
@@ -103,7 +139,7 @@ class _Checker:
         else:
             type = self._value(node.value) if node.value else Type.VOID
         if function is None:
-            help = "a program ends after its last line; put the rest under an `if`"
+            help: Help = "a program ends after its last line; put the rest under an `if`"
             self._report.error(node, "`return` is only allowed in a function", help)
             return
         name, wanted = quote(function.name.text), function.result
@@ -113,7 +149,8 @@ class _Checker:
             if type is Type.VOID:
                 help = "make the call on a line of its own, before a bare `return`"
             elif type is not Type.UNKNOWN:
-                help = f"write `{type.value}` in place of `{keyword}`"
+                edit = (function.start, function.start + len(keyword), type.value)
+                help = Fix(f"write `{type.value}` in place of `{keyword}`", edit)
             note = (function, f"`{keyword}` defines a function with no result")
             self._report.error(node.value, f"{name} cannot return a value", help, [note])
         elif _differ(wanted, type):
@@ -184,8 +221,12 @@ class _Checker:
             operands = [(left, type), (right, self._value(right))]
             if operator.kind in _COMPARISONS and left is not chain.first:
                 text = self._report.text
-                fix = f"{text(left)} and {text(chain.rest[0][1])} {operator.kind} {text(right)}"
-                self._report.error(operator, "comparisons cannot be chained", f"write {quote(fix)}")
+                edits = [
+                    insert(o.start, f"and {text(middle)} ")
+                    for (_, middle), (o, _) in pairwise(chain.rest)
+                ]
+                fix = write(chain, self._report.mended(chain, edits))
+                self._report.error(operator, "comparisons cannot be chained", fix)
                 return Type.BOOLEAN
             errors = self._report.error_count
             type = self._operation(operator, operands)
@@ -218,7 +259,7 @@ class _Checker:
                 return Type.UNKNOWN if result is Type.NUMBER else result
         return Type.UNKNOWN if symbol == "+" and Type.UNKNOWN in types else result
 
-    def _conversion(self, value: Span, type: Type, wanted: Type) -> str:
+    def _conversion(self, value: Span, type: Type, wanted: Type) -> Help:
         """How to get the wanted type from `value`, if there is an obvious way."""
         text, literal = self._report.text(value), isinstance(value, syntax.Literal)
         if wanted is Type.BOOLEAN and literal and type is Type.NUMBER:
@@ -227,11 +268,11 @@ class _Checker:
             return "the Booleans are `True` and `False`, without quotes"
         if wanted is Type.BOOLEAN:
             zero = "0" if type is Type.NUMBER else "''"
-            return f"compare it with something, as in {quote(f'{text} != {zero}')}"
+            return write(value, f"{text} != {zero}", "compare it with something, as in")
         if literal and wanted is Type.TEXT:
-            return "write " + quote(f"'{text}'")
+            return write(value, f"'{text}'")
         if literal and type is Type.TEXT and text[1:-1].replace(".", "", 1).isdigit():
-            return f"leave out the quotes: {quote(text[1:-1])}"
+            return write(value, text[1:-1], "leave out the quotes:")
         return ""
 
     def _origin(self, node: Span | None) -> list[Note]:

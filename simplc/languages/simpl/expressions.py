@@ -2,6 +2,12 @@
 
 from typing import NoReturn
 
+from simplc.languages.fixes import (
+    Fix,
+    Help,
+    delete,
+    insert,
+)
 from simplc.languages.scanning import NAME, NEWLINE
 from simplc.languages.simpl.lexer import KEYWORDS, NUMBER, TEXT, text_value
 from simplc.languages.simpl.recovery import ATOMS, LINE_END, RecoveringCursor
@@ -102,7 +108,11 @@ class ExpressionParser(RecoveringCursor):
 
     def _close(self, expected: str) -> None:
         if self.at(*LINE_END):
-            self.fail("a `)` is missing at the end of this line", "a statement takes one line")
+            fix = Fix(
+                "add it; a statement takes one line",
+                insert(self.previous.end, ")" * self.open_parentheses),
+            )
+            self.fail("a `)` is missing at the end of this line", fix)
         if not self.accept(")"):
             self.expected(expected)
         self.open_parentheses -= 1
@@ -110,9 +120,16 @@ class ExpressionParser(RecoveringCursor):
     def _missing_value(self) -> NoReturn:
         before = self.previous
         if self.at(*LINE_END):
-            self.fail(f"a value is missing after `{before.text}`", "a statement takes one line")
+            help: Help = "a statement takes one line"
+            if self.peek().kind != NEWLINE and self.report.indentation(
+                self.peek()
+            ) > self.report.indentation(before):
+                help = Fix("a statement takes one line", (before.end, self.peek().start, " "))
+            self.fail(f"a value is missing after `{before.text}`", help)
         if before.kind == NEWLINE and self.token.kind in _INFIX:
             self.expected("a statement", "a statement cannot go on from the line before")
         if self.at("Number", "Text", "Boolean") and self.open_parentheses:
             self.expected("a value", "types are written only in definitions; there are no casts")
-        self.expected("a value", "leave out the `+`" if self.at("+") else "")
+        self.expected(
+            "a value", Fix("leave out the `+`", delete(self.token)) if self.at("+") else ""
+        )

@@ -4,6 +4,13 @@ import math
 import re
 from collections.abc import Iterator
 
+from simplc.languages.fixes import (
+    Fix,
+    Help,
+    insert,
+    replace,
+    write,
+)
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import (
     CURLY_QUOTES,
@@ -15,6 +22,8 @@ from simplc.languages.scanning import (
     STRAY,
     Scanner,
     Token,
+    as_comment,
+    closing_quote,
     report_stray,
 )
 from simplc.languages.simpl import vocabulary
@@ -28,9 +37,11 @@ _WORDS = "if elif else while return and or not True False Number Text Boolean vo
 KEYWORDS = {word: word for word in _WORDS.split()} | {"Void": "void", "def": "void"}
 _OPERATORS = {"<=", ">=", "==", "!=", *"^*/+-<>=(){},"}
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r"} | {char: char for char in "'\"\\/"}
+_LINE_END = re.compile(r"[ \t;]*(?:[#\n]|//|\Z)")
 _ESCAPE = re.compile(r"\\(.)")
 
 TEXT_PATTERN = r"'(?:[^'\\\n]++|\\.)*+'"
+DIVISION = re.compile(r"// ?(?:[0-9.]+|\w+ ?[-+*<>=!])")
 _FENCE = f"(?m:^{SPACE}*+##{SPACE}*+$)"
 BLOCK_COMMENT_PATTERN = f"{_FENCE}(?s:.+?){_FENCE}"
 _SYMBOLS = sorted({*_OPERATORS, *vocabulary.OPERATORS, *vocabulary.SYMBOLS}, key=len, reverse=True)
@@ -78,7 +89,16 @@ def text_value(token: Token) -> str:
 
 
 def report_foreign(token: Token, report: Report) -> None:
-    report.error(token, f"SimpL has no `{token.text}`", vocabulary.SYMBOLS[token.text])
+    advice = vocabulary.SYMBOLS[token.text]
+    help: Help = advice
+    if token.text == ";":
+        ends_line = _LINE_END.match(report.source.text, token.end)
+        help = Fix(advice, replace(token, "" if ends_line else "\n"))
+    elif token.text == "?":
+        from simplc.languages.simpl.habits import for_choice
+
+        help = for_choice(token, advice, report)
+    report.error(token, f"SimpL has no `{'?:' if token.text == '?' else token.text}`", help)
 
 
 def format_tokens(report: Report) -> str:
@@ -98,28 +118,29 @@ def format_tokens(report: Report) -> str:
 def _foreign_symbol(token: Token, report: Report) -> str:
     ours = vocabulary.OPERATORS.get(token.text)
     if ours:
-        report.error(token, f"SimpL has no `{token.text}`", f"write `{ours}`")
+        report.error(token, f"SimpL has no `{token.text}`", write(token, ours))
     return ours or FOREIGN
 
 
 def _check_number(token: Token, report: Report) -> str:
     text = token.text
     if not re.fullmatch(r"[0-9]+(\.[0-9]+)?", text):
-        report.error(token, f"{quote(text)} is not a number in SimpL", _number_advice(text))
+        report.error(token, f"{quote(text)} is not a number in SimpL", _number_advice(token))
         return INVALID
     if math.isinf(float(text)):
         report.error(token, "this number is too large", "the largest is about 1.8 * 10 ^ 308")
     return NUMBER
 
 
-def _number_advice(text: str) -> str:
+def _number_advice(token: Token) -> Help:
+    text = token.text
     if parts := re.fullmatch(r"([0-9.]+)[eE]\+?(-?[0-9]+)", text):
-        return f"write {quote(f'{parts[1]} * 10 ^ {parts[2]}')}"
+        return write(token, f"({parts[1]} * 10 ^ {parts[2]})")
     if parts := re.fullmatch(r"([0-9_]*)(?:\.([0-9_]*))?[fFdL]?", text):
         plain = (parts[1] or "0") + (f".{parts[2]}" if parts[2] else "")
-        return f"write {quote(plain.replace('_', ''))}"
-    if re.match("0[xXbo][0-9a-fA-F]", text):
-        return "write it in decimal"
+        return write(token, plain.replace("_", ""))
+    if re.fullmatch("0[xX][0-9a-fA-F]{1,99}|0b[01]{1,99}|0o[0-7]{1,99}", text):
+        return write(token, str(int(text, 0)), "write it in decimal:")
     return "a name cannot start with a digit, and a product needs `*`"
 
 
@@ -128,7 +149,9 @@ def _check_escapes(token: Token, report: Report) -> None:
         if escape[1] not in _ESCAPES:
             where = Span(token.start + escape.start(), token.start + escape.end())
             help = r"write `\\` for a backslash; the other escapes are \' \" \/ \n \r \t"
-            report.error(where, f"unknown escape `{escape[0]}`", help)
+            report.error(
+                where, f"unknown escape `{escape[0]}`", Fix(help, insert(where.start, "\\"))
+            )
             return
 
 
@@ -141,21 +164,27 @@ def _report_comment(token: Token, report: Report) -> None:
         opener = re.split(r"(?<=\*)", token.text[:3])[0]
         help = "start a comment with `#`, or put it between two lines that hold only `##`"
         where = Span(token.start, token.start + len(opener))
-        report.error(where, f"SimpL has no `{opener}` comments", help)
+        report.error(
+            where, f"SimpL has no `{opener}` comments", Fix(help, as_comment(token, opener, report))
+        )
 
 
 def _misquoted(token: Token, report: Report) -> str:
     if token.kind == "slashes":
         help = "a comment starts with `#`, and division is `/`"
-        report.error(Span(token.start, token.start + 2), "SimpL has no `//`", help)
+        where = Span(token.start, token.start + 2)
+        fix = Fix(help, replace(where, "/" if DIVISION.match(token.text) else "#"))
+        report.error(where, "SimpL has no `//`", fix)
     elif token.text[0] in CURLY_QUOTES:
         where = Span(token.start, token.start + 1)
         help = "write a plain `'` at each end; word processors and web pages put these in"
-        report.error(where, f"`{token.text[0]}` is a typographic quote", help)
+        ends = [where, Span(token.end - 1, token.end)][: 1 + (token.kind == "foreign_text")]
+        fix = Fix(help, *(replace(end, "'") for end in ends))
+        report.error(where, f"`{token.text[0]}` is a typographic quote", fix)
     elif token.kind == "foreign_text":
         ours = "'" + re.sub(r"(?<!\\)'", r"\\'", token.text[1:-1]) + "'"
-        report.error(token, "text goes between single quotes", f"write {quote(ours)}")
+        report.error(token, "text goes between single quotes", write(token, ours))
     else:
         help = r"end it with `'` on the same line; a quote inside text is written `\'`"
-        report.error(token, "this text is never closed", help)
+        report.error(token, "this text is never closed", closing_quote(token, "'", help))
     return TEXT if token.kind == "foreign_text" else INVALID

@@ -80,8 +80,9 @@ class _Linter:
         help: Help = "use it as the condition of an `if`, or remove it"
         is_bare = node.start == node.first.start and len(node.rest) == 1
         if operator.kind == "==" and isinstance(node.first, Name) and is_bare:
-            text = self._report.mended(node, [replace(operator, "=")])
-            help = write(node, text, "to assign, write")
+            help = write(
+                node, self._report.mended(node, [replace(operator, "=")]), "to assign, write"
+            )
         self._report.warning(operator, "the result of this comparison is not used", help)
 
     def _warn_of_endless_loop(self, loop: syntax.While) -> None:

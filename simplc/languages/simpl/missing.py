@@ -1,15 +1,18 @@
 """The errors about variables that are not there, and guesses at why."""
 
+from simplc.languages.fixes import Fix, Help, first_that_works, insert, replace, respell
 from simplc.languages.report import MAX_SHOWN, Note, Report, Span
 from simplc.languages.simpl import vocabulary
+from simplc.languages.simpl.definitions import typed
 from simplc.languages.simpl.frames import Frame, Resolution, Site
 from simplc.languages.simpl.syntax import BUILTINS, Name
-from simplc.languages.wording import did_you_mean, listing, quote
+from simplc.languages.wording import listing, quote
 
 Need = tuple[Frame, str]
 Causes = dict[Need, Name | Site]
 """For each need, the use or the call that brings it about, on a shortest path to a use."""
 
+_OUR_WORDS = {"true": "True", "false": "False", "pass": ""}
 _MOST_SHOWN = 3  # of the missing variables, and of the calls that lead to each
 
 
@@ -31,16 +34,22 @@ class Explainer:
             return False
         if name not in self._found.declared and not assigns:
             if name in vocabulary.VARIABLES:
-                self._report.error(use, f"SimpL has no `{name}`", vocabulary.VARIABLES[name])
+                advice, ours = vocabulary.VARIABLES[name], _OUR_WORDS.get(name.lower())
+                fix = advice if ours is None else Fix(advice, replace(use, ours))
+                self._report.error(use, f"SimpL has no `{name}`", fix)
                 return False
             if name in self._functions or name in BUILTINS:
                 help = f"call it with parentheses: {quote(f'{name}(...)')}"
-                self._report.error(use, f"{quote(name)} is a function, not a variable", help)
+                self._report.error(
+                    use,
+                    f"{quote(name)} is a function, not a variable",
+                    Fix(help, insert(use.end, "()")),
+                )
                 return False
         if frame.function:
             return True
-        help, notes = self._whereabouts(frame, use, use.start)
-        self._report.error(use, f"unknown variable {quote(name)}", help, notes)
+        fix, notes = self._whereabouts(frame, use, use.start)
+        self._report.error(use, f"unknown variable {quote(name)}", fix, notes)
         if assigns:
             self._excused.add(name)  # it was probably meant as a declaration
         return False
@@ -49,7 +58,7 @@ class Explainer:
         names = [name for name in missing if (site.callee, name) not in self._explained]
         if not names:
             return
-        fixes, notes = [], []
+        fixes, notes = list[Help](), []
         for name in names[:_MOST_SHOWN]:
             frame, calls = site.callee, []
             while isinstance(cause := causes[frame, name], Site):
@@ -65,7 +74,10 @@ class Explainer:
             notes += [*calls[:_MOST_SHOWN], use, *whereabouts]
         what = f"the variable{'s' * (len(names) > 1)} {listing(names)}"
         message = f"this call of {quote(site.callee.name)} does not supply {what}"
-        help = "; ".join(dict.fromkeys(fixes))
+        advice = "; ".join(
+            dict.fromkeys(fix if isinstance(fix, str) else fix.help for fix in fixes)
+        )
+        help = fixes[0] if len(fixes) == 1 else advice
         self._report.error(site.call.name, message, help, list(dict.fromkeys(notes)))
 
     def warn_of_orphans(self, causes: Causes) -> None:
@@ -77,9 +89,9 @@ class Explainer:
         ]
         for frame, use in orphans[: MAX_SHOWN + 1] if not self._report.error_count else []:
             message = f"nothing declares {quote(use.text)}, so {quote(frame.name)} cannot be called"
-            self._report.warning(use, message, did_you_mean(use.text, frame.timelines))
+            self._report.warning(use, message, respell(use, use.text, frame.timelines))
 
-    def _whereabouts(self, frame: Frame, use: Name, offset: int) -> tuple[str, list[Note]]:
+    def _whereabouts(self, frame: Frame, use: Name, offset: int) -> tuple[Help, list[Note]]:
         """A fix, and a note on a variable of that name that the top level lacks at `offset`."""
         name, top = use.text, self._found.top
         places = self._found.declared.get(name, [])
@@ -90,17 +102,32 @@ class Explainer:
                 help = "declare it before that block, so that it lasts longer"
                 return help, [(earlier[-1], f"this {quote(name)} lasts to the end of its block")]
             if top.local(name, len(self._report.source.text)):
-                return "move the declaration up", [(own[-1], f"{quote(name)} is declared later")]
+                return self._moving_up(own[-1], offset), [
+                    (own[-1], f"{quote(name)} is declared later")
+                ]
         if places:
             owner, place = places[0]
             if owner is top:
                 return "", [(place, f"this {quote(name)} is declared later, in a block")]
             return "", [(place, f"this {quote(name)} lasts only while {quote(owner.name)} runs")]
         live = [other for other in frame.timelines if frame.local(other, use.start)]
-        help = did_you_mean(name, [*live, *top.timelines])
-        if not help and use in self._targets:
+        fix = respell(use, name, [*live, *top.timelines])
+        if use in self._targets:
             help = f"declare it by writing its type first, as in {quote(f'Number {name} = ...')}"
-        return help, []
+            declaring = typed(help, Span(use.start, use.start), space=" ")
+            fix = first_that_works(
+                [*([fix] if isinstance(fix, Fix) else []), declaring, *declaring.others]
+            )
+        return fix, []
+
+    def _moving_up(self, declared: Span, offset: int) -> Fix:
+        """To just above the statement of the top level that holds `offset`."""
+        text, statements = self._report.source.text, self._found.module.body.statements
+        node = next(each for each in statements if each.start <= declared.start < each.end)
+        above = [each.start for each in statements if each.start <= offset][-1]
+        line_end = found if (found := text.find("\n", node.end)) >= 0 else len(text)
+        moved = insert(above, f"{text[node.start : line_end]}\n")
+        return Fix("move the declaration up", moved, (node.start, line_end, ""))
 
     def _line(self, offset: int) -> int:
         return self._report.position(Span(offset, offset))[0]

@@ -1,13 +1,20 @@
 """SimpL's statements. A broken one keeps whatever the checker can still use."""
 
 import re
+from itertools import count
 
+from simplc.languages.fixes import (
+    Fix,
+    Help,
+    replace,
+    write,
+)
 from simplc.languages.parsing import Unparsable
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import NAME, Token
 from simplc.languages.simpl import vocabulary
 from simplc.languages.simpl.blocks import BLOCK_OPENERS
-from simplc.languages.simpl.definitions import FUNCTION_ADVICE, TYPES, DefinitionParser
+from simplc.languages.simpl.definitions import FUNCTION_ADVICE, TYPES, DefinitionParser, typed
 from simplc.languages.simpl.recovery import ATOMS, LINE_END
 from simplc.languages.simpl.syntax import (
     Arm,
@@ -26,6 +33,8 @@ from simplc.languages.wording import closest, quote
 _HEADS = ("if", "elif", "else", "while", "return", "not")
 _SPELLINGS_OF_ELSE = ("else", "elif", "elseif", "elsif", "elsf", "esle", "eles", "els", "elfi")
 _UPDATE = re.compile(r"\s*(?:([-+])\1\s*;?\s*$|([-+*/^])=\s*([^#;\n]*))", re.MULTILINE)
+_CODE = re.compile(r"""(?:'(?:[^'\\]|\\.)*'|"[^"]*"|[^#;])*""")
+_MODIFIERS = ("public", "private", "protected", "static", "final")
 _FOR_HEADER = re.compile(r"\s*\([^'#)]*;")
 
 
@@ -90,18 +99,30 @@ class _Parser(DefinitionParser):
         if not (spaced or loop_header or following.text == ":" or self.block_follows()):
             return
         if spaced and word.text in self.functions and not self._heads_a_block():
-            call = f"{word.text}({self._rest_of_line(word).strip()})"
-            self.fail("a call needs parentheses", f"write {quote(call)}")
+            rest = _CODE.findall(self._rest_of_line(word))[0].rstrip()
+            call = f"{word.text}({rest.strip()})"
+            self.fail(
+                "a call needs parentheses", write(Span(word.start, word.end + len(rest)), call)
+            )
         if word.text in vocabulary.STATEMENTS:
-            self.fail(f"SimpL has no `{word.text}`", vocabulary.STATEMENTS[word.text])
+            help: Help = vocabulary.STATEMENTS[word.text]
+            if word.text in _MODIFIERS:
+                last = next(n for n in count(1) if self.peek(n).text not in _MODIFIERS)
+                help = Fix(
+                    vocabulary.STATEMENTS[word.text], (word.start, self.peek(last).start, "")
+                )
+            self.fail(f"SimpL has no `{word.text}`", help)
         if word.text.lower() in vocabulary.DEFINITION_STARTS:
             return
         keyword = "elif" if word.text == "elseif" else closest(word.text, _HEADS)
         if keyword and (keyword in ("return", word.text.lower()) or self._heads_a_block()):
-            self.report.error(word, f"unknown keyword {quote(word.text)}", f"write `{keyword}`")
+            self.report.error(word, f"unknown keyword {quote(word.text)}", write(word, keyword))
             word.kind = keyword
         elif following.kind == "(" and self.peek(2).kind in (*TYPES, ")"):
-            self.fail(f"the function {quote(word.text)} has no result type", FUNCTION_ADVICE)
+            self.fail(
+                f"the function {quote(word.text)} has no result type",
+                typed(FUNCTION_ADVICE, Span(word.start, word.start), TYPES, " "),
+            )
 
     def _refuse_update(self) -> None:
         """`x += 1`, `x++` and their like."""
@@ -111,10 +132,11 @@ class _Parser(DefinitionParser):
             sign, amount = update[1] or update[2], (update[3] or "1").strip()
             amount = amount if re.fullmatch(r"[\w.]+", amount) else f"({amount})"
             where = Span(operator.start, operator.start + 2)
-            fix = quote(f"{name.text} = {name.text} {sign} {amount}")
+            whole = Span(name.start, name.end + len(update[0].rstrip().rstrip(";")))
+            fix = write(whole, f"{name.text} = {name.text} {sign} {amount}")
             self.advance()
             self.advance()
-            self.fail(f"SimpL has no `{self.report.text(where)}`", f"write {fix}", where)
+            self.fail(f"SimpL has no `{self.report.text(where)}`", fix, where)
 
     def _rest_of_line(self, token: Token) -> str:
         return self.report.source.text[token.end : token.end + 200].partition("\n")[0]
@@ -139,10 +161,14 @@ class _Parser(DefinitionParser):
         conditional = keyword.kind != "else"
         if not conditional and self.accept("if"):
             where = Span(keyword.start, self.previous.end)
-            self.report.error(where, "SimpL has no `else if`", "write `elif`")
+            self.report.error(where, "SimpL has no `else if`", write(where, "elif"))
             conditional = True
         elif not conditional and self.at(*ATOMS, "(", "not") and self.block_follows():
-            self.report.error(self.token, "`else` takes no condition", "write `elif` for `else`")
+            self.report.error(
+                self.token,
+                "`else` takes no condition",
+                Fix("write `elif` for `else`", replace(keyword, "elif")),
+            )
             conditional = True
         try:
             condition = self.expression() if conditional else None

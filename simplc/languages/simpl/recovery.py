@@ -5,11 +5,21 @@ from functools import cached_property
 from itertools import chain
 from typing import NoReturn
 
+from simplc.languages.fixes import (
+    Fix,
+    Help,
+    delete,
+    first_that_works,
+    insert,
+    replace,
+    write,
+)
 from simplc.languages.parsing import Cursor, Unparsable
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import END_OF_FILE, INVALID, NAME, NEWLINE, Token
 from simplc.languages.simpl import vocabulary
 from simplc.languages.simpl.lexer import (
+    DIVISION,
     FOREIGN,
     NUMBER,
     TEXT,
@@ -24,8 +34,8 @@ ATOMS = (NAME, NUMBER, TEXT, "True", "False")
 LINE_END = (NEWLINE, END_OF_FILE)
 
 _FUNCTION_HEADER = re.compile(r"\b(?:Number|Text|Boolean|[Vv]oid|def)[^\S\n]++(\w++) *+\(")
-_DIVISION = re.compile(r"// ?(?:[0-9.]+|\w+ ?[-+*<>=!])")
 _BLOCK_AHEAD = re.compile(rf"(?:[^\n{{}}#';]++|{TEXT_PATTERN})*+(?:#.*)?+\s*+\{{")
+_PRINTING = re.compile(r"System\.out\.print(?:ln)?\b|console\.log\b")
 _CONTINUATION = re.compile(r"(?:[^\n()]++|\([^\n()]*+\))*+(?:\)|(?<=,)\n)")
 
 
@@ -42,7 +52,7 @@ class RecoveringCursor(Cursor):
 
     def at_slashed_comment(self) -> bool:
         """Whether the current token is a `//` that was not meant as a division."""
-        return self.token.text.startswith("//") and not _DIVISION.match(self.token.text)
+        return self.token.text.startswith("//") and not DIVISION.match(self.token.text)
 
     def next_line(self) -> Token:
         """Pass any line ends."""
@@ -54,7 +64,7 @@ class RecoveringCursor(Cursor):
         """Whether a `{` comes on this line or starts the next."""
         return bool(_BLOCK_AHEAD.match(self.report.source.text, self.token.start))
 
-    def end_line(self, help: str = "") -> None:
+    def end_line(self, help: Help = "") -> None:
         """Make sure that nothing more is on the line, but for a brace, which says so itself."""
         if self.token.kind in (*LINE_END, "{", "}"):
             return
@@ -83,10 +93,10 @@ class RecoveringCursor(Cursor):
                 names.append(token.text)
         return names
 
-    def expected(self, what: str, help: str = "") -> NoReturn:
+    def expected(self, what: str, help: Help = "") -> NoReturn:
         self.fail(f"expected {what}, found {self.found()}", help or self._advice())
 
-    def fail(self, message: str, help: str = "", where: Span | None = None) -> NoReturn:
+    def fail(self, message: str, help: Help = "", where: Span | None = None) -> NoReturn:
         if where:
             self.report.error(where, message, help)
         elif self.at(FOREIGN):
@@ -106,27 +116,36 @@ class RecoveringCursor(Cursor):
     def _foreign_symbol(self) -> None:
         owner = self.previous.text
         if self.token.text == "." and owner in vocabulary.FUNCTIONS:
-            self.report.error(self.previous, f"SimpL has no `{owner}`", vocabulary.FUNCTIONS[owner])
+            help: Help = vocabulary.FUNCTIONS[owner]
+            if method := _PRINTING.match(self.report.source.text, self.previous.start):
+                ours = "print" if method[0].endswith("print") else "println"
+                help = Fix(vocabulary.FUNCTIONS[owner], (*method.span(), ours))
+            self.report.error(self.previous, f"SimpL has no `{owner}`", help)
         else:
             report_foreign(self.token, self.report)
 
-    def _advice(self) -> str:
+    def _advice(self) -> Help:
         """A fix for a token that cannot follow the previous one."""
         before, token = self.previous, self.token
         if token.kind == "=":
-            return "compare with `==`; an assignment is a statement, with a name on its left"
+            help = "compare with `==`; an assignment is a statement, with a name on its left"
+            return Fix(help, replace(token, "=="))
         if token.kind == ")" and not self.open_parentheses:
-            return "it has no matching `(`"
+            return Fix("it has no matching `(`", delete(token))
         if token.kind == NAME and token.text.lower() in ("and", "or"):
-            return f"write `{token.text.lower()}`"
+            return write(token, token.text.lower())
         if token.text == "is":
-            return "compare with `==`"
+            return write(token, "==", "compare with")
         if before.text in self.functions and token.kind in ATOMS:
-            return f"a call needs parentheses: {quote(f'{before.text}(...)')}"
+            help = f"a call needs parentheses: {quote(f'{before.text}(...)')}"
+            opening = (before.end, token.start, "(")
+            return first_that_works(
+                [Fix(help, opening), Fix(help, opening, insert(token.end, ")"))]
+            )
         if before.text == "f" and token.kind == TEXT:
             return "there are no f-strings; pass the pieces one by one: `println('x is ', x)`"
         if before.kind in (NUMBER, ")") and token.kind == "(":
-            return "a product needs `*`"
+            return Fix("a product needs `*`", insert(before.end, " * "))
         if token.kind in ATOMS and before.kind in (*ATOMS, ")"):
             between = "a comma" if self.open_parentheses else "a line break"
             return f"put {between} or an operator before {quote(token.text)}"

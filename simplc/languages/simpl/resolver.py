@@ -4,6 +4,7 @@ Functions are found by where they are written. A variable is either declared in 
 uses it or inherited from whichever function calls; `inheritance.py` follows those up.
 """
 
+from simplc.languages.fixes import Fix, insert, respell
 from simplc.languages.report import Report
 from simplc.languages.scopes import Scopes
 from simplc.languages.simpl import syntax, vocabulary
@@ -17,7 +18,7 @@ from simplc.languages.simpl.syntax import (
     Module,
     Name,
 )
-from simplc.languages.wording import did_you_mean, quote
+from simplc.languages.wording import quote
 
 
 def resolve(module: Module, report: Report) -> Resolution:
@@ -73,7 +74,9 @@ class _Resolver:
             self._report.error(
                 name,
                 f"{quote(name.text)} is declared twice in this block",
-                "leave out the type to assign to it" if node.value else "give it another name",
+                Fix("leave out the type to assign to it", (node.start, name.start, ""))
+                if node.value
+                else "give it another name",
                 [(first, "it is first declared here")],
             )
         frame.timelines.setdefault(name.text, []).append((node.end, variable))
@@ -128,19 +131,22 @@ class _Resolver:
 
     def report_unknown_functions(self) -> None:
         defined = {function.name.text: function.name for function in self.found.frames}
+        unknown: dict[str, Name] = {}
         for use in self._unknown_calls:
             name = use.text
-            if name in self.found.module.doubtful:
+            self._report.repeat_fix(unknown.get(name), use)
+            if name in self.found.module.doubtful or name in unknown:
                 continue
             if name in defined:
                 help = "a function is visible only in the block that defines it"
                 note = (defined[name], "it is defined here")
                 self._report.error(use, f"{quote(name)} cannot be called from here", help, [note])
             elif name in self.found.declared:
-                help = "a product needs `*`"
-                self._report.error(use, f"{quote(name)} is a variable, not a function", help)
+                product = Fix("a product needs `*`", insert(use.end, " * "))
+                self._report.error(use, f"{quote(name)} is a variable, not a function", product)
             else:
-                help = vocabulary.FUNCTIONS.get(name) or did_you_mean(
-                    name, [*defined, *BUILTINS, "return"]
+                fix = vocabulary.FUNCTIONS.get(name) or respell(
+                    use, name, [*defined, *BUILTINS, "return"]
                 )
-                self._report.error(use, f"unknown function {quote(name)}", help)
+                self._report.error(use, f"unknown function {quote(name)}", fix)
+                unknown[name] = use

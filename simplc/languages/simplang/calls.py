@@ -1,7 +1,9 @@
 """Parses parentheses and calls, including calls written as in other languages."""
 
+import re
 from abc import ABC, abstractmethod
 
+from simplc.languages.fixes import Edit, Fix, delete, insert, write
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import NAME, Token
 from simplc.languages.simplang import syntax
@@ -11,8 +13,9 @@ from simplc.languages.simplang.recovery import RecoveringCursor
 from simplc.languages.simplang.vocabulary import ELSE_IFS, resembles
 from simplc.languages.wording import quote
 
-_LONGEST_ARGUMENT = 30
-_MOST_ARGUMENTS = 20
+_PREFIX_FORM = re.compile(
+    r"\( *+(?:[-+*/]\s|[<=>]=?\s|(?:and|or|define|defun|defn)\s|(?:if|cond|let\*?)\s*+[(\[])"
+)
 _MOST_GUESSED = 1000  # a longer row of words is not a call, and is left to error recovery
 
 
@@ -31,11 +34,22 @@ class CallParser(RecoveringCursor, ABC):
         """What was most likely meant as one argument, though it has no parentheses."""
 
     def group(self) -> syntax.Expression:
+        if prefix_form := self.prefix_form():
+            return prefix_form
         opening = self._open()
         inner = self.enclosed(")")
         if self._close(opening):
             return syntax.Group(opening.start, self.previous.end, inner)
         return syntax.Invalid(opening.start, self.previous.end)
+
+    def prefix_form(self) -> syntax.Invalid | None:
+        """Reports and passes what is written as in Lisp, if that starts here."""
+        start = self.token.start
+        if not _PREFIX_FORM.match(self.report.source.text, start):
+            return None
+        from simplc.languages.simplang.habits import prefix_forms
+
+        return syntax.Invalid(start, self.previous.end) if prefix_forms.skip(self) else None
 
     def _open(self) -> Token:
         self.open_parentheses += 1
@@ -48,14 +62,19 @@ class CallParser(RecoveringCursor, ABC):
             return True
         if self.at_closer():
             note = (self.gap(), f"expected `)` before {self.found()}")
-            self.stumble(opening, "this `(` is never closed", note=note)
+            fix = Fix("add its `)`", insert(self.previous.end, ")"))
+            self.stumble(opening, "this `(` is never closed", fix, note)
         else:
             self.unexpected("an operator or `)`", help * self.at(NAME, INTEGER))
             self.accept(")")
         return False
 
     def skip_stray_parenthesis(self) -> None:
-        self.stumble(self.token, "this `)` has no `(` to close", "remove it, or add the `(`")
+        self.stumble(
+            self.token,
+            "this `)` has no `(` to close",
+            Fix("remove it, or add the `(`", delete(self.token)),
+        )
         line = self.report.position(self.skip())[0]
         while self._calls and self.report.position(self._calls[-1].callee)[0] == line:
             self._calls.pop().guessed = True
@@ -68,19 +87,21 @@ class CallParser(RecoveringCursor, ABC):
         callee = self.advance()
         call = syntax.Call(callee.start, callee.end, callee, [])
         self._calls.append(call)
-        first_bare = None
+        self.calls.append(call)
+        first_bare, edits = None, list[Edit]()
         while self.at("(") or self._at_bare_argument(call):
             if self.at("("):
-                self._argument(call)
+                self._argument(call, edits)
                 continue
             self.distrust_line(self.token)
             call.args.append(self.bare_argument(greedy=callee.kind == "recur"))
             first_bare = first_bare or call.args[-1]
+            edits += [insert(call.args[-1].start, "("), insert(self.previous.end, ")")]
             if self.at(",") and self.awaited[-1] != ")":
-                self.advance()
+                edits.append(delete(self.advance()))
         call.end = self.previous.end
         if first_bare:
-            self._report_call(call, first_bare, "every argument needs its own parentheses")
+            self._report_call(call, first_bare, "every argument needs its own parentheses", edits)
             call.guessed = True
         elif not call.args:
             help = "give each variable of the `loop` a new value: `recur (a) (b)`"
@@ -89,29 +110,41 @@ class CallParser(RecoveringCursor, ABC):
         return call
 
     # argument = "(" expression ")"
-    def _argument(self, call: syntax.Call) -> None:
+    def _argument(self, call: syntax.Call, edits: list[Edit]) -> None:
+        if prefix_form := self.prefix_form():
+            call.args.append(prefix_form)
+            return
         opening = self._open()
         args: list[syntax.Expression] = []
         if self.at(")"):
             message = f"{quote(call.callee.text)} needs an argument in these parentheses"
-            self.report.error(opening, message, "every function and `loop` takes at least one")
+            help = "every function and `loop` takes at least one"
+            self.report.error(
+                opening,
+                message,
+                Fix(help, insert(opening.end, "0"))
+                if self.arities.get(call.callee.text) == 0
+                else help,
+            )
         else:
             args.append(self.enclosed(")"))
         comma = self.token
-        while self.accept(",") and not self.at(")"):
+        while separator := self.accept(","):
+            edits.append((separator.start, self.token.start, "" if self.at(")") else ") ("))
+            if self.at(")"):
+                break
             args.append(self.enclosed(")"))
         if not (self._close(opening, "every argument needs its own parentheses") and args):
             args, call.guessed = [syntax.Invalid(opening.start, opening.start)], True
         call.args += args
         if comma.kind == ",":
-            self._report_call(call, comma, "arguments are not separated by commas")
+            self._report_call(call, comma, "arguments are not separated by commas", edits)
 
-    def _report_call(self, call: syntax.Call, where: Span, message: str) -> None:
-        words = [call.callee.text]
-        for arg in call.args[:_MOST_ARGUMENTS]:
-            fits = 0 < arg.end - arg.start <= _LONGEST_ARGUMENT
-            words.append(f"({self.report.text(arg)})" if fits else "(...)")
-        self.report.error(where, message, f"write {quote(' '.join(words))}")
+    def _report_call(self, call: syntax.Call, where: Span, message: str, edits: list[Edit]) -> None:
+        whole = Span(call.start, self.previous.end)
+        if self.report.source.text.startswith("(", call.callee.end):
+            edits = [insert(call.callee.end, " "), *edits]
+        self.report.error(where, message, write(whole, self.report.mended(whole, edits)))
 
     def _takes_bare_argument(self) -> bool:
         """Whether the current name is called with an argument that lacks its parentheses."""

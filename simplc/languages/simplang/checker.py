@@ -1,19 +1,29 @@
 """Checks names, the order of definitions, numbers of arguments, and where `recur` stands."""
 
-from simplc.languages.report import Report
+from simplc.languages.fixes import Edit, Fix, Help, insert, replace, respell
+from simplc.languages.report import Report, Span
 from simplc.languages.scanning import Token
 from simplc.languages.scopes import Scopes
 from simplc.languages.simplang import syntax
 from simplc.languages.simplang.lints import lint
-from simplc.languages.simplang.vocabulary import FOREIGN_WORDS
-from simplc.languages.wording import did_you_mean, listing, plural, quote, wrong_count
+from simplc.languages.simplang.ordering import Order
+from simplc.languages.simplang.parser import parse
+from simplc.languages.simplang.vocabulary import advice_on
+from simplc.languages.wording import listing, plural, quote, wrong_count
 
 _TAIL = ""
+_STRUCTURE = ("let", "and", "in", "if", "then", "else", "end", "loop", "(", ")", "=")
 
 
 def check(module: syntax.Module, report: Report) -> syntax.Module:
     _Checker(module, report).check()
-    if not report.error_count:
+    if report.is_trial:
+        return module
+    if report.error_count:
+        from simplc.languages.repair import review
+
+        review(report, lambda trial: check(parse(trial), trial), _STRUCTURE)
+    else:
         lint(module, report)
     return module
 
@@ -29,17 +39,24 @@ class _Checker:
         self._doubtful = set(module.skipped_names)  # functions about which nothing can be said
         self._variables = Scopes[Token]()
         self._loops: list[syntax.Let] = []
+        self._uncallable: dict[str, Span] = {}
+        self._lets: list[syntax.Let] = []
+        self._order = Order(self._all, report)
+        self._constants: dict[str, list[Edit]] = {}  # what the uses of each need, once it is called
 
     def check(self) -> None:
         for function in self._module.functions:
             self._define(function)
             self._function = function
             # One error for each wrong name in a function is enough.
-            self._excused, self._uncallable = set(function.skipped_names), set[str]()
+            self._excused = set(function.skipped_names)
+            self._misspelt: dict[str, Span] = {}
             with self._variables:
                 for param in function.params:
                     self._variables.bind(param.text, param)
                 self._expression(function.body, _TAIL)
+        for name, edits in self._constants.items():
+            self._report.extend_fix(self._all[name].name, edits)
 
     def _define(self, function: syntax.Function) -> None:
         name = function.name.text
@@ -92,7 +109,9 @@ class _Checker:
                 self._expression(binding.value, "the value of a binding")
                 self._variables.bind(binding.name.text, binding.name)
             if node.keyword.kind == "let":
+                self._lets.append(node)
                 self._expression(node.body, role)
+                self._lets.pop()
             else:
                 self._loops.append(node)
                 self._expression(node.body, _TAIL)
@@ -103,9 +122,14 @@ class _Checker:
             return
         if not self._loops:
             name = self._function.name.text
-            help = f"to call the function again, write its name: {quote(f'{name} (...)')}"
-            if self._module.is_expression:
-                help = "write `loop NAME = VALUE in ... recur (NEXT) ... end`"
+            help: Help = "write `loop NAME = VALUE in ... recur (NEXT) ... end`"
+            if len(node.args) == len(self._function.params):
+                advice = f"to call the function again, write its name: {quote(f'{name} (...)')}"
+                help = Fix(advice, replace(node.callee, name))
+            if self._lets and len(node.args) == len(self._lets[-1].bindings) and role == _TAIL:
+                help = Fix(
+                    "write `loop` for the `let` round it", replace(self._lets[-1].keyword, "loop")
+                )
             self._report.error(node.callee, "`recur` is not in the body of a `loop`", help)
             return
         loop = self._loops[-1]
@@ -130,7 +154,7 @@ class _Checker:
         if name in self._doubtful:
             return
         if name not in self._defined:
-            self._report_uncallable(node.callee)
+            self._report_uncallable(node)
             return
         function = self._defined[name]
         if len(node.args) != len(function.params) and not node.guessed:
@@ -141,37 +165,34 @@ class _Checker:
                 [(function.name, f"{quote(name)} is defined here")],
             )
 
-    def _report_uncallable(self, callee: Token) -> None:
-        name, report = callee.text, self._report
+    def _report_uncallable(self, call: syntax.Call) -> None:
+        callee, name, report = call.callee, call.callee.text, self._report
         if name in self._uncallable:
+            self._report.repeat_fix(self._uncallable[name], callee)
             return
-        self._uncallable.add(name)
-        rec = self._defined.get("rec")
+        self._uncallable[name] = callee
         if name in self._all:
-            report.error(
-                callee,
-                f"{quote(name)} is called before it is defined",
-                f"a function can call only itself and those above it, so move {quote(name)} up",
-                [(self._all[name].name, f"{quote(name)} is defined here, later in the file")],
-            )
-        elif rec and len(rec.params) > 1 and rec.params[0].text == name:
-            report.error(
-                rec.name, "SimpLang has no `let rec`", "drop `rec`: any function may call itself"
-            )
+            del self._uncallable[name]
+            self._order.report(self._function, call)
         elif name in self._variables:
+            del self._uncallable[name]
             help = f"to multiply, write {quote(f'{name} * (...)')}"
-            report.error(callee, f"{quote(name)} is a variable, not a function", help)
+            fix = Fix(help, insert(callee.end, " *")) if len(call.args) == 1 else help
+            report.error(callee, f"{quote(name)} is a variable, not a function", fix)
         else:
-            help = (
-                FOREIGN_WORDS.get(name.lower())
-                or did_you_mean(name, [*self._defined, *self._all, "recur"])
+            fix = (
+                advice_on(name, callee)
+                or respell(callee, name, [*self._defined, *self._all, "recur"])
                 or "SimpLang has no built-in functions; define it above this call"
             )
-            report.error(callee, f"unknown function {quote(name)}", help)
+            report.error(callee, f"unknown function {quote(name)}", fix)
 
     def _report_unknown(self, node: syntax.Variable) -> None:
         name = node.name
+        self._report.repeat_fix(self._misspelt.get(name), node)
         lacks_parameters = not (self._function.params or self._module.is_expression)
+        if name in self._all and not self._all[name].params:
+            self._constants.setdefault(name, []).append(insert(node.end, " (0)"))
         if name in self._excused or name in self._doubtful or lacks_parameters:
             return
         self._excused.add(name)
@@ -184,10 +205,11 @@ class _Checker:
             self._report.error(node, f"{quote(name)} is not in scope here", help, [note])
         else:
             visible = list(self._variables)
-            help = FOREIGN_WORDS.get(name.lower()) or did_you_mean(name, visible)
-            if visible and not help:
-                help = f"in scope here: {listing(visible)}"
-            self._report.error(node, f"unknown variable {quote(name)}", help)
+            fix = advice_on(name, node) or respell(node, name, visible)
+            if visible and not fix:
+                fix = f"in scope here: {listing(visible)}"
+            self._report.error(node, f"unknown variable {quote(name)}", fix)
+            self._misspelt[name] = node
 
 
 def _nearest_binder(function: syntax.Function, use: syntax.Variable) -> Token | None:

@@ -4,11 +4,15 @@ When an inner `end` is left out, each construct takes the `end` of the one aroun
 notices only at the outermost.
 """
 
+import re
 from dataclasses import dataclass
 
-from simplc.languages.report import Report
+from simplc.languages.fixes import Edit, Fix, insert
+from simplc.languages.report import Report, Span
 from simplc.languages.scanning import END_OF_FILE, Token
 from simplc.languages.wording import quote
+
+_LINE_END = re.compile(r"[ \t]*(?:\n|\Z)")
 
 
 @dataclass(eq=False, slots=True)
@@ -21,35 +25,48 @@ class Opener:
     blamed: bool = False
 
 
+def closing(opener: Span, last: Span, report: Report) -> Edit:
+    """Adds an `end` after `last`, on a line of its own if the construct takes several."""
+    text = report.source.text
+    if text.find("\n", opener.start, last.start) < 0 or not _LINE_END.match(text, last.end):
+        return insert(last.end, " end")
+    return insert(last.end, f"\n{' ' * report.indentation(opener)}end")
+
+
 class Ends:
     def __init__(self, report: Report) -> None:
         self._report = report
-        self._outdented: list[tuple[Opener, Token]] = []
+        self._outdented: list[tuple[Opener, Token, Token]] = []
+        self._edits: dict[Opener, list[Edit]] = {}
 
-    def note(self, opener: Opener, end: Token, following: Token) -> None:
-        """`end` starts a line, and has closed `opener`."""
+    def note(self, opener: Opener, last: Token, end: Token, following: Token) -> None:
+        """`end` starts the line after `last`, and has closed `opener`."""
         report = self._report
         if report.indentation(end) >= report.indentation(opener.token):
             return
         if following.kind != "end" or report.position(following)[0] > report.position(end)[0]:
-            self._outdented.append((opener, end))
+            self._outdented.append((opener, last, end))
 
-    def report_missing(self, opener: Opener, found: Token) -> None:
+    def report_missing(self, opener: Opener, last: Token, found: Token) -> None:
         """`opener` has come to `found` without an `end`."""
         indentation = self._report.indentation
         inside = [pair for pair in self._outdented if pair[0].token.start > opener.token.start]
         closed = set()  # the indentations for which an `end` was written
-        for suspect, end in [*inside, (opener, found)]:
+        for suspect, before, end in [*inside, (opener, last, found)]:
             if not suspect.blamed and indentation(suspect.token) not in closed:
-                self._blame(suspect, end)
+                self._blame(suspect, before, end)
                 return
             closed.add(indentation(end))
 
-    def _blame(self, opener: Opener, before: Token) -> None:
+    def _blame(self, opener: Opener, last: Token, before: Token) -> None:
         opener.blamed = True
         help = "every `if`, `let`, `loop` and function is closed by its own `end`"
         if opener.ladder:
             help = "`else if` starts a new `if`, so a ladder closes with one `end` for each `if`"
         place = "here" if before.kind == END_OF_FILE else f"before this {quote(before.text)}"
         message, note = f"{opener.title} is missing its `end`", (before, f"add `end` {place}")
-        self._report.error((opener.ladder or opener).token, message, help, [note])
+        culprit = opener.ladder or opener
+        edits = self._edits.setdefault(culprit, [])
+        edits.append(closing(opener.token, last, self._report))
+        self._report.error(culprit.token, message, notes=[note])
+        self._report.advise(culprit.token, Fix(help, *edits))

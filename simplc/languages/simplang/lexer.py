@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from simplc.ir.types import INT_MAX
+from simplc.languages.fixes import Fix
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import (
     CURLY_QUOTES,
@@ -77,7 +78,8 @@ def _join_foreign_names(tokens: Iterator[Token], report: Report) -> Iterator[Tok
             is_bound = binds and token.text not in KEYWORDS
             if is_bound and name not in joined and _REST_OF_HEADER.match(text, tail.end()):
                 help = "a name holds only letters, digits and `_`"
-                report.error(Span(token.start, tail.end()), f"{quote(name)} is not a name", help)
+                where = Span(token.start, tail.end())
+                report.error(where, f"{quote(name)} is not a name", _renaming(name, help, text))
                 joined.add(name)
             if name in joined:
                 token.end, token.text = tail.end(), name
@@ -87,6 +89,12 @@ def _join_foreign_names(tokens: Iterator[Token], report: Report) -> Iterator[Tok
         elif token.kind != NAME:
             binds = False
         yield token
+
+
+def _renaming(name: str, help: str, text: str) -> Fix:
+    plain = re.sub("[-']", "_", name).replace("?", "")
+    uses = re.finditer(rf"(?<![\w'-]){re.escape(name)}(?![\w?']|-[^\W\d])", text)
+    return Fix(f"{help}: write {quote(plain)}", *((*use.span(), plain) for use in uses))
 
 
 def _classify(tokens: Iterator[Token], report: Report) -> Iterator[Token]:

@@ -51,6 +51,13 @@ class _Linter:
     def run(self) -> None:
         self._cycles.append(_Cycle([self._bind_changing(name) for name in self._function.params]))
         self._visit(self._function.body)
+        name, params = self._function.name, self._cycles[0].variables
+        if name.text == "rec" and len(params) > 1 and not params[0].used:
+            message = (
+                f"this defines a function `rec`, with {quote(params[0].name.text)} as a parameter"
+            )
+            fix = Fix("drop `rec`: any function may call itself", delete(name))
+            self._report.warning(name, f"SimpLang has no `let rec`, so {message}", fix)
 
     def _bind_changing(self, name: Token) -> _Variable:
         variable = _Variable(name, 1 << min(self._changing, _BITS))

@@ -1,14 +1,22 @@
 """How the parser gets back on its feet, so that one mistake gives one error."""
 
+import re
+
+from simplc.languages.fixes import Edit, Fix, Help, insert, replace
 from simplc.languages.parsing import Cursor
 from simplc.languages.report import Note, Report, Span
 from simplc.languages.scanning import END_OF_FILE, INVALID, NAME, Token
-from simplc.languages.simplang.ends import Ends, Opener
+from simplc.languages.simplang.ends import Ends, Opener, closing
 from simplc.languages.simplang.lexer import INTEGER, KEYWORDS, tokenize
+from simplc.languages.simplang.syntax import Call
 from simplc.languages.simplang.vocabulary import DEFINERS, FOREIGN_SYMBOLS, resembles
 
 OPERAND_STARTS = frozenset([INTEGER, NAME, INVALID, "(", "!", "-", "if", "let", "loop", "recur"])
 
+_EQUATION = re.compile(
+    r"(?!(?:var|val|int|long|const|auto|return|else|then)\b)\w++"
+    r"(?: *+::|(?: ++(?!(?:in|and|then|else|end|let|loop)\b)\w++)++(?: *+=(?!=)|\s*+\|(?!\|)))"
+)
 _OWNERS = {"then": "`if`", "else": "`if`", "in": "`let` or `loop`", "and": "`let` or `loop`"}
 _CLOSERS = (*_OWNERS, "end", ")")
 
@@ -21,6 +29,8 @@ class RecoveringCursor(Cursor):
         # Names never decide how a correct program parses. They tell what a wrong one meant.
         self.arities: dict[str, int] = {}  # of the functions so far, and of `recur`
         self.skipped_functions: set[str] = set()
+        self.in_equations = False
+        """Whether a `|` may start a guard, or the next equation."""
         self.start_function()
 
     def start_function(self) -> None:
@@ -28,7 +38,8 @@ class RecoveringCursor(Cursor):
         self.skipped_names: set[str] = set()
         self.lost = False
         """Whether the function's structure is in doubt, so that counting its `end`s is no use."""
-        self._function_start = self.token
+        self.function_start = self.token
+        self.calls: list[Call] = []
         self._ends = Ends(self.report)
         self._quiet_at: Token | None = None
         self._quiet_line = 0
@@ -40,29 +51,55 @@ class RecoveringCursor(Cursor):
         """Whether a function starts here: `let f x` is never the start of an expression."""
         if self.at("let"):
             named = self.peek().kind == NAME or self.peek().text.isalpha()
+        elif self.at("and"):  # as ML joins functions
+            return self.starts_line() and self.at_header(1)
         else:
             named = self.token.text.lower() in DEFINERS and self.peek().kind == NAME
         if named and self.peek(2).kind in KEYWORDS:
             return self.peek(3).kind == "="
         return named and self.peek(2).kind in (NAME, INTEGER, "(")
 
+    def names_ahead(self, start: int = 0) -> int:
+        """How many names stand in a row, from the token at the distance `start`."""
+        end = start
+        while (self.peek(end) if end else self.token).kind == NAME:
+            end += 1
+        return end - start
+
+    def at_header(self, start: int = 0) -> bool:
+        """Whether a function's name, parameters and `=` come here."""
+        length = self.names_ahead(start)
+        return length > 1 and self.peek(start + length).kind == "="
+
+    def at_equation(self) -> bool:
+        """Whether the line starts as a definition does in Haskell."""
+        return self.at(NAME) and bool(_EQUATION.match(self.report.source.text, self.token.start))
+
     def at_next_function(self) -> bool:
         """Whether the current function cannot go on, since the file or another one starts here."""
         if self.at(END_OF_FILE):
             return True
         indentation = self.report.indentation
-        return self.at_definition() and indentation(self.token) <= indentation(self._function_start)
+        if self.in_equations and self.at("|"):
+            return True
+        starts = self.at_definition() or (self.starts_line() and self.at_equation())
+        return starts and indentation(self.token) <= indentation(self.function_start)
+
+    def closing(self, opener: Token) -> Edit:
+        return closing(opener, self.previous, self.report)
 
     def at_closer(self) -> bool:
         return self.at(*_CLOSERS) or self.at_next_function()
 
-    def complain(self, where: Span, message: str, help: str = "", note: Note | None = None) -> None:
+    def complain(
+        self, where: Span, message: str, help: Help = "", note: Note | None = None
+    ) -> None:
         """Report a syntax error, unless the parser has not moved since the last one."""
         if self.token is not self._quiet_at:
             self.report.error(where, message, help, [note] if note else [])
         self._quiet_at = self.token
 
-    def stumble(self, where: Span, message: str, help: str = "", note: Note | None = None) -> None:
+    def stumble(self, where: Span, message: str, help: Help = "", note: Note | None = None) -> None:
         """Like `complain`, where the repair is a guess. A wrong one must not be reported again."""
         if self.report.position(where)[0] != self._quiet_line:
             self.complain(where, message, help, note)
@@ -72,7 +109,7 @@ class RecoveringCursor(Cursor):
     def distrust_line(self, where: Span) -> None:
         self._quiet_line = self.report.position(where)[0]
 
-    def unexpected(self, wanted: str, help: str = "", note: Note | None = None) -> None:
+    def unexpected(self, wanted: str, help: Help = "", note: Note | None = None) -> None:
         """Report the current token, and skip to one that an open construct may be waiting for."""
         self.lost = True
         where = self.gap() if self.at_next_function() else self.token
@@ -105,9 +142,10 @@ class RecoveringCursor(Cursor):
         """Pass `kind`, which an expression is to follow."""
         if self.accept(kind) or (self.peek().kind != kind and self._accept_lookalike(kind)):
             return
-        if self.token.kind in OPERAND_STARTS and not self._has_ahead(kind):
+        if self.token.kind in OPERAND_STARTS and not self.has_ahead(kind):
             self.lost = True
-            self.stumble(self.gap(), f"expected `{kind}` before {self.found()}", help)
+            fix = Fix(help, insert(self.previous.end, f" {kind}"))
+            self.stumble(self.gap(), f"expected `{kind}` before {self.found()}", fix)
             return
         self.unexpected(f"`{kind}`", help)
         if not self.accept(kind):
@@ -117,11 +155,11 @@ class RecoveringCursor(Cursor):
         if not resembles(self.token, kind):
             return False
         message = f"expected `{kind}`, found {self.found()}"
-        self.complain(self.token, message, f"write `{kind}` here")
+        self.complain(self.token, message, Fix(f"write `{kind}` here", replace(self.token, kind)))
         self.advance()
         return True
 
-    def _has_ahead(self, kind: str) -> bool:
+    def has_ahead(self, kind: str) -> bool:
         """Whether `kind` comes soon, so that what is before it is surplus."""
         if self.starts_line():
             return False
@@ -137,7 +175,7 @@ class RecoveringCursor(Cursor):
             self.unexpected("`end`", help * is_operand, note)
         if self.at("end"):
             if self.starts_line():
-                self._ends.note(opener, self.token, self.peek())
+                self._ends.note(opener, self.previous, self.token, self.peek())
             self.advance()
         elif self._accept_lookalike("end") or self.lost:
             pass
@@ -147,7 +185,7 @@ class RecoveringCursor(Cursor):
             )
             self.abandon_function()
         else:
-            self._ends.report_missing(opener, self.token)
+            self._ends.report_missing(opener, self.previous, self.token)
 
     def _at_orphan(self) -> bool:
         """Whether the current token goes on with a construct that has not been opened."""

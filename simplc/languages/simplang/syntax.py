@@ -86,6 +86,8 @@ class Function:
     binders: list[Token]  # the names of all the bindings in the body
     skipped_names: set[str]  # those in text that could not be parsed, which may have bound them
     garbled: bool  # after a syntax error, it is not certain what is nested in what
+    span: Span = field(default_factory=lambda: Span(0, 0))  # from its `let` to its `end`
+    calls: list[Call] = field(default_factory=list)  # all in the body, and each `recur`
 
 
 @dataclass(eq=False, slots=True)

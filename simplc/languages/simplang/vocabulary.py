@@ -1,12 +1,14 @@
 """Words and symbols from other languages, and what to write in SimpLang instead."""
 
+from simplc.languages.fixes import Fix, Help, replace
+from simplc.languages.report import Span
 from simplc.languages.scanning import NAME, Token
 from simplc.languages.wording import by_word, closest
 
 IF_FORM = "write `if CONDITION then A else B end`"
 
-DEFINERS = ("let", "def", "fun", "fn", "func", "function", "define", "int")
-DECLARERS = ("var", "val", "int", "const")
+DEFINERS = ("let", "def", "fun", "fn", "func", "function", "define", "int", "long", "int64_t")
+DECLARERS = ("var", "val", "int", "long", "int64_t", "const", "auto")
 ELSE_IFS = ("elif", "elsif", "elseif")
 
 FOREIGN_WORDS = by_word(
@@ -21,6 +23,8 @@ FOREIGN_WORDS = by_word(
         "input read": "a program's inputs are the parameters of `main`",
     }
 )
+
+_OUR_WORDS = {"true": "1", "false": "0", "not": "!", "return": ""}
 
 FOREIGN_SYMBOLS = by_word(
     {
@@ -40,6 +44,14 @@ _STAND_INS = {
     "else": ("otherwise",),
     "end": ("endif", "endloop", "endlet", "fi", "done"),
 }
+
+
+def advice_on(word: str, where: Span) -> Help:
+    """What to write for a word of another language, or "" if it is none."""
+    word = word.lower()
+    if word in _OUR_WORDS:
+        return Fix(FOREIGN_WORDS[word], replace(where, _OUR_WORDS[word]))
+    return FOREIGN_WORDS.get(word, "")
 
 
 def resembles(token: Token, kind: str) -> bool:
