@@ -70,7 +70,7 @@ def slips(language: Language, folders: list[Path], seed: int) -> Iterator[tuple[
         other, at = chance.choice(tokens)[0], chance.randrange(len(word))
         if kind == "swap" and index + 1 < len(tokens):
             after = tokens[index + 1]
-            word, end = f"{after[0]}{text[end : after.start()] or ' '}{word}", after.end()
+            word, end = f" {after[0]}{text[end : after.start()] or ' '}{word} ", after.end()
         elif kind == "misspell" and word.isidentifier():
             typed = chance.choice([word[at] * 2, chance.choice("aeinst"), word[at].upper()])
             swapped = word[:at] + word[at : at + 2][::-1] + word[at + 2 :]

@@ -101,7 +101,7 @@ def test_meaning(text, output):
         ("1 < 2 | { | } | else | { | print(-'') | }", [2, 6]),
         ("Number x | Number f(Number n) | { | return n | } | x f(x - 1)", [6]),
         ("Number im | im 2 * im | print(im)", [2]),
-        ("x = 1 | x = x + 1 | print(y) | print(y)", [1, 3, 4]),
+        ("x = 1 | x = x + 1 | print(y) | print(y)", [1, 3]),
         # Every path counts, through recursion too, and a variable is not live in its own value.
         ("void f() | { | g() | } | void g() | { | f() | print(x) | } | f() | g()", [10, 11]),
         ("Number f() | { | return x | } | Number x = f() | f()", [5]),

@@ -21,6 +21,8 @@ _BUDGET = 150_000  # characters, which all the trials together may read
 _COST_OF_TRIAL = 100
 _LONGEST_WORD = 3
 _MOST_FROM_ONE_SLIP = 12
+_MOST_ROUNDS = 8
+_PLACEHOLDERS = ("0", "+")  # they show that a value or an operator is missing, but not which
 _PIECE = re.compile(r"""#.*|"(?:\\.|[^"\n])*"|'(?:\\.|[^'\n])*'|[\w.]+|[=!<>]=|&&|\|\||\S""")
 _NEARBY = (0, -1, 1, -2, 2, -3)  # tokens from the error, the likeliest first
 
@@ -62,121 +64,152 @@ class _Review:
         self._words = words
         self._text = report.source.text
         self._trials_left = _BUDGET // (len(self._text) + _COST_OF_TRIAL)
-        self._errors = set(report.fixes)
+        self._errors = frozenset(report.fixes)
 
     def run(self) -> None:
+        if not self._trials_left:
+            return
         fixes = self._report.fixes
+        self._tokens = [each for each in _PIECE.finditer(self._text) if each[0][0] != "#"]
+        if len(fixes) <= _MOST_FROM_ONE_SLIP:
+            for typo in filter(self._compiles, self._typos()):
+                self._blame(typo, is_sure=True)
+                return
         works = {at for at in sorted(fixes) if at in fixes and self._try_advice(at)}
         first = min(fixes)
         # Advice in words stands, unless it leaves other errors to be explained.
         is_settled = first in works or (fixes[first].help and not fixes[first].edits)
         if len(fixes) > _MOST_FROM_ONE_SLIP or (len(fixes) == 1 and is_settled):
             return
-        if self._trials_left > 0:
-            self._search(sorted(fixes))
+        is_dead_end = len(fixes) == 1 and not self._leads_on(fixes[first].edits)
+        found = filter(self._compiles, self._guesses())
+        if guess := next(found, None):
+            is_alone = all(self._outcome(other) == self._outcome(guess) for other in found)
+            self._blame(guess, is_sure=is_alone and self._trials_left > 0)
+        elif is_dead_end:
+            fixes[first] = Fix(fixes[first].help)
 
     def _try_advice(self, at: int) -> bool:
-        """Keeps the proposal that does most good. Returns whether any does."""
+        """Keeps the first proposal that works. Returns whether any does."""
         fixes, proposed = self._report.fixes, self._report.fixes[at]
         for fix in [proposed, *proposed.others] if proposed.edits else []:
-            if (cured := self._cured_by(fix.edits, at)) is not None:
+            if (left := self._left_after(fix.edits, self._errors - {at})) is not None:
                 fixes[at] = fix
-                for other in cured - {at}:
+                for other in self._errors - left - {at}:
                     # A rewrite also mends the habits within it, which are still worth knowing of.
                     if not any(_rewrites(edit, other) for edit in fix.edits):
                         self._report.withdraw(other)
                 return True
         return False
 
-    def _search(self, errors: list[int]) -> None:
-        """Look for one slip that explains them all."""
-        self._tokens = [each for each in _PIECE.finditer(self._text) if each[0][0] != "#"]
-        self._errors = set()
-        places = [bisect_right(self._tokens, at, key=lambda token: token.end()) for at in errors]
-        edit = next(filter(self._compiles, self._typos(places)), None)
-        is_sure = edit is not None
-        if not edit:
-            found = filter(self._compiles, self._guesses(places[:2]))
-            if not (edit := next(found, None)):
-                return
-            is_sure = all(self._outcome(other) == self._outcome(edit) for other in found)
-        # The error that is nearest to the slip says most about it.
-        kept = min(errors, key=lambda at: (self._lines_between(at, edit[0]), at))
-        for at in errors:
-            if at != kept:
-                self._report.withdraw(at)
-        if is_sure or self._report.fixes[kept].edits:
-            self._report.fixes[kept] = self._advice(edit)
-
-    def _lines_between(self, *offsets: int) -> int:
-        return self._text.count("\n", min(offsets), max(offsets))
+    def _blame(self, edit: Edit, is_sure: bool) -> None:
+        """One slip, which `edit` undoes, explains all the errors. Keep the nearest to it."""
+        fixes = self._report.fixes
+        kept = min(fixes, key=lambda at: (self._text.count("\n", *sorted([at, edit[0]])), at))
+        for at in fixes.keys() - {kept}:
+            self._report.withdraw(at)
+        if self._outcome(*fixes[kept].edits) == self._outcome(edit):
+            return
+        if (is_sure or fixes[kept].edits) and edit[2].strip() not in _PLACEHOLDERS:
+            fixes[kept] = self._advice(edit)
+        elif fixes[kept].edits:
+            fixes[kept] = Fix("")
 
     def _compiles(self, edit: Edit) -> bool:
-        return self._cured_by([edit], -1) is not None
+        return self._left_after([edit], frozenset()) is not None
 
-    def _outcome(self, edit: Edit) -> list[str]:
-        return _PIECE.findall(spliced(self._text, tidied(self._text, [edit])))
+    def _outcome(self, *edits: Edit) -> list[str]:
+        return _PIECE.findall(spliced(self._text, tidied(self._text, edits)))
 
-    def _cured_by(self, edits: list[Edit], at: int) -> set[int] | None:
-        """The errors that `edits` do away with, if `at` is among them and no new one comes."""
+    def _left_after(self, edits: list[Edit], allowed: frozenset[int]) -> set[int] | None:
+        """The errors that are left after `edits`, or None if one is not among `allowed`."""
+        edits, left = list(tidied(self._text, edits)), set[int]()
+        ends, shifts = [], [0]
+        for start, end, new in edits:
+            shifts.append(shifts[-1] + len(new) - (end - start))
+            ends.append(end + shifts[-1])
+
+        def allows(offset: int) -> bool:
+            index = bisect_right(ends, offset)
+            if index < len(ends) and offset >= ends[index] - len(edits[index][2]):
+                # It is in new text, which may have been copied with a mistake that is known.
+                known = {each for each in allowed if _rewrites(edits[index], each)}
+            else:
+                known = {offset - shifts[index]} & allowed
+            left.update(known)
+            return bool(known)
+
+        return left if self._trial(spliced(self._text, edits), allows) else None
+
+    def _leads_on(self, edits: list[Edit]) -> bool:
+        """Whether the errors that `edits` uncover have edits too, and so on until it compiles."""
+        text = self._text
+        for _ in range(_MOST_ROUNDS):
+            if not edits or self._trials_left <= 0:
+                return bool(edits)
+            text = spliced(text, tidied(text, edits))
+            if not (trial := self._trial(text, lambda offset: True)) or not trial.fixes:
+                return trial is not None
+            edits = next((fix.edits for _, fix in sorted(trial.fixes.items()) if fix.edits), [])
+        return True
+
+    def _trial(self, text: str, allows: Callable[[int], bool]) -> Report | None:
         if self._trials_left <= 0:
             return None
         self._trials_left -= 1
-        edits, left = list(tidied(self._text, edits)), set[int]()
-        ends, shift = [], 0
-        for start, end, new in edits:
-            shift += len(new) - (end - start)
-            ends.append((end + shift, shift, len(new)))
-
-        def allows(offset: int) -> bool:
-            index = bisect_right(ends, (offset, float("inf")))
-            before = offset - (ends[index - 1][1] if index else 0)
-            if index < len(ends) and offset >= ends[index][0] - ends[index][2]:
-                # In new text, which may have been copied with a mistake that is known.
-                start, end, _ = edits[index]
-                known = {each for each in self._errors if start <= each < end} - {at}
-                left.update(known)
-                return bool(known) and end - start > _LONGEST_WORD
-            left.add(before)
-            return before != at and before in self._errors
-
         try:
-            self._diagnose(_Trial(Source("", spliced(self._text, edits)), allows))
+            self._diagnose(trial := _Trial(Source("", text), allows))
         except (_Worse, CompileError):
             return None
-        return self._errors - left
+        return trial
 
-    def _near(self, places: list[int]) -> list[int]:
-        nearby = (place + step for step in _NEARBY for place in places)
+    def _places(self) -> list[int]:
+        """The tokens at the first error, where its advice would make a change, and at the next."""
+        first, *others = sorted(self._report.fixes)
+        offsets = [first, *(edit[0] for edit in self._report.fixes[first].edits[:1]), *others[:1]]
+        places = (bisect_right(self._tokens, at, key=lambda token: token.end()) for at in offsets)
+        return list(dict.fromkeys(places))
+
+    def _near(self, places: list[int], reach: int = len(_NEARBY)) -> list[int]:
+        nearby = (place + step for step in _NEARBY[:reach] for place in places)
         return [index for index in dict.fromkeys(nearby) if 0 <= index < len(self._tokens)]
 
-    def _typos(self, places: list[int]) -> Iterator[Edit]:
-        """A token that is doubled, or misspelt either here or where it is defined."""
-        tokens = self._tokens
-        counts = Counter(token[0] for token in tokens if token[0].isidentifier())
-        for index in self._near(places[:2]):
+    def _typos(self) -> Iterator[Edit]:
+        """A word that is doubled, or a name that is misspelt where it is defined."""
+        tokens, places = self._tokens, self._places()
+        for index in self._near(places, 2):
             token, following = tokens[index], tokens[index + 1 : index + 2]
-            if following and following[0][0] == token[0]:
+            is_doubled = (
+                following and following[0][0] == token[0] != "end" and token[0].isidentifier()
+            )
+            if is_doubled and "\n" not in self._text[token.end() : following[0].start()]:
                 yield token.end(), following[0].end(), ""
-            others = [name for name in (*self._words, *counts) if name != token[0]]
-            if counts[token[0]] == 1 and (meant := closest(token[0], others)):
-                yield *token.span(), meant
-        for name in dict.fromkeys(tokens[i][0] for i in places[:2] if i < len(tokens)):
-            for token in tokens if name in counts else []:
-                if counts[token[0]] == 1 and token[0] != name and closest(token[0], [name]):
+        counts = Counter(token[0] for token in tokens if token[0].isidentifier())
+        for name in dict.fromkeys(tokens[index][0] for index in self._near(places, 1)):
+            for token in tokens if counts[name] > 1 and name not in self._words else []:
+                if counts[token[0]] == 1 and closest(token[0], [name]):
                     yield *token.span(), name
 
-    def _guesses(self, places: list[int]) -> Iterator[Edit]:
+    def _guesses(self) -> Iterator[Edit]:
         """Any edits of one token, the likeliest slips first."""
-        tokens, near = self._tokens, self._near(places[:1])
-        near += [index for index in self._near(places[1:])[:3] if index not in near]
+        tokens, places, words = self._tokens, self._places(), [*self._words, *_PLACEHOLDERS]
+        near, nearest = self._near(places), self._near(places, 2)
+        names = dict.fromkeys([*words, *(token[0] for token in tokens if token[0].isidentifier())])
+        likely: list[Edit] = []
+        for index in near:
+            token = tokens[index]
+            if index and tokens[index - 1][0] == token[0]:
+                likely.append((*token.span(), ""))
+            if meant := closest(token[0], (name for name in names if name != token[0])):
+                likely.append((*token.span(), meant))
         edits = chain(
-            (self._swap(tokens[i], tokens[i + 1]) for i in near if i + 1 < len(tokens)),
-            (self._insertion(i, word) for i in near[:3] for word in self._words),
+            likely,
+            (self._swap(tokens[i], tokens[i + 1]) for i in nearest if i + 1 < len(tokens)),
+            (self._insertion(i, word) for i in nearest for word in words),
             ((*tokens[i].span(), "") for i in near),
-            ((*tokens[i].span(), word) for i in near[:3] for word in self._words),
-            (self._insertion(i, word) for i in near[3:] for word in self._words),
-            ((*tokens[i].span(), word) for i in near[3:] for word in self._words),
+            ((*tokens[i].span(), word) for i in nearest for word in words),
+            (self._swap(tokens[i], tokens[i + 1]) for i in near if i + 1 < len(tokens)),
+            (self._insertion(i, word) for i in near for word in words),
         )
         return (edit for edit in dict.fromkeys(edits) if self._text[edit[0] : edit[1]] != edit[2])
 

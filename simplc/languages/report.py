@@ -16,6 +16,7 @@ MAX_SHOWN = 50
 """How many errors are shown, and likewise how many warnings."""
 
 _EXCERPT_WIDTH = 100
+_MOST_NOTES = 4
 _MARGIN = re.compile(r"[^\S\n]+")
 
 
@@ -85,6 +86,11 @@ class Report:
             start, end, text = fix.edits[0]
             if (start, end) == (first.start, first.end):
                 fix.edits.append((again.start, again.end, text))
+
+    def add_note(self, where: Span, note: Note) -> None:
+        """Point to one more place that has the error at `where`, up to a few."""
+        if (error := self._errors.get(where.start)) and len(error.notes) < _MOST_NOTES:
+            error.notes += (self._diagnose("note", *note),)
 
     def withdraw(self, start: int) -> None:
         """Take back an error that turns out to follow from another."""

@@ -8,6 +8,7 @@ from simplc.languages.loop.lints import lint
 from simplc.languages.loop.parser import parse
 from simplc.languages.loop.vocabulary import CLOSING_WORDS, advice_on
 from simplc.languages.report import Report, Span
+from simplc.languages.scanning import NAME
 from simplc.languages.wording import quote, wrong_count
 
 _STRUCTURE = ("(", ")", ";", "for", "def", "inc", "println")
@@ -26,12 +27,21 @@ def check(module: syntax.Module, report: Report) -> syntax.Module:
     return module
 
 
+def _forgotten_parameter(procedure: syntax.Procedure) -> str:
+    """The variable that a procedure uses besides its parameters, if there is only one."""
+    names = {each.name for each in syntax.mentions(procedure.body)}
+    names -= {param.name for param in procedure.params}
+    return names.pop() if len(names) == 1 else ""
+
+
 class _Checker:
     def __init__(self, module: syntax.Module, report: Report) -> None:
         self._module = module
         self._report = report
         self._procedures: dict[str, syntax.Procedure] = {}
         self._excused = set(module.doubtful)  # procedures of which no more need be said
+        self._miscounted: dict[tuple[str, int], Span] = {}
+        self._nameless = sum(each.name.kind != NAME for each in module.procedures)
         self._unknown: dict[str, Span] = {}
 
     def check(self) -> None:
@@ -98,6 +108,10 @@ class _Checker:
         wanted, given = len(procedure.params), len(call.args)
         if given == wanted or call.guessed:
             return
+        if first := self._miscounted.get((name, given)):
+            self._report.add_note(first, (call.callee, "so is this call"))
+            return
+        self._miscounted[name, given] = call.callee
         usage = " ".join([name, *(param.name for param in procedure.params)])
         help: Help = f"call it as {quote(usage)}"
         surplus = call.args[wanted] if given > wanted else None
@@ -106,6 +120,11 @@ class _Checker:
             help = Fix(
                 advice, insert(call.args[wanted - 1].end if wanted else call.callee.end, ";")
             )
+        elif given == wanted + 1 and (forgotten := _forgotten_parameter(procedure)):
+            edit = insert(
+                max(each.end for each in (procedure.name, *procedure.params)), f" {forgotten}"
+            )
+            help = Fix(f"{help}, or add {quote(forgotten)} to its parameters", edit)
         self._report.error(
             call.callee,
             wrong_count(name, wanted, given),
@@ -117,6 +136,9 @@ class _Checker:
         name = call.callee.text
         self._excused.add(name)
         self._unknown[name] = call.callee
+        if self._nameless:
+            self._nameless -= 1  # most likely it is the procedure whose name could not be read
+            return
         if name.lower() in CLOSING_WORDS and self._report.error_count:
             return  # most likely it closes a loop that has been reported
         help = (

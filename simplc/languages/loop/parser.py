@@ -76,7 +76,11 @@ class _Parser(RecoveringCursor):
             while not self.at(NEWLINE, END_OF_FILE):
                 self.skip()
             raise Unparsable
-        if kind == "(" and (self.peek().kind in KEYWORDS or self.peek().text in self._defined):
+        if (
+            kind == "("
+            and self.previous.kind in ("start of file", NEWLINE)
+            and (self.peek().kind in KEYWORDS or self.peek().text in self._defined)
+        ):
             return self._prefix_form()
         help = "a statement starts with `stz`, `inc`, `for`, `def`, `println` or a procedure's name"
         raise self.unexpected("a statement", help)
@@ -214,6 +218,8 @@ class _Parser(RecoveringCursor):
             return procedure
         else:
             self.unexpected("a parameter, or `(` and a body", _DEF_FORM)
+        if self.at(")") and self.peek().kind in (NAME, "("):
+            self.skip()
         self.doubtful.add(procedure.name.text)
         procedure.body = self._body_after_error(_DEF_FORM)
         return procedure

@@ -23,6 +23,7 @@ class RecoveringCursor(Cursor):
         """Procedures whose definitions could not be made out."""
         self.missing_openers = 0
         self._swallowed_closer = False  # a string that is not closed took a `)` with it
+        self._has_stumbled_on_bracket = False  # so it is no use counting them
         self._indented: set[Token] = set()
         self._outdented: dict[Token, Token] = {}
 
@@ -35,6 +36,7 @@ class RecoveringCursor(Cursor):
             help = "there are no negative numbers, and no operators"
         elif token.text[:1] in tuple("-+*/%^=<>!&|"):
             help = "LOOP has no operators; build them as procedures, from `stz`, `inc` and `for`"
+        self._has_stumbled_on_bracket |= token.kind in ("(", ")")
         if token.kind != INVALID:
             self.report.error(token, f"expected {wanted}, found {self.found()}", help)
         return Unparsable()
@@ -46,7 +48,7 @@ class RecoveringCursor(Cursor):
     def skip_stray_closers(self) -> None:
         if self.missing_openers:
             self.missing_openers -= 1
-        else:
+        elif not self._has_stumbled_on_bracket:
             self.report.error(
                 self.token, f"this {self.found()} has nothing to close", remove(self.token)
             )
@@ -102,7 +104,7 @@ class RecoveringCursor(Cursor):
 
     def report_unclosed(self, opening: Token) -> None:
         """The file ends within `opening`, perhaps because an inner `(` took its `)`."""
-        if self._swallowed_closer:
+        if self._swallowed_closer or self._has_stumbled_on_bracket:
             return
         culprit = next(
             (inner for inner in self._outdented if inner.start >= opening.start), opening

@@ -1,5 +1,6 @@
 """The part of the parser that reads types, and the definitions of variables and functions."""
 
+import re
 from collections.abc import Sequence
 from itertools import islice, product
 
@@ -34,6 +35,7 @@ from simplc.languages.wording import closest, listing, quote
 TYPES = ("Number", "Text", "Boolean", "void")
 _TYPE_ADVICE = "the types are `Number`, `Text` and `Boolean`"
 _MOST_GUESSES = 27
+_GLUED = re.compile(r"(.+)(?:Number|Text|Boolean)")
 FUNCTION_ADVICE = "start with the result type, or with `void`: `Number twice(Number x)`"
 
 
@@ -89,8 +91,12 @@ class DefinitionParser(BlockParser):
         type = self._type()
         if self.at("=", "(", *LINE_END):
             self.unnamed.append(self.token)
-            self.expected(f"a name after `{first.text}`")
+            self.fail(f"expected a name after `{first.text}`, found {self.found()}")
+        if not self.at(NAME):
+            self.unnamed.append(self.peek())
         name = self.name()
+        if self.at(NAME) and self.block_follows() and (glued := _GLUED.fullmatch(name.text)):
+            self.doubtful.add(glued[1])  # its `(` is missing
         if self.at("(") or (type is Type.VOID and self.block_follows()):
             return self._function(first, type, name)
         value: Expression | Assignment | None = None

@@ -23,7 +23,8 @@ class Explainer:
         self._functions = {function.name.text for function in found.frames}
         self._excused = set(found.module.doubtful)
         self._targets: set[Name] = set()
-        self._explained: set[Need] = set()
+        self._unknown: dict[str, Name] = {}  # the top level's first use of each
+        self._undeclared: set[str] = set()
 
     def may_be_inherited(self, frame: Frame, use: Name, assigns: bool) -> bool:
         """Whether a caller could supply it. If not, the use itself is reported."""
@@ -48,14 +49,23 @@ class Explainer:
                 return False
         if frame.function:
             return True
+        if first := self._unknown.get(name):
+            self._report.repeat_fix(first, use)
+            self._report.add_note(first, (use, "it is used here too"))
+            return False
         fix, notes = self._whereabouts(frame, use, use.start)
         self._report.error(use, f"unknown variable {quote(name)}", fix, notes)
+        self._unknown[name] = use
+        if name not in self._found.declared:
+            self._undeclared.add(name)
         if assigns:
             self._excused.add(name)  # it was probably meant as a declaration
         return False
 
     def not_supplied(self, site: Site, missing: list[str], causes: Causes) -> None:
-        names = [name for name in missing if (site.callee, name) not in self._explained]
+        # If nothing declares a name, the fault is not the call's, and once is enough.
+        names = [name for name in missing if name not in self._undeclared]
+        self._undeclared.update(name for name in names if name not in self._found.declared)
         if not names:
             return
         fixes, notes = list[Help](), []
@@ -68,8 +78,6 @@ class Explainer:
             verb = "assigns to" if cause in self._targets else "reads"
             use = (cause, f"{quote(frame.name)} {verb} {quote(name)} without declaring it")
             fix, whereabouts = self._whereabouts(frame, cause, site.call.start)
-            if fix and name not in self._found.declared:
-                self._explained.add((site.callee, name))  # the fault is the use: once is enough
             fixes.append(fix or f"declare {quote(name)} before the call, or make it a parameter")
             notes += [*calls[:_MOST_SHOWN], use, *whereabouts]
         what = f"the variable{'s' * (len(names) > 1)} {listing(names)}"

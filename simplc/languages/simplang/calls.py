@@ -75,7 +75,7 @@ class CallParser(RecoveringCursor, ABC):
             "this `)` has no `(` to close",
             Fix("remove it, or add the `(`", delete(self.token)),
         )
-        line = self.report.position(self.skip())[0]
+        line, self.misnested = self.report.position(self.skip())[0], True
         while self._calls and self.report.position(self._calls[-1].callee)[0] == line:
             self._calls.pop().guessed = True
 

@@ -2,16 +2,17 @@
 
 from simplc.languages.fixes import Edit, Fix, Help, insert, replace, respell
 from simplc.languages.report import Report, Span
-from simplc.languages.scanning import Token
+from simplc.languages.scanning import NAME, Token
 from simplc.languages.scopes import Scopes
 from simplc.languages.simplang import syntax
 from simplc.languages.simplang.lints import lint
 from simplc.languages.simplang.ordering import Order
 from simplc.languages.simplang.parser import parse
 from simplc.languages.simplang.vocabulary import advice_on
-from simplc.languages.wording import listing, plural, quote, wrong_count
+from simplc.languages.wording import closest, listing, plural, quote, wrong_count
 
 _TAIL = ""
+_MOST_GUESSED = 20
 _STRUCTURE = ("let", "and", "in", "if", "then", "else", "end", "loop", "(", ")", "=")
 
 
@@ -40,6 +41,9 @@ class _Checker:
         self._variables = Scopes[Token]()
         self._loops: list[syntax.Let] = []
         self._uncallable: dict[str, Span] = {}
+        self._miscounted: dict[syntax.Function, syntax.Call] = {}
+        self._unknown: dict[syntax.Function, dict[str, Span]] = {}  # the first use of each name
+        self._nameless = sum(not f.name.text or f.name.kind != NAME for f in module.functions)
         self._lets: list[syntax.Let] = []
         self._order = Order(self._all, report)
         self._constants: dict[str, list[Edit]] = {}  # what the uses of each need, once it is called
@@ -50,13 +54,27 @@ class _Checker:
             self._function = function
             # One error for each wrong name in a function is enough.
             self._excused = set(function.skipped_names)
-            self._misspelt: dict[str, Span] = {}
+            self._unknown[function] = {}
             with self._variables:
                 for param in function.params:
                     self._variables.bind(param.text, param)
                 self._expression(function.body, _TAIL)
         for name, edits in self._constants.items():
             self._report.extend_fix(self._all[name].name, edits)
+        for function, call in self._miscounted.items():
+            self._advise_on_parameter(function, call)
+
+    def _advise_on_parameter(self, function: syntax.Function, call: syntax.Call) -> None:
+        """One argument too many and one unknown variable point to a forgotten parameter."""
+        if len(self._unknown[function]) == 1 == len(call.args) - len(function.params):
+            [(name, use)] = self._unknown[function].items()
+            header = [function.name, *function.params]
+            passed = [self._report.text(arg) for arg in call.args]
+            edit = insert(header[passed.index(name) if name in passed else -1].end, f" {name}")
+            help = (
+                f"add it to the parameters, since a call passes {plural(len(passed), 'argument')}"
+            )
+            self._report.advise(use, Fix(help, edit))
 
     def _define(self, function: syntax.Function) -> None:
         name = function.name.text
@@ -156,8 +174,9 @@ class _Checker:
         if name not in self._defined:
             self._report_uncallable(node)
             return
-        function = self._defined[name]
-        if len(node.args) != len(function.params) and not node.guessed:
+        function, given = self._defined[name], len(node.args)
+        if given != len(function.params) and not node.guessed:
+            self._miscounted.setdefault(function, node)
             self._report.error(
                 node.callee,
                 wrong_count(name, len(function.params), len(node.args)),
@@ -179,6 +198,8 @@ class _Checker:
             help = f"to multiply, write {quote(f'{name} * (...)')}"
             fix = Fix(help, insert(callee.end, " *")) if len(call.args) == 1 else help
             report.error(callee, f"{quote(name)} is a variable, not a function", fix)
+        elif self._nameless and not closest(name, self._all):
+            self._nameless -= 1  # most likely it is the function whose name could not be read
         else:
             fix = (
                 advice_on(name, callee)
@@ -187,12 +208,24 @@ class _Checker:
             )
             report.error(callee, f"unknown function {quote(name)}", fix)
 
+    def _advise_on_header(self, use: syntax.Variable) -> None:
+        """The function has no parameters, and most likely needs those that it uses."""
+        name, unknown = self._function.name, self._unknown[self._function]
+        unknown.setdefault(use.name, use)
+        fix = self._report.fixes.get(name.start)
+        if fix and fix.edits and fix.edits[0][0] == name.end and len(unknown) < _MOST_GUESSED:
+            params = "".join(f" {each}" for each in unknown)
+            help = f"write {quote(f'let {name.text}{params} =')}"
+            self._report.advise(name, Fix(help, (name.end, fix.edits[0][1], params)))
+
     def _report_unknown(self, node: syntax.Variable) -> None:
         name = node.name
-        self._report.repeat_fix(self._misspelt.get(name), node)
+        self._report.repeat_fix(self._unknown[self._function].get(name), node)
         lacks_parameters = not (self._function.params or self._module.is_expression)
         if name in self._all and not self._all[name].params:
             self._constants.setdefault(name, []).append(insert(node.end, " (0)"))
+        elif lacks_parameters and name not in self._excused and name not in self._all:
+            self._advise_on_header(node)
         if name in self._excused or name in self._doubtful or lacks_parameters:
             return
         self._excused.add(name)
@@ -209,7 +242,7 @@ class _Checker:
             if visible and not fix:
                 fix = f"in scope here: {listing(visible)}"
             self._report.error(node, f"unknown variable {quote(name)}", fix)
-            self._misspelt[name] = node
+            self._unknown[self._function][name] = node
 
 
 def _nearest_binder(function: syntax.Function, use: syntax.Variable) -> Token | None:

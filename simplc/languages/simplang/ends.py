@@ -37,7 +37,7 @@ class Ends:
     def __init__(self, report: Report) -> None:
         self._report = report
         self._outdented: list[tuple[Opener, Token, Token]] = []
-        self._edits: dict[Opener, list[Edit]] = {}
+        self._last_blamed: tuple[Token, list[Edit]] | None = None
 
     def note(self, opener: Opener, last: Token, end: Token, following: Token) -> None:
         """`end` starts the line after `last`, and has closed `opener`."""
@@ -57,6 +57,8 @@ class Ends:
                 self._blame(suspect, before, end)
                 return
             closed.add(indentation(end))
+        if self._last_blamed:  # the same place lacks one more
+            self._report.extend_fix(*self._last_blamed)
 
     def _blame(self, opener: Opener, last: Token, before: Token) -> None:
         opener.blamed = True
@@ -65,8 +67,7 @@ class Ends:
             help = "`else if` starts a new `if`, so a ladder closes with one `end` for each `if`"
         place = "here" if before.kind == END_OF_FILE else f"before this {quote(before.text)}"
         message, note = f"{opener.title} is missing its `end`", (before, f"add `end` {place}")
-        culprit = opener.ladder or opener
-        edits = self._edits.setdefault(culprit, [])
-        edits.append(closing(opener.token, last, self._report))
-        self._report.error(culprit.token, message, notes=[note])
-        self._report.advise(culprit.token, Fix(help, *edits))
+        culprit, edit = (opener.ladder or opener).token, closing(opener.token, last, self._report)
+        self._report.extend_fix(culprit, [edit])
+        self._report.error(culprit, message, Fix(help, edit), [note])
+        self._last_blamed = culprit, [edit]

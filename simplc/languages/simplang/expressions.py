@@ -199,7 +199,7 @@ class ExpressionParser(CallParser):
             return self._intended_keyword() if self.peek().kind in OPERAND_STARTS else NAME
         if token.kind == "loop" and "loop" in self.arities and self.peek().kind == "(":
             return NAME
-        if token.kind == "+":
+        if token.kind == "+" and self.peek().kind in OPERAND_STARTS:
             self.complain(token, "SimpLang has no unary `+`", remove(token))
             return _SURPLUS
         return token.kind

@@ -124,9 +124,10 @@ class _Parser(ExpressionParser):
 
     def _finish(self, name: Token, params: list[Token], body: syntax.Expression) -> syntax.Function:
         binders, self.binders = self.binders, []
+        garbled = self.lost or self.misnested
         span = Span(self.function_start.start, self.previous.end)
         return syntax.Function(
-            name, params, body, binders, self.skipped_names, self.lost, span, self.calls
+            name, params, body, binders, self.skipped_names, garbled, span, self.calls
         )
 
     def _at_statements(self, start: Token) -> bool:

@@ -38,6 +38,8 @@ class RecoveringCursor(Cursor):
         self.skipped_names: set[str] = set()
         self.lost = False
         """Whether the function's structure is in doubt, so that counting its `end`s is no use."""
+        self.misnested = False
+        """Whether a `)` or an `end` is out of place, so that tail positions are in doubt."""
         self.function_start = self.token
         self.calls: list[Call] = []
         self._ends = Ends(self.report)
@@ -185,6 +187,7 @@ class RecoveringCursor(Cursor):
             )
             self.abandon_function()
         else:
+            self.misnested = True
             self._ends.report_missing(opener, self.previous, self.token)
 
     def _at_orphan(self) -> bool:

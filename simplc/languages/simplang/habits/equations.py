@@ -2,7 +2,7 @@
 
 import re
 
-from simplc.languages.fixes import Edit, Fix, Help, replace
+from simplc.languages.fixes import Fix, Help, insert, replace
 from simplc.languages.parsing import Unparsable
 from simplc.languages.report import Span
 from simplc.languages.scanning import END_OF_FILE, NAME, Token
@@ -126,9 +126,20 @@ def _rewrite(parser: CallParser, start: Token, name: Token, cases: list[_Case]) 
         body = _spell(parser, case.body, renamed)
         arms.append(f"if {' && '.join(tests)} then {body} else" if tests else body)
     lines = "\n  ".join(arms) + " end" * (len(arms) - 1)
-    text = f"let {name.text} {' '.join(params)} =\n  {lines}\nend"
+    whole = Span(start.start, parser.previous.end)
+    comments = [
+        each for each in re.findall("#.*\n", parser.report.text(whole)) if each not in lines
+    ]
+    text = f"{''.join(comments)}let {name.text} {' '.join(params)} =\n  {lines}\nend"
     shown = quote(text, whole=True)
-    edit: Edit = replace(Span(start.start, parser.previous.end), text)
+    edit = replace(whole, text)
+    if (
+        len(cases) == 1
+        and start is name
+        and parser.previous.start >= last.body.end
+        and parser.previous.kind == "end"
+    ):
+        return Fix("start it with `let`", insert(start.start, "let "))
     return Fix(_ADVICE if shown.endswith("...`") else f"write {shown}", edit)
 
 

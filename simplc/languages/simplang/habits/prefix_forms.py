@@ -57,6 +57,7 @@ def skip(parser: RecoveringCursor) -> bool:
         defines = form[0] in _DEFINERS
         if defines:
             name, ours = _definition(form)
+            ours = "".join(f"#{each}\n" for each in re.findall(";+(.*)", text[start:end])) + ours
         elif _is_foreign(form, parser):
             ours = f"({_spell(form)})"
         else:

@@ -117,7 +117,7 @@ class Statements:
         parser, depth = self._parser, self._parser.report.indentation
         if parser.at(":"):
             self._habits.setdefault("`:`", parser.token)
-        if not parser.accept("then"):
+        if not (is_ours := parser.accept("then")):
             self._edits.append(replace(parser.accept(":") or parser.gap(), " then"))
         then = self._branch()
         word = parser.token
@@ -133,7 +133,8 @@ class Statements:
             elif parser.at(":"):
                 self._drop("`:`")
             otherwise = self._branch()
-        self._close(keyword)
+        if not (is_ours and parser.accept("end")):
+            self._close(keyword)
         return syntax.If(keyword.start, parser.previous.end, condition, then, otherwise)
 
     def _drop(self, habit: str) -> None:
