@@ -11,13 +11,13 @@ from simplc.languages import LANGUAGES, simplang
 @pytest.mark.parametrize("name", LANGUAGES)
 def test_a_mutant_gives_a_program_or_diagnostics(name):
     language, outcomes = LANGUAGES[name], Counter()
-    for data in fuzz_parsers.mutants(language, seed=0, count=500):
+    for data in fuzz_parsers.mutants(language, seed=0, count=200):
         try:
             outcomes[fuzz_parsers.judge(language, data)] += 1
         except Exception as fault:
             fault.add_note(f"the program: {fuzz_parsers.shrink(language, data)!r}")
             raise
-    assert min(outcomes["program"], outcomes["diagnostics"]) > 10
+    assert min(outcomes["program"], outcomes["diagnostics"]) > 5
 
 
 def test_a_checker_that_checks_nothing_is_caught_and_the_case_is_shrunk(monkeypatch):

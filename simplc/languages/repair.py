@@ -17,10 +17,11 @@ from simplc.languages.report import Note, Report, Span
 from simplc.languages.wording import closest, quote
 from simplc.source import Source
 
-_BUDGET = 150_000  # characters, which all the trials together may read
+_BUDGET = 80_000  # characters, which all the trials together may read
 _COST_OF_TRIAL = 100
 _LONGEST_WORD = 3
-_MOST_FROM_ONE_SLIP = 12
+_MOST_FROM_ONE_SLIP = 12  # errors, if the slip is in a name that is used often
+_MOST_SEARCHED = 4
 _MOST_ROUNDS = 8
 _PLACEHOLDERS = ("0", "+")  # they show that a value or an operator is missing, but not which
 _PIECE = re.compile(r"""#.*|"(?:\\.|[^"\n])*"|'(?:\\.|[^'\n])*'|[\w.]+|[=!<>]=|&&|\|\||\S""")
@@ -79,7 +80,7 @@ class _Review:
         first = min(fixes)
         # Advice in words stands, unless it leaves other errors to be explained.
         is_settled = first in works or (fixes[first].help and not fixes[first].edits)
-        if len(fixes) > _MOST_FROM_ONE_SLIP or (len(fixes) == 1 and is_settled):
+        if len(fixes) > _MOST_SEARCHED or len(works) > 1 or (len(fixes) == 1 and is_settled):
             return
         is_dead_end = len(fixes) == 1 and not self._leads_on(fixes[first].edits)
         found = filter(self._compiles, self._guesses())

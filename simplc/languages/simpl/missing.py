@@ -23,7 +23,7 @@ class Explainer:
         self._functions = {function.name.text for function in found.frames}
         self._excused = set(found.module.doubtful)
         self._targets: set[Name] = set()
-        self._unknown: dict[str, Name] = {}  # the top level's first use of each
+        self._unknown: dict[tuple[str, str], Name] = {}  # the first use, by name and by cause
         self._undeclared: set[str] = set()
 
     def may_be_inherited(self, frame: Frame, use: Name, assigns: bool) -> bool:
@@ -49,13 +49,15 @@ class Explainer:
                 return False
         if frame.function:
             return True
-        if first := self._unknown.get(name):
+        is_known = (name, "") in self._unknown and name not in self._found.declared
+        fix, notes = ("", []) if is_known else self._whereabouts(frame, use, use.start)
+        cause = (name, notes[0][1] if notes else "")
+        if first := self._unknown.get(cause):
             self._report.repeat_fix(first, use)
             self._report.add_note(first, (use, "it is used here too"))
             return False
-        fix, notes = self._whereabouts(frame, use, use.start)
         self._report.error(use, f"unknown variable {quote(name)}", fix, notes)
-        self._unknown[name] = use
+        self._unknown[cause] = use
         if name not in self._found.declared:
             self._undeclared.add(name)
         if assigns:
@@ -131,8 +133,8 @@ class Explainer:
     def _moving_up(self, declared: Span, offset: int) -> Fix:
         """To just above the statement of the top level that holds `offset`."""
         text, statements = self._report.source.text, self._found.module.body.statements
-        node = next(each for each in statements if each.start <= declared.start < each.end)
-        above = [each.start for each in statements if each.start <= offset][-1]
+        node = [each for each in statements if each.start <= declared.start][-1]
+        above = max((each.start for each in statements if each.start <= offset), default=0)
         line_end = found if (found := text.find("\n", node.end)) >= 0 else len(text)
         moved = insert(above, f"{text[node.start : line_end]}\n")
         return Fix("move the declaration up", moved, (node.start, line_end, ""))
