@@ -103,7 +103,10 @@ def test_meaning(text, output):
         ("Number im | im 2 * im | print(im)", [2]),
         ("x = 1 | x = x + 1 | print(y) | print(y)", [1, 3]),
         # Every path counts, through recursion too, and a variable is not live in its own value.
-        ("void f() | { | g() | } | void g() | { | f() | print(x) | } | f() | g() | Text x", [10, 11]),
+        (
+            "void f() | { | g() | } | void g() | { | f() | print(x) | } | f() | g() | Text x",
+            [10, 11],
+        ),
         ("Number f() | { | return x | } | Number x = f() | f()", [5]),
         ("void f() | { | print(x) | Text x | f() | } | Number x | f()", [8]),
         ("void f() | { | x = 'a' | } | Number x | f()", [3]),

@@ -21,6 +21,7 @@ class Cursor:
 
     def __init__(self, tokens: Iterator[Token], report: Report) -> None:
         self.report = report
+        report.is_parsed = True
         self.nested = _Nesting(self)
         """Use `with self.nested:` around every rule that can come back to itself."""
         self._tokens = tokens

@@ -53,7 +53,8 @@ class _Trial(Report):
 
 def review(report: Report, diagnose: Callable[[Report], object], words: Sequence[str]) -> None:
     """`diagnose` parses and checks. `words` are the tokens that hold the language together."""
-    _Review(report, diagnose, words).run()
+    if report.is_parsed:
+        _Review(report, diagnose, words).run()
 
 
 class _Review:

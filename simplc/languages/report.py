@@ -36,6 +36,8 @@ def _as_fix(help: Help) -> Fix:
 
 
 class Report:
+    is_parsed = False
+    """Whether the tree that is checked is that of the whole source, as it is not at a prompt."""
     is_trial = False
     """Whether this run only tries out an edit, so that nothing but its errors is wanted."""
 

@@ -1,15 +1,20 @@
 """Checks names, the order of definitions, numbers of arguments, and where `recur` stands."""
 
+from functools import cached_property
+from typing import TYPE_CHECKING
+
 from simplc.languages.fixes import Edit, Fix, Help, insert, replace, respell
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import NAME, Token
 from simplc.languages.scopes import Scopes
 from simplc.languages.simplang import syntax
 from simplc.languages.simplang.lints import lint
-from simplc.languages.simplang.ordering import Order
 from simplc.languages.simplang.parser import parse
 from simplc.languages.simplang.vocabulary import advice_on
 from simplc.languages.wording import closest, listing, plural, quote, wrong_count
+
+if TYPE_CHECKING:
+    from simplc.languages.simplang.ordering import Order
 
 _TAIL = ""
 _MOST_GUESSED = 20
@@ -45,8 +50,13 @@ class _Checker:
         self._unknown: dict[syntax.Function, dict[str, Span]] = {}  # the first use of each name
         self._nameless = sum(not f.name.text or f.name.kind != NAME for f in module.functions)
         self._lets: list[syntax.Let] = []
-        self._order = Order(self._all, report)
         self._constants: dict[str, list[Edit]] = {}  # what the uses of each need, once it is called
+
+    @cached_property
+    def _order(self) -> "Order":
+        from simplc.languages.simplang.ordering import Order
+
+        return Order(self._module.functions, self._report)
 
     def check(self) -> None:
         for function in self._module.functions:
@@ -198,7 +208,7 @@ class _Checker:
             help = f"to multiply, write {quote(f'{name} * (...)')}"
             fix = Fix(help, insert(callee.end, " *")) if len(call.args) == 1 else help
             report.error(callee, f"{quote(name)} is a variable, not a function", fix)
-        elif self._nameless and not closest(name, self._all):
+        elif self._nameless and report.error_count and not closest(name, self._all):
             self._nameless -= 1  # most likely it is the function whose name could not be read
         else:
             fix = (

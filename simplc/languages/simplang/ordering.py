@@ -11,9 +11,10 @@ _MOST_FIXED = 200  # functions that one fix may move
 
 
 class Order:
-    def __init__(self, functions: dict[str, Function], report: Report) -> None:
-        self._functions = functions
+    def __init__(self, functions: list[Function], report: Report) -> None:
+        self._functions = {function.name.text: function for function in reversed(functions)}
         self._report = report
+        self._rank = {function: index for index, function in enumerate(functions)}
         self._explained: set[str] = set()
 
     def report(self, caller: Function, call: Call) -> None:
@@ -49,7 +50,7 @@ class Order:
         seen, order = {caller}, []
 
         def visit(function: Function) -> None:
-            if function not in seen and function.name.start > caller.name.start:
+            if function not in seen and self._rank[function] > self._rank[caller]:
                 seen.add(function)
                 for other in self._callees(function):
                     visit(other)
@@ -68,7 +69,7 @@ class Order:
         while pending:
             circle.add(function := pending.pop())
             pending += callers.pop(function, [])
-        return sorted(circle, key=lambda function: function.name.start)
+        return sorted(circle, key=self._rank.__getitem__)
 
     def _with_comments(self, function: Function) -> Span:
         """A function, the comments right above it, and the one that ends its last line."""
