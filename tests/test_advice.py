@@ -35,7 +35,10 @@ FACTORIALS = {
     "braced branches": ("let fac n = if (n < 2) { 1 } else { n * fac (n + -1) } end" + MAIN, 1),
     "braced operand": ("let fac n = if n < 2 then 1 else {n + 0} * fac (n + -1) end end" + MAIN, 1),
     "return": ("let fac n = return if n < 2 then 1 else n * fac (n + -1) end end" + MAIN, 1),
-    "returns": ("let fac n = if n<2 then return 1 else return (n) * fac (n+-1) end end" + MAIN, 2),
+    "returns": ("let fac n = if n<2 then return 1 else return (n) * fac (n+-1) end end" + MAIN, 1),
+    "early return": ("let fac n = if n < 2 then return 1 end return n * fac (n+-1) end" + MAIN, 1),
+    "braces, then more": ("let main n = if n < 0 { 0 } else { 24 } * 5 end", 1),
+    "lambda": ("(define fac (lambda (n) (if n (* n (fac (- n 1))) 1)))" + MAIN, 1),
     "?:": ("let fac n = n<2?1:n*fac(n+-1) end" + MAIN, 1),
     "?: twice": ("let fac n = n < 0 ? 0 : n == 0 ? 1 : n * fac (n - 1) end" + MAIN, 3),
     "Python": (

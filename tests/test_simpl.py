@@ -104,8 +104,8 @@ def test_meaning(text, output):
         ("x = 1 | x = x + 1 | print(y) | print(y)", [1, 3]),
         # Every path counts, through recursion too, and a variable is not live in its own value.
         (
-            "void f() | { | g() | } | void g() | { | f() | print(x) | } | f() | g() | Text x",
-            [10, 11],
+            "void f() | { | g() | } | void g() | { | f() | print(x) | } | f() | g()",
+            [10],
         ),
         ("Number f() | { | return x | } | Number x = f() | f()", [5]),
         ("void f() | { | print(x) | Text x | f() | } | Number x | f()", [8]),

@@ -30,6 +30,7 @@ SIMPLANG = {
     "let x = 1 and x = x + 2 in x end": "",
     "let _x = 1 in a end": "",
     "loop i = a and j = 0 in if i < 9 then recur (i + 1) (0) else i end end": "never used",
+    "loop i = a in recur (i) end": "",
     "loop again = 0 in a end": "",
     "loop i = a in if i < b then recur (i) else i end end": "changes nothing",
     "loop i = a in let j = i in if i < b then recur (j + 0) else i end end end": "changes nothing",

@@ -68,8 +68,9 @@ def tidied(text: str, edits: Iterable[Edit]) -> Iterator[Edit]:
 
     Of two that overlap, the wider is kept. Two insertions in one place keep their order.
     """
-    done = 0
-    for start, end, new in sorted(edits, key=lambda e: (e[0], e[1] > e[0], -e[1])):
+    ordered, done = sorted(edits, key=lambda e: (e[0], e[1] > e[0], -e[1])), 0
+    starts = {start for start, _, _ in ordered}
+    for start, end, new in ordered:
         if start < done:
             continue
         before, after = text[max(start - 1, 0) : start], text[end : end + 1]
@@ -77,8 +78,8 @@ def tidied(text: str, edits: Iterable[Edit]) -> Iterator[Edit]:
             new = " " * _joins(before, new[0]) + new + " " * _joins(new[-1], after)
         elif _joins(before, after):
             new = " "
-        elif after == " " and text[end + 1 : end + 2].strip() and before in ("", " ", "(", "\n"):
-            end += 1
+        elif after == " " and before in ("", " ", "(", "\n") and end not in starts:
+            end += bool(text[end + 1 : end + 2].strip())
         elif not after.strip() or after == ")":
             start = done + len(text[done:start].rstrip(" \t"))
             if after == "\n" and start > done and text[start - 1] == "\n":

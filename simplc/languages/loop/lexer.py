@@ -45,7 +45,7 @@ _SCANNER = Scanner(
             rf"""[{CURLY_QUOTES}][^{CURLY_QUOTES}"\n]*[{CURLY_QUOTES}"]?|'[^'\n]*'|".*"""
         ),
         "comment": r"//.*|/\*[\s\S]*?(?:\*/|\Z)",
-        "foreign": r"[-+*/%^=<>!&|:]+|[,.{}\[\]]",
+        "foreign": r"[-+*/%^=<>!&|:]+|[,.?{}\[\]]",
     },
     _is_java_letter,
 )

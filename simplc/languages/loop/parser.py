@@ -108,6 +108,15 @@ class _Parser(RecoveringCursor):
             return NAME
         # No call is followed by a body.
         word, advice = self.token.text, advice_on(self.token)
+        if word == "let":
+            last = self.peek() if self.peek().text == "rec" else self.token
+            fix = Fix(_DEF_FORM, (self.token.start, last.end, "def"))
+            self.report.error(
+                self.token, f"LOOP has no `{'let rec' if last.text == 'rec' else 'let'}`", fix
+            )
+            if last is not self.token:
+                self.advance()
+            return "def"
         keyword = closest(word, ["for", "def"])
         if keyword:
             self.report_misspelt(self.token, keyword)

@@ -35,6 +35,7 @@ _SPELLINGS_OF_ELSE = ("else", "elif", "elseif", "elsif", "elsf", "esle", "eles",
 _UPDATE = re.compile(r"\s*(?:([-+])\1\s*;?\s*$|([-+*/^])=\s*([^#;\n]*))", re.MULTILINE)
 _CODE = re.compile(r"""(?:'(?:[^'\\]|\\.)*'|"[^"]*"|[^#;])*""")
 _MODIFIERS = ("public", "private", "protected", "static", "final")
+_EQUATION = re.compile(r"(?:(?:let|fun)(?: +\w++){2,}|\w++ +[0-9]++(?: +\w++)*) *=(?!=)")
 _FOR_HEADER = re.compile(r"\s*\([^'#)]*;")
 
 
@@ -94,6 +95,9 @@ class _Parser(DefinitionParser):
         if following.kind == "=":
             return
         self._refuse_update()
+        if _EQUATION.match(self.report.source.text, word.start):
+            self.doubtful.update(re.findall(r"\w+", self._rest_of_line(word)))
+            self.fail("SimpL defines no functions by equations", f"{FUNCTION_ADVICE}, and a block")
         spaced = following.kind in (*ATOMS, *TYPES, "not")
         loop_header = word.text == "for" and _FOR_HEADER.match(self._rest_of_line(word))
         if not (spaced or loop_header or following.text == ":" or self.block_follows()):

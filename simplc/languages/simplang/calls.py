@@ -14,7 +14,8 @@ from simplc.languages.simplang.vocabulary import ELSE_IFS, resembles
 from simplc.languages.wording import quote
 
 _PREFIX_FORM = re.compile(
-    r"\( *+(?:[-+*/]\s|[<=>]=?\s|(?:and|or|define|defun|defn)\s|(?:if|cond|let\*?)\s*+[(\[])"
+    r"\( *+(?:[-+*/]\s|[<=>]=?\s|(?:and|or|define|defun|defn)\s|(?:if|cond|let\*?)\s*+[(\[]"
+    r"|if \w++ (?!then)[\w(])"
 )
 _MOST_GUESSED = 1000  # a longer row of words is not a call, and is left to error recovery
 

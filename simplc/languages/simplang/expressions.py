@@ -214,7 +214,7 @@ class ExpressionParser(CallParser):
         if word in ("let", "loop", "if", "recur"):
             self.report_misspelt(token, word)
             token.kind = word
-        elif word in FOREIGN_WORDS and (not could_be_call or word in ("while", "for")):
+        elif word in FOREIGN_WORDS and (not could_be_call or word in ("while", "for", "switch")):
             self.complain(token, f"SimpLang has no {self.found()}", advice_on(word, token))
             if word in ("not", "return"):
                 return _SURPLUS
@@ -252,7 +252,8 @@ class ExpressionParser(CallParser):
         if self.previous.kind == "else" and not self.starts_line():
             opener.ladder = self._ladder
         keyword, condition = self.advance(), self.enclosed("then")
-        if self.at("{") or (self.token.text == "return" and not self.has_ahead("then")):
+        returns = (self.peek() if self.at("then") else self.token).text == "return"
+        if self.at("{") or (returns and not self.is_known("return")):
             return self.statements().rest_of_if(keyword, condition)
         choice = self._arms(opener, keyword.start, condition)
         self.expect_end(opener)

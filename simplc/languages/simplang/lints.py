@@ -46,6 +46,8 @@ class _Linter:
         self._report = report
         self._variables = Scopes[_Variable]()
         self._cycles: list[_Cycle] = []
+        # `loop x = 0 in recur (x) end` is how one waits for ever on purpose.
+        self._idle: syntax.Expression | None = None
         self._changing = 0  # how many parameters and loop variables are in scope
 
     def run(self) -> None:
@@ -117,6 +119,7 @@ class _Linter:
                 else:
                     bound.append(_Variable(binding.name, value, self._copied(binding.value)))
                     self._variables.bind(binding.name.text, bound[-1])
+            self._idle = node.body if is_loop and len(bound) == 1 else None
             self._cycles += [_Cycle(bound)] * is_loop
             depends |= self._visit(node.body)
         if is_loop:
@@ -136,10 +139,10 @@ class _Linter:
         return self._variables[node.name].original if isinstance(node, syntax.Variable) else None
 
     def _call(self, call: syntax.Call) -> int:
-        depends = 0
+        depends, is_idle = 0, call is self._idle
         for arg in call.args:
             depends |= self._visit(arg)
-        if call.callee.kind == "recur":
+        if call.callee.kind == "recur" and not is_idle:
             self._warn_of_standstill(call, self._cycles[-1], "this `recur`")
         elif call.callee.text == self._function.name.text:
             self._warn_of_standstill(call, self._cycles[0], "this recursive call")

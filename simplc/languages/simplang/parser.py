@@ -38,8 +38,8 @@ class _Parser(ExpressionParser):
                 module.functions.append(self._equations())
             elif self.at("let") or self.at_definition() or self.at_header():
                 module.functions.append(self._function())
-            elif self._at_lisp_definition() and self.prefix_form():
-                pass
+            elif self._at_lisp_definition():
+                self._lisp_definition()
             else:
                 self._skip_between_functions(module)
         return module
@@ -71,6 +71,14 @@ class _Parser(ExpressionParser):
         if not (self.at("(") and self.peek().text in ("define", "defun", "defn")):
             return False
         return self.peek(2).kind == NAME or self.peek(3).kind == self.peek(4).kind == NAME
+
+    def _lisp_definition(self) -> None:
+        if not self.prefix_form():
+            message = f"SimpLang has no `({self.peek().text} ...)` as Lisp has"
+            self.report.error(self.skip(), message, _FORM)
+            while not (self.at(END_OF_FILE) or self.report.position(self.token)[1] == 1):
+                self.skipped_functions.add(self.skip().text)
+        self.lost = True  # a call of it may well follow
 
     def _at_equations(self) -> bool:
         """Whether a function starts here that has no `let`, or has patterns or guards."""
@@ -110,8 +118,8 @@ class _Parser(ExpressionParser):
         params, surplus = self._parameters()
         self.variables = {param.text for param in params}
         self.arities[name.text] = len(params)
-        header = " ".join(["let", name.text, *(param.text for param in params), "="])
-        if params and self._at_statements(start):
+        header = " ".join(["let", name.text, *([param.text for param in params] or "_"), "="])
+        if name.text and not self.lost and self._at_statements(start):
             return self._finish(name, params, self.statements().function(start, header))
         self._report_header(start, name, params, surplus, header)
         self.expect("=", _FORM)
@@ -180,7 +188,8 @@ class _Parser(ExpressionParser):
         surplus: list[Token] = []
         # If the `=` is missing, the body most likely starts on the next line.
         while complete or not self.starts_line():
-            if surplus and self.token.text in DECLARERS and self.peek().kind == NAME:
+            is_type = self.token.text in DECLARERS and self.peek().kind == NAME
+            if surplus and (is_type or self.token.text == "void"):
                 surplus.append(self.skip())
             elif self.at(NAME):
                 params.append(self.advance())
@@ -250,8 +259,6 @@ class _Parser(ExpressionParser):
             self.unexpected(
                 "the end of the file" if module.is_expression else "`let` to start a function"
             )
-        if self._at_lisp_definition():
-            self.skip()  # it could not be read
         while not (self.at(END_OF_FILE) or self.at_definition() or self._at_lisp_definition()):
             self.skip()
             if (

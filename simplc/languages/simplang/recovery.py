@@ -14,7 +14,7 @@ from simplc.languages.simplang.vocabulary import DEFINERS, FOREIGN_SYMBOLS, rese
 OPERAND_STARTS = frozenset([INTEGER, NAME, INVALID, "(", "!", "-", "if", "let", "loop", "recur"])
 
 _EQUATION = re.compile(
-    r"(?!(?:var|val|int|long|const|auto|return|else|then)\b)\w++"
+    r"(?!(?:var|val|int|long|const|auto|return|else|then|where)\b)\w++"
     r"(?: *+::|(?: ++(?!(?:in|and|then|else|end|let|loop)\b)\w++)++(?: *+=(?!=)|\s*+\|(?!\|)))"
 )
 _OWNERS = {"then": "`if`", "else": "`if`", "in": "`let` or `loop`", "and": "`let` or `loop`"}
@@ -193,4 +193,4 @@ class RecoveringCursor(Cursor):
     def _at_orphan(self) -> bool:
         """Whether the current token goes on with a construct that has not been opened."""
         kind = "in" if self.at("and") else self.token.kind
-        return kind in _OWNERS and kind not in self.awaited
+        return kind in _OWNERS and kind not in self.awaited and not self.at_definition()

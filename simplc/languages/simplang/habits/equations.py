@@ -9,6 +9,7 @@ from simplc.languages.scanning import END_OF_FILE, NAME, Token
 from simplc.languages.simplang import syntax
 from simplc.languages.simplang.calls import CallParser
 from simplc.languages.simplang.lexer import INTEGER
+from simplc.languages.simplang.vocabulary import FOREIGN_WORDS
 from simplc.languages.wording import quote
 
 _ADVICE = "a function has one definition, which can test its parameters with `if`"
@@ -31,9 +32,11 @@ def read(parser: CallParser) -> tuple[Token, list[Token], syntax.Expression]:
     try:
         while not cases or (not _is_total(cases[-1]) and _at_equation(parser, name)):
             cases += _equation(parser, name)
+        if parser.token.text == "where":
+            raise Unparsable
         help = _rewrite(parser, start, name, cases)
     except Unparsable:
-        help, cases = _ADVICE, []
+        help, cases = FOREIGN_WORDS["where"] if parser.token.text == "where" else _ADVICE, []
         parser.abandon_function()
     parser.in_equations = False
     patterns = [pattern for case in cases for pattern in case.patterns]

@@ -110,6 +110,8 @@ def _is_foreign(form: list[_Form], parser: RecoveringCursor) -> bool:
 
 def _definition(form: list[_Form]) -> tuple[str, str]:
     match form:
+        case [definer, str(name), ["lambda" | "fn", [*params], body]]:
+            return _definition([definer, name, params, body])
         case [_, [name, *params], body] | [_, name, [*params], body] if params:
             names = [_name(each) for each in (name, *params)]
             return names[0], f"let {' '.join(names)} =\n  {_spell(body)}\nend"

@@ -120,6 +120,9 @@ class Statements:
         if not (is_ours := parser.accept("then")):
             self._edits.append(replace(parser.accept(":") or parser.gap(), " then"))
         then = self._branch()
+        if is_ours and parser.at("end") and parser.peek().text in ("return", "if"):
+            self._edits.append(delete(parser.advance()))
+            is_ours = None
         word = parser.token
         if parser.starts_line() and depth(word) < depth(keyword):
             raise Unparsable  # it belongs to an outer `if`, so this one has only one branch
