@@ -3,13 +3,13 @@
 import re
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NoReturn
 
 from simplc.diagnostics import CompileError, Diagnostic
 from simplc.ir.nodes import Origin
 from simplc.languages.fixes import Edit, Fix, Help, spliced, tidied
+from simplc.records import dataclass
 from simplc.source import Source
 
 MAX_SHOWN = 50

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from simplc.languages.report import Span
 from simplc.languages.scanning import Token
+from simplc.records import dataclass
 
 
 @dataclass(eq=False, slots=True)

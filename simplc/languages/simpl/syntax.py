@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from enum import Enum
 
 from simplc.languages.report import Span
 from simplc.languages.scanning import Token
+from simplc.records import dataclass
 
 BUILTINS = ("print", "println")
 

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-
 from simplc.languages.report import Span
 from simplc.languages.scanning import Token
+from simplc.records import dataclass, field
 
 
 @dataclass(eq=False, slots=True)
