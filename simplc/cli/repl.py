@@ -2,6 +2,7 @@
 
 import gc
 import sys
+from collections.abc import Callable
 
 from simplc import __version__
 from simplc.cli import console
@@ -41,6 +42,7 @@ class _Repl:
         self._session = language.session()
         self._prompt = Prompt(language.name, self._words)
         self._unread: list[str | None] = []
+        self._is_over = False
 
     def run(self, file: Source | None) -> None:
         with self._prompt as prompt:
@@ -49,48 +51,48 @@ class _Repl:
                 console.say(
                     f"simplc {__version__}, {title}. Type :help for help, :quit to leave.\n"
                 )
-            going_on = True
-            while going_on:
-                try:
-                    if file:
-                        loading, file = file, None
-                        self._perform(self._session.load(loading))
-                    going_on = self._step()
-                except (CompileError, Stopped) as error:
-                    self._show(error.diagnostics)
-                except KeyboardInterrupt:
-                    console.say("\n" if prompt.is_terminal else "simplc: interrupted\n")
-                except MemoryError:
-                    console.complain("out of memory")
+            if file:
+                self._survive(lambda: self._perform(self._session.load(file)))
+            while not self._is_over:
+                self._survive(self._step)
 
-    def _step(self) -> bool:
-        """Deal with one command or piece. Returns whether to go on."""
+    def _survive(self, work: Callable[[], None]) -> None:
+        try:
+            try:
+                work()
+            except (CompileError, Stopped) as error:
+                self._show(error.diagnostics)
+            except MemoryError:
+                console.complain("out of memory")
+        except KeyboardInterrupt:
+            console.say("\n" if self._prompt.is_terminal else "simplc: interrupted\n")
+
+    def _step(self) -> None:
+        """Deal with one command or piece."""
         line = self._read(f"{self._language.name}> ")
         if line is None:
             console.say("\n" * self._prompt.is_terminal)
-            return False
-        word = line.strip()
+            self._is_over = True
+            return
+        word, first = line.strip(), self._prompt.line_number
         if word in ("help", "quit", "exit") and word not in self._words():
             word = f":{word}"
         if word.startswith(":"):
-            return self._obey(word)
-        first = self._prompt.line_number
-        if text := self._gather(line):
+            self._obey(word)
+        elif text := self._gather(line):
             job, warnings = self._session.submit(text, first)
             self._show(warnings)
             self._perform(job)
-        return True
 
-    def _obey(self, command: str) -> bool:
+    def _obey(self, command: str) -> None:
         if command in (":quit", ":q", ":exit"):
-            return False
-        if command in (":help", ":h", ":?"):
+            self._is_over = True
+        elif command in (":help", ":h", ":?"):
             console.say(_HELP.format(example=self._session.example))
         elif command == ":names":
             print(*self._session.definitions, *self._session.variables())
         else:
             console.complain(f"unknown command `{command}`\n  help: try {', '.join(_COMMANDS)}")
-        return True
 
     def _gather(self, first: str) -> str:
         """The piece that starts with this line, or "" if it holds nothing."""
