@@ -343,6 +343,14 @@ def test_a_failed_write_is_an_error(words):
     assert (done.returncode, done.stderr) == (1, message + "Bad file descriptor\n")
 
 
+def test_a_reader_that_leaves_ends_a_trace():
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = command("forever.sl", 1, "--trace", stderr=writer)
+    os.close(writer)
+    assert (done.returncode, done.stdout) == (1, "")
+
+
 def test_a_reader_that_leaves_ends_the_run_quietly():
     Path("noisy.simpl").write_text("while (True)\n{\nprintln('busy')\n}\n")
     reader, writer = os.pipe()

@@ -28,6 +28,8 @@ def interpret(
         def show(line: int, text: str) -> None:
             sys.stdout.flush()  # so that the two stay in order where they go to one place
             console.say(f"{label_line(line) if line else '':>4} | {text}\n")
+            if sys.stderr is None:  # its reader has had enough, as `head` does
+                raise stopping.Stopped([])
 
         tracer = Tracer(show)
         function = add_probes(program, function, tracer)
