@@ -4,7 +4,9 @@
 
 #if defined(__unix__) || defined(__APPLE__)
 #define SL_POSIX 1
-#ifndef _XOPEN_SOURCE
+/* The BSDs offer everything unless they are asked for a standard. */
+#if !defined(_XOPEN_SOURCE) && !defined(__FreeBSD__) && !defined(__NetBSD__) && \
+    !defined(__OpenBSD__) && !defined(__DragonFly__)
 #define _XOPEN_SOURCE 700
 #endif
 #ifndef _DEFAULT_SOURCE

@@ -111,7 +111,10 @@ static void sl_try_deep_stack(void) {
 static void sl_on_deep_stack(void (*program)(void), size_t largest_frame) {
     sl_deep.program = program;
     sl_deep.guard = ((largest_frame >> 20) + 1) << 20;
-    size_t largest = sl_stack_size(sl_memory_for_stacks());
+    const char *chosen = getenv("SIMPLC_STACK_SIZE");
+    size_t largest =
+        chosen && *chosen ? sl_parse_stack_size(chosen) : sl_stack_size(sl_memory_for_stacks());
+    if (!largest) sl_fail(": error: ", "SIMPLC_STACK_SIZE must be " SL_STACK_SIZE_FORM);
     for (size_t size = largest; size >= SL_SMALLEST_STACK; size = size >> 21 << 20) {
         sl_choose_stack_size(size);
         sl_try_deep_stack();

@@ -235,6 +235,15 @@ def test_the_ziglang_package_is_found_and_builds_for_any_processor(tmp_path, mon
     assert Toolchain().command == ["cc"]
 
 
+@pytest.mark.parametrize("has_home", [True, False])
+def test_zig_needs_no_home(has_home, tmp_path, monkeypatch):
+    for name in ("ZIG_GLOBAL_CACHE_DIR", "XDG_CACHE_HOME", "LOCALAPPDATA"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("HOME", str(tmp_path if has_home else tmp_path / "missing"))
+    build(write_script(tmp_path / "zig", f'echo "$ZIG_GLOBAL_CACHE_DIR" >log; {WRITE_OUTPUT}'))
+    assert ("simplc-build-" in Path("log").read_text()) != has_home
+
+
 def test_a_macs_stand_in_for_a_compiler_is_passed_over(monkeypatch, tmp_path):
     monkeypatch.setattr(sys, "platform", "darwin")
     monkeypatch.setattr(toolchain, "_APPLE_TOOLS", [str(tmp_path / "tools")])

@@ -88,6 +88,15 @@ def test_stack_overflow(build):
     assert done.stderr.startswith("prog.sl: error: stack overflow")
 
 
+@pytest.mark.parametrize(
+    ("size", "message"), [("1M", "more than 1 MiB"), ("24M", "more than 24 MiB"), ("big", "512M")]
+)
+def test_the_stacks_size_can_be_chosen(build, size, message):
+    done = run(build(DEEP), -1, env={"SIMPLC_STACK_SIZE": size})
+    assert done.returncode == 1
+    assert message in done.stderr
+
+
 def test_output_is_complete_before_a_stack_overflow(build):
     text = "def down n (inc n; down n; println n)\nprintln 1\nprintln 2\ndown 0"
     done = run(build(text, "-O0", suffix=".loop"), preexec_fn=limit_memory(200))

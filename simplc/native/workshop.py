@@ -35,7 +35,7 @@ class Workshop:
         self._folder = folder
         self.is_zig = toolchain.is_zig
         self._name = shlex.join(toolchain.command)
-        self._runner = Runner(folder, {"ZIG_LOCAL_CACHE_DIR": self.path("zig")})
+        self._runner = Runner(folder, self._zig_caches() if self.is_zig else {})
         self._last_output = ""
         user_flags = [flag for flag in toolchain.user_flags if not flag.startswith(_INEXACT)]
         self._macros = self._find_macros(user_flags)
@@ -75,6 +75,13 @@ class Workshop:
                 raise self._failure(f"failed with status {status}", output)
             if status:
                 raise self._failure(f"was killed by signal {-status}", output)
+
+    def _zig_caches(self) -> dict[str, str]:
+        """zig should keep the C library that it builds, if it has a home, but not our programs."""
+        names = ("ZIG_GLOBAL_CACHE_DIR", "XDG_CACHE_HOME", "LOCALAPPDATA")
+        has_home = any(map(os.environ.get, names)) or os.access(os.environ.get("HOME", ""), os.W_OK)
+        scopes = ["LOCAL"] if has_home else ["LOCAL", "GLOBAL"]
+        return {f"ZIG_{scope}_CACHE_DIR": self.path("zig") for scope in scopes}
 
     def _spell(self, flag: str) -> str:
         if self.is_zig and flag.startswith("-march=x86-64-"):
