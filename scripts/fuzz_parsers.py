@@ -96,6 +96,9 @@ def _check(diagnostics: list[Diagnostic], source: Source, failed: bool) -> None:
     lines = source.text.split("\n")
     for each in [*diagnostics, *(note for parent in diagnostics for note in parent.notes)]:
         assert each.line or each.severity == "note", f"it has no place: {each}"
+        places = [place for edit in each.edits for place in (edit[:2], edit[2:4])]
+        assert places == sorted(places), f"its edits overlap: {each}"
+        assert all(0 < column <= len(lines[line - 1]) + 1 for line, column in places), each
         if each.excerpt:
             assert lines[each.line - 1].startswith(each.excerpt[1], each.column - 1), each
 

@@ -54,6 +54,7 @@ LOOP = {
     "def f count x (for cuont (inc x))": "always 0",
     "def add a b (for b (inc a)) | def f x (add x step)": "always 0",
     "def add a b (for b (inc a)) | def f x (add x zero)": "",
+    "def add a b (for b (inc a)) | def f n x (add x sum; for n (inc sum; add x sum))": "",
     "def f n x (for n (for late (inc x); inc late))": "",
     "def set a (inc a) | def f x (set t; for t (inc x)) | inc t": "",
     "def f (inc total) | f; println total": "is lost",

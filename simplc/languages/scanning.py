@@ -58,13 +58,13 @@ class Scanner:
     ) -> None:
         rules = {_SKIP: rf"{skip}|\Z", **rules, NAME: "[A-Za-z_][A-Za-z_0-9]*", STRAY: r"[\s\S]"}
         choices = "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in rules.items())
-        self._pattern = re.compile(f"(?:{skip})?(?:{choices})")
+        self._pattern = f"(?:{skip})?(?:{choices})"  # compiled only if it is used, which is slow
         self._is_letter = is_letter
 
     def scan(self, text: str) -> Iterator[Token]:
         """The caller may move the `end` of a NAME, and scanning then goes on from there."""
-        end = 0
-        while end < len(text) and (match := self._pattern.match(text, end)):
+        end, pattern = 0, re.compile(self._pattern)
+        while end < len(text) and (match := pattern.match(text, end)):
             kind = match.lastgroup or STRAY
             start, end = match.span(kind)
             if kind == _SKIP:

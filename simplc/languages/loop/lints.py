@@ -109,12 +109,15 @@ class _Linter:
 
     def _warn_of_unset(self, procedure: syntax.Procedure, context: _Context) -> None:
         params = dict.fromkeys(param.name for param in procedure.params)
+        passed = {arg for call in context.calls for arg in call.args}
         for name, read in context.first_read.items():
             if name in params or context.may_be_set(name, read.start) or self._report.is_full:
                 continue
             outer = self._top.mention(name)
             if _MEANT_AS_ZERO.fullmatch(name) or self._report.has_warning_at(read):
                 continue
+            if read in passed and name in context.first_set and not outer:
+                continue  # its first value is copied, as that of a running total may be
             message = f"{quote(name)} is always 0 here, since nothing can have set it"
             if outer:
                 self._warn_of_namesake(procedure, read, message, outer)
@@ -173,10 +176,8 @@ class _Linter:
         if any(change and change.start < place for change in changes):
             return True
         # What follows the call matters only if an inner loop can skip the call in the first round.
-        loops = [each for each in syntax.walk(procedure.body) if isinstance(each, syntax.For)]
-        is_direct = call in procedure.body or any(
-            call in loop.body for loop in loops if loop in procedure.body
-        )
+        bodies = [each.body for each in procedure.body if isinstance(each, syntax.For)]
+        is_direct = any(call in body for body in [procedure.body, *bodies])
         return not is_direct and any(context.may_be_set(p.name, place) for p in procedure.params)
 
 

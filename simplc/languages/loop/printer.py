@@ -1,7 +1,5 @@
 """The syntax tree, laid out as SimpLang's is."""
 
-import json
-
 from simplc.languages.loop import syntax
 from simplc.languages.outline import Outline
 
@@ -37,6 +35,8 @@ def _statements(body: list[syntax.Statement], depth: int, out: Outline) -> None:
 
 
 def _label(item: syntax.Operand | syntax.String) -> str:
+    import json
+
     return (
         item.name
         if isinstance(item, syntax.Variable)

@@ -90,7 +90,7 @@ class CallParser(RecoveringCursor, ABC):
         self._calls.append(call)
         self.calls.append(call)
         first_bare, edits = None, list[Edit]()
-        while self.at("(") or self._at_bare_argument(call):
+        while (self.at("(") and not self.at_lisp_definition()) or self._at_bare_argument(call):
             if self.at("("):
                 self._argument(call, edits)
                 continue

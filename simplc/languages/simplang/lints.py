@@ -126,7 +126,7 @@ class _Linter:
             self._cycles.pop()
         self._changing = outer
         for index, variable in enumerate(bound):
-            if not (variable.used or variable.name.text.startswith("_")):
+            if not (variable.used or variable.name.text.startswith("_") or self._report.is_full):
                 _warn_of_unused(node, index, self._report)
         return depends
 

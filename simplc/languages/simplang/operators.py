@@ -115,7 +115,7 @@ def advise_on_range(report: Report, first: Span, steps: list[tuple[Token, Span]]
 
 
 def _is_comparison(operator: Token) -> bool:
-    return (LEVELS | FOREIGN_LEVELS)[_spelling(operator)] == COMPARISON
+    return LEVELS.get(operator.kind, FOREIGN_LEVELS.get(_spelling(operator))) == COMPARISON
 
 
 def warn_of_wide_not(report: Report, bang: Token, operand: syntax.Chain) -> None:

@@ -29,7 +29,7 @@ class _Parser(ExpressionParser):
             self._skip_foreign_comment()
         if self.at(END_OF_FILE) and not self.report.error_count:
             self.report.error(Span(0, 0), "the file holds no program", _FORM)
-        elif self._at_expression() and not self._at_lisp_definition():
+        elif self._at_expression() and not self.at_lisp_definition():
             self._bare_expression(module)
         while not self.at(END_OF_FILE):
             if self._at_foreign_comment():
@@ -38,7 +38,7 @@ class _Parser(ExpressionParser):
                 module.functions.append(self._equations())
             elif self.at("let") or self.at_definition() or self.at_header():
                 module.functions.append(self._function())
-            elif self._at_lisp_definition():
+            elif self.at_lisp_definition():
                 self._lisp_definition()
             else:
                 self._skip_between_functions(module)
@@ -66,11 +66,6 @@ class _Parser(ExpressionParser):
         return not (
             self.at(END_OF_FILE) or self.at_definition() or self.at_header() or self.at_equation()
         )
-
-    def _at_lisp_definition(self) -> bool:
-        if not (self.at("(") and self.peek().text in ("define", "defun", "defn")):
-            return False
-        return self.peek(2).kind == NAME or self.peek(3).kind == self.peek(4).kind == NAME
 
     def _lisp_definition(self) -> None:
         if not self.prefix_form():
@@ -259,7 +254,7 @@ class _Parser(ExpressionParser):
             self.unexpected(
                 "the end of the file" if module.is_expression else "`let` to start a function"
             )
-        while not (self.at(END_OF_FILE) or self.at_definition() or self._at_lisp_definition()):
+        while not (self.at(END_OF_FILE) or self.at_definition() or self.at_lisp_definition()):
             self.skip()
             if (
                 self.starts_line()

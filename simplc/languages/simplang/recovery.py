@@ -77,12 +77,17 @@ class RecoveringCursor(Cursor):
         """Whether the line starts as a definition does in Haskell."""
         return self.at(NAME) and bool(_EQUATION.match(self.report.source.text, self.token.start))
 
+    def at_lisp_definition(self) -> bool:
+        if not (self.at("(") and self.peek().text in ("define", "defun", "defn")):
+            return False
+        return self.peek(2).kind == NAME or self.peek(3).kind == self.peek(4).kind == NAME
+
     def at_next_function(self) -> bool:
         """Whether the current function cannot go on, since the file or another one starts here."""
         if self.at(END_OF_FILE):
             return True
         indentation = self.report.indentation
-        if self.in_equations and self.at("|"):
+        if (self.in_equations and self.at("|")) or self.at_lisp_definition():
             return True
         starts = self.at_definition() or (self.starts_line() and self.at_equation())
         return starts and indentation(self.token) <= indentation(self.function_start)
