@@ -7,6 +7,12 @@
 #define SL_BIT_BUILTINS 1
 #endif
 
+/* Where doubles are IEEE's, and a square root is an instruction and no call. */
+#if defined(SL_BIT_BUILTINS) && defined(__NO_MATH_ERRNO__) && defined(__OPTIMIZE__) && \
+    (defined(__SSE2_MATH__) || defined(__aarch64__))
+#define SL_FAST_DOUBLES 1
+#endif
+
 /* A cast would be implementation-defined. Compilers turn this into nothing. */
 static inline int64_t sl_signed(uint64_t a) {
     union { uint64_t from; int64_t to; } bits;
@@ -45,6 +51,16 @@ static inline int64_t sl_le(int64_t a, int64_t b) { return a <= b; }
 static inline int64_t sl_ult(int64_t a, int64_t b) { return (uint64_t)a < (uint64_t)b; }
 
 static inline int64_t sl_select(int64_t test, int64_t a, int64_t b) { return test ? a : b; }
+
+/* For a test that cannot be predicted. gcc would often make a branch of it. */
+static inline int64_t sl_move_if_less(int64_t a, int64_t b, int64_t then, int64_t otherwise) {
+#if defined(SL_BIT_BUILTINS) && defined(__x86_64__) && !defined(__clang__)
+    __asm__("cmpq %2, %1; cmovl %3, %0" : "+r"(otherwise) : "r"(a), "re"(b), "r"(then) : "cc");
+    return otherwise;
+#else
+    return a < b ? then : otherwise;
+#endif
+}
 
 static inline int64_t sl_and(int64_t a, int64_t b) { return a & b; }
 
@@ -123,9 +139,21 @@ static inline int64_t sl_doublings(int64_t a, int64_t limit) {
     return distance + ((uint64_t)a << distance <= (uint64_t)limit);
 }
 
+static inline uint64_t sl_power_of_ten(int64_t count) {
+    static const uint64_t tens[] = {
+        UINT64_C(1), UINT64_C(10), UINT64_C(100), UINT64_C(1000), UINT64_C(10000), UINT64_C(100000),
+        UINT64_C(1000000), UINT64_C(10000000), UINT64_C(100000000), UINT64_C(1000000000),
+        UINT64_C(10000000000), UINT64_C(100000000000), UINT64_C(1000000000000),
+        UINT64_C(10000000000000), UINT64_C(100000000000000), UINT64_C(1000000000000000),
+        UINT64_C(10000000000000000), UINT64_C(100000000000000000), UINT64_C(1000000000000000000),
+        UINT64_C(10000000000000000000)};
+    return tens[count];
+}
+
 /* Two bits a round, and no branch on them, so that small counts cost no mispredictions. */
 static inline int64_t sl_pow(int64_t base, int64_t count) {
     uint64_t power = 1, square = (uint64_t)base, rest = (uint64_t)count;
+    if (base == 10 && rest < 20) return sl_signed(sl_power_of_ten(count));
     do {
         power *= 1 + ((square - 1) & (0 - (rest & 1)));
         square *= square;
@@ -201,17 +229,39 @@ static inline int sl_power_fits(uint64_t base, int64_t count, uint64_t limit) {
     return whole <= limit && whole != UINT64_MAX; /* which is no power */
 }
 
+#ifdef SL_FAST_DOUBLES
+/* Dividing the exponent gives four bits, and each of Halley's steps triples them. */
+static inline double sl_estimate_root(double number, int64_t degree) {
+    union { double value; int64_t bits; } root = {number};
+    const int64_t about_one = INT64_C(0x3fef100000000000);
+    const double below = (double)(degree - 1), above = (double)(degree + 1);
+    root.bits = about_one + (root.bits - about_one) / degree;
+    for (int step = 0; step < 1 + (number > 1e9); step++) {
+        double power = root.value;
+        for (int64_t factors = 1; factors < degree; factors++) power *= root.value;
+        root.value *= (below * power + above * number) / (above * power + below * number);
+    }
+    return root.value;
+}
+#endif
+
 static inline int64_t sl_root(int64_t number, int64_t degree) {
     uint64_t n = (uint64_t)number, root = 0;
     if (n == 0 || sl_ult(degree, 2)) return number;
     if (!sl_ult(degree, 64)) return 1;
-#if defined(SL_BIT_BUILTINS) && defined(__NO_MATH_ERRNO__) && defined(__OPTIMIZE__) && \
-    (defined(__SSE2_MATH__) || defined(__aarch64__)) /* where it is an instruction, and no call */
+#ifdef SL_FAST_DOUBLES
     if (degree == 2 && number > 0) {
         root = (uint64_t)(int64_t)__builtin_sqrt((double)number);
         if (n >> 52 == 0) return (int64_t)root; /* so small that rounding cannot reach an integer */
         root -= root * root > n;
         return (int64_t)(root + (n - root * root > 2 * root));
+    }
+    if (degree <= 5 && number > 0) { /* the loops make it exact, however good the estimate is */
+        root = (uint64_t)(int64_t)(sl_estimate_root((double)number, degree) + 0.5);
+        root -= !sl_power_fits(root, degree, n);
+        while (!sl_power_fits(root, degree, n)) root--;
+        while (sl_power_fits(root + 1, degree, n)) root++;
+        return (int64_t)root;
     }
 #endif
     for (uint64_t bit = UINT64_C(1) << (63 - sl_clz(number)) / degree; bit; bit >>= 1)
@@ -220,17 +270,11 @@ static inline int64_t sl_root(int64_t number, int64_t degree) {
 }
 
 static inline int64_t sl_log(int64_t number, int64_t base) {
-    static const uint64_t tens[] = {
-        UINT64_C(1), UINT64_C(10), UINT64_C(100), UINT64_C(1000), UINT64_C(10000), UINT64_C(100000),
-        UINT64_C(1000000), UINT64_C(10000000), UINT64_C(100000000), UINT64_C(1000000000),
-        UINT64_C(10000000000), UINT64_C(100000000000), UINT64_C(1000000000000),
-        UINT64_C(10000000000000), UINT64_C(100000000000000), UINT64_C(1000000000000000),
-        UINT64_C(10000000000000000), UINT64_C(100000000000000000), UINT64_C(1000000000000000000),
-        UINT64_C(10000000000000000000)};
     if (sl_ult(base, 2) || sl_ult(number, base)) return 0;
     int64_t bits = 64 - sl_clz(number), count = 1;
     if ((base & sl_sub(base, 1)) == 0) return (int64_t)((unsigned)(bits - 1) / (unsigned)sl_ctz(base));
-    if (base == 10) return (bits * 1233 >> 12) - ((uint64_t)number < tens[bits * 1233 >> 12]);
+    int64_t digits = bits * 1233 >> 12; /* log10(2) is about 1233 / 4096 */
+    if (base == 10) return digits - ((uint64_t)number < sl_power_of_ten(digits));
     uint64_t most = (uint64_t)number / (uint64_t)base;
     for (uint64_t power = (uint64_t)base; power <= most; power *= (uint64_t)base) count++;
     return count;

@@ -18,11 +18,13 @@ enum {
     SL_FIRST_BUCKETS = 8,
     SL_TRACKED_ARGS = 12,
     SL_MISS_COST = 16,       /* in plain calls */
+    SL_CACHED_BYTES = 1 << 20,
     SL_SHORT_TRIAL = 64,     /* in misses */
     SL_HOPEFUL_TRIAL = 1 << 14,
     SL_HOPEFUL_BONUS = 1024 * SL_MISS_COST,
     SL_LONGEST_TRIAL = 1 << 21,
     SL_MOST_CREDIT = SL_LONGEST_TRIAL * SL_MISS_COST,
+    SL_CALLS_BETWEEN_LOOKS = 4096,
     SL_REST_PER_MISS = 3     /* microseconds */
 };
 
@@ -32,7 +34,7 @@ typedef struct {
     uint64_t calls; /* so far, counting those that hits have saved */
     int64_t credit, trial, depth, deepest;
     uint64_t bits_seen[SL_TRACKED_ARGS]; /* in the size of each argument */
-    uint64_t rested_calls;
+    int64_t rested_calls, free_calls; /* `free_calls` go to the copy without a look at the clock */
     clock_t rest_began;
 } sl_table;
 
@@ -61,6 +63,7 @@ static SL_NOINLINE int sl_create_tables(sl_run *run, size_t count) {
 
 static inline int sl_begin_trial(sl_table *table, int64_t misses) {
     table->credit = misses * SL_MISS_COST;
+    table->free_calls = 0;
     table->deepest = table->depth;
     return 1;
 }
@@ -90,12 +93,28 @@ static inline int sl_table_is_on(sl_run *run, const sl_memo *memo, const int64_t
     if (table->calls == 0 && memo->hopeful) return sl_begin_trial(table, SL_HOPEFUL_TRIAL);
     if (table->calls == 0 || is_novel) return sl_begin_trial(table, SL_SHORT_TRIAL);
     /* The first calls of a rest are the ever larger remaining branches of one tree. */
-    table->rested_calls++;
-    return (table->rested_calls < 64 || table->rested_calls % 4096 == 0) && sl_end_rest(table);
+    if (++table->rested_calls < SL_SHORT_TRIAL) return sl_end_rest(table);
+    if (--table->free_calls > 0) return 0;
+    table->free_calls = SL_CALLS_BETWEEN_LOOKS;
+    return sl_end_rest(table);
+}
+
+/* The quick test for the recursive calls of a body that began during a trial, and may loop on. */
+static inline int sl_table_rests(sl_run *run, size_t index) {
+    return --((sl_table *)run->tables)[index].free_calls > 0;
 }
 
 static inline size_t sl_entry_words(const sl_memo *memo) {
     return 1 + memo->arg_count + memo->result_count;
+}
+
+/* Once the table outgrows the caches, each look at it waits for memory. */
+static inline void sl_pay_for_lookup(sl_table *table, const sl_memo *memo) {
+    size_t bytes = table->buckets * SL_WAYS * sl_entry_words(memo) * sizeof(int64_t);
+    table->credit -= bytes <= SL_CACHED_BYTES ? SL_MISS_COST : 8 * SL_MISS_COST;
+    if (table->credit > 0) return;
+    table->rested_calls = 0;
+    table->rest_began = clock();
 }
 
 static inline int64_t *sl_bucket(const sl_table *table, const sl_memo *memo, const int64_t *args) {
@@ -144,6 +163,7 @@ static inline int sl_recall(sl_run *run, const sl_memo *memo, int64_t *entry) {
         table->calls += (uint64_t)known[0];
         table->credit += known[0] + (memo->hopeful ? SL_HOPEFUL_BONUS : 0);
         if (table->credit > SL_MOST_CREDIT) table->credit = SL_MOST_CREDIT;
+        sl_pay_for_lookup(table, memo);
         return 1;
     }
     /* A long first descent has to be stored on the way back before anything can hit. */
@@ -159,12 +179,9 @@ static inline void sl_remember(sl_run *run, const sl_memo *memo, int64_t *entry)
     sl_table *table = (sl_table *)run->tables + memo->index;
     uint64_t calls = (table->calls - (uint64_t)entry[0]) & INT64_MAX;
     table->depth--;
-    if (calls == 1 || table->credit <= 0) return; /* a leaf says nothing about repeats */
-    table->credit -= SL_MISS_COST;
-    if (table->credit <= 0) {
-        table->rested_calls = 0;
-        table->rest_began = clock();
-    }
+    if (table->credit <= 0) return;
+    sl_pay_for_lookup(table, memo);
+    if (calls == 1) return; /* a leaf is quicker to do again */
     entry[0] = calls < SL_MOST_CREDIT ? (int64_t)calls : SL_MOST_CREDIT;
     if (table->stores >= table->buckets * SL_WAYS / 2) sl_grow_table(run, table, memo);
     if (table->buckets) sl_insert(table, memo, entry);

@@ -224,7 +224,7 @@ end
 
 def test_random_branches_become_arithmetic(folder):
     program = translate(RANDOM_WALK)
-    flat = Program({"main": without_random_branches(program.functions["main"])})
+    flat = Program(without_random_branches(program.functions))
     verify(flat)
     assert sum(isinstance(b.exit, Branch) for b in walk.blocks(flat.functions["main"].body)) == 1
     for seed in range(20):

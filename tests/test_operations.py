@@ -33,7 +33,7 @@ def test_c_agrees_with_python(tmp_path, variant):
             f"int64_t t_{operation.name}({params}) {{return {operation.c.format(*names)};}}"
         )
     (tmp_path / "t.c").write_text("\n".join(lines) + "\n")
-    flags = ["-O2", "-shared", "-fPIC", "-I", ROOT / "csrc"]
+    flags = ["-O2", "-fno-math-errno", "-shared", "-fPIC", "-I", ROOT / "csrc"]
     done = run(shutil.which("cc") or "gcc", *flags, tmp_path / "t.c", "-o", tmp_path / "t.so")
     assert done.returncode == 0, done.stderr
     library = ctypes.CDLL(str(tmp_path / "t.so"))
@@ -43,6 +43,14 @@ def test_c_agrees_with_python(tmp_path, variant):
         for args in itertools.product(EDGES, repeat=len(operation.params)):
             actual = function(*map(ctypes.c_int64, args))
             assert actual == operation.evaluate(*args), (operation.name, args)
+    rng = random.Random(0)
+    for degree, bits in itertools.product(range(2, 8), range(1, 65)):
+        root = rng.getrandbits(bits // degree) + 1
+        for number, expected in (root**degree - 1, root - 1), (root**degree, root):
+            if number < 2**64:
+                found = library["t_root"]
+                found.restype = ctypes.c_int64
+                assert found(ctypes.c_uint64(number), ctypes.c_int64(degree)) == expected
 
 
 def value_of(term, values):

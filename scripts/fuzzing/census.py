@@ -9,7 +9,7 @@ from unittest import mock
 from simplc import optimize
 from simplc.ir import walk
 from simplc.ir.nodes import Function
-from simplc.optimize import solve_loops
+from simplc.optimize import leap, recognise, solve_loops
 from simplc.optimize.context import Context
 from simplc.optimize.pass_manager import Pass
 from simplc.optimize.recurrences import closed_forms, counters, solver, sums, trip_counts
@@ -24,6 +24,9 @@ _RULES: list[tuple[object, str]] = [
     (counters, "lagging"),
     *[(sums, name) for name in ("accumulation", "_total_of_powers", "_total_of_bits")],
     (solver, "solve_cycle"),
+    (leap, "_leap"),
+    (leap, "leave_when_settled"),
+    (recognise, "solve"),
     (LinearSystem, "emit"),
 ]
 

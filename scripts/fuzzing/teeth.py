@@ -66,6 +66,18 @@ SABOTAGES = [
         "loop",
     ),
     Sabotage(
+        "a proved operation is used where the code would overflow",
+        "invariants/limits.py",
+        "for limit in self._found:\n            falling",
+        "for limit in self._found[:0]:\n            falling",
+    ),
+    Sabotage(
+        "a guessed operation is believed without its proof",
+        "invariants/solving.py",
+        "        prove(claim, limits)\n",
+        "",
+    ),
+    Sabotage(
         "a flag is trusted without the guard that makes it one",
         "exit_flags.py",
         "Stance.CAUTIOUS).unconditional()",

@@ -65,8 +65,10 @@ def unpack(struct: str, count: int) -> list[str]:
     return [struct] if count == 1 else [f"{struct}.r{index}" for index in range(count)]
 
 
-def write_function(function: Function, c_name: str, context: Context) -> str:
-    return _Writer(function, context).write(c_name)
+def write_function(
+    function: Function, c_name: str, context: Context, calls_itself_as: str = ""
+) -> str:
+    return _Writer(function, context, calls_itself_as).write(c_name)
 
 
 @dataclass(slots=True)
@@ -79,8 +81,9 @@ class _Target:
 
 
 class _Writer:
-    def __init__(self, function: Function, context: Context) -> None:
+    def __init__(self, function: Function, context: Context, calls_itself_as: str) -> None:
         self._function = function
+        self._calls_itself_as = calls_itself_as
         self._context = context
         self._lines: list[str] = []
         self._depth = 1
@@ -170,7 +173,8 @@ class _Writer:
             self._line(f"{expression};")
 
     def _call(self, node: Call) -> None:
-        call = self._context.call(node.callee, self._read(node.args))
+        c_name = self._calls_itself_as if node.callee == self._function.name else ""
+        call = self._context.call(node.callee, self._read(node.args), c_name)
         if not node.results:
             self._line(f"{call};")
         elif len(node.results) == 1:

@@ -1,7 +1,17 @@
-"""Writes the function that stands between a memoised function's callers and its body."""
+"""Writes the functions that stand between a memoised function's callers and its body."""
 
 from simplc.emit.functions import Context, unpack
 from simplc.ir.nodes import Function
+
+
+def write_recursive_call(function: Function, c_name: str, index: int, context: Context) -> str:
+    """What the body calls in place of the lookup, which is too large to inline."""
+    assert function.unmemoised is not None
+    params = [f"arg_{position}" for position in range(len(function.params))]
+    plain, lookup = (context.call(name, params) for name in (function.unmemoised, function.name))
+    head = context.head(function, c_name, params).replace("static", "static inline", 1)
+    choice = f"sl_table_rests(run, {index}) ? {plain} : {lookup};"
+    return f"{head} {{\n    {'return ' * bool(function.result_types)}{choice}\n}}"
 
 
 def write_lookup(function: Function, body: str, index: int, count: int, context: Context) -> str:

@@ -6,12 +6,12 @@ from itertools import chain
 
 from simplc.emit.functions import Context, write_function
 from simplc.emit.headers import support_for
-from simplc.emit.memo import write_lookup
+from simplc.emit.memo import write_lookup, write_recursive_call
 from simplc.emit.needs import find_needs
 from simplc.emit.random_branches import without_random_branches
 from simplc.emit.spelling import Globals
 from simplc.ir import walk
-from simplc.ir.call_graph import components
+from simplc.ir.call_graph import callees, components
 from simplc.ir.nodes import Apply, Function
 from simplc.ir.types import Type
 
@@ -32,7 +32,7 @@ class Unit:
 
     def __init__(self, functions: Mapping[str, Function], roots: Iterable[str]) -> None:
         groups = components(functions, roots)
-        functions = {name: without_random_branches(functions[name]) for name in chain(*groups)}
+        functions = without_random_branches({name: functions[name] for name in chain(*groups)})
         self.context = Context(functions, find_needs(functions, groups), Globals())
         self._functions = [functions[name] for group in groups for name in group]
         memoised = [function.name for function in self._functions if function.unmemoised]
@@ -69,8 +69,11 @@ class Unit:
             self.add(write_function(function, context.names.function(function.name), context))
             return
         body = context.names.fresh_function(f"{function.name}_body")
-        self.add(write_function(function, body, context))
+        again = context.names.fresh_function(f"{function.name}_again")
         index, count = self._tables[function.name], len(self._tables)
+        if function.name in callees(function):
+            self.add(write_recursive_call(function, again, index, context))
+        self.add(write_function(function, body, context, calls_itself_as=again))
         self.add(write_lookup(function, body, index, count, context))
 
 

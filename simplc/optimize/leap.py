@@ -15,7 +15,7 @@ from functools import partial
 
 from simplc.ir import operations as op
 from simplc.ir import walk
-from simplc.ir.counted_loops import longest_stretch, split_into_stretches
+from simplc.ir.counted_loops import find_counter, longest_stretch, split_into_stretches
 from simplc.ir.nodes import Apply, Block, Branch, Const, Function, Loop, Repeat, Var, Yield
 from simplc.ir.types import Type, word
 from simplc.optimize.algebra.conditional import Conditional
@@ -40,7 +40,7 @@ _Phase = Conditional[Recurrence, Assumption]
 
 def run(function: Function, context: Context) -> bool:
     loops = [node for node in walk.instructions(function.body) if isinstance(node, Loop)]
-    loops = [loop for loop in loops if not loop.brief and not walk.is_larger(loop.body, _LARGEST)]
+    loops = [loop for loop in loops if not (walk.is_larger(loop.body, _LARGEST) or _is_short(loop))]
     if not loops:
         return False
     surroundings = Surroundings(function, context.functions)
@@ -55,6 +55,13 @@ def run(function: Function, context: Context) -> bool:
         for outcome in outcomes:
             context.notes.improved(loop.origin, function, f"kept, but {outcome}")
     return False
+
+
+def _is_short(loop: Loop) -> bool:
+    counter = find_counter(loop)
+    ends = [loop.args[counter.index], counter.limit] if counter else []
+    numbers = [int(end.value) for end in ends if isinstance(end, Const)]
+    return loop.brief or (len(numbers) == 2 and 0 <= min(numbers) <= max(numbers) <= word().bits)
 
 
 def _leap(loop: Loop, surroundings: Surroundings) -> Block:

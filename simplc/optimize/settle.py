@@ -11,9 +11,10 @@ from simplc.ir import operations as op
 from simplc.ir import walk
 from simplc.ir.builder import Builder
 from simplc.ir.counted_loops import Counter, find_counter
-from simplc.ir.nodes import Apply, Block, Branch, Const, Loop, Repeat, Value
+from simplc.ir.nodes import Apply, Block, Branch, Const, Join, Loop, Repeat, Value
 from simplc.ir.types import Type, word
 from simplc.optimize.context import Behaviour, Context
+from simplc.optimize.invariants.regions import has_loops
 
 _POLYNOMIAL = (op.ADD, op.SUB, op.MUL, op.NEG)
 
@@ -24,10 +25,11 @@ def leave_when_settled(loop: Loop, context: Context) -> bool:
     if not (counter and isinstance(test, Branch)) or loop.brief:
         return False
     leaving = test.otherwise if counter.going_on is test.then else test.then
-    last = _last_count(counter, loop.args[counter.index])
+    last = _last_count(counter)
     if last is None or walk.tails_reaching(Repeat, leaving) or not _may_settle(loop, counter):
         return False
-    if Behaviour.PRINTS in context.behaviour_in(counter.going_on):
+    prints = Behaviour.PRINTS in context.behaviour_in(counter.going_on)
+    if prints or not _is_worth_watching(loop, context):
         return False
     count = loop.params[counter.index]
     for tail in [tail for tail in walk.tails(counter.going_on) if isinstance(tail.exit, Repeat)]:
@@ -43,16 +45,21 @@ def leave_when_settled(loop: Loop, context: Context) -> bool:
     return True
 
 
-def _last_count(counter: Counter, first: Value) -> Value | None:
-    """The counter on the way out, if it is sure to get there and may be long about it."""
+def _is_worth_watching(loop: Loop, context: Context) -> bool:
+    """Outside LOOP a loop has ways of its own to leave, so the test must be lost among its work."""
+    is_of_naturals = any(param.natural for param in loop.params)
+    return is_of_naturals or has_loops([Join([], loop.body)], context)
+
+
+def _last_count(counter: Counter) -> Value | None:
+    """The counter on the way out, if it is sure to get there."""
     limit = counter.limit
     if abs(counter.step) != 1:
         return None
     if not isinstance(limit, Const):
         return None if counter.includes_limit else limit
     last = int(limit.value) + counter.step * counter.includes_limit
-    is_short = isinstance(first, Const) and abs(int(first.value) - last) <= word().bits
-    return Const(last) if word().min <= last <= word().max and not is_short else None
+    return Const(last) if word().min <= last <= word().max else None
 
 
 def _may_settle(loop: Loop, counter: Counter) -> bool:

@@ -137,6 +137,7 @@ class Observer:
         for base, counter in product(dict.fromkeys(bases), counters):
             if power := features.apply(functions.power, base, counter):
                 words.add(power)
+                words.fixed += _first_power(words, base, counter)
                 if words.guess.family is guessing.DIVISION and self._shifts:
                     words.products.append(power * words.guess.operands[1])
 
@@ -191,7 +192,7 @@ class Observer:
         return splitters[:_MOST_SPLITTERS]
 
     def _before_and_after(self, words: Vocabulary, result: Poly) -> list[Poly]:
-        """Unless each variable has a formula, a search is one loop before it finds and one after."""
+        """Unless each variable has a formula, a search has phases before and after it finds."""
         equations = [
             each.poly for each in identities.find(words, False) if isinstance(each, Equation)
         ]
@@ -217,6 +218,15 @@ class Observer:
             found = identities.find(part, in_phases=bool(splitters))
             phases[key] = Phase(orderings.bounds(part, words), found, orderings.inequalities(part))
         return Conjectures(features, splitters, phases)
+
+
+def _first_power(words: Vocabulary, base: Poly, counter: Poly) -> list[Poly]:
+    """Of the value, if the code has worked one out, from which `counter` counts down."""
+    features = words.features
+    for start in words.fixed:
+        if start not in words.inputs and min(features.column(start - counter)) == 0:
+            return list(filter(None, [features.apply(functions.power, base, start)]))
+    return []
 
 
 def _read(node: Apply, args: list[Poly], words: Vocabulary) -> Poly | None:

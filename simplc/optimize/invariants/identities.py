@@ -47,7 +47,9 @@ def find(words: Vocabulary, in_phases: bool) -> list[Identity]:
     degree = last if family is guessing.ROOT else 2
     if words.derived or degree > 2 or not is_tied_to_inputs():
         pure = [x**k for k in range(3, degree + 1) for x in free]
-        higher += finder.among([*pure, *[x * y * z for x, y, z in combinations(free, 3)]])
+        powers = [a for a in words.features.applications.values() if a.function is functions.power]
+        triples = combinations([x for x in free if all(x != a.args[1] for a in powers)], 3)
+        higher += finder.among([*pure, *[x * y * z for x, y, z in triples]])
     is_wanted = family in (guessing.GCD, guessing.LCM) or not is_tied_to_inputs()
     if family is guessing.LOGARITHM:  # unless it multiplies up to its operand
         is_wanted = words.divides and not any(

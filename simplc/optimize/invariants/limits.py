@@ -181,10 +181,10 @@ class Limits:
             yield lt(below, above) if is_strict else le(below, above)
         simple: dict[Poly, int] = {}
         for limit in self._found:
-            if len(limit.unknowns) == 1 and max((limit - limit.get(1, 0)).values()) < 0:
-                for size, most in self._as_bounds(
-                    term(limit.unknowns[0]), _largest_solution(limit)
-                ):
+            falling = Poly({m: c for m, c in limit.items() if m == 1 or c < 0})  # at most `limit`
+            if len(limit.unknowns) == 1 and falling.unknowns and falling.get(1, 0) > 0:
+                [unknown] = limit.unknowns
+                for size, most in self._as_bounds(term(unknown), _largest_solution(falling)):
                     simple[size] = min(most, simple.get(size, most))
                 continue
             above, below = (_saturating(side, terms) for side in _sides(limit))

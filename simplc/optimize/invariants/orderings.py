@@ -143,10 +143,10 @@ def _below_sums(words: Vocabulary) -> Iterator[Inequality]:
         for a, b in product((1, 2, 4), repeat=2) if x not in (y, z) else ():
             spend(3)
             triples = zip(column(x), column(y), column(z), strict=True)
-            if all(u < a * v + b * w for u, v, w in triples):
-                if min(column(slack := y * a + z * b - x - 1)) == 0:
-                    yield Inequality([slack])
-                    break
+            holds = all(u < a * v + b * w for u, v, w in triples)
+            if holds and min(column(slack := y * a + z * b - x - 1)) == 0:
+                yield Inequality([slack])
+                break
 
 
 def measures(words: Vocabulary) -> list[Poly]:

@@ -138,9 +138,9 @@ class Path:
         for value, mask in (a, b), (b, a):
             if len(size := known.normal(mask) + 1) == 1:
                 [(monomial, times)] = size.items()
-                if times > 0 and times.bit_count() == 1:
-                    if all(term(unknown) in twos for unknown in factors(monomial)):
-                        return _divided(known, value, size)[1]
+                is_of_twos = all(term(unknown) in twos for unknown in factors(monomial))
+                if times > 0 and times.bit_count() == 1 and is_of_twos:
+                    return _divided(known, value, size)[1]
         if all(known.shows(x) and known.shows(1 - x) for x in (a, b)):
             return b if known.decide(a - 1) else ZERO
         raise Unproved

@@ -140,6 +140,8 @@ class _Solver:
 
     def _prove(self, guess: Guess, signs: Sequence[int], evidence: Evidence) -> Piece:
         region, runs = self._region, evidence.runs
+        if not runs:
+            raise Unproved
         if guess.family is LOGARITHM and runs_on(runs):
             raise Unsolved("it settles within a few iterations")
         for node in region.body.instructions:

@@ -96,9 +96,9 @@ class Multiplier:
                         continue
                     spend(1)
                     new = sum([m * cofactor not in known for m in poly if m != 1])
-                    if new <= most_new and self._is_new(index, cofactor):
-                        if factor := self._factor(cofactor):
-                            found.append(Row(poly * factor.poly, support | factor.support))
+                    is_wanted = new <= most_new and self._is_new(index, cofactor)
+                    if is_wanted and (factor := self._factor(cofactor)):
+                        found.append(Row(poly * factor.poly, support | factor.support))
         known.update(monomial for row in found for monomial in row.poly)
         return found
 
