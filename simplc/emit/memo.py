@@ -14,6 +14,14 @@ def write_recursive_call(function: Function, c_name: str, index: int, context: C
     return f"{head} {{\n    {'return ' * bool(function.result_types)}{choice}\n}}"
 
 
+def write_out_of_line(function: Function, c_name: str, context: Context) -> str:
+    """A call of `function` that ends the C compiler's inlining of it."""
+    params = [f"arg_{position}" for position in range(len(function.params))]
+    head = context.head(function, c_name, params).replace("inline", "SL_NOINLINE", 1)
+    call = context.call(function.name, params)
+    return f"{head} {{\n    {'return ' * bool(function.result_types)}{call};\n}}"
+
+
 def write_lookup(function: Function, body: str, index: int, count: int, context: Context) -> str:
     """`body` is the C function that computes a result. This is table `index` of `count`."""
     assert function.unmemoised is not None

@@ -6,16 +6,17 @@ from itertools import chain
 
 from simplc.emit.functions import Context, write_function
 from simplc.emit.headers import support_for
-from simplc.emit.memo import write_lookup, write_recursive_call
+from simplc.emit.memo import write_lookup, write_out_of_line, write_recursive_call
 from simplc.emit.needs import find_needs
 from simplc.emit.random_branches import without_random_branches
 from simplc.emit.spelling import Globals
 from simplc.ir import walk
 from simplc.ir.call_graph import callees, components
-from simplc.ir.nodes import Apply, Function
+from simplc.ir.nodes import Apply, Function, Loop
 from simplc.ir.types import Type
 
 _LARGEST_PROGRAM_TO_COMPILE_THRICE = 3000  # instructions
+_INLINED_LEVELS = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +38,7 @@ class Unit:
         self._functions = [functions[name] for group in groups for name in group]
         memoised = [function.name for function in self._functions if function.unmemoised]
         self._tables = {name: index for index, name in enumerate(memoised)}
+        self._twins = {functions[name].unmemoised for name in memoised}
         self._parts: list[str] = []
         for group in groups:
             if len(group) > 1 or group[0] in self._tables:
@@ -65,6 +67,9 @@ class Unit:
 
     def _define(self, function: Function) -> None:
         context = self.context
+        if function.name in self._twins and _recurses_in_a_loop(function):
+            self._unroll(function)
+            return
         if function.unmemoised is None:
             self.add(write_function(function, context.names.function(function.name), context))
             return
@@ -75,6 +80,22 @@ class Unit:
             self.add(write_recursive_call(function, again, index, context))
         self.add(write_function(function, body, context, calls_itself_as=again))
         self.add(write_lookup(function, body, index, count, context))
+
+    def _unroll(self, function: Function) -> None:
+        """By a few levels. gcc would nest nine loops, and keep their variables in memory."""
+        context, names = self.context, self.context.names
+        callee = names.fresh_function(f"{function.name}_deeper")
+        self.add(self._prototype(function))
+        self.add(write_out_of_line(function, callee, context))
+        copies = [names.fresh_function(f"{function.name}_inner") for _ in range(_INLINED_LEVELS)]
+        for name in [*copies, names.function(function.name)]:
+            self.add(write_function(function, name, context, calls_itself_as=callee))
+            callee = name
+
+
+def _recurses_in_a_loop(function: Function) -> bool:
+    loops = [node for node in walk.instructions(function.body) if isinstance(node, Loop)]
+    return any(call.callee == function.name for loop in loops for call in walk.calls(loop.body))
 
 
 def _uses_floats(function: Function) -> bool:

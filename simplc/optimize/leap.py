@@ -9,7 +9,7 @@ That solves a search with a monotonic test, whatever the loop does before and af
 answer. The attempt is made only every few thousand iterations, so a short loop pays just a counter.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -102,6 +102,8 @@ def _phases(whole: Recurrence, assumptions: list[Assumption]) -> Iterator[_Phase
             continue  # it cannot be read, or is over after one iteration
         tests = (test for term in step.values() for test in tests_in(term))
         test = next((t for t in tests if t.mentions(variables) and facts.truth(t) is None), None)
+        if test is None and not _is_steady(step, [whole.continues, *outcomes]):
+            continue
         if test is None:
             # The outcomes must be judged on their own, as they hold only while the phase lasts.
             conditions = [Assumption(c) for c in [*outcomes, *needs] if c != TRUE]
@@ -109,6 +111,12 @@ def _phases(whole: Recurrence, assumptions: list[Assumption]) -> Iterator[_Phase
         else:
             pending += [([*outcomes, way], facts.assume(way)) for way in _outcomes(test, facts)]
     raise TooComplex
+
+
+def _is_steady(step: Mapping[Symbol, Term], tests: list[Term]) -> bool:
+    """A variable that is doubled or halved soon passes any test, so its phase is never long."""
+    tested = {variable for test in tests for variable in test.symbols} & step.keys()
+    return not any(v in step[v].symbols and v in (step[v] - v).symbols for v in tested)
 
 
 def _outcomes(test: Term, facts: Facts) -> list[Term]:

@@ -18,7 +18,7 @@ from simplc.optimize.context import Context
 from simplc.optimize.invariants import regions
 from simplc.optimize.invariants.solving import Solution, solve
 
-_STEPS_FOR_A_SPAN = 150_000
+_STEPS_FOR_A_SPAN = 160_000
 
 
 def in_loops(function: Function, context: Context) -> bool:

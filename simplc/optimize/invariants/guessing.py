@@ -205,19 +205,17 @@ def _probed(tracer: Tracer, signs: Sequence[int], constants: Sequence[int], top:
         if (run := tracer.run(signed(probe, signs))).outputs:
             runs.append(run)
         elif run.ran_out and tried > len(signs) + 3 * len(runs) // 2:
-            return []
+            runs *= len(runs) >= _PROBES_FOR_AN_INPUT * len(signs)  # all but the large ones
+            break
     return sorted(runs, key=lambda run: max(map(abs, run.inputs)) > _LARGEST_PROBE)
 
 
 def _constants(numbers: Sequence[int]) -> list[int]:
     """A comparison may have been rewritten from `x < c` to `x <= c - 1`, or a power to a shift."""
-    sizes = [abs(number) for number in numbers if 0 < abs(number) < word().half]
-    near = [
-        2,
-        *sizes,
-        *[size + 1 for size in sizes],
-        *[1 << n for n in sizes if n < word().bits - 2],
-    ]
+    rising = sorted({abs(number) for number in numbers if 0 < abs(number) < word().half})
+    sizes = [size for pair in zip(rising, rising[::-1], strict=True) for size in pair]
+    powers = [1 << size for size in sizes if size < word().bits - 2]
+    near = [2, *sizes, *[size + 1 for size in sizes], *powers]
     return [number for number in dict.fromkeys(near) if number > 1][:_MOST_CONSTANTS]
 
 

@@ -36,7 +36,7 @@ from simplc.optimize.prover.polynomials import nth_unknown
 
 _MOST_GUESSES = 2
 _STEPS_FOR_OTHER_SIGNS = 30_000
-_STEPS_FOR_A_PROOF = 80_000
+_STEPS_FOR_A_PROOF = 130_000
 
 Piece = Conditional[list[Term], Term]
 
