@@ -1,4 +1,4 @@
-"""Race `simplc --exe` against gcc, clang and Numba on the programs in workloads/.
+"""Race `simplc --exe` against its own -O0, gcc, clang and Numba on the programs in workloads/.
 
     python -m scripts.bench_optimiser [NAME ...]
 
@@ -26,7 +26,8 @@ from simplc.languages import LANGUAGES
 from simplc.source import read
 
 WORKLOADS = Path(__file__).resolve().with_name("workloads")
-RIVALS = ("gcc", "clang", "Numba")
+COMPILERS = ("gcc", "clang", "clang-22")
+RIVALS = ("-O0", *COMPILERS, "Numba")
 
 Contender = Callable[[str], tuple[float, str]]
 
@@ -42,10 +43,12 @@ def call_timed(function: Callable[[int], int], argument: str) -> tuple[float, st
 
 
 def contenders(path: Path, folder: str) -> dict[str, Contender]:
-    build = [sys.executable, "-m", "simplc", str(path), "--exe", "-o", f"{folder}/simplc"]
-    subprocess.run(build, check=True)
-    found: dict[str, Contender] = {"simplc": partial(run_timed, f"{folder}/simplc")}
-    for compiler in filter(shutil.which, RIVALS[:2]):
+    found: dict[str, Contender] = {}
+    for name, options in ("simplc", []), ("-O0", ["-O0"]):
+        build = [sys.executable, "-m", "simplc", str(path), *options, "--exe"]
+        subprocess.run([*build, "-o", f"{folder}/{name}"], check=True)
+        found[name] = partial(run_timed, f"{folder}/{name}")
+    for compiler in filter(shutil.which, COMPILERS):
         flags = ["-O3", "-march=native", "-fwrapv", "-xc", "-", "-o", f"{folder}/{compiler}"]
         subprocess.run([compiler, *flags], input=to_c(translate(path)), text=True, check=True)
         found[compiler] = partial(run_timed, f"{folder}/{compiler}")

@@ -212,3 +212,20 @@ def test_explain_accounts_for_every_loop_and_recursion(folder):
     expected = ["became a loop", "memoised", "left alone", "depends on `x`", "never repeats"]
     assert [line.split(":")[1] for line in lines] == list("12345")
     assert all(phrase in line for phrase, line in zip(expected, lines, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("body", "guard"),
+    [
+        ("if a < b then a else f (a + -b) (b) end", "hardware division, when 0 < b"),
+        (
+            "if a < b then a else let r = f (a) (b + b) in if r < b then r else r + -b end end end",
+            "hardware division, when 0 < b and 0 <= a < 2^62",
+        ),
+        ("if a == b then a else if a < b then f (b) (a) else f (a + -b) (b) end end", "0 < b"),
+    ],
+)
+def test_a_guard_is_explained_in_the_names_of_the_source(body, guard):
+    [note] = optimiser.optimize(translate(f"let f a b = {body} end"), verify=True).notes
+    assert "solved" in note.text
+    assert note.text.endswith(guard)

@@ -14,8 +14,8 @@ from simplc.optimize.budget import budget_of
 from simplc.optimize.pass_manager import Pass, run_passes
 
 STEPS_OF_A_PROGRAM = optimize._LEAST_STEPS
-SECONDS_A_FUNCTION = 1.0
-"""Of CPU time, in all the passes together."""
+SECONDS_A_FUNCTION = 3.0
+"""Of CPU time, in all the passes together. A whole budget takes about 1 s, before verifying."""
 
 
 class OptimiserFault(Exception):

@@ -98,10 +98,12 @@ def _phases(whole: Recurrence, assumptions: list[Assumption]) -> Iterator[_Phase
         outcomes, facts = pending.pop()
         needs = [simplify(a.condition, facts) for a in assumptions if not a.decides_exit]
         step = {variable: simplify(term, facts) for variable, term in whole.step.items()}
+        step |= {v: v for v, term in step.items() if simplify(v, facts) == term}
         if FALSE in needs or any(substitute(test, step, facts) == FALSE for test in outcomes):
             continue  # it cannot be read, or is over after one iteration
         tests = (test for term in step.values() for test in tests_in(term))
-        test = next((t for t in tests if t.mentions(variables) and facts.truth(t) is None), None)
+        undecided = [t for t in tests if t.mentions(variables) and facts.truth(t) is None]
+        test = min(undecided, key=lambda each: each.size, default=None)  # a flag may settle others
         if test is None and not _is_steady(step, [whole.continues, *outcomes]):
             continue
         if test is None:

@@ -128,3 +128,8 @@ let racing_multiples a b =
     if x == y then x else if x < y then recur (x + a) (y) else recur (x) (y + b) end end
   end
 end
+
+# fast: 1071 462
+let tried_from_above a b =
+  loop d = b in if modulo (a) (d) == 0 && modulo (b) (d) == 0 then d else recur (d + -1) end end
+end

@@ -57,9 +57,15 @@ def quotient(known: Knowledge, dividend: Poly, divisor: Poly) -> Poly:
         known.assume(dividend - value)
     known.assume(dividend - value * divisor)
     known.assume(value * divisor + divisor - 1 - dividend)
-    if any(g == divisor and dividend in args for args, g in applications(known, gcd)):
+    if _is_gcd_of(known, divisor, dividend):
         known.assume_zero(dividend - value * divisor)
     return value
+
+
+def _is_gcd_of(known: Knowledge, divisor: Poly, dividend: Poly) -> bool:
+    """Of something, and a number that differs from `dividend` by a multiple of `divisor`."""
+    multiples = [x for args, g in applications(known, gcd) if g == divisor for x in args]
+    return any(not divide(dividend - multiple, divisor)[1] for multiple in multiples)
 
 
 def _fraction(known: Knowledge, dividend: Poly, divisor: Poly) -> Poly:
@@ -308,4 +314,16 @@ def _without_twos(known: Knowledge, poly: Poly) -> Poly:
     return poly.without(coefficient & -coefficient, powers)
 
 
-THEORY = Theory([power, gcd, quotient], _order_of_powers, _euclids_lemma)
+def _lemmas(known: Knowledge, simplex: Simplex) -> list[Row]:
+    exact = [
+        Row(value * divisor - dividend)
+        for (dividend, divisor), value in applications(known, quotient)
+        if _is_gcd_of(known, divisor, dividend)
+    ]
+    divisors = [
+        Row(x - g) for args, g in applications(known, gcd) for x in args if known.shows(x - 1)
+    ]
+    return [*_order_of_powers(known, simplex), *exact, *divisors]
+
+
+THEORY = Theory([power, gcd, quotient], _lemmas, _euclids_lemma)

@@ -165,11 +165,15 @@ class Iterations:
                 return apply(operation, a, node.args[1]) if fixed[1] else a
             case op.UREM, [Term() as a, _]:
                 return apply(op.UMIN, a, node.args[1] - 1) if fixed[1] else a
+            case op.OR, [Term() as a, Term() as b] if (
+                ONE in node.args
+            ):  # rounds up to an odd number
+                return apply(op.OR, a, b)
             case op.UMIN | op.AND, [a, b]:
                 return b or a
             case op.SHL, [_, Term() as count]:
                 return select(ult(count, word().bits), apply(op.SHL, 1, count), NEVER)
             case op.CHOOSE, [Term() as n, Number() as k]:
-                pairs = saturating_product(shr(n, 1), apply(op.OR, n - 1, 1))
+                pairs = saturating_product(shr(n, 1), apply(op.OR, apply(op.MONUS, n, 1), 1))
                 return saturating_product(pairs, *[n] * (k.value - 2))
         return None

@@ -11,7 +11,7 @@ from simplc.optimize.algebra.facts import NO_FACTS, Facts
 from simplc.optimize.algebra.intervals import UNSIGNED
 from simplc.optimize.algebra.reading import Assumption
 from simplc.optimize.algebra.rewriting import cases, rewrite, simplify, substitute
-from simplc.optimize.algebra.rules import all_of, lt, negate, power_of_two, ule, ult
+from simplc.optimize.algebra.rules import all_of, any_of, lt, negate, power_of_two, ule, ult
 from simplc.optimize.algebra.terms import (
     FALSE,
     TRUE,
@@ -177,13 +177,19 @@ class Solver:
             solved = raw
             for variable, form in self._forms.items():
                 solved = eliminate(solved, variable, form, d.facts)
-            tests.append(self._throughout(simplify(solved, d.facts), count, raw))
+            test = self._throughout(simplify(solved, d.facts), count, raw)
+            # A loop that stands for an `if` asks nothing of the inputs for which it is skipped.
+            tests.append(test if raw.mentions(d.variables) else any_of([negate(count), test]))
         return all_of([*d.guards, *[simplify(test, d.always) for test in tests]])
 
     def _throughout(self, condition: Term, count: Term, raw: Term | None = None) -> Term:
         d = self._d
         ceilings = {variable: partial(self._ceiling, variable) for variable in d.variables}
-        for loosely, form in (False, condition), (False, raw), (True, condition):
+        ways = [(False, condition), (False, raw), (True, condition)]
+        used = sorted(raw.symbols & d.variables, key=by_rank) if raw else []
+        if used and not self._given_count and all(map(self._never_rises, used)):
+            ways.insert(0, ways.pop(1))  # then the first iteration is the hardest
+        for loosely, form in ways:
             iterations = Iterations(d.k, count, d.always, dict(ceilings), loosely)
             if test := form and iterations.throughout(form):
                 return test
@@ -196,16 +202,20 @@ class Solver:
         if exact := iterations.ceiling(self._forms[variable].closed):
             return exact
         start, step = self._recurrence.start[variable], self._recurrence.step[variable]
-        # By induction, what is assumed of the earlier iterations may be used for this one.
-        assumed = [each.condition for each in self._assumptions[:_MOST_ASSUMED]]
-        facts = reduce(Facts.assume, [*assumed, self._recurrence.continues], self._d.always)
-        if all(f.less(variable, value, UNSIGNED) is False for value, f in cases(step, facts)):
+        if self._never_rises(variable):
             return start
         change, order = step - variable, list(self._forms)
         if change.mentions(self._d.variables - set(order[: order.index(variable)])):
             return None
         rise = iterations.ceiling(change)
         return rise and saturating_sum(start, saturating_product(iterations.count, rise))
+
+    def _never_rises(self, variable: Symbol) -> bool:
+        # By induction, what is assumed of the earlier iterations may be used for this one.
+        assumed = [each.condition for each in self._assumptions[:_MOST_ASSUMED]]
+        facts = reduce(Facts.assume, [*assumed, self._recurrence.continues], self._d.always)
+        values = cases(self._recurrence.step[variable], facts)
+        return all(known.less(variable, value, UNSIGNED) is False for value, known in values)
 
 
 def _is_ever_of_use(guard: Term, count: Term) -> bool:
@@ -215,9 +225,9 @@ def _is_ever_of_use(guard: Term, count: Term) -> bool:
     for _ in range(_SAMPLES):
         values = {}
         for symbol in symbols:
-            value = rng.getrandbits(min(rng.choice(sizes), word().top_bit)) * rng.choice(
-                [1] * 5 + [-1]
-            )
+            value = rng.getrandbits(min(rng.choice(sizes), word().top_bit))
+            value += value == 1  # by which multiplying or dividing does nothing
+            value *= rng.choice([1] * 5 + [-1])
             low, high = symbol.bounds
             values[symbol] = value if low <= value <= high else low + abs(value) % (high - low + 1)
         if evaluate(guard, values) and not 0 <= evaluate(count, values) < _FEWEST_SAVED:

@@ -1,0 +1,65 @@
+"""The prover never proves what some small integers refute, and does prove what loops need."""
+
+import itertools
+import random
+
+from simplc.optimize.prover import functions
+from simplc.optimize.prover.knowledge import Knowledge, Ledger
+from simplc.optimize.prover.polynomials import constant
+
+
+def proves(claim):
+    """`claim` takes a `Knowledge`, assumes what it likes, and gives what is to be at least 0."""
+    known = Knowledge(Ledger(), functions.THEORY)
+    return all(holds for _, holds in known.cases(lambda case: case.proves(claim(case))))
+
+
+def test_two_quotients_that_both_fit_are_equal():
+    def claim(known):
+        a, b, q = known.fresh(), known.fresh(), known.fresh()
+        for fact in a, b - 1, q, a - q * b, q * b + b - 1 - a:
+            known.assume(fact)
+        return functions.quotient(known, a, b) - q
+
+    assert proves(claim)
+    assert not proves(lambda known: claim(known) - 1)
+
+
+class Numbers:
+    """The same functions on integers."""
+
+    quotient = staticmethod(lambda _, a, b: a // b)
+    gcd = staticmethod(lambda _, a, b: max(d for d in range(1, b + 1) if a % d == b % d == 0))
+    root = staticmethod(lambda _, a, k: max(r for r in range(a + 1) if r**k <= a))
+    power = staticmethod(lambda _, base, n: base**n)
+
+
+def combinations(weights, theory, known, x, y, two):
+    features = [x, y, x * y, x * x, theory.quotient(known, x, y), theory.gcd(known, x, y)]
+    features += [theory.root(known, x, two), theory.power(known, two, y)]
+    return [sum((features[i] * times for i, times in row), x * 0) + shift for row, shift in weights]
+
+
+def test_nothing_false_is_proved():
+    rng, proved = random.Random(0), 0
+    for _ in range(300):
+        weights = [
+            ([(rng.randrange(8), rng.choice([-2, -1, 1, 2])) for _ in range(2)], rng.randint(-2, 2))
+            for _ in range(3)
+        ]
+
+        def claim(known, weights=weights):
+            x, y = known.fresh(), known.fresh()
+            known.assume(x)
+            known.assume(y - 1)
+            *facts, goal = combinations(weights, functions, known, x, y, constant(2))
+            for fact in facts:
+                known.assume(fact)
+            return goal
+
+        if proves(claim):
+            proved += 1
+            for x, y in itertools.product(range(14), range(1, 14)):
+                *facts, goal = combinations(weights, Numbers, None, x, y, 2)
+                assert min(facts) < 0 or goal >= 0, (weights, x, y)
+    assert 50 < proved < 250
