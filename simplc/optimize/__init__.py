@@ -55,9 +55,9 @@ LATE_PASSES: list[Pass] = [
 ]
 """These speed up what could not be solved, and would hide its meaning from a caller."""
 
-_LEAST_STEPS = 450_000
+_LEAST_STEPS = 400_000
 _STEPS_PER_INSTRUCTION = 400
-_FEW_PAGES = 2000  # instructions
+_FEW_PAGES = 3000  # instructions
 
 
 @deep_recursion()

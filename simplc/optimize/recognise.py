@@ -43,6 +43,8 @@ def in_loops(function: Function, context: Context) -> bool:
 def _replace(span: regions.Span, function: Function, context: Context) -> bool:
     if any(call.callee == function.name for call in walk.calls(span.code)):
         return False
+    if not regions.is_small_enough(span.code):
+        return False
     wider = regions.with_dependent_inputs(span.code, function, context)
     for code in [wider] * (len(wider.instructions) > len(span.code.instructions)) + [span.code]:
         zeros = regions.accumulators(code)

@@ -213,6 +213,9 @@ class Span(NamedTuple):
 def spans(block: Block, start: int, context: Context) -> Iterator[Span]:
     """Those that begin with a loop, or a call of one, at `start`. The smallest comes first."""
     nodes, first = block.instructions, block.instructions[start]
+    if not is_small_enough(Block([first], Yield([]))):
+        return
+    spend(len(nodes) - start)
     later = [i for i in range(start + 1, len(nodes)) if has_loops([nodes[i]], context)]
     # A join by itself is left to what is inside it.
     for stop in [start + 1] * (not isinstance(first, Join)) + [index + 1 for index in later[:2]]:
@@ -226,6 +229,10 @@ def spans(block: Block, start: int, context: Context) -> Iterator[Span]:
         outputs = [Var(value.type) for value in leaf.values]
         if isinstance(block.exit, Branch) or len(nodes) > start + 1:
             yield Span(Block(nodes[start:], block.exit), outputs, block, start, None, [])
+
+
+def is_small_enough(code: Block) -> bool:
+    return not walk.is_larger(code, _LARGEST)
 
 
 def whole(function: Function) -> Span:

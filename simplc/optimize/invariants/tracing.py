@@ -6,6 +6,7 @@ the word. The region is translated to Python, since the interpreter would take t
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from simplc.ir import operations as op
@@ -76,15 +77,20 @@ class Tracer:
         for function in region.functions.values():
             self._function(function)
         self.source = "\n".join(self._lines)
-        spend(20 * len(self._lines))
+        spend(3 * len(self._lines))
+        self._steps_a_round = 1 + len(self._lines) // (25 * len(region.cuts) or 1)
+
+    @cached_property
+    def _scope(self) -> dict[str, Any]:
+        spend(17 * len(self._lines))
         current = word()
-        self._scope: dict[str, Any] = {
+        scope: dict[str, Any] = {
             **{"MIN": current.min, "MAX": current.max, "MASK": current.unsigned_max},
             **{"BIG": current.modulus**4, "Stop": _Stop, "wrap": wrap, "note": self._note_wrap},
             **{f"op_{name}": operation.evaluate for name, operation in op.OPERATIONS.items()},
         }
-        exec(self.source, self._scope)  # only our own names and numbers are in it
-        self._steps_a_round = 1 + len(self._lines) // (25 * len(region.cuts) or 1)
+        exec(self.source, scope)  # only our own names and numbers are in it
+        return scope
 
     def run(self, inputs: Sequence[int]) -> Run:
         run = self._run = Run(tuple(inputs))

@@ -205,7 +205,7 @@ class Knowledge:
         )
 
     def is_impossible(self) -> bool:
-        if self._found_possible is self._simplex.rows[-1]:
+        if not self._simplex.rows or self._found_possible is self._simplex.rows[-1]:
             return False
         if self._rules_out(None, _STEPS_FOR_A_GOAL // 2):
             return True
