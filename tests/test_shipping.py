@@ -54,7 +54,7 @@ def test_a_frozen_application(folder, tmp_path):
         "print(shapes.area(6, 7), *shapes.area.map([1, 2], 3), inspect.signature(shapes.area))"
     )
     assert command("shapes.sl", "--ext").returncode == 0
-    slow = [f"--exclude-module={name}" for name in ("numpy", "setuptools", "simplc.pipeline")]
+    slow = [f"--exclude-module={name}" for name in ("numpy", "setuptools")]
     options = {"env": {"PYINSTALLER_CONFIG_DIR": tmp_path}}
     done = run(sys.executable, "-m", "PyInstaller", *slow, "app.py", **options)
     assert done.returncode == 0, done.stderr

@@ -98,7 +98,15 @@ def _find(recipe: Recipe) -> Extension | None:
 
 
 def _build(recipe: Recipe) -> Extension:
-    from simplc import pipeline
+    try:
+        import simplc.pipeline as pipeline
+    except ModuleNotFoundError as error:
+        if error.name != "simplc.pipeline" or not hasattr(sys, "frozen"):
+            raise
+        raise BuildError(
+            "a frozen application cannot compile programs\n"
+            "  help: build an extension with `simplc FILE --ext`, and import that"
+        ) from None
 
     translation = pipeline.translate(recipe)
     runtime, toolchain = _runtime(), Toolchain()
