@@ -3,9 +3,10 @@
 import shlex
 import sys
 import sysconfig
+from pathlib import Path
 
 import pytest
-from conftest import ROOT, container, python, run
+from conftest import ROOT, command, container, python, run
 from test_guards import PRELUDE, PROGRAM, in_little_space
 
 import simplc
@@ -78,6 +79,14 @@ def test_a_wrong_stack_size_is_refused(size, monkeypatch):
     monkeypatch.setenv("SIMPLC_STACK_SIZE", size)
     with pytest.raises(ValueError, match=f"SIMPLC_STACK_SIZE must be .*, not '{size}'"):
         simplc.loads(PROGRAM)
+
+
+def test_executables_read_the_stack_size_too(folder):
+    Path("deep.sl").write_text(PROGRAM + "let main n = deep (n) end")
+    assert command("deep.sl", "--exe").returncode == 0
+    for size, complaint in [("24M", "more than 24 MiB"), ("lots", "SIMPLC_STACK_SIZE must be")]:
+        done = run("./deep", -1, env={"SIMPLC_STACK_SIZE": size})
+        assert (done.returncode, complaint in done.stderr) == (1, True)
 
 
 def test_the_thread_count_can_be_set(monkeypatch):
