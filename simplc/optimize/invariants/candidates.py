@@ -10,7 +10,7 @@ from simplc.ir import walk
 from simplc.ir.nodes import Apply, Const, Value
 from simplc.ir.types import word
 from simplc.optimize.budget import spend
-from simplc.optimize.invariants import guessing, identities, orderings
+from simplc.optimize.invariants import families, identities, orderings
 from simplc.optimize.invariants.conjectures import Conjectures, Equation, Phase
 from simplc.optimize.invariants.features import Features, Vocabulary
 from simplc.optimize.invariants.guessing import Guess, signed
@@ -130,7 +130,7 @@ class Observer:
                     if all(column[new] == column[old] * ratio[old] for old, new in pairs):
                         bases.append(base)
         bases += [constant(2)] * self._shifts
-        if words.guess.family is guessing.LOGARITHM:
+        if words.guess.family is families.LOGARITHM:
             bases.append(words.guess.operands[1])
         words.counters = counters
         words.bases = list(dict.fromkeys([*bases, *words.bases]))
@@ -138,7 +138,7 @@ class Observer:
             if power := features.apply(functions.power, base, counter):
                 words.add(power)
                 words.fixed += _first_power(words, base, counter)
-                if words.guess.family is guessing.DIVISION and self._shifts:
+                if words.guess.family is families.DIVISION and self._shifts:
                     words.products.append(power * words.guess.operands[1])
 
     def _add_expressions(self, words: Vocabulary, cut: Cut) -> None:
@@ -161,21 +161,17 @@ class Observer:
             return polys[value]
 
         wraps = {site for run in self._runs for site in run.wraps}
-        for block in walk.blocks(cut.body):
-            for node in block.instructions:
-                if isinstance(node, Apply) and node.results:
-                    if (value := poly_of(node.results[0])) and node.operation in (op.MUL, op.SHL):
-                        words.products += [
-                            term(m) for m in value if len(factors(m)) == 2 == len(value) + 1
-                        ]
-                    sides = map(poly_of, node.args if node.operation in _COMPARISONS else ())
-                    for side in filter(None, sides):
-                        words.compared += [term(m) for m in side if words.varies(term(m))]
-                        if node in wraps and not set(side.unknowns) <= set(
-                            map(max, features.given)
-                        ):
-                            modulus = constant(word().modulus)
-                            words.add(features.apply(functions.quotient, side, modulus))
+        unknowns = set(map(max, features.given))
+        for node in [node for block in walk.blocks(cut.body) for node in block.instructions]:
+            if not (isinstance(node, Apply) and node.results):
+                continue
+            value = poly_of(node.results[0])
+            if value and len(value) == 1 and node.operation in (op.MUL, op.SHL):
+                words.products += [term(m) for m in value if len(factors(m)) == 2]
+            for side in filter(None, map(poly_of, node.args * (node.operation in _COMPARISONS))):
+                words.compared += [term(m) for m in side if words.varies(term(m))]
+                if node in wraps and not unknowns.issuperset(side.unknowns):
+                    words.add(features.apply(functions.quotient, side, constant(word().modulus)))
         words.compared = list(dict.fromkeys(words.compared))
 
     def _splitters(self, words: Vocabulary, cut: Cut) -> list[Poly]:

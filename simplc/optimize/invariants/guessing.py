@@ -1,21 +1,26 @@
-"""The operations that code may imitate, and the search for one that gives a region's results."""
+"""Searches for an operation that gives a region's results on some small inputs."""
 
 import math
 import random
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations, islice, permutations, product
-from typing import Any
 
-from simplc.ir import arithmetic
-from simplc.ir import operations as op
 from simplc.ir.types import word, wrap
-from simplc.optimize.algebra.rules import apply, eq
-from simplc.optimize.algebra.terms import Term
 from simplc.optimize.budget import spend
+from simplc.optimize.invariants.families import (
+    DIVISION,
+    GCD,
+    LCM,
+    LOGARITHM,
+    MODULAR_POWER,
+    MODULAR_PRODUCT,
+    POWER,
+    PRODUCT,
+    ROOT,
+    Family,
+)
 from simplc.optimize.invariants.tracing import Run, State, Tracer
-from simplc.optimize.prover import functions
-from simplc.optimize.prover.knowledge import Function
 from simplc.optimize.prover.polynomials import ONE, ZERO, Poly, constant, nth_unknown, term
 
 _MOST_CONSTANTS = 6
@@ -24,106 +29,6 @@ _PROBES_FOR_AN_INPUT = 8
 _FEWEST_PROBES = 4
 _LARGEST_PROBE = 130
 _LARGEST_PROBE_OF_SLOW_CODE = 18
-
-
-@dataclass(frozen=True, eq=False)
-class Family:
-    """An operation, and the values that come with it, such as what is left over."""
-
-    method: str  # for `--explain`
-    least: tuple[int | None, ...]  # of each operand; None if any word will do
-    values: Callable[..., Sequence[int]]
-    terms: Callable[..., Sequence[Term]]
-    function: Function | None  # that the invariants may speak of
-    usual: Callable[..., Sequence[Any]] = lambda *_: ()
-    """What is at least 0 for the operands that any version of it is sure to be meant for."""
-    modulus: int | None = None  # the operand that the invariants may be congruences by
-
-    @property
-    def has_flag(self) -> bool:
-        """Whether one of its values says that nothing is left over, or that there is no factor."""
-        return self.function not in (None, functions.lcm)
-
-
-def _with_rest(result: int, rest: int) -> tuple[int, int, bool]:
-    return result, rest, not rest
-
-
-def _root(x: int, k: int) -> Sequence[int]:
-    found = arithmetic.root(x, k)
-    return _with_rest(found, x - found**k)
-
-
-def _root_terms(x: Term, k: Term) -> Sequence[Term]:
-    found = apply(op.ROOT, x, k)
-    rest = x - math.prod([found] * (k.constant - 1), start=found)
-    return found, rest, eq(rest, 0)
-
-
-def _logarithm(x: int, base: int) -> Sequence[int]:
-    found = arithmetic.logarithm(x, base)
-    return found, base**found, x == base**found
-
-
-def _logarithm_terms(x: Term, base: Term) -> Sequence[Term]:
-    found = apply(op.LOG, x, base)
-    below = apply(op.POW, base, found)
-    return found, below, eq(below, x)
-
-
-DIVISION = Family(
-    "hardware division",
-    (0, 1),
-    lambda x, y: _with_rest(*divmod(x, y)),
-    lambda x, y: (apply(op.UDIV, x, y), apply(op.UREM, x, y), eq(apply(op.UREM, x, y), 0)),
-    functions.quotient,
-    lambda x, y: [x - y],
-    modulus=1,
-)
-ROOT = Family("a corrected floating-point root", (0, 2), _root, _root_terms, functions.root)
-LOGARITHM = Family(
-    "a logarithm", (1, 2), _logarithm, _logarithm_terms, functions.logarithm, lambda x, b: [x - b]
-)
-GCD = Family(
-    "a binary gcd",
-    (0, 0),
-    lambda x, y: (math.gcd(x, y), math.gcd(x, y) == 1),
-    lambda x, y: (apply(op.GCD, x, y), eq(apply(op.GCD, x, y), 1)),
-    functions.gcd,
-)
-LCM = Family(
-    "a binary gcd",
-    (1, 1),
-    lambda x, y: [math.lcm(x, y)],
-    lambda x, y: [apply(op.UDIV, x, apply(op.GCD, x, y)) * y],
-    functions.lcm,
-)
-PRODUCT = Family("a multiplication", (None, None), lambda x, y: [x * y], lambda x, y: [x * y], None)
-POWER = Family(
-    "a power by squaring",
-    (None, 0),
-    lambda x, y: [wrap(pow(x, y, word().modulus))],
-    lambda x, y: [apply(op.POW, x, y)],
-    None,
-)
-MODULAR_PRODUCT = Family(
-    "a product of double width",
-    (0, 0, 1),
-    lambda x, y, m: [x * y % m],
-    lambda x, y, m: [apply(op.MULMOD, x, y, m)],
-    None,
-    lambda x, y, m: [m - x - 1, m - y - 1],
-    modulus=2,
-)
-MODULAR_POWER = Family(
-    "a modular power by squaring",
-    (0, 0, 1),
-    lambda x, y, m: [pow(x, y, m)],
-    lambda x, y, m: [apply(op.POWMOD, x, y, m)],
-    None,
-    lambda x, y, m: [m - x - 1],
-    modulus=2,
-)
 
 
 @dataclass(frozen=True)
@@ -177,10 +82,8 @@ def guesses(tracer: Tracer, signs: Sequence[int], numbers: Sequence[int]) -> Ite
     if len(runs) < _FEWEST_PROBES:
         return
     inputs = [term(nth_unknown(index)) for index in range(len(signs))]
-    columns = {
-        x: [s * run.inputs[i] for run in runs]
-        for i, (x, s) in enumerate(zip(inputs, signs, strict=False))
-    }
+    probes = zip(*[signed(run.inputs, signs) for run in runs], strict=True)
+    columns = dict(zip(inputs, map(list, probes), strict=True))
     outputs = list(zip(*[run.outputs or () for run in runs], strict=True))
     if all(len(set(column)) == 1 for column in outputs):
         return
@@ -205,8 +108,9 @@ def _probed(tracer: Tracer, signs: Sequence[int], constants: Sequence[int], top:
         if (run := tracer.run(signed(probe, signs))).outputs:
             runs.append(run)
         elif run.ran_out and tried > len(signs) + 3 * len(runs) // 2:
-            runs *= len(runs) >= _PROBES_FOR_AN_INPUT * len(signs)  # all but the large ones
-            break
+            if len(runs) < _PROBES_FOR_AN_INPUT * len(signs):
+                return []
+            break  # only the large ones are too slow
     return sorted(runs, key=lambda run: max(map(abs, run.inputs)) > _LARGEST_PROBE)
 
 
@@ -285,9 +189,8 @@ class _Fitter:
 
     def fit(self, family: Family, operands: tuple[Poly, ...]) -> list[Form] | None:
         spend(7)
-        points: Iterator[tuple[int, State]] = enumerate(
-            zip(*map(self._column, operands), strict=True)
-        )
+        columns = map(self._column, operands)
+        points: Iterator[tuple[int, State]] = enumerate(zip(*columns, strict=True))
         if max(operand.get(1, 0) for operand in operands) < _LARGEST_PROBE // 4:
             points = islice(points, self._small)  # the code may well be wrong on the others
         usual = ((row, p) for row, p in points if min(family.usual(*p), default=0) >= 0)
@@ -331,15 +234,12 @@ class _Fitter:
                 if (run := max(value) - min(value)) and (max(rest) - min(rest)) % run == 0:
                     steepness = (max(rest) - min(rest)) // run
                     for scale in steepness, -steepness:
-                        if (
-                            len(left := {r - scale * v for r, v in zip(rest, value, strict=False)})
-                            == 1
-                        ):
+                        left = {r - scale * v for r, v in zip(rest, value, strict=True)}
+                        if len(left) == 1:
                             return Form(index, ONE * scale, offset + left.pop())
         for (index, value), (x, column) in product(enumerate(values), self._inputs):
-            if all(
-                output[row] == wrap(column[row] * v) for row, v in zip(rows, value, strict=False)
-            ):
+            pairs = zip(rows, value, strict=True)
+            if all(output[row] == wrap(column[row] * v) for row, v in pairs):
                 return Form(index, x, ZERO)
         return None
 

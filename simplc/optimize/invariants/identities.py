@@ -7,7 +7,7 @@ from operator import mod
 
 from simplc.ir.types import word
 from simplc.optimize.budget import spend
-from simplc.optimize.invariants import guessing
+from simplc.optimize.invariants import families
 from simplc.optimize.invariants.conjectures import Equation, Identity, Scaling
 from simplc.optimize.invariants.features import Vocabulary
 from simplc.optimize.invariants.relations import (
@@ -34,24 +34,21 @@ def find(words: Vocabulary, in_phases: bool) -> list[Identity]:
     congruences = list(_congruences(words, free))
 
     def is_tied_to_inputs() -> bool:
+        subjects = [max(x) for x in words.own if x not in words.counters]
         polys = [each.poly for each in [*linear, *higher] if len(each.poly) > 2]
-        polys = [
-            p
-            for p in polys
-            if any(p.mentions(max(x)) for x in words.own if x not in words.counters)
-        ]
+        polys = [poly for poly in polys if any(map(poly.mentions, subjects))]
         polys += [each.poly for each in congruences]
         return any(poly.mentions(max(x)) for poly in polys for x in words.inputs)
 
     family, last = words.guess.family, words.guess.operands[-1].number or 0
-    degree = last if family is guessing.ROOT else 2
+    degree = last if family is families.ROOT else 2
     if words.derived or degree > 2 or not is_tied_to_inputs():
         pure = [x**k for k in range(3, degree + 1) for x in free]
         powers = [a for a in words.features.applications.values() if a.function is functions.power]
         triples = combinations([x for x in free if all(x != a.args[1] for a in powers)], 3)
         higher += finder.among([*pure, *[x * y * z for x, y, z in triples]])
-    is_wanted = family in (guessing.GCD, guessing.LCM) or not is_tied_to_inputs()
-    if family is guessing.LOGARITHM:  # unless it multiplies up to its operand
+    is_wanted = family in (families.GCD, families.LCM) or not is_tied_to_inputs()
+    if family is families.LOGARITHM:  # unless it multiplies up to its operand
         is_wanted = words.divides and not any(
             set(each.poly.unknowns) & set(map(max, words.derived)) for each in linear + higher
         )
@@ -132,7 +129,7 @@ class _EquationFinder:
 
 
 def _whole_result(words: Vocabulary) -> Poly | None:
-    if words.guess.family is guessing.LCM:
+    if words.guess.family is families.LCM:
         return words.features.apply(functions.gcd, *words.guess.operands)
     return words.result
 
@@ -186,9 +183,9 @@ def _is_scaled(value: int, unit: int, base: int) -> bool:
 
 def _congruences(words: Vocabulary, free: Sequence[Poly]) -> Iterator[Equation]:
     family, operands = words.guess.family, words.guess.operands
-    if family in (guessing.POWER, guessing.MODULAR_POWER):
+    if family in (families.POWER, families.MODULAR_POWER):
         ring = constant(word().modulus)
-        yield from _powers(words, ring if family is guessing.POWER else operands[2])
+        yield from _powers(words, ring if family is families.POWER else operands[2])
     elif family.modulus is not None:
         target = math.prod(operands[: family.modulus], start=ONE)
         yield from _linear_congruences(words, free, target, operands[family.modulus])
@@ -198,7 +195,7 @@ def _congruences(words: Vocabulary, free: Sequence[Poly]) -> Iterator[Equation]:
         if x != y and y in free and x in free
     ]
     claims *= words.divides
-    if family in (guessing.GCD, guessing.LCM):
+    if family in (families.GCD, families.LCM):
         claims += product(words.own, operands)
         claims += [(x - 1, constant(2)) for x in words.own]
     for poly, modulus in dict.fromkeys(claims):
@@ -252,11 +249,8 @@ def _linear_congruences(
     for (poly, values), scale in product(varying, {1, *[b.number or 1 for b in words.bases]}):
         rest = reduced([t - scale * v for t, v in zip(small[target], values, strict=True)])
         other = by_residues.get(rest, ZERO)
-        if (
-            other
-            and words.varies(other)
-            and _is_multiple(words, poly * scale + other - target, modulus)
-        ):
+        is_new = other and words.varies(other)
+        if is_new and _is_multiple(words, poly * scale + other - target, modulus):
             yield Equation(poly * scale + other - target, modulus)
             return
 
@@ -272,27 +266,21 @@ def _powers(words: Vocabulary, modulus: Poly) -> Iterator[Equation]:
     triples = list(zip(column(factor), column(base), column(exponent), strict=True))
     whole = {row: triples[row][0] * pow(*triples[row][1:], moduli[row]) for row in rows}
     bases = words.distinct([modulus, base, *words.operands])
+
+    def named_power(x: Poly, y: Poly) -> Poly:
+        return features.name(functions.modular_power, x, y, modulus)
+
     for x, y in product(bases, words.distinct([*words.operands, *words.derived])):
         xs, ys = column(x), column(y)
         if x in (y, modulus) or not 0 <= min(ys) <= max(ys) <= word().unsigned_max:
             continue
         for acc in [*words.own, ONE]:
             spend(10)
-            accs = column(acc)
             for scale, goal in (acc, None), (ONE, acc):
-                scales = column(scale)
-                if all(
-                    (
-                        scales[row] * pow(xs[row], ys[row], moduli[row])
-                        - (accs if goal else whole)[row]
-                    )
-                    % moduli[row]
-                    == 0
-                    for row in rows
-                ):
-                    part = features.name(functions.modular_power, x, y, modulus)
-                    total = goal or factor * features.name(
-                        functions.modular_power, base, exponent, modulus
-                    )
-                    if words.varies(scale * part - total):
-                        yield Equation(scale * part - total, modulus)
+                scales, goals = column(scale), column(acc) if goal else whole
+                found = ((row, scales[row] * pow(xs[row], ys[row], moduli[row])) for row in rows)
+                if all((value - goals[row]) % moduli[row] == 0 for row, value in found):
+                    part = named_power(x, y)
+                    gap = scale * part - (goal or factor * named_power(base, exponent))
+                    if words.varies(gap):
+                        yield Equation(gap, modulus)

@@ -14,7 +14,7 @@ from simplc.optimize.algebra.rules import apply, le, lt, ule, ult
 from simplc.optimize.algebra.terms import FALSE, Term
 from simplc.optimize.algebra.terms import ONE as UNIT
 from simplc.optimize.algebra.terms import ZERO as NOTHING
-from simplc.optimize.invariants import guessing
+from simplc.optimize.invariants import families
 from simplc.optimize.invariants.features import Features, View
 from simplc.optimize.invariants.guessing import Guess
 from simplc.optimize.invariants.semantics import Unproved
@@ -35,7 +35,7 @@ class Limits:
         self._features = features = Features(list(zip(*samples, strict=True)))
         natural = [x for x in features.given if any(x + low in domain for low in (0, -1, -2))]
         function, sizes = guess.family.function, guess.sizes
-        is_search = guess.family is not guessing.GCD
+        is_search = guess.family is not families.GCD
         self._largest = features.apply(functions.maximum, *sizes) if len(sizes) > 1 else None
         self._result = features.apply(function, *guess.operands) if function and is_search else None
         self._sizes = [*natural, *filter(None, [self._largest, self._result])]
@@ -144,7 +144,7 @@ class Limits:
         # Pretend that the sizes are small, and see which of them hold the polynomial down.
         small = word().max >> word().bits // 4
         caps = {self._largest: small * 3 // 2, self._result: small * 5 // 4}
-        if self._guess.family is guessing.ROOT:
+        if self._guess.family is families.ROOT:
             caps[self._result] = small // 2
         sizes = [known.normal(view(size)) for size in self._sizes]
         rows = [
@@ -168,7 +168,7 @@ class Limits:
         terms = {max(x): value for x, value in zip(self._features.given, inputs, strict=True)}
         if self._result:
             terms[max(self._result)] = result
-        if self._result and self._guess.family is guessing.LCM:  # which might wrap
+        if self._result and self._guess.family is families.LCM:  # which might wrap
             x, y = (as_term(operand, terms) for operand in self._guess.operands)
             factor = apply(op.UDIV, x, apply(op.GCD, x, y))
             terms[max(self._result)] = apply(op.SATURATING_MUL, factor, y)
@@ -196,7 +196,7 @@ class Limits:
     def _as_bounds(self, size: Poly, most: int) -> list[tuple[Poly, int]]:
         if size == self._largest:
             return [(each, most) for each in self._guess.sizes]
-        if size == self._result and self._guess.family is guessing.ROOT:
+        if size == self._result and self._guess.family is families.ROOT:
             radicand, degree = self._guess.operands
             return [(radicand, (most + 1) ** degree[1] - 1)]
         return [(size, most)]

@@ -6,7 +6,7 @@ from operator import le, sub
 
 from simplc.ir.types import word
 from simplc.optimize.budget import spend
-from simplc.optimize.invariants import guessing
+from simplc.optimize.invariants import families
 from simplc.optimize.invariants.conjectures import Inequality
 from simplc.optimize.invariants.features import Column, Vocabulary
 from simplc.optimize.prover.polynomials import Poly, constant
@@ -27,9 +27,8 @@ def _quantities(words: Vocabulary) -> tuple[list[Poly], list[Poly]]:
     fixed = upright([*words.guess.operands, *words.fixed, *ghosts])
     varying = upright([*words.own, *words.derived, *words.compared, *words.products])
     everything = words.distinct([*fixed, *varying])
-    return [p for p in everything if words.varies(p) and len(set(column(p))) > 1], [
-        p for p in everything if not words.varies(p)
-    ]
+    changing = [p for p in everything if words.varies(p) and len(set(column(p))) > 1]
+    return changing, [p for p in everything if not words.varies(p)]
 
 
 def bounds(words: Vocabulary, all_phases: Vocabulary) -> list[Inequality]:
@@ -37,15 +36,10 @@ def bounds(words: Vocabulary, all_phases: Vocabulary) -> list[Inequality]:
     for x, sign in product([*words.own, *words.derived], (1, -1)):
         floors = sorted({*_floors(words, x * sign), *_floors(all_phases, x * sign)}, reverse=True)
         found += [Inequality([x * sign - floor for floor in floors])] * bool(floors)
-    for x in [
-        *words.own,
-        *words.products,
-    ]:  # such as a divisor that has been shifted as far as it goes
+    for x in [*words.own, *words.products]:  # such as a divisor that is shifted as far as it goes
         column = words.features.column(x)
-        if (
-            max(column) <= word().max
-            and sum(value >= word().half // 2 for value in column) > _OFTEN * 3
-        ):
+        high = sum(value >= word().half // 2 for value in column)
+        if max(column) <= word().max and high > _OFTEN * 3:
             found.append(Inequality([word().max - x]))
     return found
 
@@ -63,11 +57,8 @@ def _floors(words: Vocabulary, poly: Poly) -> list[int]:
 def _is_often(words: Vocabulary, values: Column, value: int) -> bool:
     """In runs on several inputs."""
     inputs = words.features.column(words.inputs[0])
-    return (
-        values.count(value)
-        >= _OFTEN
-        <= len({x for x, v in zip(inputs, values, strict=False) if v == value})
-    )
+    runs = {x for x, seen in zip(inputs, values, strict=True) if seen == value}
+    return len(runs) >= _OFTEN
 
 
 def inequalities(words: Vocabulary) -> list[Inequality]:
@@ -83,7 +74,7 @@ def inequalities(words: Vocabulary) -> list[Inequality]:
                     for a, b in ((gap, y), (y, gap)) * (y != x):
                         scaled += [*filter(None, [_at_most(words, a, b, tight=True)])]
                         scaled += _in_proportion(words, a, b) if a is gap else ()
-    if words.guess.family is guessing.ROOT and words.divides:
+    if words.guess.family is families.ROOT and words.divides:
         scaled += _below_sums(words)
     return [*scaled, *simple]
 

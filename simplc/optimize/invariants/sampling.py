@@ -7,7 +7,8 @@ from itertools import islice
 
 from simplc.ir.types import word
 from simplc.optimize.budget import Unsolved, spend
-from simplc.optimize.invariants.guessing import DIVISION, GCD, LCM, Guess, by_unknown, signed
+from simplc.optimize.invariants.families import DIVISION, GCD, LCM
+from simplc.optimize.invariants.guessing import Guess, by_unknown, signed
 from simplc.optimize.invariants.tracing import Run, State, Tracer
 from simplc.optimize.prover.polynomials import Poly, nth_unknown, term
 
@@ -48,9 +49,7 @@ class Sampler:
     def evidence(self) -> Iterator[Evidence]:
         """For the widest domain first, and then for those on which a proof is easier."""
         usual = [*[x - 2 for x in self._least], *self._relations]
-        runs = [
-            run for bits in _USUAL_BITS for run in self._runs(usual, bits + self._extra_bits, 1)
-        ]
+        runs = self._runs_of_sizes(usual, _USUAL_BITS)
         self._check(runs)
         domain = list(usual)
         for relation in self._relations:
@@ -60,9 +59,7 @@ class Sampler:
                 if (least is None or least < bound) and x - bound in domain:
                     domain = self._widened(domain, x - bound, [x - bound + 1] * (bound > 0), runs)
         related = [*domain, *[poly for poly in self._relations if poly not in domain]]
-        more = [
-            run for bits in _MODEST_BITS for run in self._runs(domain, bits + self._extra_bits, 1)
-        ]
+        more = self._runs_of_sizes(domain, _MODEST_BITS)
         if not all(self._agrees(run) or run.ran_out for run in more):
             domain = related
         runs = self._within(domain, runs + more)
@@ -77,19 +74,15 @@ class Sampler:
             yield Evidence(domain, runs + finished)
         runs += [run for run in finished if run.wraps <= meant]
         yield Evidence(domain, runs)
-        narrower = (
-            usual if self._guess.family.modulus != 2 or set(domain) == set(related) else related
-        )
+        is_modular = self._guess.family.modulus == 2
+        narrower = related if is_modular and set(domain) != set(related) else usual
         if set(domain) != set(narrower):
             yield Evidence(narrower, self._within(narrower, runs))
 
     def _check(self, runs: list[Run]) -> None:
         """At a small width even modest inputs overflow, so only the smallest count there."""
-        small = [
-            run
-            for run in runs
-            if max(map(abs, run.inputs)) >> word().bits // 6 + self._extra_bits == 0
-        ]
+        bits = word().bits // 6 + self._extra_bits
+        small = [run for run in runs if max(map(abs, run.inputs)) >> bits == 0]
         if not all(self._agrees(run) or run.ran_out for run in small):
             raise Unsolved("it is no operation that is known")
 
@@ -110,6 +103,9 @@ class Sampler:
             return domain
         runs += added
         return wider
+
+    def _runs_of_sizes(self, domain: list[Poly], sizes: Sequence[int]) -> list[Run]:
+        return [run for bits in sizes for run in self._runs(domain, bits + self._extra_bits, 1)]
 
     def _runs(self, domain: list[Poly], bits: int, count: int, is_fair: bool = False) -> list[Run]:
         bits = min(bits, word().top_bit)
@@ -134,9 +130,8 @@ class Sampler:
             if size > 7 and floors:
                 low = max(low, high // 2)
             values.append(rng.randint(low, max(low, high)))
-        if (
-            self._guess.family in (GCD, LCM) and 3 < bits < word().bits - 6
-        ):  # few pairs share a factor
+        needs_factor = self._guess.family in (GCD, LCM)  # since few pairs share one by chance
+        if needs_factor and 3 < bits < word().bits - 6:
             common = rng.choice(_COMMON_FACTORS)
             values = [value * common for value in values]
         return tuple(values)

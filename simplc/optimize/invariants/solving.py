@@ -19,13 +19,8 @@ from simplc.optimize.algebra.terms import Symbol, Term
 from simplc.optimize.budget import OUT_OF_BUDGET, Failure, Unsolved, attempt
 from simplc.optimize.context import Context
 from simplc.optimize.invariants.candidates import Observer, runs_on
-from simplc.optimize.invariants.guessing import (
-    LOGARITHM,
-    Guess,
-    guesses,
-    signed,
-    works_hard,
-)
+from simplc.optimize.invariants.families import LOGARITHM
+from simplc.optimize.invariants.guessing import Guess, guesses, signed, works_hard
 from simplc.optimize.invariants.induction import Claim, prove
 from simplc.optimize.invariants.limits import Limits, as_term
 from simplc.optimize.invariants.regions import MOST_INPUTS, Region
