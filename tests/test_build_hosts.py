@@ -224,7 +224,8 @@ def test_having_no_compiler_differs_from_naming_a_wrong_one():
 @pytest.mark.usefixtures("no_compiler")
 def test_the_ziglang_package_is_found_and_builds_for_any_processor(tmp_path, monkeypatch):
     (tmp_path / "ziglang").mkdir()
-    body = f'echo "$@" >>log; echo __GNUC__ __clang__ __x86_64__; {WRITE_OUTPUT}'
+    macros = "printf '#define %s 1\\n' __GNUC__ __clang__ __x86_64__"
+    body = f'echo "$@" >>log; {macros}; {WRITE_OUTPUT}'
     write_script(tmp_path / "ziglang" / "zig", body)
     sys.path.append(str(tmp_path))
     executable.build(CSource("", (), cpu_sensitive=True), Toolchain(cflags=""))
@@ -242,6 +243,13 @@ def test_zig_needs_no_home(has_home, tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path if has_home else tmp_path / "missing"))
     build(write_script(tmp_path / "zig", f'echo "$ZIG_GLOBAL_CACHE_DIR" >log; {WRITE_OUTPUT}'))
     assert ("simplc-build-" in Path("log").read_text()) != has_home
+
+
+@pytest.mark.parametrize("version", [5, 12])
+def test_an_old_gcc_gets_only_flags_that_it_knows(version, tmp_path):
+    body = f'echo "$@" >log; echo "#define __GNUC__ {version}"; {WRITE_OUTPUT}'
+    build(write_script(tmp_path / "gcc", body))
+    assert ("-fno-split-paths" in Path("log").read_text()) == (version == 12)
 
 
 def test_a_macs_stand_in_for_a_compiler_is_passed_over(monkeypatch, tmp_path):

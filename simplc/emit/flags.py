@@ -9,10 +9,10 @@ CLANG = _EXACT_FLOATS
 GCC = (
     *_EXACT_FLOATS,
     *("-fwrapv", "-DSL_WRAPV"),  # casts to uint64_t can keep it from vectorising a sum
-    "-fno-split-paths",  # which would make branches of conditional moves
     "-falign-loops=32",  # a tight loop that straddles two cache lines can lose a third of its speed
     "--param=max-inline-insns-recursive=900",  # to unroll recursion as far with guards as without
 )
+GCC_6 = ("-fno-split-paths",)  # which would make branches of conditional moves
 
 EXTENSION = ("-fPIC", "-fvisibility=hidden")
 

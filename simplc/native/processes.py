@@ -32,7 +32,6 @@ class Runner:
     """Runs commands whose temporary files go to `folder`."""
 
     def __init__(self, folder: str, variables: Mapping[str, str]) -> None:
-        self._folder = folder
         self._env = {**os.environ, **dict.fromkeys(("TMPDIR", "TEMP", "TMP"), folder), **variables}
         self._loses_statuses = False  # the host ignores SIGCHLD, or reaps every child itself
 
@@ -50,7 +49,7 @@ class Runner:
         children = [_Child() for _ in commands]
         try:
             for child, command in zip(children, commands, strict=True):
-                child.start(command, self._env, self._folder)
+                child.start(command, self._env)
             allowing_forks(lambda: wait_until(lambda: not any(map(_Child.is_running, children))))
         finally:
             try:
@@ -78,26 +77,27 @@ def _relayed(text: str) -> Outcome:
 if sys.platform == "win32":
     import ctypes
     import subprocess
+    import tempfile
 
     class _Child:
         def __init__(self) -> None:
             self.status: int | None = None
             self.output = b""
             self._process: subprocess.Popen[bytes] | None = None
+            # A pipe could not be polled. Windows deletes this once the last process lets go of it.
+            self._log = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
             self._kernel = ctypes.WinDLL("kernel32")
             self._job = 0  # so that the passes it starts can be stopped with it
 
-        def start(self, command: list[str], env: dict[str, str], folder: str) -> None:
-            self._log = os.path.join(folder, f"{id(self)}.log")  # a pipe could not be polled
-            with open(self._log, "wb") as log:
-                self._process = subprocess.Popen(
-                    command,
-                    stdin=subprocess.DEVNULL,
-                    stdout=log,
-                    stderr=log,
-                    env=env,
-                    creationflags=subprocess.CREATE_NO_WINDOW,
-                )
+        def start(self, command: list[str], env: dict[str, str]) -> None:
+            self._process = subprocess.Popen(
+                command,
+                stdin=subprocess.DEVNULL,
+                stdout=self._log,
+                stderr=self._log,
+                env=env,
+                creationflags=subprocess.CREATE_NO_WINDOW,
+            )
             self._job = self._kernel.CreateJobObjectW(None, None)
             handle = self._process._handle  # type: ignore[attr-defined]
             self._kernel.AssignProcessToJobObject(self._job, int(handle))
@@ -105,8 +105,8 @@ if sys.platform == "win32":
         def is_running(self) -> bool:
             if self.status is None and self._process and self._process.poll() is not None:
                 self.status = self._process.returncode
-                with open(self._log, "rb") as log:
-                    self.output = log.read()
+                self._log.seek(0)
+                self.output = self._log.read()
             return self.status is None
 
         def stop(self) -> None:
@@ -117,6 +117,7 @@ if sys.platform == "win32":
             job, self._job = self._job, 0
             if job:
                 self._kernel.CloseHandle(job)
+            self._log.close()
 
 else:
     import posix  # gevent replaces these functions in `os`
@@ -130,7 +131,7 @@ else:
             self._pipe: list[int] = []
             self._running: list[int] = []
 
-        def start(self, command: list[str], env: dict[str, str], folder: str) -> None:
+        def start(self, command: list[str], env: dict[str, str]) -> None:
             self._pipe.extend(chain.from_iterable(starmap(posix.pipe, [()])))
             reader, writer = self._pipe
             os.set_blocking(reader, False)

@@ -1,6 +1,7 @@
 """Runs the C compiler in a scratch folder. However a build ends, no file or process is left."""
 
 import os
+import re
 import shlex
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -34,7 +35,7 @@ class Workshop:
         self._toolchain = toolchain
         self._folder = folder
         self.is_zig = toolchain.is_zig
-        self._name = shlex.join(toolchain.command)
+        self._name = (" ".join if os.name == "nt" else shlex.join)(toolchain.command)
         self._runner = Runner(folder, self._zig_caches() if self.is_zig else {})
         self._last_output = ""
         user_flags = [flag for flag in toolchain.user_flags if not flag.startswith(_INEXACT)]
@@ -88,16 +89,19 @@ class Workshop:
             return flag.replace("x86-64-", "x86_64_")
         return flag
 
-    def _find_macros(self, user_flags: list[str]) -> set[str]:
+    def _find_macros(self, user_flags: list[str]) -> dict[str, str]:
         probe = [*user_flags, "-w", "-dM", "-E", self.write("empty.c", "\n")]
         ((status, output),) = self._run([[*self._toolchain.command, *probe]])
         # It fails for an unknown compiler, or for a fault that the real build will report.
-        return set() if status else set(output.split())
+        return {} if status else dict(re.findall(r"#define (\w+) ?(\w*)", output))
 
     def _own_flags(self) -> list[str]:
         if not self.defines("__GNUC__"):
             return [*flags.COMMON]
-        family = flags.CLANG if self.defines("__clang__") else flags.GCC
+        family: tuple[str, ...] = flags.CLANG
+        if not self.defines("__clang__"):
+            is_old = self._macros["__GNUC__"] in ("4", "5")  # as in many a bundle for Windows
+            family = flags.GCC if is_old else flags.GCC + flags.GCC_6
         # The x87's numbers are wider than doubles.
         doubles = ["-msse2", "-mfpmath=sse"] if self.defines("__i386__") else []
         # Left to itself, zig builds for this very processor.
