@@ -1,9 +1,10 @@
 #!/bin/sh
 # Installs simplc into a new virtual environment, and uses it away from the checkout.
 #
-#     scripts/check_install.sh [wheel | sdist | git]...      default: wheel
+#     scripts/check_install.sh [wheel | sdist | bare | git]...      default: wheel
 #
-# The wheel is built from the sdist, and `git` installs the last commit. Run setup.sh first.
+# The wheel is built from the sdist, `bare` installs the sdist with no C compiler in reach, and `git`
+# installs the last commit. Run setup.sh first.
 set -eu
 cd "$(dirname "$0")/.."
 checkout=$PWD
@@ -31,14 +32,16 @@ unset PYTHONPATH
 for kind in ${*:-wheel}; do
     case $kind in
     wheel) package=$(echo "$scratch"/dist/*.whl) ;;
-    sdist) package=$(echo "$scratch"/dist/*.tar.gz) ;;
+    sdist | bare) package=$(echo "$scratch"/dist/*.tar.gz) ;;
     git) package=git+file://$checkout ;;
-    *) echo "usage: $0 [wheel | sdist | git]..." >&2 && exit 2 ;;
+    *) echo "usage: $0 [wheel | sdist | bare | git]..." >&2 && exit 2 ;;
     esac
     mkdir "$scratch/$kind" && cd "$scratch/$kind"
     export SIMPLC_CACHE_DIR="$PWD/cache"
     "$python" -m venv venv
-    venv/bin/pip install --quiet --disable-pip-version-check "$package"
+    path=$PATH
+    [ "$kind" != bare ] || path=/nowhere
+    env PATH="$path" venv/bin/pip install --quiet --disable-pip-version-check "$package"
 
     echo 'let main n = n * n end' >square.sl
     echo 'for n (inc x; inc x); println x' >twice.loop
@@ -48,6 +51,12 @@ for kind in ${*:-wheel}; do
     expect 0.25 venv/bin/simplc quarter.simpl
     venv/bin/simplc square.sl --exe
     expect 9 ./square -3
+    if [ "$kind" = bare ]; then
+        expect None venv/bin/python -c 'import importlib.util as u; print(u.find_spec("simplc._runtime"))'
+        expect 49 env PATH=/nowhere venv/bin/simplc square.sl 7
+        echo "$kind: works without the runtime"
+        continue
+    fi
     expect 25 venv/bin/python -c 'import simplc; print(simplc.load("square.sl").main(5))'
     venv/bin/simplc square.sl --ext
     expect 36 env PATH=/nowhere venv/bin/python -c 'import square; print(square.main(6))'
