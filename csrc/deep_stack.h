@@ -85,7 +85,7 @@ static DWORD WINAPI sl_deep_thread(void *unused) {
     SetThreadStackGuarantee(&guarantee);
     /* Wine commits the whole stack, and keeps that room only if a guard page comes down to it. On
      * Windows this page is not yet committed, and so the call does nothing. */
-    if (VirtualQuery(&stack, &stack, sizeof stack))
+    if (VirtualQuery(&guarantee, &stack, sizeof stack))
         VirtualProtect((char *)stack.AllocationBase + 2 * room_for_handler, 1,
                        PAGE_READWRITE | PAGE_GUARD, &before);
     AddVectoredExceptionHandler(1, sl_on_fault);
