@@ -10,6 +10,7 @@ import pytest
 from conftest import ROOT, command, python, write_script
 
 import simplc
+from simplc import _runtime
 from simplc.embed import extensions
 from simplc.languages import LANGUAGES
 from simplc.native import DRAFT_PREFIX, cache, key
@@ -281,19 +282,18 @@ def test_a_stand_in_that_is_not_private_is_passed_over(monkeypatch):
 @pytest.mark.parametrize("is_declared", [True, False])
 def test_a_cache_that_cannot_run_code_falls_back(is_declared, own_cache, builds, monkeypatch):
     """Mounting needs privileges, so this stands in for what a no-exec mount reports and does."""
-    statvfs, create_dynamic = os.statvfs, extensions._imp.create_dynamic
+    statvfs, open_library = os.statvfs, _runtime.open_library
 
     def flagged(path):
         fields = list(statvfs(path))
         fields[8] |= getattr(os, "ST_NOEXEC", 0) if path == str(own_cache) else 0
         return os.statvfs_result(fields)
 
-    def refusing(spec):
-        if spec.origin.startswith(str(own_cache)):
-            raise ImportError("failed to map segment from shared object")
-        return create_dynamic(spec)
+    def refusing(path):
+        is_refused = path.startswith(str(own_cache))
+        return "failed to map segment from shared object" if is_refused else open_library(path)
 
-    monkeypatch.setattr(extensions._imp, "create_dynamic", refusing)
+    monkeypatch.setattr(_runtime, "open_library", refusing)
     if is_declared:
         monkeypatch.setattr(os, "statvfs", flagged)
     assert simplc.load("prog.sl").main(5) == simplc.load("prog.sl").main(5) == 25

@@ -1,5 +1,8 @@
 """What the runtime takes from its host, it gives back, and the user can limit it."""
 
+import gc
+import os
+import pickle
 import shlex
 import sys
 import sysconfig
@@ -160,3 +163,31 @@ print(mebibytes("VmHWM") - before < 256, prog.deep(1_000_000))
         "stack overflow: the recursion needs more than 128 MiB",
         "True 1000000",
     ]
+
+
+@pytest.mark.parametrize(
+    "keep",
+    [lambda p: p.f, lambda p: p.f.map, lambda p: p.f.ufunc, lambda p: p.__call__],
+    ids=["function", "map", "ufunc", "program"],
+)
+def test_code_is_unloaded_with_the_last_reference(keep, request):
+    pytest.importorskip("numpy", minversion="2")
+
+    def libraries():
+        lines = Path("/proc/self/maps").read_text().splitlines()
+        return {line.split()[5] for line in lines if os.environ["SIMPLC_CACHE_DIR"] in line}
+
+    text = "let f x = x + 4242 end let main x = f (x) end"
+    gc.collect()
+    gc.disable()
+    request.addfinalizer(gc.enable)
+    before = libraries()
+    kept, twin = keep(simplc.loads(text)), simplc.loads(text)
+    del twin
+    assert (len(libraries() - before), kept(1), pickle.loads(pickle.dumps(kept))(1)) == (
+        1,
+        4243,
+        4243,
+    )
+    del kept
+    assert libraries() == before

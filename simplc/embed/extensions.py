@@ -5,7 +5,6 @@ Finding one imports neither the compiler nor cffi's parser.
 
 from __future__ import annotations
 
-import _imp
 import sys
 
 from simplc.diagnostics import Diagnostic
@@ -24,7 +23,7 @@ if TYPE_CHECKING:
     from simplc._runtime import Function
     from simplc.recipe import Recipe
 
-_MODULE = "_simplc_program"  # all have this name; Python tells them apart by their paths
+_MODULE = "_simplc_program"  # never imported, so all can have this name
 
 
 class _NoRuntimeError(BuildError, ImportError):
@@ -36,6 +35,8 @@ class _SettingError(BuildError, ValueError):
 
 
 class Extension:
+    """Its code stays in memory for as long as it does, or any function that was bound from it."""
+
     def __init__(self, library: object, warnings: list[Diagnostic]) -> None:
         self._library = library
         self.warnings = warnings
@@ -91,7 +92,7 @@ def _runtime() -> ModuleType:
 def _find(recipe: Recipe) -> Extension | None:
     runtime = _runtime()
     for path, packed in cache.find(_key(recipe, Toolchain())):
-        library = _open(runtime, path)
+        library = runtime.open_library(path)
         if not isinstance(library, str):
             return Extension(library, [_unpack(warning, recipe.source.name) for warning in packed])
     return None
@@ -114,7 +115,7 @@ def _build(recipe: Recipe) -> Extension:
     built = pipeline.build_cached_extension(translation, toolchain, _MODULE)
     fault = "there is no folder to write it to"
     for path in cache.store(key, built, [_pack(warning) for warning in translation.warnings]):
-        library = _open(runtime, path)
+        library = runtime.open_library(path)
         if not isinstance(library, str):
             return Extension(library, translation.warnings)
         fault = library
@@ -123,26 +124,6 @@ def _build(recipe: Recipe) -> Extension:
         "  help: SIMPLC_CACHE_DIR must have room and allow running code, "
         "and CC must build for this Python"
     )
-
-
-class _Spec:
-    """As much of a module spec as `_imp` reads."""
-
-    def __init__(self, origin: str) -> None:
-        self.name = _MODULE
-        self.origin = origin
-
-
-def _open(runtime: ModuleType, path: str) -> object:
-    """The library, or a str that says why not. Python never unloads what it has imported."""
-    try:
-        _imp.create_dynamic(_Spec(path))  # type: ignore[arg-type]
-    except ImportError as error:
-        return str(error)
-    finally:
-        for name in (_MODULE, f"{_MODULE}.lib"):
-            sys.modules.pop(name, None)
-    return runtime.open_library(path)
 
 
 def _pack(warning: Diagnostic) -> dict[str, Any]:
