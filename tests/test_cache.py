@@ -83,7 +83,6 @@ def test_the_key_covers_source_options_flags_python_and_cpu(monkeypatch):
         lambda patch: patch.setenv("CPATH", "/elsewhere"),
         lambda patch: patch.setattr(sys, "hexversion", sys.hexversion + 1),
         lambda patch: patch.setattr(key, "extension_suffixes", lambda: [".other-abi.so"]),
-        lambda patch: patch.setattr("_cffi_backend.__version__", "0"),
         lambda patch: patch.setattr(key, "PROCESSOR", "another"),
     ]
     for change in changes:

@@ -14,15 +14,13 @@ _CPU_FIELDS = (b"vendor_id", b"cpu family", b"model", b"flags")
 
 def environment(toolchain: Toolchain) -> list[object]:
     """All that is not the program or its options."""
-    import _cffi_backend
-
     python = [sys.hexversion, sys.implementation.name, extension_suffixes()[0]]
     # The flags may ask for this very processor, even where we cannot tell which that is.
     is_native = any("=native" in word for word in [*toolchain.command, *toolchain.user_flags])
     machine = PROCESSOR or (_host_name() if is_native else "")
     application = sample([sys.executable]) if hasattr(sys, "frozen") else []  # it holds our code
     own_code = [OWN_CODE.outline, application]
-    return [own_code, _cffi_backend.__version__, python, toolchain.identity(), machine]
+    return [own_code, python, toolchain.identity(), machine]
 
 
 def make_key(*parts: object) -> str:
