@@ -34,6 +34,12 @@ def place(function: str) -> str:
     return f"in `{function}`" if function else "at the top level"
 
 
+def overflow_message(origin: Origin, variable: str, limit: int) -> str:
+    """The text of a `require`, which compiled code carries with it."""
+    where = f" {place(origin.function)}" if origin.function else ""
+    return f"{origin.line}:{origin.column}: error: overflow: `{variable}` would pass {limit}{where}"
+
+
 def timed_out(source: Source, stack: Stack, seconds: float) -> Diagnostic:
     return _stopped(source, stack, f"timed out after {seconds:g} s")
 
@@ -45,13 +51,13 @@ def interrupted(source: Source, stack: Stack) -> Diagnostic:
 def failed_check(source: Source, stack: Stack, message: str) -> Diagnostic:
     """`message` is that of a `require`, with or without the source's name in front."""
     from simplc.diagnostics import Diagnostic
+    from simplc.ir.nodes import Origin
 
     parts = re.fullmatch(r"(\d+):(\d+): error: (.*)", message.removeprefix(f"{source.name}:"), re.S)
     if not parts:
         return Diagnostic("error", message, source.name)
-    if not stack.calls:
-        return Diagnostic("error", parts[3], source.name, int(parts[1]), int(parts[2]))
-    return _diagnose(source, stack.calls, parts[3])
+    calls = stack.calls or [[Origin(int(parts[1]), int(parts[2]), "")]]
+    return _diagnose(source, calls, parts[3])
 
 
 def stack_overflow(source: Source, stack: Stack, message: str = "stack overflow") -> Diagnostic:

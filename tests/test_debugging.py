@@ -105,7 +105,9 @@ def test_an_overflow_shows_the_way_to_it(simplc_here):
         ("2:3", "note"),
         ("6:1", "note"),
     ]
-    assert "  2 |   for b (inc a))\n    |          ^^^\n" in said
+    shown = " in `add`\n  2 |   for b (inc a))\n    |          ^^^\n"
+    assert shown in said
+    assert simplc_here("prog.loop", "--native", f"x={2**63 - 1}")[2].endswith(shown)
 
 
 @pytest.mark.parametrize("how", ["--interpret", "--native"])

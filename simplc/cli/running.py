@@ -28,8 +28,6 @@ _TRIAL_SECONDS = 0.025  # of processor time; a tenth of what the quickest build 
 
 def run(recipe: Recipe, options: Options) -> None:
     may_compile = options.action != "interpret" and not options.trace
-    if may_compile and options.call is None and compiled.has_runtime():
-        options.action = "native"
     extension = compiled.find(recipe) if may_compile else None
     if extension and options.call is None:
         console.show(extension.warnings)

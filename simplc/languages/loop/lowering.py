@@ -18,6 +18,7 @@ from simplc.languages.loop.effects import Effects
 from simplc.languages.loop.variables import ZERO, AddressedVariables, Variables, natural
 from simplc.languages.origins import Origins
 from simplc.languages.report import Report
+from simplc.stops import overflow_message
 
 MAX_PATTERNS = 16
 
@@ -174,7 +175,7 @@ class _BodyLowering:
     def _increment(self, statement: syntax.Update) -> None:
         name = statement.target.name
         origin = self._builder.origin = self._origins.of(statement.keyword)
-        message = f"{origin.line}:{origin.column}: error: overflow: `{name}` would pass {INT_MAX}"
+        message = overflow_message(origin, name, INT_MAX)
         value = self._builder.apply(ADD, self._variables.load(name), _ONE, name=name)
         self._builder.perform(REQUIRE, self._builder.apply(LE, ZERO, value), ir.Const(message))
         self._variables.store(name, value)
