@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from simplc import emit
 from simplc.diagnostics import Diagnostic
 from simplc.ir.nodes import Origin, Program
-from simplc.native import executable, extension
+from simplc.native import executable, extension, library
 from simplc.native.toolchain import Toolchain
 from simplc.optimize import Fault, Note, Report, optimize
 from simplc.recipe import Recipe
@@ -18,6 +18,7 @@ class Translation:
     program: Program
     warnings: list[Diagnostic]
     notes: list[Note]
+    entry_only: bool = False
 
 
 def translate(recipe: Recipe) -> Translation:
@@ -26,7 +27,7 @@ def translate(recipe: Recipe) -> Translation:
     program, warnings = lower(recipe)
     report = optimize(program) if recipe.optimize else Report([], [])
     warnings += [_fault_warning(name, fault) for fault in report.faults[:1]]
-    return Translation(name, program, warnings, report.notes)
+    return Translation(name, program, warnings, report.notes, recipe.entry_only)
 
 
 def emit_c(translation: Translation) -> str:
@@ -47,7 +48,9 @@ def build_extension(translation: Translation, toolchain: Toolchain, module: str)
 
 
 def build_cached_extension(translation: Translation, toolchain: Toolchain, module: str) -> bytes:
-    """An extension for this machine alone, whose functions the loader binds."""
+    """Code for this machine alone, whose functions the loader binds."""
+    if translation.entry_only:
+        return library.build(emit.emit_library(translation.program), toolchain)
     code = emit.emit_extension(translation.program, module)
     return extension.build(code, toolchain, module, native=True)
 

@@ -7,6 +7,7 @@ import re
 import signal
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 import pytest
@@ -349,6 +350,11 @@ def test_a_reader_that_leaves_ends_a_trace():
     done = command("forever.sl", 1, "--trace", stderr=writer)
     os.close(writer)
     assert (done.returncode, done.stdout) == (1, "")
+
+
+def test_a_run_needs_no_headers_of_python(simplc_here, own_cache, monkeypatch):
+    monkeypatch.setattr(sysconfig, "get_path", lambda name: "/nowhere")
+    assert simplc_here("diff.sl", "--native", 3, 1) == (0, "2\n", "")
 
 
 def test_a_reader_that_leaves_ends_the_run_quietly():
