@@ -61,8 +61,9 @@ def contenders() -> dict[str, list[str]]:
     script = shutil.which("simplc", path=os.path.dirname(sys.executable))
     found = {
         "simplc.load": [sys.executable, "by_simplc.py"],
-        "simplc prog.sl 5": [
+        "simplc --native": [
             *([script] if script else [sys.executable, "-m", "simplc"]),
+            "--native",
             "prog.sl",
             "5",
         ],

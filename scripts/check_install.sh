@@ -46,7 +46,7 @@ for kind in ${*:-wheel}; do
     echo 'let main n = n * n end' >square.sl
     echo 'for n (inc x; inc x); println x' >twice.loop
     echo 'println(1 / 4)' >quarter.simpl
-    expect 144 venv/bin/simplc square.sl 12
+    expect 144 venv/bin/simplc square.sl --native 12
     expect 42 venv/bin/simplc twice.loop n=21
     expect 0.25 venv/bin/simplc quarter.simpl
     venv/bin/simplc square.sl --exe

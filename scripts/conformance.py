@@ -14,7 +14,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 SIMPLC = [sys.executable, "-m", "simplc"]
-WAYS = {"executable": [], "command": SIMPLC, "interpreted": [*SIMPLC, "--interpret"]}
+WAYS = {"executable": [], "command": [*SIMPLC, "--native"], "interpreted": [*SIMPLC, "--interpret"]}
 SECONDS_PER_CASE = "600"
 
 

@@ -60,7 +60,7 @@ def test_odd_names_stay_text(name, tmp_path):
     env = {"TMPDIR": Path(name).resolve(), "SIMPLC_CACHE_DIR": tmp_path / name}
     assert command("--exe", f"-o{name}/{name}", "--", f"{name}/{name}.sl", env=env).stderr == ""
     assert run(f"./{name}/{name}", 3).stdout == "9\n"
-    assert command("--", f"{name}/{name}.sl", 4, env=env).stdout == "16\n"
+    assert command("--native", "--", f"{name}/{name}.sl", 4, env=env).stdout == "16\n"
     assert len(os.listdir(tmp_path / name)) == 1
 
 
@@ -115,7 +115,7 @@ def test_output_into_a_missing_folder():
 def test_cc_may_be_a_launcher_with_arguments_and_cflags_are_passed(tmp_path):
     launcher = write_script(tmp_path / "my launcher", f'echo "$@" >>{tmp_path}/log; exec "$@"')
     env = {"CC": f"'{launcher}' cc", "CFLAGS": "-O1 '-DNOTE=two words'"}
-    assert command("prog.sl", 3, env=env).stdout == "9\n"
+    assert command("prog.sl", "--native", 3, env=env).stdout == "9\n"
     assert command("prog.sl", "--exe", env=env).returncode == 0
     calls = (tmp_path / "log").read_text().splitlines()
     assert all(call.startswith("cc ") and "-O1 -DNOTE=two words" in call for call in calls)
@@ -127,7 +127,7 @@ def test_other_compilers(cc, tmp_path):
     if not all(map(shutil.which, cc.split())):
         pytest.skip(f"needs {cc}")
     env = {"CC": cc, "CCACHE_DIR": tmp_path / "ccache"}
-    assert command("prog.sl", 3, env=env).stdout == "9\n"
+    assert command("prog.sl", "--native", 3, env=env).stdout == "9\n"
     assert command("prog.sl", "--exe", env=env).returncode == 0
     assert run("./prog", 4).stdout == "16\n"
 
@@ -137,7 +137,7 @@ def test_flags_cannot_change_a_result(flags):
     Path("nan.simpl").write_text("Number x = 0 / 0\nprintln(x == x, 10 ^ -310)\n")
     expected = command("nan.simpl", "--interpret").stdout
     assert expected == "False1.0E-310\n"
-    assert command("nan.simpl", env={"CFLAGS": flags}).stdout == expected
+    assert command("nan.simpl", "--native", env={"CFLAGS": flags}).stdout == expected
     assert command("nan.simpl", "--exe", env={"CFLAGS": flags}).stderr == ""
     assert run("./nan").stdout == expected
 
@@ -155,8 +155,8 @@ def test_flags_cannot_change_a_result(flags):
     ],
 )
 def test_a_broken_toolchain_is_named(env, message):
-    for how in ("--exe", "5"):
-        done = command("prog.sl", how, env=env)
+    for how in ("--exe", "--native 5"):
+        done = command("prog.sl", *how.split(), env=env)
         assert (done.returncode, done.stdout) == (1, "")
         assert message in done.stderr
     assert leftovers() == []
@@ -170,7 +170,7 @@ def test_missing_python_headers_say_what_to_install(monkeypatch):
 
 
 @pytest.mark.skipif(not os.path.exists("/proc/self/stat"), reason="needs /proc")
-@pytest.mark.parametrize("how", ["--exe", "--ext", "5"])
+@pytest.mark.parametrize("how", ["--exe", "--ext", "--native 5"])
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupted_build_leaves_nothing(how, number, tmp_path):
     record = tmp_path / "pid"
@@ -178,7 +178,8 @@ def test_an_interrupted_build_leaves_nothing(how, number, tmp_path):
         f'touch "$TMPDIR/half.s"; sleep 100 & echo $! >{record}.new; mv {record}.new {record}; wait'
     )
     env = os.environ | {"CC": str(write_script(tmp_path / "slow-cc", body))}
-    with subprocess.Popen([*COMMAND, "prog.sl", how], env=env, stderr=subprocess.PIPE) as process:
+    words = [*COMMAND, "prog.sl", *how.split()]
+    with subprocess.Popen(words, env=env, stderr=subprocess.PIPE) as process:
         wait_until(record.exists)
         process.send_signal(number)
         assert b"Traceback" not in process.stderr.read()

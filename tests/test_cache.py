@@ -62,7 +62,7 @@ def test_a_shared_entry_reports_errors_under_each_name():
 
 @pytest.mark.parametrize("start", [LOAD, "from simplc.cli import main; main(['prog.sl', '5'])"])
 def test_a_hit_imports_neither_the_compiler_nor_anything_slow(start):
-    python(start)
+    python(start.replace("'5'", "'5', '--native'"))
     script = f"import sys; old = {{*sys.modules}}\n{start}\nprint(*{{*sys.modules}} - old)"
     result, *imported = python(script).split()
     assert result == "25"
@@ -237,8 +237,8 @@ def test_eight_processes_load_at_once(own_cache):
 def test_a_killed_build_blocks_nobody(tmp_path):
     body = f'[ -z "$KILL" ] || {{ kill -9 $PPID; exit; }}; exec {shutil.which("cc")} "$@"'
     env = {"CC": write_script(tmp_path / "killing-cc", body)}
-    assert command("prog.sl", 5, env=env | {"KILL": "yes"}).returncode == -9
-    assert command("prog.sl", 5, env=env).stdout == "25\n"
+    assert command("prog.sl", "--native", 5, env=env | {"KILL": "yes"}).returncode == -9
+    assert command("prog.sl", "--native", 5, env=env).stdout == "25\n"
 
 
 @pytest.mark.parametrize("damage", ["empty", "truncated", "one bit", "another program's"])
