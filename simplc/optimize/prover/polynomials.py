@@ -13,6 +13,7 @@ from functools import cache, lru_cache
 from simplc.optimize.budget import TooComplex, spend
 
 _MOST_PRODUCTS = 400
+_LARGEST_MONOMIAL = 2**200  # substituting one power into another multiplies their degrees
 _SIEVE = 4000
 
 
@@ -141,6 +142,8 @@ def _primes() -> list[int]:
 def factors(monomial: int) -> tuple[int, ...]:
     if monomial == 1:
         return ()
+    if monomial > _LARGEST_MONOMIAL:
+        raise TooComplex
     least = next(prime for prime in _primes() if monomial % prime == 0)
     return (least, *factors(monomial // least))
 
