@@ -1,7 +1,5 @@
 """The stages: source -> IR -> optimised IR -> C -> native code."""
 
-from dataclasses import dataclass
-
 from simplc import emit
 from simplc.diagnostics import Diagnostic
 from simplc.ir.nodes import Origin, Program
@@ -9,6 +7,7 @@ from simplc.native import executable, extension, library
 from simplc.native.toolchain import Toolchain
 from simplc.optimize import Fault, Note, Report, optimize
 from simplc.recipe import Recipe
+from simplc.records import dataclass
 from simplc.translation import lower
 
 

@@ -1,8 +1,8 @@
-"""`dataclass` and `field` for the modules that `--check` and a short run import.
+"""`dataclass`, `field` and `replace` for the modules that a run imports.
 
-Importing `dataclasses` and letting it write each method took half of such a run. These write only
-`__init__`. To a type checker they are the real ones, and it alone enforces `frozen`. `replace` and
-`fields` of `dataclasses` work on the classes.
+Importing `dataclasses` and letting it write each method took half of a short run. These write only
+`__init__`. To a type checker they are the real ones, and it alone enforces `frozen`. The functions
+of `dataclasses` work on the classes too.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-__all__ = ["dataclass", "field"]
+__all__ = ["dataclass", "field", "replace"]
 
 _MISSING = object()
 
@@ -40,8 +40,13 @@ class _RealFields:
 
 
 def _dataclass(
-    *, eq: bool = True, order: bool = False, frozen: bool = False, slots: bool = False
-) -> Callable[[type], type]:
+    cls: type | None = None,
+    *,
+    eq: bool = True,
+    order: bool = False,
+    frozen: bool = False,
+    slots: bool = False,
+) -> Callable[[type], type] | type:
     def rebuild(cls: type) -> type:
         members = {k: v for k, v in vars(cls).items() if k not in ("__dict__", "__weakref__")}
         own = {name: members.pop(name, _MISSING) for name in cls.__annotations__}
@@ -60,7 +65,11 @@ def _dataclass(
         made |= {"__dataclass_fields__": _RealFields(), "__qualname__": cls.__qualname__}
         return type(cls.__name__, cls.__bases__, made | members)
 
-    return rebuild
+    return rebuild(cls) if cls else rebuild
+
+
+def _replace(record: Any, /, **changes: object) -> object:
+    return type(record)(**{name: getattr(record, name) for name in record.__match_args__} | changes)
 
 
 _TESTS = (eq, lt, le, gt, ge)
@@ -88,6 +97,6 @@ def _represent(self: Any) -> str:
 
 
 if TYPE_CHECKING:
-    from dataclasses import dataclass, field
+    from dataclasses import dataclass, field, replace
 else:
-    dataclass, field = _dataclass, _Field
+    dataclass, field, replace = _dataclass, _Field, _replace

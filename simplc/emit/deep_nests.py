@@ -1,10 +1,10 @@
 """Cuts deep nests of loops into functions, since a C compiler's time explodes with the depth."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 from simplc.ir import walk
 from simplc.ir.nodes import Block, Branch, Call, Function, Join, Loop, Yield
+from simplc.records import replace
 
 _DEEPEST_NEST = 10
 

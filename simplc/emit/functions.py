@@ -5,7 +5,6 @@ nests only as deep as the logarithm of its size.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 from simplc.emit.needs import Needs
 from simplc.emit.spelling import Globals, declaration, local_name
@@ -23,6 +22,7 @@ from simplc.ir.nodes import (
     Value,
     Var,
 )
+from simplc.records import dataclass
 
 _DEEPEST_ELSE = 4
 

@@ -6,7 +6,6 @@ also guards the stack by the amount of fuel that it gives.
 """
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 
 from simplc.ir import walk
 from simplc.ir.call_graph import components
@@ -25,6 +24,7 @@ from simplc.ir.nodes import (
 )
 from simplc.ir.operations import MUL, Effect, Operation
 from simplc.ir.types import Type
+from simplc.records import replace
 
 _SPEND = Operation("spend", (Type.INT,), None, id, "sl_spend({run}, {0})", Effect.CHECK)
 

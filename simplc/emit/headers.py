@@ -7,9 +7,10 @@ comes along with any other paragraph of its header.
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+
+from simplc.records import dataclass
 
 _HEADERS_IN_ORDER = (
     *("compiler.h", "number.h", "integer.h", "interface.h", "effects.h", "memo.h", "extension.h"),

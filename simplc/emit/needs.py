@@ -1,12 +1,12 @@
 """What each function needs from its surroundings, counting everything that it calls."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 from simplc.ir import walk
 from simplc.ir.call_graph import callees
 from simplc.ir.nodes import Apply, Function, Loop
 from simplc.ir.operations import Effect
+from simplc.records import dataclass
 
 # Generous enough for a compiler that gives every value a slot of its own.
 _BYTES_PER_FRAME = 256

@@ -1,7 +1,6 @@
 """Gathers a program's functions, and whatever is added to them, into one C file."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from itertools import chain
 
 from simplc.emit.functions import Context, write_function
@@ -14,6 +13,7 @@ from simplc.ir import walk
 from simplc.ir.call_graph import callees, components
 from simplc.ir.nodes import Apply, Function, Loop
 from simplc.ir.types import Type
+from simplc.records import dataclass
 
 _LARGEST_PROGRAM_TO_COMPILE_THRICE = 3000  # instructions
 _INLINED_LEVELS = 3

@@ -5,13 +5,13 @@ After the split there need only be one for each stretch.
 """
 
 from collections.abc import Container, Mapping
-from dataclasses import dataclass
 
 from simplc.ir import operations as op
 from simplc.ir import walk
 from simplc.ir.builder import Builder
 from simplc.ir.nodes import Apply, Block, Branch, Const, Loop, Repeat, Value, Var, Yield
 from simplc.ir.types import Type, word
+from simplc.records import dataclass
 
 _LARGEST_BODY = 150
 

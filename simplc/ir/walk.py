@@ -18,6 +18,7 @@ from simplc.ir.nodes import (
     Var,
     Yield,
 )
+from simplc.records import replace
 
 
 def tails(body: Block) -> Iterator[Block]:
@@ -175,8 +176,6 @@ def copy(body: Block, renamed: dict[Var, Value]) -> Block:
 
 
 def copy_function(function: Function) -> Function:
-    from dataclasses import replace  # only now, since a short run has no need of it
-
     params = [param.twin() for param in function.params]
     renamed: dict[Var, Value] = dict(zip(function.params, params, strict=True))
     return replace(function, params=params, body=copy(function.body, renamed))

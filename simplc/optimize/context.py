@@ -1,7 +1,6 @@
 """What the passes share while they work through one program."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from enum import Flag, auto
 from typing import TypeVar
 
@@ -21,6 +20,7 @@ from simplc.ir.nodes import (
 from simplc.ir.operations import Effect
 from simplc.optimize.budget import OUT_OF_BUDGET, Failure, attempt
 from simplc.optimize.notes import Notebook
+from simplc.records import dataclass
 
 _T = TypeVar("_T")
 

@@ -10,7 +10,6 @@ answer. The attempt is made only every few thousand iterations, so a short loop 
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from functools import partial
 
 from simplc.ir import operations as op
@@ -30,6 +29,7 @@ from simplc.optimize.recurrences.logarithmic import farthest_state
 from simplc.optimize.recurrences.recurrence import Recurrence, read_loop
 from simplc.optimize.recurrences.solver import Solver
 from simplc.optimize.settle import leave_when_settled
+from simplc.records import replace
 
 _LARGEST = 300
 _MOST_SPLITS = 40

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from functools import partial
 
 from simplc.ir import walk
 from simplc.ir.nodes import Function, Loop, Origin, Program
 from simplc.optimize.budget import OUT_OF_BUDGET
+from simplc.records import dataclass
 
 
 @dataclass(frozen=True, order=True)

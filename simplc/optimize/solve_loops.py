@@ -6,7 +6,6 @@ If the closed form has a guard, the other inputs go to the original loop, which 
 function of its own to keep the fast path small. An enclosing loop sees through the guard.
 """
 
-from dataclasses import dataclass
 from functools import partial
 
 from simplc.ir import walk
@@ -32,6 +31,7 @@ from simplc.optimize.recurrences.logarithmic import LinearSystem, farthest_state
 from simplc.optimize.recurrences.recurrence import Progress, read_loop
 from simplc.optimize.recurrences.solver import Solver
 from simplc.optimize.settle import leave_when_settled
+from simplc.records import dataclass
 
 
 def run(function: Function, context: Context) -> bool:

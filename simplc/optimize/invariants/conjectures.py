@@ -1,10 +1,9 @@
 """The forms that an invariant can take, and how each is assumed and checked."""
 
-from dataclasses import dataclass, field
-
 from simplc.optimize.invariants.features import Features, View
 from simplc.optimize.prover import functions
 from simplc.optimize.prover.polynomials import ZERO, Poly, divide, factors, term
+from simplc.records import dataclass, field
 
 
 @dataclass(eq=False)

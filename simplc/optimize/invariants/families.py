@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from simplc.ir import arithmetic
@@ -12,6 +11,7 @@ from simplc.optimize.algebra.rules import apply, eq
 from simplc.optimize.algebra.terms import Term
 from simplc.optimize.prover import functions
 from simplc.optimize.prover.knowledge import Function
+from simplc.records import dataclass
 
 
 @dataclass(frozen=True, eq=False)

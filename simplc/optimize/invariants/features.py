@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
 from operator import add, floordiv, mul
 
 from simplc.ir import arithmetic
@@ -12,6 +11,7 @@ from simplc.optimize.invariants.guessing import Guess
 from simplc.optimize.prover import functions
 from simplc.optimize.prover.knowledge import Function, Knowledge
 from simplc.optimize.prover.polynomials import Poly, factors, nth_unknown, term
+from simplc.records import dataclass, field, replace
 
 Column = Sequence[int]
 

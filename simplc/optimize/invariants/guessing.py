@@ -3,7 +3,6 @@
 import math
 import random
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import combinations, islice, permutations, product
 
 from simplc.ir.types import word, wrap
@@ -22,6 +21,7 @@ from simplc.optimize.invariants.families import (
 )
 from simplc.optimize.invariants.tracing import Run, State, Tracer
 from simplc.optimize.prover.polynomials import ONE, ZERO, Poly, constant, nth_unknown, term
+from simplc.records import dataclass
 
 _MOST_CONSTANTS = 6
 _HIGHEST_ROOT = 5

@@ -10,7 +10,6 @@ then shown in turn. One that fails is struck out, as in Houdini, and the proof s
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple, TypeVar
 
@@ -38,6 +37,7 @@ from simplc.optimize.invariants.tracing import Site
 from simplc.optimize.prover.functions import THEORY, merge_powers
 from simplc.optimize.prover.knowledge import Knowledge, Ledger
 from simplc.optimize.prover.polynomials import Poly, constant
+from simplc.records import dataclass, field
 
 _T = TypeVar("_T")
 

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from simplc.ir import operations as op
@@ -29,6 +28,7 @@ from simplc.ir.types import Type
 from simplc.optimize.algebra.reading import falls_back, is_integer_arithmetic
 from simplc.optimize.budget import Unsolved, spend
 from simplc.optimize.context import Context
+from simplc.records import dataclass, replace
 
 _LARGEST = 250
 MOST_INPUTS = 5

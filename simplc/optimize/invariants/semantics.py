@@ -9,7 +9,6 @@ A value is worked out when it is first needed, so that a choice that is not take
 
 import math
 from collections.abc import Callable, Container, Mapping
-from dataclasses import dataclass
 from operator import add, mul, neg, sub
 
 from simplc.ir import operations as op
@@ -21,6 +20,7 @@ from simplc.optimize.prover import functions
 from simplc.optimize.prover.functions import TWO, power, quotient, remainder
 from simplc.optimize.prover.knowledge import Knowledge
 from simplc.optimize.prover.polynomials import ONE, ZERO, Poly, constant, divide, factors, term
+from simplc.records import dataclass
 
 RING: dict[op.Operation, Callable[..., Poly]] = {op.ADD: add, op.SUB: sub, op.MUL: mul, op.NEG: neg}
 

@@ -1,7 +1,6 @@
 """Takes a piece of code through the stages: trace, guess, observe, and prove."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import partial
 from itertools import combinations, islice
 
@@ -28,6 +27,7 @@ from simplc.optimize.invariants.sampling import Evidence, Sampler
 from simplc.optimize.invariants.semantics import Unproved
 from simplc.optimize.invariants.tracing import Tracer
 from simplc.optimize.prover.polynomials import nth_unknown
+from simplc.records import dataclass
 
 _MOST_GUESSES = 2
 _STEPS_FOR_OTHER_SIGNS = 30_000

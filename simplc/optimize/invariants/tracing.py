@@ -5,7 +5,6 @@ the word. The region is translated to Python, since the interpreter would take t
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -26,6 +25,7 @@ from simplc.ir.nodes import (
 from simplc.ir.types import unsigned, word, wrap
 from simplc.optimize.budget import TooComplex, spend
 from simplc.optimize.invariants.regions import Cut, Region
+from simplc.records import dataclass, field
 
 State = tuple[int, ...]
 Site = Apply | Branch

@@ -6,7 +6,6 @@ import copy
 import math
 import sys
 from collections.abc import Callable, Container, Iterator, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
 from simplc.ir.types import word
@@ -21,6 +20,7 @@ from simplc.optimize.prover.polynomials import (
 )
 from simplc.optimize.prover.products import Multiplier, consequences, useful
 from simplc.optimize.prover.simplex import Row, Simplex
+from simplc.records import dataclass
 
 _T = TypeVar("_T")
 

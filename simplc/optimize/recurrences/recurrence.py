@@ -1,7 +1,6 @@
 """A loop as a recurrence: where its variables start, how they step, and while it goes on."""
 
 from collections.abc import Set
-from dataclasses import dataclass
 
 from simplc.ir.nodes import Block, Loop
 from simplc.optimize.algebra.conditional import Conditional
@@ -9,6 +8,7 @@ from simplc.optimize.algebra.facts import NO_FACTS
 from simplc.optimize.algebra.reading import Assumption, Stance, Surroundings, read_iteration
 from simplc.optimize.algebra.terms import Symbol, Term
 from simplc.optimize.budget import Unsolved
+from simplc.records import dataclass
 
 _MOST_VARIABLES = 64
 _MOST_READINGS = 4

@@ -6,7 +6,6 @@ words it has made; the sums then turn into shifts, masks and population counts.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import reduce
 
 from simplc.ir import operations as op
@@ -25,6 +24,7 @@ from simplc.optimize.algebra.terms import (
     collect,
     linear_in,
 )
+from simplc.records import dataclass
 
 
 def _top() -> Term:

@@ -1,6 +1,5 @@
 """Finds the first iteration in which a condition holds."""
 
-from dataclasses import dataclass
 from functools import reduce
 
 from simplc.ir import operations as op
@@ -36,6 +35,7 @@ from simplc.optimize.algebra.terms import (
     linear_in,
 )
 from simplc.optimize.recurrences.streams import Exponent, Stream, base_of_power, scaled_power
+from simplc.records import dataclass
 
 NEVER = Number(-1)  # the largest unsigned count
 
