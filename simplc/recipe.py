@@ -5,17 +5,24 @@ from simplc.source import Source
 
 
 class Recipe:
-    __slots__ = ("entry_only", "language", "optimize", "source")
+    __slots__ = ("entry_only", "language", "optimize", "source", "strict")
 
     def __init__(
-        self, source: Source, language: Language, *, optimize: bool, entry_only: bool = False
+        self,
+        source: Source,
+        language: Language,
+        *,
+        optimize: bool,
+        entry_only: bool = False,
+        strict: bool = False,
     ) -> None:
         self.source = source
         self.language = language
         self.optimize = optimize
         self.entry_only = entry_only
         """The program is only to be run, so it needs an entry, and nothing that it cannot reach."""
+        self.strict = strict
 
     def identity(self) -> list[object]:
         """Leaves out the source's name, on which no code depends."""
-        return [self.source.text, self.language.name, self.optimize, self.entry_only]
+        return [self.source.text, self.language.name, self.optimize, self.entry_only, self.strict]

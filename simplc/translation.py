@@ -9,7 +9,7 @@ from simplc.recipe import Recipe
 
 def lower(recipe: Recipe) -> tuple[Program, list[Diagnostic]]:
     """The unoptimised program, and its warnings. Raises CompileError if it is wrong."""
-    program, warnings = recipe.language.translate(recipe.source)
+    program, warnings = recipe.language.translate(recipe.source, strict=recipe.strict)
     if recipe.entry_only:
         if program.entry is None:
             raise CompileError([*warnings, _missing_entry(recipe.source.name, program)])

@@ -83,6 +83,7 @@ def _perform(options: Options) -> None:
         _language(options.file, options.lang),
         optimize=options.optimize,
         entry_only=(options.runs and options.call is None) or options.action == "exe",
+        strict=options.strict,
     )
     if options.runs:
         run(recipe, options)

@@ -50,6 +50,8 @@ def _emit(recipe: Recipe, options: Options) -> None:
     path = None if options.output == "-" else options.output
     if path:
         check_output(path, options)
+    if recipe.strict and options.stage in ("tokens", "ast"):
+        recipe.language.translate(recipe.source, strict=True)
     if options.stage == "tokens":
         text = recipe.language.format_tokens(recipe.source)
     elif options.stage == "ast":

@@ -34,6 +34,7 @@ how to run it:
 options:
   -o PATH            where to write: a file, or for --ext a folder
   -O0                turn simplc's optimiser off
+  --strict           allow only the core language that the course defines
   --lang LANGUAGE    simplang, loop or simpl, whatever the suffix is
   --clear-cache      remove the cached builds
   --version          print the version
@@ -63,7 +64,8 @@ _ACTIONS = (
     *("--interpret", "--native", "--repl"),
 )
 _VALUED = ("--emit", "-o", "--lang", "--timeout", "--call")
-_KNOWN = (*_ACTIONS, *_VALUED, "-O0", "--trace", "--clear-cache", "--version", "--help")
+_FLAGS = ("-O0", "--trace", "--strict", "--clear-cache", "--version", "--help")
+_KNOWN = (*_ACTIONS, *_VALUED, *_FLAGS)
 _ALIASES = {"-h": "--help"}
 
 
@@ -88,6 +90,7 @@ class Options:
         self.timeout = _seconds(given["--timeout"]) if "--timeout" in given else None
         self.call = given.get("--call")
         self.trace = "--trace" in given
+        self.strict = "--strict" in given
         self.optimize = "-O0" not in given
         self.clear_cache = "--clear-cache" in given
         self.help = "--help" in given
@@ -107,6 +110,8 @@ class Options:
         if self.output is not None and self.action not in ("exe", "ext", "emit"):
             raise UsageError("-o goes with --exe, --ext or --emit")
         if self.action == "repl":
+            if self.strict and self.file is None:
+                raise UsageError("--strict checks a file, and not what is typed at the prompt")
             if self.file == "-":
                 raise UsageError(
                     "--repl reads what to try from standard input, so FILE cannot be `-`"

@@ -31,7 +31,7 @@ def converse(file: Source | None, language: Language, options: Options) -> None:
     """Raises CompileError only if the file is wrong."""
     gc.enable()  # a session may last long
     if file:
-        console.show(language.translate(file)[1])
+        console.show(language.translate(file, strict=options.strict)[1])
     _Repl(language, options).run(file)
 
 

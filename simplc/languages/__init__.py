@@ -35,9 +35,11 @@ class Language:
         """The text of `--emit ast`, which needs no checks."""
         return self._driver(source).format_tree()
 
-    def translate(self, source: Source) -> tuple[Program, list[Diagnostic]]:
-        """The program's IR, and its warnings."""
-        return self._driver(source).translate()
+    def translate(
+        self, source: Source, *, strict: bool = False
+    ) -> tuple[Program, list[Diagnostic]]:
+        """The program's IR, and its warnings. If `strict`, it must keep to the core language."""
+        return self._driver(source).translate(strict)
 
     def session(self) -> Session:
         """A new one, for `--repl`."""

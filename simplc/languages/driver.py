@@ -12,7 +12,11 @@ from simplc.source import Source
 
 
 class FrontEnd(Protocol):
-    """What a language's package exports. The text to read is `report.source.text`."""
+    """What a language's package exports. The text to read is `report.source.text`.
+
+    For `--strict` it may also export `check_core(tree, report)`, which is given the tree of a
+    program that has no errors, and reports as errors what is outside its course's core language.
+    """
 
     def format_tokens(self, report: Report) -> str: ...
 
@@ -48,9 +52,16 @@ class Driver:
         return out.text()
 
     @deep_recursion()
-    def translate(self) -> tuple[Program, list[Diagnostic]]:
+    def translate(self, strict: bool) -> tuple[Program, list[Diagnostic]]:
         front_end, report = self._front_end, self._report
-        checked = front_end.check(front_end.parse(report), report)
+        check_core = getattr(front_end, "check_core", None)
+        if strict and not check_core:
+            message = "this language has no smaller core for `--strict` to hold a program to"
+            report.fatal(None, message, "leave out `--strict`")
+        tree = front_end.parse(report)
+        checked = front_end.check(tree, report)
+        if strict and check_core and not report.error_count:
+            check_core(tree, report)
         report.raise_errors()
         program = front_end.lower(checked, report)
         report.raise_errors()
