@@ -229,3 +229,12 @@ def test_a_guard_is_explained_in_the_names_of_the_source(body, guard):
     [note] = optimiser.optimize(translate(f"let f a b = {body} end"), verify=True).notes
     assert "solved" in note.text
     assert note.text.endswith(guard)
+
+
+@pytest.mark.parametrize("optimize", [False, True])
+def test_a_loop_that_goes_on_past_its_count_can_still_be_stopped(optimize):
+    text = """let f n x = loop i = 0 and x = x in
+        if i < n then recur (i + 1) (x * x + 1) else if x then recur (i) (x) else 0 end end
+        end end"""
+    with pytest.raises(TimeoutError):
+        simplc.loads(text, optimize=optimize, timeout=0.05).f(3, 1)

@@ -84,11 +84,11 @@ SABOTAGES = [
         "Stance.USUAL).accept(id)",
     ),
     Sabotage(
-        "a formula that grows too large stops the build",
+        "giving up on a formula stops the build",
         "pass_manager.py",
         "attempt(lambda: run(draft, context))",
         "run(draft, context)",
-        sign="TooComplex",
+        sign="simplc.optimize.budget.",
     ),
     Sabotage(
         "a run is skipped though a variable has no closed form",

@@ -48,7 +48,7 @@ def split_into_stretches(
 
 
 def find_counter(loop: Loop) -> Counter | None:
-    """Of a loop that starts with the test of its counter, and has no other way out."""
+    """Of a loop that starts with the test of its counter, and leaves just when that fails."""
     head, test = loop.body.instructions, loop.body.exit
     if not isinstance(test, Branch) or not all(isinstance(n, Apply) and n.results for n in head):
         return None
@@ -65,7 +65,8 @@ def is_small_and_innermost(loop: Loop) -> bool:
 def _find_counter(loop: Loop, test: Branch, going_on: Block) -> Counter | None:
     leaves = [tail.exit for tail in walk.tails(going_on) if not isinstance(tail.exit, Branch)]
     repeats = [leaf for leaf in leaves if isinstance(leaf, Repeat)]
-    if len(repeats) < len(leaves):
+    leaving = test.otherwise if going_on is test.then else test.then
+    if len(repeats) < len(leaves) or walk.tails_reaching(Repeat, leaving):
         return None
     nodes = walk.instructions(loop.body)
     applied: dict[Value, Apply] = {r: n for n in nodes if isinstance(n, Apply) for r in n.results}

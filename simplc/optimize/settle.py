@@ -26,7 +26,7 @@ def leave_when_settled(loop: Loop, context: Context) -> bool:
         return False
     leaving = test.otherwise if counter.going_on is test.then else test.then
     last = _last_count(counter)
-    if last is None or walk.tails_reaching(Repeat, leaving) or not _may_settle(loop, counter):
+    if last is None or not _may_settle(loop, counter):
         return False
     prints = Behaviour.PRINTS in context.behaviour_in(counter.going_on)
     if prints or not _is_worth_watching(loop, context):
