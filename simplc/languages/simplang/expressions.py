@@ -243,7 +243,7 @@ class ExpressionParser(CallParser):
         operator = self.advance()
         operand = self.expression(max(level, COMPARISON) if operator.kind == "!" else UNARY)
         if isinstance(operand, syntax.Chain) and all(kind in LEVELS for kind, _ in operand.rest):
-            operators.warn_of_wide_not(self.report, operator, operand)
+            self.report.warning(operator, *operators.explain_wide_not(self.report, operand))
         return syntax.Unary(operator.start, self.previous.end, operator.kind, operand)
 
     # if = "if" expression "then" expression "else" expression "end"

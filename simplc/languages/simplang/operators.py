@@ -118,7 +118,7 @@ def _is_comparison(operator: Token) -> bool:
     return LEVELS.get(operator.kind, FOREIGN_LEVELS.get(_spelling(operator))) == COMPARISON
 
 
-def warn_of_wide_not(report: Report, bang: Token, operand: syntax.Chain) -> None:
+def explain_wide_not(report: Report, operand: syntax.Chain) -> tuple[str, Fix]:
     """The course's own parser binds `!` tightly, so there the same text means something else."""
     whole, first = f"a {operand.rest[0][0]} b", "a"
     if operand.end - operand.start <= 2 * _LONGEST_OPERAND and "\n" not in report.text(operand):
@@ -126,8 +126,7 @@ def warn_of_wide_not(report: Report, bang: Token, operand: syntax.Chain) -> None
     help = (
         f"write `!({whole})` to keep this meaning, or `(!{first}){whole[len(first) :]}` for theirs"
     )
-    report.warning(
-        bang,
+    return (
         f"`!` applies to the whole of `{whole}`, which other SimpLang compilers read differently",
         Fix(help, insert(operand.start, "("), insert(operand.end, ")")),
     )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from simplc.languages.report import Span
 from simplc.languages.scanning import Token
 from simplc.records import dataclass, field
@@ -95,3 +97,28 @@ class Module:
     is_expression: bool = False  # the file is one bare expression, held as the body of a `main`
     skipped_names: set[str] = field(default_factory=set)
     """Names that text which could not be parsed may have defined as functions."""
+
+
+def children(node: Expression) -> list[Expression]:
+    match node:
+        case Group():
+            return [node.inner]
+        case Unary():
+            return [node.operand]
+        case Chain():
+            return [node.first, *(operand for _, operand in node.rest)]
+        case If():
+            return [node.condition, node.then, node.otherwise]
+        case Let():
+            return [*(binding.value for binding in node.bindings), node.body]
+        case Call():
+            return node.args
+    return []
+
+
+def walk(root: Expression) -> Iterator[Expression]:
+    """`root` and all within it, in the order of the text."""
+    waiting = [root]
+    while waiting:
+        yield (node := waiting.pop())
+        waiting += reversed(children(node))
