@@ -22,9 +22,9 @@ from scripts.fuzzing import loop_programs, simpl_programs, simplang_programs
 from scripts.fuzzing.cases import Batch, Call, needed_by
 from scripts.fuzzing.census import census
 from scripts.fuzzing.comparison import WAYS, Comparison, Fault, Settings, translate
-from scripts.fuzzing.shrinking import shrink
 from scripts.fuzzing.watchdog import STEPS_OF_A_PROGRAM
 from simplc import CompileError
+from simplc.generation.shrinking import shrink
 
 
 def _simpl_batch(rng: random.Random, cases: int) -> Batch:

@@ -2,8 +2,9 @@
 
 import random
 
-from scripts.fuzzing.cases import Spelling, constant
-from scripts.fuzzing.simplang_writer import Writer
+from scripts.fuzzing.cases import Spelling
+from simplc.generation.values import constant
+from simplc.generation.writer import Writer
 
 
 def _calling(target: str, args: list[str]) -> str:

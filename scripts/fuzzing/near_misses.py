@@ -3,7 +3,7 @@
 import random
 import re
 
-from scripts.fuzzing.cases import constant
+from simplc.generation.values import constant
 
 
 def of_function(rng: random.Random, text: str) -> str:

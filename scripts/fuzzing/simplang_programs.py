@@ -8,18 +8,17 @@ from pathlib import Path
 
 from scripts.fuzzing import near_misses
 from scripts.fuzzing.cases import (
-    LARGE,
     SPELLINGS,
     Batch,
     Call,
     Spelling,
     catalogue,
     expand,
-    integer,
     needed_by,
     spellings_in,
 )
 from scripts.fuzzing.compositions import Composer
+from simplc.generation.values import LARGE, integer
 
 _CALLS_PER_CASE = 16
 _CATALOGUE_HELPERS = 4

@@ -2,9 +2,9 @@
 
 import random
 
-from scripts.fuzzing.cases import LARGE, constant
+from simplc.generation.values import LARGE, constant
 
-_BINARY_HELPERS = ["up", "down", "left", "over", "less", "most"]  # of `algorithms.sl.txt`
+_BINARY_HELPERS = ["up", "down", "left", "over", "less", "most"]  # the caller defines these
 
 
 class Writer:

@@ -1,0 +1,1 @@
+"""Random programs, and their shrinking: for `simplc-test --generate` and for the fuzzer."""
