@@ -14,7 +14,7 @@ WAYS = {
 
 
 @pytest.mark.parametrize("way", WAYS)
-@pytest.mark.parametrize("suite", ["full", "loop", "simpl"])
+@pytest.mark.parametrize("suite", ["full", "extensions", "loop", "simpl"])
 def test_suite(suite, way):
     runner = [sys.executable, ROOT / "tests" / "test.py", "--timeout", 120]
     done = run(*runner, suite, *WAYS[way], timeout=900)

@@ -1,4 +1,3 @@
-# Loops as a binding, as an argument of `recur`, as an operand, and in another loop's tail.
 let main n =
   loop i = loop k = 0 in if k < 1 then recur (k + 1) else k end end and total = 0 in
     if n < i then

@@ -1,4 +1,3 @@
-# Each test gives one decimal digit of the result.
 let main a b c =
   1000000 * (a || b && c) +
   100000 * (a < b == c) +

@@ -1,0 +1,3 @@
+let main a b =
+  100 * (a < b) + 10 * (a == b) + (b < a)
+end
