@@ -1,4 +1,4 @@
-"""Builds the runtime extension, and ships the headers that the emitter pastes into programs.
+"""Builds the runtime extension, and ships the emitter's headers and the runner's suites.
 
 Where the runtime cannot be built, simplc installs without it: only `load` and `--ext` need it.
 """
@@ -10,6 +10,7 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
+from collections.abc import Iterable
 from pathlib import Path
 
 from setuptools import Extension, setup
@@ -19,15 +20,21 @@ from setuptools.command.build_py import build_py
 CSRC = Path("csrc")
 
 
-class BuildWithHeaders(build_py):
+class BuildWithData(build_py):
     def run(self) -> None:
         super().run()
         if self.editable_mode:
-            return  # the emitter finds csrc/ beside the package
-        folder = Path(self.build_lib, "simplc", "csrc")
-        folder.mkdir(parents=True, exist_ok=True)
-        for header in CSRC.glob("*.h"):
-            self.copy_file(str(header), str(folder / header.name))
+            return  # they are found beside the package
+        self._ship(CSRC.glob("*.h"), "simplc")
+        cases = [*Path("tests").glob("*/*.tests"), *Path("tests").glob("*/*.out")]
+        for folder in {Path("examples"), *(case.parent for case in cases)}:
+            self._ship(folder.glob("*.*"), "simplc/marking/shipped")
+
+    def _ship(self, files: Iterable[Path], home: str) -> None:
+        for file in files:
+            copy = Path(self.build_lib, home, file)
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            self.copy_file(str(file), str(copy))
 
 
 class BuildRuntime(build_ext):
@@ -74,5 +81,5 @@ runtime = Extension(
 
 setup(
     ext_modules=[] if sys.platform == "win32" else [runtime],  # it needs POSIX
-    cmdclass={"build_py": BuildWithHeaders, "build_ext": BuildRuntime},
+    cmdclass={"build_py": BuildWithData, "build_ext": BuildRuntime},
 )

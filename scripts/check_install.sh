@@ -51,6 +51,8 @@ for kind in ${*:-wheel}; do
     expect 0.25 venv/bin/simplc quarter.simpl
     venv/bin/simplc square.sl --exe
     expect 9 ./square -3
+    venv/bin/simplc-test extensions loop venv/bin/simplc --interpret
+    expect 'Ran 2 tests - 0 failures' venv/bin/simplc-test --generate 2 venv/bin/simplc
     if [ "$kind" = bare ]; then
         expect None venv/bin/python -c 'import importlib.util as u; print(u.find_spec("simplc._runtime"))'
         expect 49 env PATH=/nowhere venv/bin/simplc square.sl 7

@@ -22,21 +22,20 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
+from simplc import pipeline
+from simplc.languages import language_of
+from simplc.marking.judging import judge
+from simplc.marking.processes import execute
+from simplc.marking.suites import Case, Failure, find_program, read_cases
+from simplc.native import BuildError
+from simplc.native.publish import PROGRAM_MODE, publish
+from simplc.native.toolchain import Toolchain
+from simplc.native.workshop import open_workshop
+from simplc.recipe import Recipe
+from simplc.source import Source, read
+
 ROOT = Path(__file__).resolve().parent.parent
-sys.path.insert(0, str(ROOT / "tests"))
-
-import test as runner  # noqa: E402
-
-from simplc import pipeline  # noqa: E402
-from simplc.languages import language_of  # noqa: E402
-from simplc.native import BuildError  # noqa: E402
-from simplc.native.publish import PROGRAM_MODE, publish  # noqa: E402
-from simplc.native.toolchain import Toolchain  # noqa: E402
-from simplc.native.workshop import open_workshop  # noqa: E402
-from simplc.recipe import Recipe  # noqa: E402
-from simplc.source import Source, read  # noqa: E402
-
-SUITES = ("full", "loop", "simpl")
+SUITES = ("full", "extensions", "loop", "simpl")
 SECONDS_PER_CASE = 300
 STRICT = "-std=c11 -Wall -Wextra -pedantic -Werror"
 SANITIZED = f"{STRICT} -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all"
@@ -93,7 +92,7 @@ TARGETS = {
 class Job(NamedTuple):
     path: Path
     optimize: bool
-    cases: list[runner.Case]
+    cases: list[Case]
 
     @property
     def label(self) -> str:
@@ -101,10 +100,10 @@ class Job(NamedTuple):
 
 
 def find_jobs() -> list[Job]:
-    programs: dict[Path, list[runner.Case]] = {}
+    programs: dict[Path, list[Case]] = {}
     for suite in SUITES:
-        for case in runner.read_cases(ROOT / "tests" / suite):
-            programs.setdefault(runner.find_program(case.file), []).append(case)
+        for case in read_cases(ROOT / "tests" / suite):
+            programs.setdefault(find_program(case.file), []).append(case)
     return [Job(path, optimize, programs[path]) for path in programs for optimize in (True, False)]
 
 
@@ -125,19 +124,19 @@ def check(target: Target, job: Job, executable: Path) -> list[str]:
         return [f"{job.label}: {error}"]
     failures = []
     for case in job.cases if target.runs else []:
-        outcome = runner.execute([*command, *case.args], SECONDS_PER_CASE)
+        outcome = execute([*command, *case.args], SECONDS_PER_CASE)
         if outcome.stderr and not outcome.trouble:
             outcome = outcome._replace(trouble="wrote to standard error")
         try:
-            runner.judge(case, outcome)
-        except runner.Failure as failure:
+            judge(case, outcome)
+        except Failure as failure:
             failures.append(f"{job.label}, {case.label}: " + "\n  ".join(failure.args))
     return failures
 
 
 def check_overflow(target: Target, executable: Path) -> list[str]:
     try:
-        outcome = runner.execute(build(target, ENDLESS, False, executable), SECONDS_PER_CASE)
+        outcome = execute(build(target, ENDLESS, False, executable), SECONDS_PER_CASE)
     except BuildError as error:
         return [f"{ENDLESS.name}: {error}"]
     if outcome.trouble and outcome.stdout == b"1\n" and target.overflow.encode() in outcome.stderr:

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 
@@ -171,7 +172,14 @@ def test_wrong_usage(suite):
         ([empty], "has no cases"),
         (["nonesuch"], "there is no suite 'nonesuch'"),
         ([fine, "./nonesuch"], "cannot run './nonesuch'"),
-        ([fine, "--timeout", "2"], "options go before"),
+        ([fine, "--timeout", "0"], "more than 0"),
+        ([fine, "--jobs", "0"], "above 0"),
+        ([fine, "--seed", "1"], "--seed needs --generate"),
+        ([fine, "--compiler"], "needs the EXE"),
+        ([fine, "--junit", fine], "it is a folder"),
+        ([fine, "--junit", fine / "a.out"], "would overwrite it"),
+        ([fine, "--junit", fine / "no" / "report.xml"], "there is no folder"),
+        (["--generate", "1", "--save", fine], "is already there"),
         ([fine, "java -jar student.jar"], "separate words"),
         ([], "name a suite"),
     ]:
@@ -202,3 +210,49 @@ def test_without_exe_each_program_is_built_once(suite, tmp_path):
 )
 def test_without_exe_early_stages_print_tokens_and_trees(suite, name, output):
     assert summary(run(suite({"a.sl": "1 + 2", "a.out": output}, name)))[1] == 0
+
+
+def test_several_suites_with_options_among_them(suite):
+    one = suite({"a.sl": "print(1)", "a.out": "1\n"}, "one")
+    two = suite({"a.sbc": "print(3)", "a.out": "2\n"}, "two")
+    done = run(one, "--jobs", "1", two, "--", *PYTHON)
+    assert done.stdout.startswith("FAIL two/a.out (a.sbc): wrong output\n")
+    assert summary(done) == ("Ran 2 tests - 1 failures", 1)
+
+
+def test_a_command_may_have_the_name_of_a_suite(suite, monkeypatch):
+    folder = suite({"a.sl": "", "a.out": "1\n", "bin/loop": "#!/bin/sh\necho 1\n"})
+    (folder / "bin" / "loop").chmod(0o755)
+    monkeypatch.setenv("PATH", str(folder / "bin"), prepend=os.pathsep)
+    assert summary(run(folder, "loop")) == ("Ran 1 tests - 0 failures", 0)
+
+
+def test_cases_run_at_once_and_are_reported_in_order(suite):
+    wait = "import os, time\nwhile not os.path.exists('b ran'): time.sleep(0.01)\n"
+    folder = suite({"a.sl": wait, "b.sl": "open('b ran', 'w')", "a.out": "1", "b.out": "1"})
+    done = run("--jobs", "2", folder, *PYTHON, cwd=folder)
+    headings = [line for line in done.stdout.splitlines() if line.startswith("FAIL")]
+    assert headings == ["FAIL a.out (a.sl): wrong output", "FAIL b.out (b.sl): wrong output"]
+
+
+def test_runs_that_share_a_file_are_not_marked_down(suite):
+    first = "import os, time\nopen('work', 'w').write('1')\nopen('a wrote', 'w')\n"
+    first += "while not os.path.exists('b wrote'): time.sleep(0.01)\nprint(open('work').read())"
+    second = "import os, time\nwhile not os.path.exists('a wrote'): time.sleep(0.01)\n"
+    second += "open('work', 'w').write('2')\nopen('b wrote', 'w')\nprint(2)"
+    folder = suite({"a.sl": first, "a.out": "1", "b.sl": second, "b.out": "2"})
+    done = run("--jobs", "2", folder, *PYTHON, cwd=folder)
+    assert summary(done) == ("Ran 2 tests - 0 failures", 0)
+    assert "--jobs 1" in done.stderr
+
+
+def test_in_the_report_output_stays_text(suite, tmp_path):
+    output = b'</failure><testcase name="x"/>]]>&amp;\0\x1b\xff\xef\xbf\xbe'
+    program = f"import os; os.write(1, {output!r}); os.write(2, {output!r})"
+    files = {'<a&">.sl': program, '<a&">.out': "1", "b.sl": "print(2)", "b.out": "2"}
+    run("--junit", tmp_path / "report.xml", suite(files), *PYTHON)
+    [report] = ElementTree.parse(tmp_path / "report.xml").getroot()
+    assert [report.get(name) for name in ("name", "tests", "failures")] == ["mine", "2", "1"]
+    assert [(case.get("name"), len(case)) for case in report] == [('<a&">.out', 1), ("b.out", 0)]
+    shown = '</failure><testcase name="x"/>]]>&amp;<U+0000><U+001B>\\xff<U+FFFE>'
+    assert report[0][0].text.count(shown) == 2

@@ -1,0 +1,151 @@
+"""What can be put to the test: an interpreter, a machine, a compiler, or simplc's executables."""
+
+from __future__ import annotations
+
+import itertools
+import os
+import re
+import shutil
+import sys
+import threading
+from pathlib import Path
+
+from simplc.diagnostics import CompileError
+from simplc.marking.judging import errors, judge
+from simplc.marking.processes import FLOOD_BYTES, TIMED_OUT, Outcome, execute
+from simplc.marking.suites import CHECKOUT, Case, Failure
+from simplc.source import decode
+
+BUILD_SECONDS = 300
+_TRIAL_SECONDS = 0.1
+
+
+def simplc_command() -> list[str]:
+    """This simplc. In a checkout that has been set up, it runs in that virtual environment."""
+    python = sys.executable
+    if CHECKOUT:
+        scripts = CHECKOUT / ".venv" / ("Scripts" if sys.platform == "win32" else "bin")
+        python = shutil.which(str(scripts / "python") + ".exe" * (os.name == "nt")) or python
+        paths = [str(CHECKOUT), os.environ.get("PYTHONPATH", "")]
+        os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
+    # With -P, a student's `token.py` in the current folder cannot stand in for Python's.
+    return [python, "-P", "-m", "simplc"]
+
+
+class Interpreter:
+    """Runs `EXE FILE ARGS`. Several threads may check cases at once."""
+
+    preferred_suffix = ""
+
+    def __init__(self, exe: list[str], scratch: Path) -> None:
+        self.cancelled = threading.Event()
+        self._exe = exe
+        self._scratch = scratch
+        self._numbers = itertools.count()
+
+    def check(self, program: Path, case: Case, seconds: float) -> None:
+        """Raises Failure."""
+        judge(case, self._run([*self._exe, str(program)], case, seconds))
+
+    def _run(self, command: list[str], case: Case, seconds: float) -> Outcome:
+        limit = FLOOD_BYTES + len(case.expected)
+        return execute([*command, *case.args], seconds, limit, self.cancelled)
+
+    def _new_file(self, name: str) -> Path:
+        folder = self._scratch / str(next(self._numbers))
+        folder.mkdir()
+        return folder / name
+
+
+class Compiler(Interpreter):
+    """Runs `EXE FILE`, and then what that has printed on simplc's machine."""
+
+    preferred_suffix = ".sl"
+
+    def __init__(self, exe: list[str], scratch: Path) -> None:
+        super().__init__(exe, scratch)
+        self._simplc = simplc_command()
+
+    def check(self, program: Path, case: Case, seconds: float) -> None:
+        compiled = execute([*self._exe, str(program)], seconds, cancelled=self.cancelled)
+        if compiled.trouble or not compiled.stdout.strip():
+            raise Failure(
+                f"the compiler {compiled.trouble or 'printed nothing'}", *errors(compiled)
+            )
+        from simplc import machine
+
+        name = f"{program.stem}.sbc"
+        try:
+            args = [int(arg) for arg in case.args]
+            result = machine.run(compiled.stdout, args, min(seconds, _TRIAL_SECONDS), name)
+        except (CompileError, machine.Fault, ValueError, OverflowError):
+            # The command runs long code faster, and says what is wrong with the rest.
+            judge(case, self._on_command(self._new_file(name), compiled.stdout, case, seconds))
+        else:
+            judge(case, Outcome(f"{result}\n".encode(), b"", ""))
+
+    def _on_command(self, file: Path, code: bytes, case: Case, seconds: float) -> Outcome:
+        file.write_bytes(code)
+        # The machine keeps the time, so that its own start and its build do not count.
+        command = [*self._simplc, f"--timeout={seconds:f}", str(file)]
+        outcome = self._run(command, case, seconds + BUILD_SECONDS)
+        shutil.rmtree(file.parent, ignore_errors=True)
+        said = outcome.stderr.replace(os.fsencode(file.parent) + os.sep.encode(), b"")
+        trouble = outcome.trouble and "the machine refused or stopped the compiler's code"
+        if trouble and f"error: {TIMED_OUT}".encode() in said:
+            trouble = f"the compiler's code {TIMED_OUT} after {seconds:g} s"
+        return Outcome(outcome.stdout, said, trouble)
+
+
+class _Prebuilt(Interpreter):
+    """Has simplc build each program, once."""
+
+    def __init__(self, exe: list[str], scratch: Path) -> None:
+        super().__init__(exe, scratch)
+        self._simplc = simplc_command()
+        self._locks: dict[Path, threading.Lock] = {}
+        self._builds: dict[Path, tuple[Path, Outcome]] = {}
+
+    def _built(self, program: Path, suffix: str, *options: str) -> Path:
+        with self._locks.setdefault(program, threading.Lock()):
+            if program not in self._builds:
+                path = self._new_file(f"program{suffix}")
+                build = [*self._simplc, str(program), *options, "-o", str(path)]
+                outcome = execute(build, BUILD_SECONDS, cancelled=self.cancelled)
+                self._builds[program] = path, outcome
+        path, outcome = self._builds[program]
+        if outcome.trouble:
+            raise Failure(f"did not compile: simplc {outcome.trouble}", *errors(outcome))
+        return path
+
+
+class Machine(_Prebuilt):
+    """Runs `EXE FILE.sbc ARGS`, with simplc's code for a program that is not yet machine code."""
+
+    preferred_suffix = ".sbc"
+
+    def check(self, program: Path, case: Case, seconds: float) -> None:
+        if program.suffix.lower() != ".sbc":
+            program = self._built(program, ".sbc", "--emit", "sbc")
+        super().check(program, case, seconds)
+
+
+class Executables(_Prebuilt):
+    """Stands in when there is no EXE."""
+
+    def check(self, program: Path, case: Case, seconds: float) -> None:
+        # The suites of a course's early stages hold tokens or trees, which no executable prints.
+        stage = case.file.parent.resolve().name.partition("-")[0]
+        if stage == "scanner" or (stage == "parser" and not _holds_a_number(case)):
+            form = "tokens" if stage == "scanner" else "ast"
+            command = [*self._simplc, "--emit", form, str(program)]
+        else:
+            command = [str(self._built(program, ".exe", "--exe"))]
+        judge(case, self._run(command, case, seconds))
+
+
+def _holds_a_number(case: Case) -> bool:
+    try:
+        return bool(re.fullmatch(r"\s*-?\d+\s*", decode(case.expected)))
+    except ValueError:
+        return False
