@@ -153,6 +153,17 @@ class Comparison:
                 if _contradicts(expected, actual := runners.natively(loaded, call)):
                     yield _difference(call, expected, actual)
 
+    def machine_code(self) -> Iterator[_Finding]:
+        """Only SimpLang can be compiled for the course's machine."""
+        if self._batch.language != "simplang":
+            return
+        ending = [pair for pair in self._expected if pair[1].verdict in _ENDS]
+        outcomes = runners.as_machine_code(translate(self._batch), [call for call, _ in ending])
+        for (call, expected), actual in zip(ending, outcomes, strict=True):
+            self.tally["calls of machine code"] += 1
+            if _contradicts(expected, actual):
+                yield _difference(call, expected, actual)
+
 
 WAYS: dict[str, Callable[[Comparison], Iterator[_Finding]]] = {
     "ir": Comparison.optimised_ir,
@@ -160,6 +171,7 @@ WAYS: dict[str, Callable[[Comparison], Iterator[_Finding]]] = {
     "narrow": Comparison.narrow_ir,
     "native": Comparison.native,
     "native-O0": partial(Comparison.native, optimised=False),
+    "sbc": Comparison.machine_code,
 }
 
 

@@ -13,6 +13,10 @@ from scripts.fuzzing.machine import Outcome, Verdict, machine_for
 from scripts.fuzzing.machine_code import text_hash
 from simplc.ir.interpreter import Interpreter
 from simplc.ir.nodes import Program
+from simplc.machine import Fault, generator, interpreter, reader
+from simplc.source import Source
+
+_SECONDS_OF_MACHINE_CODE = 5
 
 
 def _function(program: Program, export: str | None) -> str:
@@ -44,6 +48,20 @@ def interpreted(program: Program, calls: Sequence[Call], fuel: Sequence[int]) ->
             yield Outcome(Verdict.UNDECIDED)
         else:
             yield Outcome(Verdict.RETURNED, repr(results), text_hash("".join(printed)))
+
+
+def as_machine_code(program: Program, calls: Sequence[Call]) -> Iterator[Outcome]:
+    """Through the text of `--emit sbc`, and the interpreter of the course's machine."""
+    for export, alike in groupby(calls, lambda call: call.export):
+        text = generator.generate(program, _function(program, export))
+        machine = interpreter.Interpreter(reader.read(Source("<sbc>", text))[0])
+        for call in alike:
+            try:
+                result = machine.run(list(map(int, call.args)), _SECONDS_OF_MACHINE_CODE)
+            except Fault as fault:
+                yield Outcome(Verdict.FAILED, fault.diagnostic.message)
+            else:
+                yield Outcome(Verdict.RETURNED, repr([result]), text_hash(""))
 
 
 def natively(loaded: Any, call: Call) -> Outcome:
