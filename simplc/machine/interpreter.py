@@ -63,7 +63,8 @@ class Interpreter:
             effect = f"${slot} = {self._slots[self._base + slot]}"
             effect += f", base = {self._base}" * (len(self._calls) < depth)
         else:
-            effect = "jumps" * (instruction.name == "JumpIfZero" and self._at != at + 1)
+            tested = [self._slots[self._base + slot] for slot in instruction.slots]
+            effect = "jumps" if tested == [0] else ""
         self._watcher(at, depth, effect)
         return result
 
