@@ -47,7 +47,7 @@ def _assemble(items: list[_Line | _Label]) -> str:
     for index, item in enumerate(items):
         if isinstance(item, _Label):
             item.position = len(lines)
-        elif item[0] != "Jump" or item[1][0] not in _labels_at(index + 1, items):
+        elif item not in [("Jump", (label,)) for label in _labels_at(index + 1, items)]:
             lines.append(item)
     width = len(str(len(lines) - 1))
     text = []

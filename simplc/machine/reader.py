@@ -14,6 +14,7 @@ from simplc.machine.places import WORD, Places
 from simplc.source import Source
 
 _LINE = re.compile(r"^[^#\n]+", re.MULTILINE)
+_COMMENT = re.compile("#.*")
 _INTEGER = re.compile(r"([-+]?)([0-9]+)")
 _MOST_DIGITS = 20  # already too many for a word
 _WANTED = {
@@ -36,10 +37,16 @@ _MISSING = {
 _Word = re.Match[str]
 
 
-def read(source: Source) -> tuple[Code, list[Diagnostic]]:
-    """The code and its warnings. Raises CompileError if it is wrong."""
+def read(source: Source, strict: bool = False) -> tuple[Code, list[Diagnostic]]:
+    """The code and its warnings. Raises CompileError if it is wrong.
+
+    If `strict`, it must do without comments, which the course does not have.
+    """
     report = Report(source)
     code = Code(source, list(_Reader(report).instructions()))
+    for comment in _COMMENT.finditer(source.text) if strict else ():
+        fix = _replacement(comment, "", "remove it, or leave out `--strict`")
+        report.error(_span(comment), "the course's machine code has no comments", fix)
     report.raise_errors()
     if not code.instructions:
         report.fatal(None, "there are no instructions", "the shortest program is `0 Return $0`")
