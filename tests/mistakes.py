@@ -68,6 +68,9 @@ MISTAKES = {
         "|| gives its left operand": {"            return 1\n": "            return a\n"},
         "|| gives its right operand": {"int(a != 0 or b != 0)": "b"},
         "&& works on bits": {"int(a != 0 and b != 0)": "int(a & b != 0)"},
+        "a condition has 32 bits": {"tree[2] if a != 0": "tree[2] if a % 2**32"},
+        "! looks at 32 bits": {"int(a == 0)": "int(a % 2**32 == 0)"},
+        "== looks at 32 bits": {"int(a == b)": "int((a - b) % 2**32 == 0)"},
         "only 1 is true": {"tree[2] if a != 0": "tree[2] if a == 1"},
         "negative is false": {"tree[2] if a != 0": "tree[2] if a > 0"},
         "a tab is no space": {r"[^ \t\r\n]": r"[^ \r\n]"},
@@ -91,6 +94,7 @@ MISTAKES = {
         },
         "names have no digits": {_NAME: "[A-Za-z_]+"},
         "names do not start with _": {_NAME: "[A-Za-z][A-Za-z_0-9]*"},
+        "names are cut short": {"        return name\n": "        return name[:31]\n"},
         "names ignore case": {"(TOKEN, text)": "(TOKEN, text.lower())"},
         "a keyword ends a name": {_NAME: f"let|loop|if|in|end|{_NAME}"},
     },
@@ -119,6 +123,11 @@ MISTAKES = {
             "names = [name for": "self.names = [name for",
             "zip(names, values, strict=True)": "zip(self.names, values)",
         },
+        "if evaluates both branches": {
+            "return self.value(tree[2] if a != 0 else tree[3], env)": (
+                "return [self.value(branch, env) for branch in tree[2:]][a == 0]"
+            )
+        },
         "recur is a call": {
             _REBIND: (
                 "return self.loop([(n, ('integer', v)) for n, v in zip(names, values)], body, env)"
@@ -137,6 +146,10 @@ MISTAKES = {
                 "[(e := {**(e if i else env), p: self.value(arg, e if i else env)})[p]"
                 " for i, (p, arg) in enumerate(zip(self.functions[first][0], tree[2]))]"
             )
+        },
+        "the first of two like parameters wins": {_PARAMS: "dict([*zip(params, values)][::-1])"},
+        "a function hides a variable": {
+            "return env[first]": "return self.functions.get(first, env[first])"
         },
         "arguments are reversed": {
             "zip(params, values,": "zip(params, values if name == 'main' else values[::-1],"

@@ -18,7 +18,14 @@ LONG_LOOP = 30_000
 """Iterations, enough to overflow the stack of most implementations whose `recur` is a call."""
 
 _NAMES = ["a", "b", "c", "x"]  # few, so that they hide one another
-_ODD_NAMES = ["a A _t x1", "x1 x2 _ a_b", "n N iffy End", "letter in2 _ends loop_", "a A then1 _a"]
+_ODD_NAMES = [
+    "a A _t x1",
+    "a b the_total_of_all_the_values_so_far_1 the_total_of_all_the_values_so_far_2",
+    "x1 x2 _ a_b",
+    "n N iffy End",
+    "letter in2 _ends loop_",
+    "a A then1 _a",
+]
 _OPERATORS = ["+", "+", "*", "*", "<", "<", "==", "==", "&&", "||"]
 _FUZZERS_HELPERS = re.compile(r"\b(?:up|down|two|less|most) \(")
 _MOST_LOOPS = 3
@@ -65,8 +72,11 @@ class ExerciseWriter(Writer):
         return "".join(functions) + f"let main {' '.join(params)} = {body(params)} end\n"
 
     def _function(self) -> str:
-        name = self.rng.choice([each for each in "fghk" if each not in self._arities])
+        choices = self._names if self.rng.random() < 0.2 else ["f", "g", "h2", "main_"]
+        name = self.rng.choice([each for each in choices if each not in self._arities])
         params = self.rng.sample(self._names, self.rng.randint(1, 4))
+        if self.rng.random() < 0.1:
+            params += self.rng.choices(params, k=self.rng.randint(1, 4))
         if self.rng.random() < 0.5:
             body = self.recursion(name, params)
             self._recursive.add(name)
@@ -133,7 +143,7 @@ class ExerciseWriter(Writer):
 
     def _truth(self, names: list[str], depth: int) -> str:
         a, b = self._small(names), self.expression(names, depth)
-        c = self.one_of("2", "-1", "4", "0", self.atom(names))
+        c = self.one_of("2", "-1", str(2**32), "0", self.atom(names))
         tests = [f"({a} && {c})", f"({a} || {c})", f"({c} || {a})", f"(!!{c})"]
         tests.append(f"(!{a} {self.one_of('&&', '||')} {c})")
         last = self.one_of(
@@ -163,6 +173,7 @@ class ExerciseWriter(Writer):
             self.compare(f"-(-{INT_MAX} + -1)", self._small(names)),
             f"({a} {self.one_of('==', '==', '<')} {a - 1})",
             self.compare(f"-{a}", str(b)),
+            f"({2**32 + 1} == 1)",
         ]
         return f"({self._fingerprint(self.rng.sample(tests, 2 + 2 * depth))})"
 
@@ -201,6 +212,8 @@ class ExerciseWriter(Writer):
         bound, bindings = self._bindings(names, depth)
         inner = [*names, *bound, counter]
         steps = [f"{self.rng.choice(inner)} + {self.expression(inner, depth - 1)}" for _ in bound]
+        if depth > 1 and self.rng.random() < 0.4:
+            steps[0] += f" + loop j = {counter} in if j < 3 then recur (j + 2) else j end end"
         again = "recur " + " ".join(f"({step})" for step in [stride, *steps])
         hidden = self.rng.choice([*names, *bound])
         again = self.one_of(

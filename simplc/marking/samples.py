@@ -142,7 +142,14 @@ def _wrapped(text: str, margin: str) -> str:
     wrapper = textwrap.TextWrapper(
         _WIDTH, subsequent_indent=margin, break_long_words=False, break_on_hyphens=False
     )
-    return "".join(wrapper.fill(line) + "\n" for line in text.splitlines())
+    lines = []
+    for line in map(str.strip, text.splitlines()):
+        function = re.fullmatch(r"(let \w+ \w[\w ]*=) ?(.*)end", line)
+        if function and len(line) > _WIDTH:
+            lines += [function[1], wrapper.fill(margin + function[2]), "end"]
+        else:
+            lines.append(wrapper.fill(line))
+    return "".join(f"{line}\n" for line in lines)
 
 
 def _tidied(text: str) -> str:
