@@ -14,10 +14,13 @@ from simplc.diagnostics import CompileError
 from simplc.marking.judging import errors, judge
 from simplc.marking.processes import FLOOD_BYTES, TIMED_OUT, Outcome, execute
 from simplc.marking.suites import CHECKOUT, Case, Failure
+from simplc.rendering import render
 from simplc.source import decode
 
 BUILD_SECONDS = 300
 _TRIAL_SECONDS = 0.1
+_INVALID_CODE = "the compiler's code is not valid"
+_FAILED_CODE = "the compiler's code failed"
 
 
 def simplc_command() -> list[str]:
@@ -72,29 +75,40 @@ class Compiler(Interpreter):
             raise Failure(
                 f"the compiler {compiled.trouble or 'printed nothing'}", *errors(compiled)
             )
+        judge(case, self._run_code(compiled.stdout, f"{program.stem}.sbc", case, seconds))
+
+    def _run_code(self, code: bytes, name: str, case: Case, seconds: float) -> Outcome:
+        """Most runs are over before a process could start. The command builds the others."""
         from simplc import machine
 
-        name = f"{program.stem}.sbc"
         try:
-            args = [int(arg) for arg in case.args]
-            result = machine.run(compiled.stdout, args, min(seconds, _TRIAL_SECONDS), name)
-        except (CompileError, machine.Fault, ValueError, OverflowError):
-            # The command runs long code faster, and says what is wrong with the rest.
-            judge(case, self._on_command(self._new_file(name), compiled.stdout, case, seconds))
-        else:
-            judge(case, Outcome(f"{result}\n".encode(), b"", ""))
+            result = machine.run(code, _integers(case), min(seconds, _TRIAL_SECONDS), name)
+        except CompileError as error:
+            return Outcome(b"", render(error.diagnostics).encode(), _INVALID_CODE)
+        except machine.TimedOut:
+            return self._run_on_command(code, self._new_file(name), case, seconds)
+        except machine.Fault as fault:
+            return Outcome(b"", render([fault.diagnostic]).encode(), _FAILED_CODE)
+        return Outcome(f"{result}\n".encode(), b"", "")
 
-    def _on_command(self, file: Path, code: bytes, case: Case, seconds: float) -> Outcome:
+    def _run_on_command(self, code: bytes, file: Path, case: Case, seconds: float) -> Outcome:
         file.write_bytes(code)
         # The machine keeps the time, so that its own start and its build do not count.
         command = [*self._simplc, f"--timeout={seconds:f}", str(file)]
         outcome = self._run(command, case, seconds + BUILD_SECONDS)
         shutil.rmtree(file.parent, ignore_errors=True)
         said = outcome.stderr.replace(os.fsencode(file.parent) + os.sep.encode(), b"")
-        trouble = outcome.trouble and "the machine refused or stopped the compiler's code"
+        trouble = outcome.trouble and _FAILED_CODE
         if trouble and f"error: {TIMED_OUT}".encode() in said:
             trouble = f"the compiler's code {TIMED_OUT} after {seconds:g} s"
         return Outcome(outcome.stdout, said, trouble)
+
+
+def _integers(case: Case) -> list[int]:
+    for arg in case.args:
+        if not (re.fullmatch("[-+]?[0-9]{1,99}", arg) and -(2**63) <= int(arg) < 2**63):
+            raise Failure(f"the case's argument {arg!r} is not a 64-bit integer")
+    return [int(arg) for arg in case.args]
 
 
 class _Prebuilt(Interpreter):
