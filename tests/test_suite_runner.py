@@ -1,4 +1,4 @@
-"""`tests/test.py`, pointed at good and bad implementations."""
+"""`simplc-test` as `tests/test.py`, pointed at good and bad implementations."""
 
 import codecs
 import os
@@ -256,3 +256,8 @@ def test_in_the_report_output_stays_text(suite, tmp_path):
     assert [(case.get("name"), len(case)) for case in report] == [('<a&">.out', 1), ("b.out", 0)]
     shown = '</failure><testcase name="x"/>]]>&amp;<U+0000><U+001B>\\xff<U+FFFE>'
     assert report[0][0].text.count(shown) == 2
+
+
+def test_a_machine_is_not_given_comments(suite):
+    folder = suite({"a.sbc": "# Nothing.\n\n0 Return $0  # zero\n", "a.out": "0 Return $0\n"})
+    assert summary(run("--machine", folder, "cat")) == ("Ran 1 tests - 0 failures", 0)

@@ -141,7 +141,22 @@ class Machine(_Prebuilt):
     def check(self, program: Path, case: Case, seconds: float) -> None:
         if program.suffix.lower() != ".sbc":
             program = self._built(program, ".sbc", "--emit", "sbc")
+        else:
+            program = self._without_comments(program)
         super().check(program, case, seconds)
+
+    def _without_comments(self, program: Path) -> Path:
+        """The course's machine has none."""
+        try:
+            text = decode(program.read_bytes())
+        except (OSError, ValueError) as fault:
+            raise Failure(f"{program.name} cannot be read: {fault}") from None
+        if "#" not in text:
+            return program
+        lines = [line.partition("#")[0].rstrip() for line in text.split("\n")]
+        copy = self._new_file(program.name)
+        copy.write_bytes("".join(f"{line}\n" for line in lines if line).encode())
+        return copy
 
 
 class Executables(_Prebuilt):
