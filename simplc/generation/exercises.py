@@ -242,7 +242,8 @@ class ExerciseWriter(Writer):
     def _shortcuts(self, names: list[str]) -> str:
         forever = "loop n = 0 in recur (n) end"
         true = self.one_of("1", "2", "-1")
-        return f"(0 && {forever}) + 2 * ({true} || {forever}) + {self.atom(names)}"
+        choice = f"if {true} then {self.atom(names)} else {forever} end"
+        return f"(0 && {forever}) + 2 * ({true} || {forever}) + {choice}"
 
     def _long_loop(self, names: list[str]) -> str:
         again = f"recur (i + 1) (s * 3 + {self.atom(['i', *names])})"
