@@ -175,6 +175,7 @@ def test_wrong_usage(suite):
         ([fine, "--timeout", "0"], "more than 0"),
         ([fine, "--jobs", "0"], "above 0"),
         ([fine, "--seed", "1"], "--seed needs --generate"),
+        (["--machine", "--generate", "1", "--features", "let", "cat"], "would not test a machine"),
         ([fine, "--compiler"], "needs the EXE"),
         ([fine, "--junit", fine], "it is a folder"),
         ([fine, "--junit", fine / "a.out"], "would overwrite it"),

@@ -94,6 +94,8 @@ def _check(options: argparse.Namespace) -> None:
     for name in ("compiler", "machine"):
         if getattr(options, name) and not options.exe:
             raise UsageError(f"--{name} needs the EXE that is to be tested")
+    if options.machine and options.features in ("expressions", "let"):
+        raise UsageError("such programs compile to a constant, so they would not test a machine")
     if (options.generate or options.junit or options.compiler) and sys.hexversion < 0x030B0000:
         raise UsageError("--generate, --junit and --compiler need Python 3.11 or later")
     if options.junit is not None:
