@@ -3,7 +3,7 @@
 from collections.abc import Set
 
 from simplc.ir import walk
-from simplc.ir.nodes import Apply, Block, Branch, Instruction, Join, Loop, Repeat, Var
+from simplc.ir.nodes import Apply, Block, Branch, Exit, Instruction, Join, Loop, Repeat, Var
 
 
 class Liveness:
@@ -16,6 +16,7 @@ class Liveness:
         self.dying: dict[Instruction, list[Var]] = {}
         """Those that an operation is the last to read."""
         self.needless: set[Instruction] = set()
+        self._reads = _reads_from_outside(body)
         self._block(body, frozenset(), frozenset())
 
     def _block(self, block: Block, on_yield: Set[Var], on_repeat: Set[Var]) -> Set[Var]:
@@ -40,9 +41,27 @@ class Liveness:
                 live = set(self._block(instruction.body, live, frozenset()))
             elif isinstance(instruction, Loop):
                 after = frozenset(live)
-                live.update(set(walk.free_variables(instruction.body)) - {*instruction.params})
+                live.update(self._reads[instruction])
                 self.throughout[instruction] = frozenset(live)
                 self._block(instruction.body, after, live)
             live.update(reads)
         self.on_entry[block] = live
         return live
+
+
+def _reads_from_outside(body: Block) -> dict[Block | Loop, set[Var]]:
+    """For `body` and each loop in it. Asking `walk.free_variables` for each would be quadratic."""
+    found: dict[Block | Loop, set[Var]] = {}
+    for block in reversed(list(walk.blocks(body))):
+        nodes: list[Instruction | Exit] = [*block.instructions, block.exit]
+        reads = {value for node in nodes for value in walk.operands(node) if isinstance(value, Var)}
+        if isinstance(block.exit, Branch):
+            reads |= found.pop(block.exit.then) | found.pop(block.exit.otherwise)
+        for instruction in block.instructions:
+            if isinstance(instruction, Join):
+                reads |= found.pop(instruction.body)
+            elif isinstance(instruction, Loop):
+                found[instruction] = found.pop(instruction.body).difference(instruction.params)
+                reads |= found[instruction]
+        found[block] = reads.difference(*(each.results for each in block.instructions))
+    return found

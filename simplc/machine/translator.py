@@ -12,6 +12,7 @@ from simplc.machine.procedures import Procedure, find_procedures
 # The C compiler's time grows faster than a function does. What is beyond these is interpreted.
 _LARGEST_PROCEDURE = 3000
 _MOST_TRANSLATED = 12_000
+_WEIGHT_OF_A_LOOP = 16  # in instructions
 
 _MOST_VARIABLES = 32
 _MOST_RECURSIVE_CALLS = 4
@@ -110,15 +111,16 @@ def _worth_translating(code: Code) -> list[Procedure]:
     """Those that repeat come first, since the others take little time in any case."""
 
     def runs_straight(procedure: Procedure) -> bool:
-        return not (_recursive_calls(code, procedure) or _has_loop(code, procedure))
+        return not (_recursive_calls(code, procedure) or _loops(code, procedure))
 
     chosen, allowance = [], _MOST_TRANSLATED
     for procedure in sorted(find_procedures(code), key=runs_straight):
         slots = (slot for at in procedure.body for slot in code.instructions[at].slots)
-        fits = len(procedure.body) <= min(allowance, _LARGEST_PROCEDURE)
+        size = len(procedure.body) + _WEIGHT_OF_A_LOOP * _loops(code, procedure)
+        fits = size <= min(allowance, _LARGEST_PROCEDURE)
         if fits and all(abs(slot) <= LARGEST_SHIFT for slot in slots):
             chosen.append(procedure)
-            allowance -= len(procedure.body)
+            allowance -= size
     return sorted(chosen, key=lambda procedure: procedure.body[0])
 
 
@@ -127,8 +129,8 @@ def _recursive_calls(code: Code, procedure: Procedure) -> list[int]:
     return [at for at in calls if code.instructions[at].operands[0] in procedure.entries]
 
 
-def _has_loop(code: Code, procedure: Procedure) -> bool:
-    return any(successor <= at for at in procedure.body for successor in code.successors(at))
+def _loops(code: Code, procedure: Procedure) -> int:
+    return sum(successor <= at for at in procedure.body for successor in code.successors(at))
 
 
 class _ProcedureWriter:
@@ -148,7 +150,7 @@ class _ProcedureWriter:
         self._names, self._polls = names, polls
         self.uses = Counter(slot for at in procedure.body for slot in code.instructions[at].slots)
         self._lowest = min(self.uses, default=0)
-        busiest = self.uses.most_common(_MOST_VARIABLES if _has_loop(code, procedure) else 0)
+        busiest = self.uses.most_common(_MOST_VARIABLES if _loops(code, procedure) else 0)
         self._variables = {slot: f"v{slot}".replace("-", "_") for slot, _ in sorted(busiest)}
         self._changed = self._find_changed()
         recursive = _recursive_calls(code, procedure)
