@@ -15,7 +15,8 @@ from simplc.marking.samples import Sample
 from simplc.marking.suites import Case, Suite, read_cases
 from simplc.rendering import printable
 
-_SECONDS_TO_SHRINK = 20
+_LEAST_SECONDS, _MOST_SECONDS = 20, 120  # for shrinking one failure
+_RUNS_TO_SHRINK = 200  # what a slow implementation is given time for
 _LEAST_PATIENCE = 0.5
 
 
@@ -68,7 +69,8 @@ class GeneratedSuite:
             last = result
             return True
 
-        small = samples.smallest(original, fails, _SECONDS_TO_SHRINK)
+        allowed = min(max(_LEAST_SECONDS, _RUNS_TO_SHRINK * failure.seconds), _MOST_SECONDS)
+        small = samples.smallest(original, fails, allowed)
         if TIMED_OUT in failure.reason and small != original and not fails(small, seconds):
             small, last = original, failure  # it was only slow
         lines = [printable(line.expandtabs(2)) for line in small.text.splitlines()]

@@ -1,5 +1,6 @@
 """Generated programs with their right results, and the search for a smaller one that fails too."""
 
+import math
 import random
 import re
 import textwrap
@@ -108,6 +109,7 @@ def smallest(sample: Sample, fails: Callable[[Sample], bool], seconds: float) ->
     while prune():
         pass
     shrink(sample.text, accepts, deadline - time.monotonic())
+    deadline = math.inf  # there is always time for this
     accepts(_tidied(sample.text))
     return sample
 
@@ -146,7 +148,7 @@ def _wrapped(text: str, margin: str) -> str:
     for line in map(str.strip, text.splitlines()):
         function = re.fullmatch(r"(let \w+ \w[\w ]*=) ?(.*)end", line)
         if function and len(line) > _WIDTH:
-            lines += [function[1], wrapper.fill(margin + function[2]), "end"]
+            lines += [function[1], margin + wrapper.fill(function[2]), "end"]
         else:
             lines.append(wrapper.fill(line))
     return "".join(f"{line}\n" for line in lines)
