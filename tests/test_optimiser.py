@@ -238,3 +238,23 @@ def test_a_loop_that_goes_on_past_its_count_can_still_be_stopped(optimize):
         end end"""
     with pytest.raises(TimeoutError):
         simplc.loads(text, optimize=optimize, timeout=0.05).f(3, 1)
+
+
+def test_the_remainder_of_a_sum_is_right_with_or_without_its_division():
+    text = """let rest a m = if a < 0 then rest (a + m) (m) else
+        if a < m then a else rest (a + -m) (m) end end end
+        let f a b m = loop a = a and i = 0 in if i then a else recur (rest (a + b) (m)) (1)
+        end end end"""
+    program = optimised(text)
+    assert op.UMIN in operations(program.functions["f"].body)
+    for m in 1, 7, 2**61, 2**62, 2**62 + 1, INT_MAX:
+        for total in {0, m - 1, m, 2 * m, 3 * m, 4 * m - 1, 4 * m, 9 * m, INT_MAX}:
+            if total <= INT_MAX:
+                assert call(program, "f", total - 1, 1, m) == [total % m]
+
+
+def test_a_cheap_loop_is_not_watched_for_settling():
+    text = """let f n x = loop i = 0 and x = x in
+        if i == n then x else recur (i + 1) (if x < 0 then x * x else x * x + 1 end) end end end"""
+    [note] = optimiser.optimize(translate(text), verify=True).notes
+    assert note.text.startswith("left alone")

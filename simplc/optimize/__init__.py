@@ -15,6 +15,7 @@ from simplc.optimize import (
     recognise,
     recursion,
     simplify,
+    small_quotients,
     solve_loops,
 )
 from simplc.optimize.budget import Budget, budget_of
@@ -51,6 +52,7 @@ PASSES: list[Pass] = [
 LATE_PASSES: list[Pass] = [
     leap.run,
     hoist.run,
+    small_quotients.run,
     memoise.run,
 ]
 """These speed up what could not be solved, and would hide its meaning from a caller."""

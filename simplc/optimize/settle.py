@@ -47,7 +47,7 @@ def leave_when_settled(loop: Loop, context: Context) -> bool:
 
 def _is_worth_watching(loop: Loop, context: Context) -> bool:
     """Outside LOOP a loop has ways of its own to leave, so the test must be lost among its work."""
-    is_of_naturals = any(param.natural for param in loop.params)
+    is_of_naturals = all(param.natural for param in loop.params)
     return is_of_naturals or has_loops([Join([], loop.body)], context)
 
 

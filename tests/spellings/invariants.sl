@@ -133,3 +133,14 @@ end
 let tried_from_above a b =
   loop d = b in if modulo (a) (d) == 0 && modulo (b) (d) == 0 then d else recur (d + -1) end end
 end
+
+# A remainder that is seldom worth a division
+
+let around a n = if a < 0 then around (a + n) (n) else if a < n then a else around (a + -n) (n) end end end
+
+# fast: 30 50 7
+let clock hour later n =
+  loop hour = hour and turns = 0 in
+    if turns == 3 then hour else recur (around (hour + later) (n)) (turns + 1) end
+  end
+end

@@ -1,0 +1,50 @@
+"""Spares the division in the remainder of a sum, which is seldom more than a few times the modulus.
+
+The loop that such a remainder replaces took a step or two, and a division would be slower. If m is
+positive, 2m does not wrap, so taking it away gives a smaller word just if it fits. For a < 4m,
+doing so with 2m and then m leaves the remainder. It runs late, as callers read a remainder
+more easily.
+"""
+
+from simplc.ir import operations as op
+from simplc.ir import walk
+from simplc.ir.builder import Builder
+from simplc.ir.nodes import Apply, Block, Branch, Const, Function, Instruction, Join, Value, Yield
+from simplc.ir.types import word
+from simplc.optimize.context import Context
+
+
+def run(function: Function, context: Context) -> bool:
+    applies = [node for node in walk.instructions(function.body) if isinstance(node, Apply)]
+    scaled = {n.results[0] for n in applies if n.operation is op.MUL and _has_constant(n)}
+    sums = {
+        node.results[0]
+        for node in applies
+        if node.operation in (op.ADD, op.SUB) and scaled.isdisjoint(node.args)
+    }
+    # The C compiler multiplies by the reciprocal of a constant.
+    remainders = [n for n in applies if n.operation is op.UREM and not _has_constant(n)]
+    chosen: dict[Instruction, Instruction] = {
+        node: Join(node.results, _by_subtraction(*node.args))
+        for node in remainders
+        if node.args[0] in sums
+    }
+    for block in list(walk.blocks(function.body)) if chosen else ():
+        block.instructions = [chosen.get(node, node) for node in block.instructions]
+    return False
+
+
+def _has_constant(node: Apply) -> bool:
+    return any(isinstance(arg, Const) for arg in node.args)
+
+
+def _by_subtraction(number: Value, modulus: Value) -> Block:
+    test, quick, slow = Builder(), Builder(), Builder()
+    # One comparison shows that number / 4 < modulus <= number / 4 + 2^62, which is below 2^63.
+    least = test.apply(op.ADD, test.apply(op.SHR, number, Const(2)), Const(1))
+    is_near = test.apply(op.ULT, test.apply(op.SUB, modulus, least), Const(word().half))
+    rest = number
+    for multiple in quick.apply(op.ADD, modulus, modulus), modulus:
+        rest = quick.apply(op.UMIN, rest, quick.apply(op.SUB, rest, multiple))
+    divided = slow.apply(op.UREM, number, modulus)
+    return test.close(Branch(is_near, quick.close(Yield([rest])), slow.close(Yield([divided]))))
