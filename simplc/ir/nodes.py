@@ -58,6 +58,10 @@ class Origin:
     label: str  # such as "loop in `gcd`" or "function `fib`"
     function: str = field(default="", compare=False)
     """The source's name for the function that holds it, wherever it is inlined; "" if none does."""
+    inlined_at: tuple[Origin, ...] = field(default=(), compare=False)
+    """The calls that this copy of it has replaced, innermost first."""
+    recursion: Origin | None = field(default=None, compare=False)
+    """For a function that has become a loop: a call of itself that is now a repeat."""
 
 
 @dataclass(eq=False, slots=True)
@@ -200,3 +204,5 @@ class Program:
     """What running the program calls. Its result, if it has one, is an integer and is printed."""
     legends: dict[Function | Loop, Legend] = field(default_factory=dict)
     """For `--trace` and `--call`. They hold only until the program is optimised."""
+    text: str = ""
+    """The source, from which compiled code quotes when it stops. Without it, it names no place."""

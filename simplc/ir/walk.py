@@ -13,6 +13,7 @@ from simplc.ir.nodes import (
     Instruction,
     Join,
     Loop,
+    Origin,
     Repeat,
     Value,
     Var,
@@ -87,6 +88,13 @@ def instructions(body: Block) -> Iterator[Instruction]:
 
 def calls(body: Block) -> Iterator[Call]:
     return (instruction for instruction in instructions(body) if isinstance(instruction, Call))
+
+
+def stand_in_origin(body: Block) -> Origin | None:
+    """For a call that takes the place of `body`. Its label tells it from one in the source."""
+    origins = (node.origin for node in instructions(body) if isinstance(node, Loop | Call))
+    origin = next(filter(None, origins), None)
+    return origin and Origin(origin.line, origin.column, "outlined code", origin.function)
 
 
 def size(body: Block) -> int:

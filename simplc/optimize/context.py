@@ -110,7 +110,8 @@ class Context:
         results = [Var(value.type) for value in leaf.values]
         fallback = Function(name, params, [r.type for r in results], copied, fallback=True)
         self.add_function(fallback)
-        return Block([Call(results, fallback.name, list(inputs))], Yield(list(results)))
+        call = Call(results, fallback.name, list(inputs), walk.stand_in_origin(body))
+        return Block([call], Yield(list(results)))
 
     def add_twin(self, function: Function, suffix: str, fallback: bool = False) -> Function:
         """Add a copy of a recursive function, which calls itself in place of the original."""

@@ -8,8 +8,22 @@ constant and a multiple of its own size, so the program grows linearly.
 """
 
 from simplc.ir import walk
-from simplc.ir.nodes import Block, Branch, Call, Const, Function, Join, Loop, Value, Var
+from simplc.ir.nodes import (
+    Apply,
+    Block,
+    Branch,
+    Call,
+    Const,
+    Function,
+    Join,
+    Loop,
+    Origin,
+    Value,
+    Var,
+)
+from simplc.ir.operations import Effect
 from simplc.optimize.context import Context
+from simplc.records import replace
 
 _TINY = 12
 _LARGEST = 200
@@ -31,10 +45,23 @@ def run(function: Function, context: Context) -> bool:
                 if useful and summary.size <= limit and not (summary.recursive or callee.fallback):
                     budget -= summary.size
                     arguments: dict[Var, Value] = dict(zip(callee.params, node.args, strict=True))
-                    node = Join(node.results, walk.copy(callee.body, arguments))
-                    block.instructions[index] = node
+                    body = walk.copy(callee.body, arguments)
+                    _record_call(body, node.origin)
+                    node = block.instructions[index] = Join(node.results, body)
             if isinstance(node, Join | Loop):
                 pending.append((node.body, repeated or isinstance(node, Loop)))
         if isinstance(block.exit, Branch):
             pending += [(block.exit.otherwise, repeated), (block.exit.then, repeated)]
     return budget < full_budget
+
+
+def _record_call(body: Block, call: Origin | None) -> None:
+    """A program that stops in `body` can then still say where it was called."""
+    for node in walk.instructions(body):
+        if call and not isinstance(node, Join) and node.origin and _may_stop(node):
+            calls = (*node.origin.inlined_at, call, *call.inlined_at)
+            node.origin = replace(node.origin, inlined_at=calls)
+
+
+def _may_stop(node: Apply | Call | Loop) -> bool:
+    return not isinstance(node, Apply) or node.operation.effect is not Effect.NONE

@@ -64,7 +64,7 @@ def in_recursion(function: Function, context: Context) -> bool:
     if not calls_itself or context.summaries[function.name].is_mutual:
         return False
     results = [Var(each) for each in function.result_types]
-    call = Call(results, function.name, list(function.params))
+    call = Call(results, function.name, list(function.params), function.origin)
     code = Block([call], Yield(list(results)))
     if not (solution := attempt(partial(solve, code, context), _STEPS_FOR_A_SPAN)):
         return False

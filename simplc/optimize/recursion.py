@@ -31,6 +31,7 @@ from simplc.optimize.algebra.rewriting import same, substitute
 from simplc.optimize.algebra.terms import ONE, ZERO, Interval, Symbol, Term
 from simplc.optimize.budget import attempt
 from simplc.optimize.context import Context
+from simplc.records import replace
 
 _LARGEST_COPY = 400
 
@@ -120,7 +121,8 @@ def run(function: Function, context: Context, may_leave_calls: bool = True) -> b
     inner, function.params = function.params, [param.twin() for param in function.params]
     args: list[Value] = [*function.params, *[Const(1), Const(0)][: len(carried)]]
     results = [Var(result) for result in function.result_types]
-    loop = Loop(results, inner + carried, args, function.body, function.origin)
+    origin = function.origin and replace(function.origin, recursion=sites[0][2].origin)
+    loop = Loop(results, inner + carried, args, function.body, origin)
     function.body = Block([loop], Yield(list(results)))
     how = "accumulating recursion" if accumulates else "tail recursion"
     context.notes.became_loop(function, f"{how} became a loop")

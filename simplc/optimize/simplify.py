@@ -145,6 +145,7 @@ class _Simplifier:
 
     def _apply(self, node: Apply, facts: Facts) -> Facts:
         operation, args = node.operation, self._read(node.args)
+        self._builder.origin = node.origin
         constants = [arg.value for arg in args if isinstance(arg, Const)]
         if operation is op.REQUIRE:
             holds = self._term(node.args[0])
@@ -156,9 +157,9 @@ class _Simplifier:
         elif len(constants) == len(args):
             self._replace(node.results, [Const(operation.evaluate(*constants))])
         elif is_integer_arithmetic(operation):
-            self._arithmetic(Apply(node.results, operation, args), facts)
+            self._arithmetic(Apply(node.results, operation, args, node.origin), facts)
         else:
-            self._once(Apply(node.results, operation, args), operation)
+            self._once(Apply(node.results, operation, args, node.origin), operation)
         return facts
 
     def _arithmetic(self, node: Apply, facts: Facts) -> None:
@@ -201,7 +202,7 @@ class _Simplifier:
             self.introduce(result)
 
     def _call(self, node: Call) -> None:
-        call = Call(node.results, node.callee, self._read(node.args))
+        call = Call(node.results, node.callee, self._read(node.args), node.origin)
         if Behaviour.PRINTS in self._context.behaviour(call):
             self._emit(call)
         else:  # if it fails or never ends, the first call has already done so

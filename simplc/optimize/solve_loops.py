@@ -105,7 +105,7 @@ class _Solution:
             # Skip the iterations that cannot overflow. The loop then meets and locates the error.
             safe = Symbol("safe", (0, word().max))
             args = farthest_state(lowering, safe, solver.progress(safe))
-        rest = Loop([p.twin() for p in loop.params], loop.params, args, body)
+        rest = Loop([p.twin() for p in loop.params], loop.params, args, body, loop.origin)
         # A copy, since `body` shares its code with the loop.
         original = walk.copy(lowering.close(Yield(list(lowering.builder.add(rest)))), {})
         copied = original.instructions[-1]
