@@ -25,11 +25,13 @@ static inline __attribute__((unused)) clock_t sl_time_of_day(void) {
 #if defined(__GNUC__) && !defined(__TINYC__)
 #define SL_HELPER static inline __attribute__((unused)) /* some are needed only under an #if */
 #define SL_NOINLINE __attribute__((noinline))
+#define SL_COLD __attribute__((cold))
 #define SL_NORETURN __attribute__((noreturn, cold))
 #define SL_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #else
 #define SL_HELPER static inline
 #define SL_NOINLINE
+#define SL_COLD
 #define SL_NORETURN
 #define SL_UNLIKELY(condition) (condition)
 #endif
@@ -39,6 +41,12 @@ static inline __attribute__((unused)) clock_t sl_time_of_day(void) {
 #define SL_EXITS_IN_HANDLER __attribute__((no_sanitize_address, noinline))
 #else
 #define SL_EXITS_IN_HANDLER
+#endif
+
+#if defined(__GNUC__) && !defined(__TINYC__)
+#define SL_STACK_ADDRESS() __builtin_frame_address(0) /* ASan keeps variables elsewhere */
+#else
+#define SL_STACK_ADDRESS() ((void *)(char[1]){0})
 #endif
 
 #if defined(__clang__) && __clang_major__ < 12

@@ -21,13 +21,14 @@ static struct {
 
 static inline void sl_choose_stack_size(size_t size) {
     sl_deep.size = size;
+    sl_console.has_small_stack = size < SL_SLOW_TO_FILL;
     sprintf(sl_deep.limit, "the recursion needs more than %u MiB", (unsigned)(size >> 20));
 }
 
 #if defined(SL_POSIX) || defined(_WIN32)
 static SL_EXITS_IN_HANDLER void sl_report_stack_overflow(void) {
-    sl_flush();
-    sl_fail(": error: stack overflow: ", sl_deep.limit);
+    sl_mishap stop = {SL_TOO_DEEP, sl_deep.limit, sl_deep.top - sl_deep.size / 2};
+    sl_fail_with(&stop);
 }
 #endif
 
@@ -44,11 +45,7 @@ static void *sl_deep_thread(void *unused) {
     static char handler_stack[1 << 17];
     stack_t alternate = {.ss_sp = handler_stack, .ss_size = sizeof handler_stack};
     struct sigaction action = {.sa_flags = SA_SIGINFO | SA_ONSTACK};
-#if defined(__GNUC__) && !defined(__TINYC__)
-    sl_deep.top = (uintptr_t)__builtin_frame_address(0); /* ASan keeps variables elsewhere */
-#else
-    sl_deep.top = (uintptr_t)&action;
-#endif
+    sl_deep.top = (uintptr_t)SL_STACK_ADDRESS();
     sl_ask_for_huge_pages(sl_deep.top, sl_deep.size);
     action.sa_sigaction = sl_on_fault;
     sigemptyset(&action.sa_mask);
@@ -82,6 +79,7 @@ static DWORD WINAPI sl_deep_thread(void *unused) {
     MEMORY_BASIC_INFORMATION stack;
     DWORD before;
     (void)unused;
+    sl_deep.top = (uintptr_t)SL_STACK_ADDRESS();
     SetThreadStackGuarantee(&guarantee);
     /* Wine commits the whole stack, and keeps that room only if a guard page comes down to it. On
      * Windows this page is not yet committed, and so the call does nothing. */

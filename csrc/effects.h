@@ -14,6 +14,12 @@ static inline void sl_spend(sl_run *run, int64_t work) {
     run->fuel = fuel;
 }
 
+static inline void sl_spend_at(sl_run *run, int64_t work, int site) {
+    int64_t fuel = run->fuel - work;
+    if (SL_UNLIKELY(fuel < 0)) run->trail.here = site, fuel = run->poll(run);
+    run->fuel = fuel;
+}
+
 /* Never set. It gives a function that cannot return a way out, since compilers warn of none. */
 static volatile int sl_way_out;
 
@@ -24,6 +30,19 @@ static SL_NORETURN void sl_overflow(sl_run *run, const sl_text *message) {
 
 static inline void sl_require(sl_run *run, int64_t holds, const sl_text *message) {
     if (SL_UNLIKELY(!holds)) sl_overflow(run, message);
+}
+
+static SL_NORETURN void sl_runaway(sl_run *run) {
+    run->runaway(run, 0);
+    abort();
+}
+
+static inline void sl_require_end(sl_run *run, int64_t may_end) {
+    if (SL_UNLIKELY(!may_end)) sl_runaway(run);
+}
+
+static inline void sl_expect_end(sl_run *run, int64_t may_end) {
+    if (SL_UNLIKELY(!may_end)) run->runaway(run, 1);
 }
 
 static inline int64_t sl_text_eq(const sl_text *a, const sl_text *b) {

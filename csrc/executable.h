@@ -3,6 +3,7 @@
 #include "arguments.h"
 #include "console.h"
 #include "effects.h"
+#include "stop.h"
 
 static struct {
     const sl_export *entry;
@@ -10,8 +11,10 @@ static struct {
 } sl_job;
 
 static void sl_run_and_exit(void) {
-    static sl_run run = {
-        .write = sl_write, .overflow = sl_report_overflow, .table_budget = SL_TABLE_BUDGET};
+    static sl_run run = {.write = sl_write,
+                         .overflow = sl_report_overflow,
+                         .runaway = sl_report_runaway,
+                         .table_budget = SL_TABLE_BUDGET};
     sl_value result = {0};
     sl_job.entry->call(&run, sl_job.args, &result);
     if (run.tables) run.release(&run);
@@ -27,4 +30,54 @@ static void sl_prepare(const sl_text *source_name, const sl_export *entry, const
     sl_open_console(source_name->bytes);
     sl_job.entry = entry;
     sl_job.args = args;
+}
+
+/* An executable has no polls, so a signal's handler must find this up to date. */
+static volatile sl_trail sl_marks;
+
+static void sl_say_for_pen(void *paper, const char *text) {
+    (void)paper;
+    sl_say(text);
+}
+
+static SL_COLD SL_NOINLINE int sl_locate(const sl_mishap *stop) {
+    static sl_story story;
+    if (!sl_follow_trail(sl_job.entry, &sl_marks, stop, &story)) return 0;
+    sl_pen pen = {sl_console.source_name, sl_say_for_pen, NULL};
+    sl_tell_error(&pen, &story, stop);
+    return 1;
+}
+
+/* It says where the program is, and then lets Ctrl-C end it as it would any other. */
+#if defined(SL_POSIX)
+static void sl_on_interrupt(int number) {
+    static const sl_mishap stop = {SL_INTERRUPTED, "", 0};
+    sl_locate(&stop);
+    raise(number);
+}
+
+static void sl_catch_interrupts(void) {
+    struct sigaction action;
+    if (sigaction(SIGINT, NULL, &action) != 0 || action.sa_handler == SIG_IGN) return;
+    action.sa_handler = sl_on_interrupt;
+    action.sa_flags = (int)(SA_RESETHAND | SA_NODEFER);
+    sigaction(SIGINT, &action, NULL);
+}
+#elif defined(_WIN32)
+__declspec(dllimport) int __stdcall SetConsoleCtrlHandler(int(__stdcall *)(unsigned long), int);
+
+static int __stdcall sl_on_interrupt(unsigned long event) {
+    static const sl_mishap stop = {SL_INTERRUPTED, "", 0};
+    if (event == 0) sl_locate(&stop);
+    return 0;
+}
+
+static void sl_catch_interrupts(void) { SetConsoleCtrlHandler(sl_on_interrupt, 1); }
+#else
+static void sl_catch_interrupts(void) {}
+#endif
+
+static void sl_locate_stops(void) {
+    sl_console.locate = sl_locate;
+    sl_catch_interrupts();
 }

@@ -9,7 +9,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define SL_INTERFACE_VERSION 1
+#define SL_INTERFACE_VERSION 2
 
 /* UTF-8, which may hold NUL. Programs make no texts, so none is ever freed during a run. */
 typedef struct {
@@ -23,6 +23,47 @@ typedef union {
     const sl_text *text;
 } sl_value;
 
+enum { SL_SLOTS = 32 };
+
+/* What a run notes of where it is. The numbers are those of sites, and 0 is none. Only what the
+ * atlas cannot tell is noted, so most calls and all iterations note nothing. */
+typedef struct {
+    int here;
+    int repeats[SL_SLOTS];         /* the call by which a function last recursed */
+    int callers[SL_SLOTS];         /* the call that entered a group */
+    const void *entered[SL_SLOTS]; /* and where the stack was then, if the group `is_nested` */
+} sl_trail;
+
+/* A place in the source. Its `function` is "" at the top level. */
+typedef struct {
+    int line, column, is_loop;
+    const char *function, *excerpt;
+} sl_place;
+
+/* A place in the compiled code. */
+typedef struct {
+    int place;     /* 0 if it has none of its own */
+    int outer;     /* the site of the loop or inlined call around it */
+    int group;     /* that it is in */
+    int callee;    /* the group that it enters */
+    int recursion; /* the first call by which its function recurses */
+    int next;      /* for such a call, the `recursion` of the function that it calls */
+    int slot;      /* for such a call, in `repeats`; or -1 */
+} sl_site;
+
+/* Functions that call one another, or one that is in no cycle. */
+typedef struct {
+    int caller;    /* the only call that enters it */
+    int slot;      /* or else its place in `callers`; or -1 */
+    int is_nested; /* it recurses, and so does something that calls it */
+} sl_group;
+
+typedef struct {
+    const sl_place *places;
+    const sl_site *sites;
+    const sl_group *groups;
+} sl_atlas;
+
 /* The state of one call from outside. Only one thread uses it. */
 typedef struct sl_run sl_run;
 struct sl_run {
@@ -33,6 +74,9 @@ struct sl_run {
     void *tables;                 /* of memoised results; NULL until they are needed */
     size_t table_budget;          /* the bytes that they may still take */
     void (*release)(sl_run *run); /* frees `tables`; the host calls it however the run ends */
+    /* Since version 2. A recursion cannot end. It may be left to go on only if it `fills_stack`. */
+    void (*runaway)(sl_run *run, int fills_stack);
+    sl_trail trail;
 };
 
 #define SL_TABLE_BUDGET ((size_t)64 << 20)
@@ -50,7 +94,8 @@ enum {
     SL_NEEDS_RUN = 4, /* it polls, prints, checks or memoises; otherwise `run` may be NULL */
     SL_PRINTS = 8,
     SL_SHALLOW = 16, /* it never recurses, so `stack_step` is all the stack that it takes */
-    SL_STRIDED = 32  /* it has the field `call_strided` */
+    SL_STRIDED = 32, /* it has the field `call_strided` */
+    SL_LOCATED = 64  /* it has the fields `atlas` and `site` */
 };
 
 typedef struct {
@@ -66,6 +111,8 @@ typedef struct {
     size_t stack_step; /* the most stack that it can take without using any fuel */
     /* `count` calls in turn. Each argument, and then each result, moves on by its step in bytes. */
     void (*call_strided)(sl_run *run, char *const *data, const ptrdiff_t *steps, size_t count);
+    const sl_atlas *atlas;
+    int site; /* where it starts */
 } sl_export;
 
 typedef struct {

@@ -81,6 +81,9 @@ static inline uint64_t sl_memory_for_stacks(void) {
 
 #define SL_LARGEST_STACK (UINT64_C(16) << 30)
 
+/* A runaway is left to fill a smaller stack, which is soon done, and then names that limit. */
+#define SL_SLOW_TO_FILL ((size_t)512 << 20)
+
 #define SL_STACK_SIZE_FORM "a size from 1M to 16G, such as 512M or a number of bytes"
 
 /* A value of SIMPLC_STACK_SIZE, rounded up to whole mebibytes, or 0 if it is wrong. */

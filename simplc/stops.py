@@ -1,6 +1,7 @@
 """What is said when a running program stops early, whatever was running it.
 
 A runner finds out where the program was, as a `Stack`. The rest is decided here.
+Executables and Python's exceptions get the same words from csrc/stop.h.
 """
 
 from __future__ import annotations
@@ -9,8 +10,11 @@ import re
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable, Iterable, Iterator
+
     from simplc.diagnostics import Diagnostic
     from simplc.ir.nodes import Origin
+    from simplc.languages.report import Span
     from simplc.source import Source
 
 _MOST_NOTES = 8
@@ -28,6 +32,21 @@ class Stack:
     def __init__(self, calls: list[list[Origin]], depth: int = 0) -> None:
         self.calls = calls
         self.depth = depth
+
+
+def compiled_stack(error: BaseException) -> Stack:
+    """Where compiled code was when it raised `error`, as csrc/runtime/raising.c records it."""
+    from simplc.ir.nodes import Origin
+
+    places, cycle_length = getattr(error, "_simplc_places", ((), 0))
+    calls: list[list[Origin]] = []
+    for line, column, function, is_loop in places:
+        if not (is_loop and calls):
+            calls.append([])
+        calls[-1].append(Origin(line, column, "loop" if is_loop else "", function))
+    if cycle_length:
+        calls.insert(cycle_length, calls[0])
+    return Stack(calls)
 
 
 def place(function: str) -> str:
@@ -57,19 +76,20 @@ def failed_check(source: Source, stack: Stack, message: str) -> Diagnostic:
     if not parts:
         return Diagnostic("error", message, source.name)
     calls = stack.calls or [[Origin(int(parts[1]), int(parts[2]), "")]]
-    return _diagnose(source, calls, parts[3])
+    return _diagnose(source, calls, _without_places(parts[3], stack))
 
 
 def stack_overflow(source: Source, stack: Stack, message: str = "stack overflow") -> Diagnostic:
     """Points at the recursion, and not at whichever helper found the stack full."""
-    cycle = _cycle(stack.calls)
+    cycle, message = _cycle(stack.calls), _without_places(message, stack)
     if not cycle:
         return _stopped(source, stack, message)
     calls = stack.calls[cycle.start :]
     names = [f"`{places[0].function}`" for places in reversed(calls[: len(cycle)])]
     if len(names) > _MOST_NAMES:
         names[_MOST_NAMES - 1 : -1] = [f"({len(names) - _MOST_NAMES:,} more)"]
-    message += f" {place(calls[0][0].function)}"
+    cause, colon, detail = message.partition(":")
+    message = f"{cause} {place(calls[0][0].function)}{colon}{detail}"
     if stack.depth:
         message += f", over {stack.depth // 10**5 * 10**5 or stack.depth - 1:,} calls deep"
     help = (
@@ -77,6 +97,11 @@ def stack_overflow(source: Source, stack: Stack, message: str = "stack overflow"
         "see that they come to a case that does not recurse"
     )
     return _diagnose(source, calls, message, help)
+
+
+def _without_places(message: str, stack: Stack) -> str:
+    """Compiled code that knows its stack has written it under the first line."""
+    return message.partition("\n")[0] if stack.calls else message
 
 
 def _cycle(calls: list[list[Origin]]) -> range:
@@ -98,7 +123,7 @@ def _diagnose(
 ) -> Diagnostic:
     """An error at the innermost place, with one note for each other, however often it recurs."""
     from simplc.diagnostics import Diagnostic
-    from simplc.languages.report import Report, Span
+    from simplc.languages.report import Report
     from simplc.languages.wording import plural
 
     if not calls:
@@ -115,6 +140,25 @@ def _diagnose(
         kept = set(sorted(inner, key=lambda note: note[1] != _IN_LOOP)[: _MOST_NOTES - 1])
         notes = [note for note in inner if note in kept]
         notes.append((outermost, f"{text}, by way of {plural(surplus, 'more place')}"))
+    span = _word_finder(source)
+    report = Report(source)
+    report.error(span(first), message, help, [(span(origin), text) for origin, text in notes])
+    return report.diagnostics()[0]
+
+
+def excerpts(source: Source, origins: Iterable[Origin]) -> Iterator[str]:
+    """The lines that show each place under a message, for compiled code to carry."""
+    from simplc.languages.report import Report
+    from simplc.rendering import render
+
+    span, report = _word_finder(source), Report(source)
+    for origin in origins:
+        yield render([report._diagnose("note", span(origin), "")]).partition("\n")[2]
+
+
+def _word_finder(source: Source) -> Callable[[Origin], Span]:
+    from simplc.languages.report import Span
+
     line_starts = [0, *(match.end() for match in re.finditer("\n", source.text))]
     word = re.compile(r"[\w$]*")
 
@@ -123,6 +167,4 @@ def _diagnose(
         assert match is not None
         return Span(*match.span())
 
-    report = Report(source)
-    report.error(span(first), message, help, [(span(origin), text) for origin, text in notes])
-    return report.diagnostics()[0]
+    return span

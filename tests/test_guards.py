@@ -187,7 +187,7 @@ def test_stack_overflow_gives_the_memory_back():
     script = """
 before = mebibytes("VmRSS")
 try:
-    prog.deep(-1)
+    prog.deep(1 << 60)
 except RecursionError as error:
     print(str(error).split(":")[0], mebibytes("VmRSS") - before < 16, prog.deep(5))
 """

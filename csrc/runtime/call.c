@@ -1,7 +1,7 @@
 /* Calling a function: from Python's arguments to its result. */
 
+#include "raising.h"
 #include "values.h"
-#include "watch.h"
 
 #define FEW 8 /* arguments or results that need no allocation */
 #define STACK_THAT_ANY_THREAD_HAS (16 << 10)
@@ -62,6 +62,7 @@ static int run_guarded(const Function *function, const sl_value *args, sl_value 
     while ((pause == PAUSE_POLL || pause == PAUSE_OUTPUT) && !(status = watch_poll(&watch, task)))
         pause = task_resume(task);
     watch_hold_gil(&watch);
+    if (status < 0) raise_verdict(&watch, task);
     if (status == 0 && task->output_size) status = write_output(task);
     if (status == 0 && pause != PAUSE_FINISHED) {
         raise_failure(function, task);

@@ -2,6 +2,8 @@
 
 #include <time.h>
 
+#include "raising.h"
+
 #define NANOSECONDS_BETWEEN_POLLS 10000000 /* while the calling thread waits for the others */
 #define THREAD_STACK_BYTES (1 << 20) /* programs run on fibers, and the usual 8 MiB would be kept */
 
@@ -161,6 +163,13 @@ static void lead(Crew *crew) {
     pthread_cleanup_pop(0);
 }
 
+/* The leader may have done its own share long ago. */
+static const Task *unfinished_task(const Crew *crew) {
+    for (const Worker *worker = crew->everyone; worker; worker = worker->next)
+        if (worker->task.pause == PAUSE_POLL) return &worker->task;
+    return NULL;
+}
+
 /* Nothing that the others use is on this thread's stack. A signal handler may switch greenlets,
  * and that lends the stack to other code until it switches back. */
 int crew_run(const Assignment *assignment) {
@@ -185,7 +194,9 @@ int crew_run(const Assignment *assignment) {
     lead(crew);
     join_others(crew);
     watch_hold_gil(&crew->watch);
-    if (crew->failed && !crew->has_raised) {
+    if (crew->has_raised) {
+        raise_verdict(&crew->watch, unfinished_task(crew));
+    } else if (crew->failed) {
         if (crew->failed->gave_up) assignment->raise_reason(crew->failed);
         else raise_failure(assignment->function, &crew->failed->task);
     }

@@ -182,6 +182,8 @@ size_t fiber_depth(const Fiber *fiber) {
     return (uintptr_t)top_of(fiber) - (uintptr_t)__builtin_frame_address(0);
 }
 
+uintptr_t fiber_middle(const Fiber *fiber) { return (uintptr_t)top_of(fiber) - fiber->size / 2; }
+
 static int extend_mapping(Fiber *fiber, size_t more) {
     char *bottom = map(top_of(fiber) - fiber->mapped - more, more);
     if (!bottom) return 0;
@@ -211,6 +213,11 @@ size_t fiber_grow(Fiber *fiber, size_t wanted) {
 }
 
 size_t fiber_size(const Fiber *fiber) { return fiber->size; }
+
+int fiber_is_slow_to_fill(Fiber *fiber) {
+    if (!fiber->limit) find_limits(fiber);
+    return fiber->limit >= SL_SLOW_TO_FILL;
+}
 
 size_t fiber_shared_limit_passed(const Fiber *fiber) {
     return fiber->is_refused ? (size_t)fiber->shared_limit : 0;

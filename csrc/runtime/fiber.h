@@ -6,6 +6,7 @@
 #pragma once
 
 #include <stddef.h>
+#include <stdint.h>
 
 typedef struct Fiber Fiber;
 
@@ -24,9 +25,13 @@ void fiber_resume(Fiber *fiber);
 void fiber_suspend(Fiber *fiber);
 size_t fiber_depth(const Fiber *fiber);
 
+/* The address that is half way down the stack. */
+uintptr_t fiber_middle(const Fiber *fiber);
+
 /* Grows the stack to `wanted` bytes, or as far as it may. Returns its size. */
 size_t fiber_grow(Fiber *fiber, size_t wanted);
 size_t fiber_size(const Fiber *fiber);
+int fiber_is_slow_to_fill(Fiber *fiber);
 
 /* The limit on all fibers together, if that is why this one did not grow. Otherwise 0. */
 size_t fiber_shared_limit_passed(const Fiber *fiber);

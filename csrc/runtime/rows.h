@@ -10,5 +10,5 @@
 static inline void pay_for_rows(Task *task, size_t count) {
     sl_run *run = &task->run;
     run->fuel -= (int64_t)count * (task->export->cost + COST_OF_A_ROW);
-    if (run->fuel < 0) run->fuel = run->poll(run);
+    if (run->fuel < 0) run->trail.here = 0, run->fuel = run->poll(run);
 }

@@ -57,13 +57,23 @@ static void on_overflow(sl_run *run, const sl_text *message) {
     pause_for(task, PAUSE_OVERFLOW);
 }
 
+static void on_runaway(sl_run *run, int fills_stack) {
+    Task *task = (Task *)run;
+    if (!fills_stack || fiber_is_slow_to_fill(task->fiber)) pause_for(task, PAUSE_RUNAWAY);
+}
+
 int task_open(Task *task, const sl_export *export, Allowance allowance) {
     task->fiber = fiber_take(allowance.stack_size);
     if (!task->fiber) return 0;
     task->export = export;
     task->fuel_until_pause = task->fuel_per_pause = allowance.fuel_per_pause;
-    int64_t fuel = affordable_fuel(task, 0);
-    task->run = (sl_run){fuel, on_poll, on_write, on_overflow, NULL, allowance.table_budget, NULL};
+    sl_run *run = &task->run; /* most of its trail is written before it is read, and so left */
+    run->fuel = affordable_fuel(task, 0);
+    run->poll = on_poll, run->write = on_write;
+    run->overflow = on_overflow, run->runaway = on_runaway;
+    run->tables = NULL, run->table_budget = allowance.table_budget, run->release = NULL;
+    run->trail.here = 0;
+    if (!(export->flags & SL_SHALLOW)) memset(run->trail.repeats, 0, sizeof run->trail.repeats);
     task->output = NULL;
     task->output_size = 0;
     return 1;

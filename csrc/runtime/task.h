@@ -10,7 +10,8 @@ typedef enum {
     PAUSE_POLL,     /* it has worked for a while */
     PAUSE_OUTPUT,   /* `output` has no room for `text`, so the host must write both */
     PAUSE_OVERFLOW, /* `text` is the message; it cannot go on */
-    PAUSE_TOO_DEEP  /* nor can it after this */
+    PAUSE_TOO_DEEP, /* nor can it after these */
+    PAUSE_RUNAWAY
 } Pause;
 
 typedef struct Task Task;

@@ -2,9 +2,9 @@
  * rows. One task and one watch last through all of those, so the guards see a single call. */
 
 #include "numpy_abi.h"
+#include "raising.h"
 #include "rows.h"
 #include "values.h"
-#include "watch.h"
 
 #if PY_VERSION_HEX < 0x030d0000
 #define PyThreadState_GetUnchecked _PyThreadState_UncheckedGet
@@ -139,6 +139,7 @@ static int inner_loop(NumpyContext *Py_UNUSED(context), char *const *data, const
     int had_gil = PyThreadState_GetUnchecked() == loop->thread, status = 0;
     watch->thread = had_gil ? NULL : loop->thread;
     while (pause == PAUSE_POLL && !(status = watch_poll(watch, NULL))) pause = task_resume(task);
+    if (status < 0) raise_verdict(watch, task);
     if (status == 0 && (pause != PAUSE_FINISHED || loop->negative >= 0)) {
         watch_hold_gil(watch);
         if (pause != PAUSE_FINISHED) raise_failure(watch->function, task);

@@ -48,13 +48,6 @@ int write_output(Task *task) {
     return has_more ? write_text(task->text) : 0;
 }
 
-static int raise_timeout(const Function *function) {
-    char seconds[32];
-    PyOS_snprintf(seconds, sizeof seconds, "%g", function->timeout);
-    PyErr_Format(PyExc_TimeoutError, "timed out after %s s", seconds);
-    return -1;
-}
-
 int watch_poll(Watch *watch, Task *task) {
     double time = now();
     /* The first poll is a visit too, which is free if the GIL is still held. */
@@ -62,24 +55,11 @@ int watch_poll(Watch *watch, Task *task) {
     int is_late = time >= watch->deadline;
     if (is_late || time >= watch->next_visit || (task && task->pause == PAUSE_OUTPUT)) {
         watch_hold_gil(watch);
-        if ((task && write_output(task) < 0) || PyErr_CheckSignals() < 0) return -1;
-        if (is_late) return raise_timeout(watch->function);
+        if (task && write_output(task) < 0) return -1;
+        if (PyErr_CheckSignals() < 0) return watch->verdict = WATCH_SIGNALLED, -1;
+        if (is_late) return watch->verdict = WATCH_LATE, -1;
         watch->next_visit = now() + SECONDS_BETWEEN_VISITS;
     }
     if (!watch->thread) watch->thread = PyEval_SaveThread();
     return 0;
-}
-
-void raise_failure(const Function *function, const Task *task) {
-    if (task->pause == PAUSE_TOO_DEEP) {
-        size_t shared = fiber_shared_limit_passed(task->fiber);
-        PyErr_Format(PyExc_RecursionError,
-                     "stack overflow: the recursion%s needs more than %zu MiB",
-                     shared ? " of all threads together" : "",
-                     (shared ? shared : fiber_size(task->fiber)) >> 20);
-        return;
-    }
-    PyObject *message = text_to_python(&task->text);
-    if (message) PyErr_Format(PyExc_OverflowError, "%U:%U", function->source_name, message);
-    Py_XDECREF(message);
 }

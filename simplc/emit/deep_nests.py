@@ -24,7 +24,9 @@ def with_shallow_nests(functions: Mapping[str, Function]) -> dict[str, Function]
             params = walk.free_variables(inner)
             types = [var.type for var in loop.results]
             shallow[name] = Function(name, params, types, inner, fallback=True)  # never inlined
-            block.instructions[index] = Call(loop.results, name, [*params])
+            block.instructions[index] = Call(
+                loop.results, name, [*params], walk.stand_in_origin(inner)
+            )
     return shallow
 
 

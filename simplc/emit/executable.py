@@ -2,9 +2,11 @@
 
 from simplc.emit.deep_nests import with_shallow_nests
 from simplc.emit.exports import write_export
+from simplc.emit.runaways import with_runaway_checks
 from simplc.emit.unit import CSource, Unit
 from simplc.ir.nodes import Program
 from simplc.nesting import deep_recursion
+from simplc.source import Source
 
 _STACK_THAT_MAIN_HAS = 64 * 1024
 
@@ -14,7 +16,8 @@ def emit_executable(program: Program, source_name: str) -> CSource:
     """A program that runs `program.entry`. Its run-time errors start with `source_name`."""
     entry = program.entry
     assert entry is not None and entry.function is not None
-    unit = Unit(with_shallow_nests(program.functions), [entry.function])
+    functions = with_shallow_nests(with_runaway_checks(program.functions))
+    unit = Unit(functions, [entry.function], Source(source_name, program.text), has_polls=False)
     needs = unit.context.needs[entry.function]
     deep = needs.recurses or needs.stack > _STACK_THAT_MAIN_HAS
     unit.add(write_export(entry, "entry", unit.context))
@@ -26,6 +29,7 @@ def emit_executable(program: Program, source_name: str) -> CSource:
         "sl_answer_help(argc, argv, &entry);",
         f"sl_read_{'named' if entry.by_name else 'positional'}(argc, argv, &entry, args);",
         f"sl_prepare({unit.context.names.constant(source_name)}, &entry, args);",
+        *["sl_locate_stops();"] * unit.context.trail.atlas.is_used,
         "sl_on_deep_stack(sl_run_and_exit, entry.stack_step);" if deep else "sl_run_and_exit();",
         "return 1;",
     ]

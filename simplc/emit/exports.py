@@ -33,6 +33,9 @@ def write_export(
         flags["SL_SHALLOW"] = not needs.recurses
         parts.append(_write_call(export, f"{name}_call", context))
         fields |= {"call": f"{name}_call", "cost": str(cost), "stack_step": str(needs.stack)}
+        if site := context.trail.start(export.function):
+            fields |= {"atlas": "&atlas", "site": str(site)}
+            flags["SL_LOCATED"] = True
         if with_loops and not needs.run:
             parts.append(_write_rows(export, f"{name}_rows", context))
             fields["call_rows"] = f"{name}_rows"

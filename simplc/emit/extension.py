@@ -3,11 +3,13 @@
 from simplc.emit.deep_nests import with_shallow_nests
 from simplc.emit.exports import write_export
 from simplc.emit.guards import add_guards
+from simplc.emit.runaways import with_runaway_checks
 from simplc.emit.unit import CSource, Unit
 from simplc.ir import walk
 from simplc.ir.call_graph import roots
 from simplc.ir.nodes import Export, Kind, Program
 from simplc.nesting import deep_recursion
+from simplc.source import Source
 
 CDEF = "const void *simplc_module(void);"
 """What the extension declares to cffi: the address of its `sl_module`."""
@@ -33,7 +35,7 @@ def emit_extension(
     An `importable` module has the functions as its attributes. Any other is for the runtime to open
     as a library, which it can close again.
     """
-    unit = _library(program, "" if importable else "Py_EXPORTED_SYMBOL ")
+    unit = _library(program, source_name, "" if importable else "Py_EXPORTED_SYMBOL ")
     if not importable:
         return unit.finish()
     name = unit.context.names.constant(source_name)
@@ -49,10 +51,12 @@ def emit_extension(
     return unit.finish()
 
 
-def _library(program: Program, linkage: str = "") -> Unit:
+def _library(program: Program, source_name: str = "", linkage: str = "") -> Unit:
+    """Code for the cache gets no `source_name`, since all copies of a source share it."""
     starts = roots(program)
-    functions, costs = add_guards(with_shallow_nests(program.functions), starts)
-    unit = Unit(functions, starts)
+    functions = with_shallow_nests(with_runaway_checks(program.functions))
+    functions, costs = add_guards(functions, starts)
+    unit = Unit(functions, starts, Source(source_name, program.text), has_polls=True)
     exports = list(program.exports.values())
     variables: dict[Export, str] = {}
     loops_left = _MOST_EXPORTS_WITH_LOOPS

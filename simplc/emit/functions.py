@@ -4,10 +4,11 @@ Of a branch's two arms only the smaller is put in braces, so however deep the pr
 nests only as deep as the logarithm of its size.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from simplc.emit.needs import Needs
-from simplc.emit.spelling import Globals, declaration, local_name
+from simplc.emit.spelling import Globals, declaration, line_directive, local_name
+from simplc.emit.trail import Trail
 from simplc.ir import walk
 from simplc.ir.nodes import (
     Apply,
@@ -16,8 +17,10 @@ from simplc.ir.nodes import (
     Call,
     Const,
     Function,
+    Instruction,
     Join,
     Loop,
+    Origin,
     Repeat,
     Value,
     Var,
@@ -34,6 +37,8 @@ class Context:
     functions: Mapping[str, Function]
     needs: Mapping[str, Needs]
     names: Globals
+    trail: Trail
+    source_name: str  # for `#line`, or "" to write none
 
     def head(self, function: Function, c_name: str, params: Sequence[str]) -> str:
         declared = [
@@ -85,7 +90,10 @@ class _Writer:
         self._function = function
         self._calls_itself_as = calls_itself_as
         self._context = context
+        self._is_endless = not _can_finish(function.body, function.name)
         self._lines: list[str] = []
+        self._origin: Origin | None = None  # of the statement that is being written
+        self._source_lines: list[int] = []
         self._depth = 1
         self._count = 0
         self._names: dict[Var, str] = {}
@@ -100,27 +108,36 @@ class _Writer:
     def write(self, c_name: str) -> str:
         function = self._function
         params = [self._define(var) for var in function.params]
-        self._lines.append(self._context.head(function, c_name, params) + " {")
+        origins = (n.origin for n in walk.instructions(function.body) if not isinstance(n, Join))
+        self._origin = function.origin or next(filter(None, origins), None)
+        self._append(self._context.head(function, c_name, params) + " {")
         if self._context.needs[function.name].is_in_cycle:
             self._line("SL_MAY_NOT_END();")
-        if not _can_finish(function.body, function.name):
+        if self._is_endless:
             nothing = ["0"] * len(function.result_types)
             self._line(f"if (sl_way_out) {self._context.return_statement(function, nothing)}")
         self._block(function.body, None, None, last=True)
         for var, line in self._unread.items():
             self._lines[line] += f" (void){self._names[var]};"
-        return "\n".join([*self._lines, "}"])
+        self._append("}")
+        if not self._context.source_name or self._origin is None:
+            return "\n".join(self._lines)
+        return "\n".join(self._with_line_directives())
+
+    def _with_line_directives(self) -> Iterator[str]:
+        name, expected = self._context.source_name, 0
+        for number, text in zip(self._source_lines, self._lines, strict=True):
+            if number != expected:
+                yield line_directive(number, "" if expected else name)
+            yield text
+            expected = number + 1
+        yield line_directive(1, "<simplc>")
 
     def _block(self, block: Block, end: _Target | None, start: _Target | None, last: bool) -> None:
         """`end` receives a yield, or is None to return it. `last` says that its label is next."""
         while True:
             for node in block.instructions:
-                if isinstance(node, Apply):
-                    self._apply(node)
-                elif isinstance(node, Call):
-                    self._call(node)
-                else:
-                    self._region(node)
+                self._instruction(node)
             exit = block.exit
             if not isinstance(exit, Branch):
                 break
@@ -144,13 +161,30 @@ class _Writer:
             target.used = True
             self._line(f"goto {target.label};")
 
+    def _instruction(self, node: Instruction) -> None:
+        trail = self._context.trail
+        if not isinstance(node, Join):
+            self._origin = node.origin or self._origin
+        for mark in trail.before.get(node, ()):
+            self._line(mark)
+        if isinstance(node, Apply):
+            self._apply(node)
+        elif isinstance(node, Call):
+            self._call(node)
+        else:
+            self._region(node)
+        if node in trail.after:
+            self._line(trail.after[node])
+
     def _arm(
         self, opening: str, block: Block, end: _Target | None, start: _Target | None, last: bool
     ) -> None:
+        origin = self._origin
         self._line(opening)
         self._depth += 1
         self._block(block, end, start, last)
         self._depth -= 1
+        self._origin = origin
 
     def _condition(self, branch: Branch, arm: Block) -> str:
         """The C condition under which `branch` takes `arm`."""
@@ -166,11 +200,12 @@ class _Writer:
         return any(isinstance(n, Call) and functions[n.callee].fallback for n in arm.instructions)
 
     def _apply(self, node: Apply) -> None:
-        expression = node.operation.c.format(*self._read(node.args), run="run")
+        template = self._context.trail.templates.get(node, node.operation.c)
+        expression = template.format(*self._read(node.args), run="run")
         if node.results:
             self._declare(node.results[0], expression)
         else:
-            self._line(f"{expression};")
+            self._line(expression if expression.endswith("}") else f"{expression};")
 
     def _call(self, node: Call) -> None:
         c_name = self._calls_itself_as if node.callee == self._function.name else ""
@@ -185,6 +220,8 @@ class _Writer:
             self._line(f"{type}{struct} = {call};")
             for var, field in zip(node.results, unpack(struct, len(node.results)), strict=True):
                 self._declare(var, field)
+        if self._is_endless and node.callee == self._function.name:
+            self._line("if (sl_way_out) abort();")  # so it is no tail call, and the stack fills
 
     def _region(self, node: Join | Loop) -> None:
         number = self._number()
@@ -240,10 +277,14 @@ class _Writer:
         return self._count
 
     def _label(self, target: _Target, statement: str) -> None:
-        self._lines.append(f"{'    ' * (self._depth - 1)}{target.label}:{statement}")
+        self._append(f"{'    ' * (self._depth - 1)}{target.label}:{statement}")
 
     def _line(self, text: str) -> None:
-        self._lines.append("    " * self._depth + text)
+        self._append("    " * self._depth + text)
+
+    def _append(self, text: str) -> None:
+        self._lines.append(text)
+        self._source_lines.append(self._origin.line if self._origin else 0)
 
 
 def _is_diamond(branch: Branch) -> bool:

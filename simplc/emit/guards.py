@@ -26,7 +26,7 @@ from simplc.ir.operations import MUL, Effect, Operation
 from simplc.ir.types import Type
 from simplc.records import replace
 
-_SPEND = Operation("spend", (Type.INT,), None, id, "sl_spend({run}, {0})", Effect.CHECK)
+SPEND = Operation("spend", (Type.INT,), None, id, "sl_spend({run}, {0})", Effect.CHECK)
 
 _MOST_UNPAID_WORK = 2000
 _MOST_UNPAID_WORK_ON_RETURN = 100  # millions of calls may return one after another
@@ -74,7 +74,7 @@ def _alternate(function: Function) -> Function:
 
 
 def _spend(block: Block, work: int) -> None:
-    block.instructions.insert(0, Apply([], _SPEND, [Const(work)]))
+    block.instructions.insert(0, Apply([], SPEND, [Const(work)]))
 
 
 class _Meter:
@@ -94,7 +94,7 @@ class _Meter:
             _spend(body, cost)
             for tail in walk.tails(body):
                 if not isinstance(tail.exit, Branch):
-                    tail.instructions.append(Apply([], _SPEND, [Const(cost)]))
+                    tail.instructions.append(Apply([], SPEND, [Const(cost)]))
             return 1
         elif cost > _MOST_UNPAID_WORK:
             _spend(body, cost)
@@ -140,5 +140,5 @@ class _Meter:
             return 1
         block, rounds = stretch
         work = Var(Type.INT, "work")
-        block.instructions += [Apply([work], MUL, [rounds, Const(cost)]), Apply([], _SPEND, [work])]
+        block.instructions += [Apply([work], MUL, [rounds, Const(cost)]), Apply([], SPEND, [work])]
         return cost

@@ -14,6 +14,7 @@ from simplc.records import dataclass
 
 _HEADERS_IN_ORDER = (
     *("compiler.h", "number.h", "integer.h", "interface.h", "effects.h", "memo.h", "extension.h"),
+    "stop.h",
     *("console.h", "arguments.h", "stack_size.h", "deep_stack.h", "executable.h", "dispatch.h"),
 )
 _NAME = re.compile(r"\b(?:sl|SL)_\w+")

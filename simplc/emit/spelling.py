@@ -38,6 +38,16 @@ def local_name(hint: str, number: int) -> str:
     return f"{name}_{number}"
 
 
+def string(text: str) -> str:
+    """A literal, which is cut short if C would not take it whole."""
+    return _initialiser(text.encode(errors="replace")[:_LONGEST_STRING].decode(errors="ignore"))
+
+
+def line_directive(line: int, file: str) -> str:
+    """With `file` empty, the file stays the same."""
+    return f"#line {line} {string(file)}" if file else f"#line {line}"
+
+
 def _initialiser(text: str) -> str:
     """A string literal, or a list of the bytes and a final NUL if there are too many for one."""
     data = text.encode(errors="replace")

@@ -1,6 +1,6 @@
 """Gathers a program's functions, and whatever is added to them, into one C file."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from itertools import chain
 
 from simplc.emit.functions import Context, write_function
@@ -9,11 +9,13 @@ from simplc.emit.memo import write_lookup, write_out_of_line, write_recursive_ca
 from simplc.emit.needs import find_needs
 from simplc.emit.random_branches import without_random_branches
 from simplc.emit.spelling import Globals
+from simplc.emit.trail import Trail
 from simplc.ir import walk
 from simplc.ir.call_graph import callees, components
 from simplc.ir.nodes import Apply, Function, Loop
 from simplc.ir.types import Type
 from simplc.records import dataclass
+from simplc.source import Source
 
 _LARGEST_PROGRAM_TO_COMPILE_THRICE = 3000  # instructions
 _INLINED_LEVELS = 3
@@ -31,10 +33,20 @@ class CSource:
 class Unit:
     """A C file that starts out with the functions reachable from `roots`."""
 
-    def __init__(self, functions: Mapping[str, Function], roots: Iterable[str]) -> None:
+    def __init__(
+        self,
+        functions: Mapping[str, Function],
+        roots: Sequence[str],
+        source: Source,
+        has_polls: bool,
+    ) -> None:
         groups = components(functions, roots)
         functions = without_random_branches({name: functions[name] for name in chain(*groups)})
-        self.context = Context(functions, find_needs(functions, groups), Globals())
+        needs = find_needs(functions, groups)
+        trail = Trail(source, functions, groups, needs, has_polls)
+        self.context = Context(
+            functions, needs, Globals(), trail, source.name if source.text else ""
+        )
         self._functions = [functions[name] for group in groups for name in group]
         memoised = [function.name for function in self._functions if function.unmemoised]
         self._tables = {name: index for index, name in enumerate(memoised)}
@@ -50,7 +62,8 @@ class Unit:
         self._parts.append(code)
 
     def finish(self, *libraries: str) -> CSource:
-        code = "\n\n".join(filter(None, ["\n".join(self.context.names.definitions), *self._parts]))
+        data = ["\n".join(self.context.names.definitions), self.context.trail.atlas.write()]
+        code = "\n\n".join(filter(None, [*data, *self._parts]))
         uses_floats = any(_uses_floats(function) for function in self._functions)
         support = support_for(code, ["number.h"] if uses_floats else [])
         size = sum(walk.size(function.body) for function in self._functions)

@@ -1,0 +1,185 @@
+/* Works out from a run's trail where it has stopped, and says so in the words of simplc/stops.py.
+ * It allocates nothing and uses no stdio, so that a signal's handler may call it. */
+
+#pragma once
+
+#include "interface.h"
+
+#include <stddef.h>
+#include <stdint.h>
+
+typedef struct {
+    enum { SL_INTERRUPTED, SL_FAILED_CHECK, SL_TOO_DEEP, SL_RAN_AWAY } cause;
+    const char *detail;
+    uintptr_t middle; /* of the stack, if that is full */
+} sl_mishap;
+
+#define SL_RUNAWAY_DETAIL "the recursion is too deep for any stack"
+
+enum { SL_MOST_PLACES = 256, SL_MOST_NOTES = 8, SL_MOST_NAMES = 8 };
+
+/* The places that led to a stop, each once, and the innermost first. */
+typedef struct {
+    const sl_place *places[SL_MOST_PLACES];
+    int count;
+    int cycle_length; /* how many calls, from the first, go round */
+} sl_story;
+
+static inline void sl_add_place(const sl_atlas *atlas, int site, sl_story *story) {
+    const sl_place *place = &atlas->places[atlas->sites[site].place];
+    for (int i = 0; i < story->count; i++)
+        if (story->places[i] == place) return;
+    if (place->line && story->count < SL_MOST_PLACES) story->places[story->count++] = place;
+}
+
+static inline void sl_add_site(const sl_atlas *atlas, int site, sl_story *story) {
+    for (; site; site = atlas->sites[site].outer) sl_add_place(atlas, site, story);
+}
+
+/* The call that entered the group of `site`, or 0. */
+static inline int sl_caller(const sl_export *start, const volatile sl_trail *trail, int site) {
+    const sl_site *sites = start->atlas->sites;
+    const sl_group *group = &start->atlas->groups[sites[site].group];
+    if (sites[site].group == sites[start->site].group) return 0;
+    int caller = group->slot < 0 ? group->caller : trail->callers[group->slot];
+    return sites[caller].callee == sites[site].group ? caller : 0;
+}
+
+/* Of the calls by which a function recurses, the latest. `first` stands for them all. */
+static inline int sl_latest(const sl_site *sites, const volatile sl_trail *trail, int first) {
+    int latest = sites[first].slot < 0 ? 0 : trail->repeats[sites[first].slot];
+    return latest && sites[latest].recursion == first ? latest : first;
+}
+
+/* A recursion that began in the lower half of the stack has only found it full. */
+static inline int sl_fills_stack(const sl_export *start, const volatile sl_trail *trail, int site,
+                                 uintptr_t middle) {
+    const sl_site *at = &start->atlas->sites[site];
+    const sl_group *group = &start->atlas->groups[at->group];
+    if (!at->recursion) return 0;
+    if (!group->is_nested || !sl_caller(start, trail, site)) return 1;
+    return (uintptr_t)trail->entered[group->slot] >= middle;
+}
+
+static inline void sl_add_cycle(const sl_atlas *atlas, const volatile sl_trail *trail, int site,
+                                sl_story *story) {
+    int calls[SL_MOST_PLACES], count = 0, first = 0;
+    site = sl_latest(atlas->sites, trail, atlas->sites[site].recursion);
+    while (site && first == count && count < SL_MOST_PLACES) {
+        calls[count++] = site;
+        site = sl_latest(atlas->sites, trail, atlas->sites[site].next);
+        for (first = 0; first < count && calls[first] != site;) first++;
+    }
+    if (first == count) first = 0; /* it is too long to follow to its end */
+    while (count > first) sl_add_site(atlas, calls[--count], story);
+    for (int i = 0; i < story->count; i++) story->cycle_length += !story->places[i]->is_loop;
+}
+
+/* Returns whether any place is known. */
+static inline int sl_follow_trail(const sl_export *start, const volatile sl_trail *trail,
+                                  const sl_mishap *stop, sl_story *story) {
+    story->count = story->cycle_length = 0;
+    if (!(start->flags & SL_LOCATED)) return 0;
+    int site = trail->here;
+    if (!site) site = start->site;
+    if (stop->cause == SL_TOO_DEEP) {
+        int culprit = site;
+        while (culprit && !sl_fills_stack(start, trail, culprit, stop->middle))
+            culprit = sl_caller(start, trail, culprit);
+        if (culprit) {
+            sl_add_cycle(start->atlas, trail, culprit, story);
+            site = sl_caller(start, trail, culprit);
+        }
+    }
+    for (; site; site = sl_caller(start, trail, site)) sl_add_site(start->atlas, site, story);
+    if (stop->cause == SL_RAN_AWAY) story->cycle_length = story->count > 0;
+    return story->count > 0;
+}
+
+typedef struct {
+    const char *source_name;
+    void (*write)(void *paper, const char *text);
+    void *paper;
+} sl_pen;
+
+static inline void sl_pen_text(const sl_pen *pen, const char *text) {
+    pen->write(pen->paper, text);
+}
+
+static inline void sl_pen_number(const sl_pen *pen, const char *before, int number) {
+    char digits[12] = {0}, *start = digits + sizeof digits - 1;
+    do *--start = (char)('0' + number % 10);
+    while (number /= 10);
+    sl_pen_text(pen, before);
+    sl_pen_text(pen, start);
+}
+
+static inline void sl_pen_name(const sl_pen *pen, const char *before, const sl_place *place) {
+    sl_pen_text(pen, before);
+    sl_pen_text(pen, place->function);
+    sl_pen_text(pen, "`");
+}
+
+/* The start of a line, such as "a.sl:1:2: note: called in `f`". */
+static inline void sl_pen_heading(const sl_pen *pen, const sl_place *place, const char *words,
+                                  int names_function) {
+    sl_pen_text(pen, pen->source_name);
+    sl_pen_number(pen, ":", place->line);
+    sl_pen_number(pen, ":", place->column);
+    sl_pen_text(pen, words);
+    if (names_function && *place->function) sl_pen_name(pen, " in `", place);
+    else if (names_function) sl_pen_text(pen, " at the top level");
+}
+
+static inline void sl_tell_cycle(const sl_pen *pen, const sl_story *story) {
+    const sl_place *calls[SL_MOST_PLACES];
+    int length = story->cycle_length;
+    for (int i = 0, left = length; left; i++)
+        if (!story->places[i]->is_loop || !i) calls[--left] = story->places[i];
+    sl_pen_text(pen, "  help: the calls go round");
+    for (int i = 0; i <= length; i++) {
+        if (length > SL_MOST_NAMES && i == SL_MOST_NAMES - 1) {
+            sl_pen_number(pen, " -> (", length - SL_MOST_NAMES);
+            sl_pen_text(pen, " more)");
+            i = length - 1;
+        }
+        sl_pen_name(pen, i ? " -> `" : " `", calls[i % length]);
+    }
+    sl_pen_text(pen, "; see that they come to a case that does not recurse\n");
+}
+
+/* What follows the first line. Where notes are left out, loops are kept before calls. */
+static inline void sl_tell_story(const sl_pen *pen, const sl_story *story) {
+    int last = story->count - 1, loops = 0;
+    sl_pen_text(pen, "\n");
+    sl_pen_text(pen, story->places[0]->excerpt);
+    if (story->cycle_length) sl_tell_cycle(pen, story);
+    for (int i = 1; i < last && loops < SL_MOST_NOTES - 1; i++) loops += story->places[i]->is_loop;
+    int calls = SL_MOST_NOTES - 1 - loops;
+    for (int i = 1; i <= last; i++) {
+        const sl_place *place = story->places[i];
+        if (i < last && (place->is_loop ? loops-- : calls--) <= 0) continue;
+        sl_pen_heading(pen, place, place->is_loop ? ": note: inside this loop" : ": note: called",
+                       !place->is_loop);
+        if (i == last && last > SL_MOST_NOTES) {
+            sl_pen_number(pen, ", by way of ", last - SL_MOST_NOTES);
+            sl_pen_text(pen, last - SL_MOST_NOTES == 1 ? " more place" : " more places");
+        }
+        sl_pen_text(pen, "\n");
+        sl_pen_text(pen, place->excerpt);
+    }
+}
+
+static inline void sl_tell_error(const sl_pen *pen, const sl_story *story, const sl_mishap *stop) {
+    if (stop->cause == SL_INTERRUPTED) {
+        sl_pen_heading(pen, story->places[0], ": error: interrupted", 1);
+    } else if (stop->cause == SL_FAILED_CHECK) {
+        sl_pen_text(pen, pen->source_name);
+        sl_pen_text(pen, ":");
+    } else {
+        sl_pen_heading(pen, story->places[0], ": error: stack overflow", 1);
+        sl_pen_text(pen, ": ");
+    }
+    sl_pen_text(pen, stop->detail);
+    sl_tell_story(pen, story);
+}
