@@ -11,7 +11,7 @@ from collections.abc import Callable
 from enum import Enum, auto
 from typing import Any
 
-from simplc.ir import arithmetic
+from simplc.ir import arithmetic, naturals
 from simplc.ir.types import Type, unsigned, word, wrap
 from simplc.records import dataclass
 
@@ -128,9 +128,20 @@ FLT = _comparison("flt", _F, operator.lt)
 FLE = _comparison("fle", _F, operator.le)
 TEXT_EQ = _comparison("text_eq", _T, operator.eq)
 
-PRINT_INT = _define("print_int", (_I,), Effect.OUTPUT, str)
+PRINT_INT = _define("print_int", (_I,), Effect.OUTPUT, naturals.format_integer)
 PRINT_FLOAT = _define("print_float", (_F,), Effect.OUTPUT, arithmetic.format_float)
 PRINT_TEXT = _define("print_text", (_T,), Effect.OUTPUT, str)
+
+READ = OPERATIONS["read"] = Operation(
+    "read",
+    (_T,),
+    _I,
+    lambda place: naturals.read_natural(place, word().max),
+    "sl_read({run}, {0})",
+    Effect.OUTPUT,
+)
+"""A natural number from standard input. It alone has both an effect and a result, so it stands
+alone in a `fallback` function, which the optimiser neither enters nor inlines."""
 
 REQUIRE = _define("require", (_I, _T), Effect.CHECK, arithmetic.require)
 """Stops with an overflow unless its first argument is true. The second is the message, in the form

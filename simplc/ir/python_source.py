@@ -151,12 +151,12 @@ class Writer:
             self._line(depth, f"{target} = 1 if {self._spell(_TESTS, step)} else 0")
         else:
             value = f"{self._share(step.operation.evaluate)}({args})"
-            if step.operation.effect is op.Effect.OUTPUT:
+            if step.operation.effect is op.Effect.OUTPUT and not target:
                 value = f"write({value})"
             elif step.operation is op.REQUIRE:
                 value = f"{self._name(step.args[0])} or {value}"
             self._line(depth, f"{target} = {value}" if target else value)
-        if isinstance(step, Call) or not step.results:
+        if isinstance(step, Call) or step.operation.effect is not op.Effect.NONE:
             self.steps[len(self._lines)] = step
 
     def _spell(self, table: dict[op.Operation, str], step: Apply) -> str:

@@ -20,9 +20,10 @@ if TYPE_CHECKING:
 class Language:
     """Each method raises CompileError if the source is wrong."""
 
-    __slots__ = ("name", "suffix", "title")
+    __slots__ = ("name", "package", "suffix", "title")
 
-    def __init__(self, name: str, suffix: str, title: str) -> None:
+    def __init__(self, name: str, suffix: str, title: str, package: str = "") -> None:
+        self.package = f"{__name__}.{package or name}"
         self.name = name
         self.suffix = suffix
         self.title = title
@@ -45,13 +46,13 @@ class Language:
         """A new one, for `--repl`."""
         from importlib import import_module
 
-        session: Session = import_module(f"{__name__}.{self.name}.session").Session()
+        session: Session = import_module(f"{self.package}.session").Session()
         return session
 
     def _driver(self, source: Source) -> Driver:
         from simplc.languages.driver import Driver
 
-        return Driver(f"{__name__}.{self.name}", source)
+        return Driver(self.package, source)
 
 
 LANGUAGES = {
@@ -59,6 +60,7 @@ LANGUAGES = {
     for language in (
         Language("simplang", ".sl", "SimpLang"),
         Language("loop", ".loop", "LOOP"),
+        Language("while", ".while", "WHILE", "while_"),
         Language("simpl", ".simpl", "SimpL"),
     )
 }

@@ -5,13 +5,15 @@ from collections.abc import Iterable
 from simplc.languages.fixes import Fix, Help, insert, respell
 from simplc.languages.loop import syntax
 from simplc.languages.loop.lints import lint
-from simplc.languages.loop.parser import parse
+from simplc.languages.loop.reading import parse_as
 from simplc.languages.loop.vocabulary import CLOSING_WORDS, advice_on
+from simplc.languages.numbering import find
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import NAME
 from simplc.languages.wording import quote, wrong_count
 
 _STRUCTURE = ("(", ")", ";", "for", "def", "inc", "println")
+_TEXTBOOK_STRUCTURE = ("END", "DO", "THEN", ":=", "(", ")", ",", "LOOP", "IF")
 
 
 def check(module: syntax.Module, report: Report) -> syntax.Module:
@@ -21,7 +23,10 @@ def check(module: syntax.Module, report: Report) -> syntax.Module:
     if report.error_count:
         from simplc.languages.repair import review
 
-        review(report, lambda trial: check(parse(trial), trial), _STRUCTURE)
+        def diagnose(trial: Report) -> None:
+            check(parse_as(trial, module.is_textbook, module.allows_while), trial)
+
+        review(report, diagnose, _TEXTBOOK_STRUCTURE if module.is_textbook else _STRUCTURE)
     else:
         lint(module, report)
     return module
@@ -48,6 +53,9 @@ class _Checker:
         procedures = self._module.procedures
         for procedure in procedures:
             self._define(procedure)
+        if self._module.is_textbook:
+            self._applications()
+            return
         self._compare_cases((procedure.name.text, procedure.name) for procedure in procedures)
         scopes = [([], self._module.body), *((each.params, each.body) for each in procedures)]
         calls = []
@@ -66,8 +74,10 @@ class _Checker:
             self._excused.add(name)
             self._report.error(
                 procedure.name,
-                f"the procedure {quote(name)} is defined twice",
-                "procedures are global wherever they are defined, so each needs its own name",
+                f"the {'PROGRAM' if procedure.by_value else 'procedure'} {quote(name)} is defined twice",
+                "each needs its own name, and letter case makes no difference"
+                if procedure.by_value
+                else "procedures are global wherever they are defined, so each needs its own name",
                 [(first.name, "the first definition is here")],
             )
         seen = set()
@@ -79,6 +89,55 @@ class _Checker:
                     param, message, "rename one; a caller may still pass one variable to both"
                 )
             seen.add(param.name)
+
+    def _applications(self) -> None:
+        """A PROGRAM may call only those before it, so there is no recursion."""
+        ranks = {each: rank for rank, each in enumerate(self._module.procedures)}
+        for caller in [*self._module.procedures, None]:
+            body = caller.body if caller else self._module.body
+            for part in (part for each in syntax.walk(body) for part in syntax.parts(each)):
+                if isinstance(part, syntax.Application) and (callee := self._applied(part)):
+                    is_later = (
+                        ranks[callee] >= ranks[caller] if caller else callee.name.start > part.start
+                    )
+                    if is_later:
+                        self._report_later(part, callee, caller)
+
+    def _applied(self, call: syntax.Application) -> syntax.Procedure | None:
+        name = find(call.callee.text, self._procedures)
+        procedure = self._procedures.get(name)
+        if name in self._excused or self._nameless:
+            self._report.repeat_fix(self._unknown.get(name), call.callee)
+            return None
+        if not procedure:
+            self._excused.add(name)
+            self._unknown[name] = call.callee
+            form = quote(f"PROGRAM {name}(...) DO ... END")
+            help = respell(call.callee, name, self._procedures) or f"define it first: {form}"
+            if name.upper() in ("DIV", "MOD"):
+                help = f"the operator stands between its operands: `a {name} b`"
+            self._report.error(call.callee, f"unknown PROGRAM {quote(name)}", help)
+        elif len(call.args) != len(procedure.params):
+            usage = f"{name}({', '.join(param.name for param in procedure.params)})"
+            self._report.error(
+                call.callee,
+                wrong_count(name, len(procedure.params), len(call.args)),
+                f"call it as {quote(usage)}",
+                [(procedure.name, f"{quote(name)} is defined here")],
+            )
+        return procedure
+
+    def _report_later(
+        self, call: syntax.Application, callee: syntax.Procedure, caller: syntax.Procedure | None
+    ) -> None:
+        name = quote(callee.name.text)
+        self._excused.add(callee.name.text)
+        if callee is caller:
+            help = "a PROGRAM may call only those defined before it; use a loop"
+            self._report.error(call.callee, f"{name} cannot call itself", help)
+        else:
+            message, help = f"{name} is called before it is defined", "move its definition up"
+            self._report.error(call.callee, message, help, [(callee.name, "it is defined here")])
 
     def _compare_cases(self, mentions: Iterable[tuple[str, Span]]) -> None:
         spellings: dict[str, Span] = {}

@@ -1,4 +1,4 @@
-"""Which variables a procedure or a loop may change, leaving aliasing aside."""
+"""Which variables a procedure, a loop or an `IF` may change, leaving aliasing aside."""
 
 from collections import defaultdict
 
@@ -13,7 +13,7 @@ class Effects:
     def __init__(self, procedures: list[syntax.Procedure], report: Report) -> None:
         self._report = report
         self._carried = 0
-        self._loops: dict[syntax.For, dict[str, None]] = {}
+        self._loops: dict[syntax.Compound, dict[str, None]] = {}
         self._changed: dict[str, set[int]] = {each.name.text: set() for each in procedures}
         # A parameter is a procedure's name and a position. A change spreads to those passed to it.
         pending: list[tuple[str, int]] = []
@@ -35,15 +35,15 @@ class Effects:
     def changed_positions(self, procedure: str) -> list[int]:
         return sorted(self._changed[procedure])
 
-    def changed_variables(self, loop: syntax.For) -> dict[str, None]:
+    def changed_variables(self, loop: syntax.Compound) -> dict[str, None]:
         """An ordered set."""
         if loop not in self._loops:
             names: dict[str, None] = {}
-            for statement in loop.body:
+            for statement in syntax.inner(loop):
                 match statement:
-                    case syntax.Update():
+                    case syntax.Update() | syntax.Assignment():
                         names[statement.target.name] = None
-                    case syntax.For():
+                    case syntax.For() | syntax.While() | syntax.If():
                         names |= self._carry(statement)
                     case syntax.Call():
                         args = [
@@ -55,7 +55,7 @@ class Effects:
             self._loops[loop] = names
         return self._loops[loop]
 
-    def _carry(self, inner: syntax.For) -> dict[str, None]:
+    def _carry(self, inner: syntax.Compound) -> dict[str, None]:
         names = self.changed_variables(inner)
         self._carried += len(names)
         if self._carried > MAX_CARRIED:

@@ -3,6 +3,8 @@
 import unicodedata
 from collections.abc import Iterator
 
+from simplc.ir.naturals import parse_natural
+from simplc.ir.types import INT_MAX, word
 from simplc.languages.fixes import Fix, replace
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import (
@@ -22,6 +24,7 @@ from simplc.languages.scanning import (
 
 NUMBER = "number"
 STRING = "string"
+STRING_PATTERN = r'"[^"\\\n]*+(?:\\.[^"\\\n]*+)*+"'
 KEYWORDS = ("stz", "inc", "for", "def", "println")
 
 _LABELS = {NAME: "identifier", NUMBER: "integer", STRING: "string"} | dict.fromkeys(
@@ -39,7 +42,7 @@ _SCANNER = Scanner(
         NEWLINE: r"\n",
         "punctuation": "[();]",
         NUMBER: r"[0-9]+(?![\w$]|\.[0-9])",
-        STRING: r'"[^"\\\n]*+(?:\\.[^"\\\n]*+)*+"',
+        STRING: STRING_PATTERN,
         "bad_number": r"[0-9][\w$.]*",
         "bad_string": (
             rf"""[{CURLY_QUOTES}][^{CURLY_QUOTES}"\n]*[{CURLY_QUOTES}"]?|'[^'\n]*'|".*"""
@@ -83,12 +86,21 @@ def tokenize(report: Report) -> Iterator[Token]:
                 continue
             token.kind = plain if plain in ("(", ")", ";") else INVALID
         elif kind in ("bad_number", "bad_string"):
-            _report_literal(token, report)
+            report_literal(token, report)
             token.kind = INVALID
         yield token
 
 
-def _report_literal(token: Token, report: Report) -> None:
+def number_value(token: Token, report: Report) -> int:
+    """With `--big` a program is read at a wider word."""
+    value = parse_natural(token.text, max(word().max, INT_MAX))
+    if value is None:
+        help = f"values past {INT_MAX} overflow, unless you give `--big`"
+        report.error(token, "this number is too large", help * (word().max <= INT_MAX))
+    return value or 0
+
+
+def report_literal(token: Token, report: Report) -> None:
     if token.kind == "bad_number":
         help = "numbers are whole and in plain decimal digits, and a name cannot start with a digit"
         report.error(token, "this is not a number or a name", help)

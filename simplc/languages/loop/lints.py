@@ -3,11 +3,12 @@
 import re
 from collections import defaultdict
 
-from simplc.languages.fixes import Fix, Help, insert, respell
+from simplc.languages.fixes import Fix, Help, insert, replace, respell
 from simplc.languages.loop import syntax
 from simplc.languages.loop.effects import Effects
+from simplc.languages.numbering import RESULT
 from simplc.languages.report import Report
-from simplc.languages.wording import closest, quote
+from simplc.languages.wording import closest, listing, quote
 
 _MEANT_AS_ZERO = re.compile(r"_.*|zero.*|nil|null|nought|naught|none|false", re.IGNORECASE)
 _SHORTEST_MISSPELLING = 4
@@ -34,17 +35,17 @@ class _Context:
                 self._note(statement, outermost, effects)
 
     def _note(self, statement: syntax.Statement, outer: syntax.Statement, effects: Effects) -> None:
-        read: list[syntax.Operand | syntax.String] = []
+        read = list(syntax.parts(statement))
         changed: list[syntax.Operand] = []
         match statement:
             case syntax.Update():
                 changed, since = [statement.target], statement.keyword.start
                 if statement.keyword.kind == "inc":
                     self.counted.add(statement.target.name)
-            case syntax.For():
-                read = [statement.count]
+            case syntax.Assignment():
+                changed, since = [statement.target], statement.end
             case syntax.Print():
-                read, self.prints = statement.items, True
+                self.prints = True
             case syntax.Call():
                 self.calls.append(statement)
                 positions = effects.changed_positions(statement.callee.text)
@@ -57,6 +58,7 @@ class _Context:
                 self.first_set.setdefault(each.name, each)
                 # In a loop, a later statement comes before the next round's earlier ones.
                 start = outer.count.end if isinstance(outer, syntax.For) else since
+                start = outer.keyword.end if isinstance(outer, syntax.While) else start
                 self.set_from.setdefault(each.name, start)
         for item in read:
             if isinstance(item, syntax.Variable):
@@ -72,7 +74,8 @@ class _Context:
 class _Linter:
     def __init__(self, module: syntax.Module, report: Report) -> None:
         self._report = report
-        effects = Effects(module.procedures, report)
+        self._module = module
+        self._effects = effects = Effects(module.procedures, report)
         self._top = _Context(module.body, effects)
         self._contexts = {each: _Context(each.body, effects) for each in module.procedures}
         self._calls: dict[str, list[tuple[syntax.Procedure | None, syntax.Call]]] = defaultdict(
@@ -90,10 +93,56 @@ class _Linter:
 
     def run(self) -> None:
         self._warn_of_misspelt_results()
+        if self._module.is_textbook:
+            self._warn_of_textbook_slips()
+            return
         for procedure, context in self._contexts.items():
             self._warn_of_unset(procedure, context)
             self._warn_of_lost_changes(procedure, context)
             self._warn_of_standstill(procedure, context)
+
+    def _warn_of_textbook_slips(self) -> None:
+        top, prints = self._top, self._top.prints or bool(self._printing)
+        if top.first_set and RESULT not in top.first_set and not prints and self._report.is_parsed:
+            last = list(top.first_set.values())[-1]
+            help = "assign the result to `x0`, or show it with `PRINT(...)`"
+            self._report.warning(last, "nothing sets `x0`, which is the program's result", help)
+        for procedure, context in self._contexts.items():
+            name, params = quote(procedure.name.text), [param.name for param in procedure.params]
+            if RESULT not in (*context.first_set, *params) and not prints:
+                message = f"{name} always returns 0, since nothing sets its `x0`"
+                self._report.warning(procedure.name, message, "assign the result to `x0`")
+            for variable, read in context.first_read.items():
+                if variable not in (*params, *context.first_set, RESULT):
+                    self._warn_of_unset_in_program(procedure, read, [*params, *context.first_set])
+        for scope in [self._module, *self._module.procedures]:
+            for loop in syntax.walk(scope.body):
+                if isinstance(loop, syntax.While):
+                    self._warn_of_endless(loop)
+
+    def _warn_of_unset_in_program(
+        self, procedure: syntax.Procedure, read: syntax.Variable, others: list[str]
+    ) -> None:
+        """The core language gets its constants from a variable that is 0, so that is no slip."""
+        name, owner = read.name, quote(procedure.name.text)
+        message = f"{quote(name)} is always 0 here, since nothing can have set it"
+        if outer := self._top.first_set.get(name):
+            help = f"a PROGRAM sees only its own variables; pass {quote(name)} as an argument"
+            note = f"this {quote(name)} is another variable, which {owner} cannot see"
+            self._report.warning(read, message, help, [(outer, note)])
+        elif name in [f"x{n + 1}" for n in range(len(procedure.params))]:
+            meant = procedure.params[int(name[1:]) - 1].name
+            fix = Fix(f"{owner} calls that argument {quote(meant)}", replace(read, meant))
+            self._report.warning(read, message, fix)
+        elif len(name) > 2 and (guess := respell(read, name, others)):
+            self._report.warning(read, message, guess)
+
+    def _warn_of_endless(self, loop: syntax.While) -> None:
+        tested = [part.name for part in syntax.parts(loop) if isinstance(part, syntax.Variable)]
+        if tested and self._effects.changed_variables(loop).keys().isdisjoint(tested):
+            names = listing(list(dict.fromkeys(tested)))
+            message = "once this loop is entered it never ends"
+            self._report.warning(loop.keyword, message, f"its body does not change {names}")
 
     def _warn_of_misspelt_results(self) -> None:
         """Any variable of the top level may be an input, so only a look-alike gives one away."""

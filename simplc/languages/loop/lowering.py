@@ -3,21 +3,25 @@
 A procedure becomes a function from the values of its parameters' cells to the new values of those
 that it may change. There is one such function for each pattern of aliasing with which it is called.
 The patterns can be exponentially many, so past a few, one more function serves all the rest by
-comparing addresses at run time.
+comparing addresses at run time. A PROGRAM is simply a function from its arguments to its `x0`.
 """
 
 from collections import deque
 from collections.abc import Iterable, Sequence
 
 from simplc.ir import nodes as ir
+from simplc.ir import operations as op
 from simplc.ir.builder import Builder
 from simplc.ir.operations import ADD, EQ, LE, PRINT_INT, PRINT_TEXT, REQUIRE, SUB
 from simplc.ir.types import INT_MAX, Type
 from simplc.languages.loop import syntax
 from simplc.languages.loop.effects import Effects
 from simplc.languages.loop.variables import ZERO, AddressedVariables, Variables, natural
+from simplc.languages.numbering import RESULT
 from simplc.languages.origins import Origins
-from simplc.languages.report import Report
+from simplc.languages.report import Report, Span
+from simplc.languages.wording import quote
+from simplc.records import replace
 from simplc.stops import overflow_message
 
 MAX_PATTERNS = 16
@@ -25,6 +29,10 @@ MAX_PATTERNS = 16
 Pattern = tuple[int, ...] | None
 """For each parameter, the position of the first that shares its cell. None stands for any."""
 
+_OPERATIONS = {"+": ADD, "-": op.MONUS, "*": op.MUL, "DIV": op.UDIV, "MOD": op.UREM}
+_OPERATIONS |= {"=": EQ, "!=": op.NE, "<": op.LT, "<=": LE, ">": op.LT, ">=": LE}
+_SWAPPED = (">", ">=")
+_NATURAL = (ir.Kind.NATURAL,)
 _ONE = ir.Const(1)
 _TOP_LEVEL = "top-level"  # not a name that a procedure can have
 
@@ -47,7 +55,7 @@ class _ProgramLowering:
 
     def program(self, keeps_variables: bool) -> ir.Program:
         for procedure in self._module.procedures:
-            self._export(procedure)
+            (self._define if procedure.by_value else self._export)(procedure)
         self._top_level(keeps_variables)
         while self._pending:
             self._specialise(*self._pending.popleft())
@@ -85,17 +93,56 @@ class _ProgramLowering:
 
     def _top_level(self, keeps_variables: bool) -> None:
         builder, variables = Builder(), Variables({})
-        names = variables.cells(each.name for each in syntax.mentions(self._module.body))
+        is_function = self._module.is_textbook and not keeps_variables
+        mentioned = (each.name for each in syntax.mentions(self._module.body))
+        names = variables.cells([*[RESULT] * is_function, *mentioned])
         params = variables.declare(names)
         origins = Origins(self.report, "")
         _BodyLowering(self, builder, variables, origins).statements(self._module.body)
-        kept = [variables.load(name) for name in names if keeps_variables]
+        kept = [
+            variables.load(name) for name in (names if keeps_variables else names[:is_function])
+        ]
         body = builder.close(ir.Yield(kept))
         self._add(_TOP_LEVEL, params, len(kept), body, ir.Origin(1, 1, "the top level"))
         results = (ir.Kind.NATURAL,) * len(kept)
         self._program.entry = ir.Export(
             "main", _TOP_LEVEL, _parameters(names), results, by_name=True
         )
+        if is_function:
+            self._export_top_level(self._program.entry)
+
+    def _export_top_level(self, entry: ir.Export) -> None:
+        """Python always gets `x0`, as from `main`. A run prints it only if there is no PRINT."""
+        module, name = self._module, entry.name
+        while name in self._procedures:
+            name += "_"
+        if len(module.body) > len(module.procedures):
+            self._program.exports[name] = replace(entry, name=name)
+        bodies = [each.body for each in (module, *module.procedures)]
+        if any(isinstance(each, syntax.Print) for body in bodies for each in syntax.walk(body)):
+            params = [natural(param.name) for param in entry.params]
+            body = ir.Block([ir.Call([natural(RESULT)], _TOP_LEVEL, [*params])], ir.Yield([]))
+            quiet = self._add(f"{_TOP_LEVEL}.quiet", params, 0, body, None)
+            self._program.entry = replace(entry, function=quiet.name, results=())
+
+    def _define(self, procedure: syntax.Procedure) -> None:
+        name, names = procedure.name.text, [param.name for param in procedure.params]
+        builder, variables, origins = Builder(), Variables({}), Origins(self.report, name)
+        params = variables.declare(names)
+        _BodyLowering(self, builder, variables, origins).statements(procedure.body)
+        body = builder.close(ir.Yield([variables.load(RESULT)]))
+        function = self._add(name, params, 1, body, origins.of(procedure.name, f"PROGRAM `{name}`"))
+        self.legends[function] = ir.Legend(_named(names, 0), _named([""], 0))
+        self._program.exports[name] = ir.Export(name, name, _parameters(names), _NATURAL)
+
+    def reader(self, origin: ir.Origin) -> str:
+        """The function that reads a number for the INPUT at `origin`."""
+        builder, place = Builder(), f"{origin.line}:{origin.column}"
+        builder.origin = origin
+        body = builder.close(ir.Yield([builder.apply(op.READ, ir.Const(place))]))
+        function = self._add(f"input.{place}", [], 1, body, None)
+        function.fallback = True
+        return function.name
 
     def _export(self, procedure: syntax.Procedure) -> None:
         """From outside a procedure gives back all its parameters, changed or not."""
@@ -160,24 +207,64 @@ class _BodyLowering:
                     self._variables.store(statement.target.name, ZERO)
                 case syntax.Update():
                     self._increment(statement)
+                case syntax.Assignment(target=target):
+                    self._variables.store(target.name, self._value(statement.value, target.name))
                 case syntax.For():
                     self._loop(statement)
+                case syntax.While():
+                    self._while(statement)
+                case syntax.If():
+                    self._if(statement)
                 case syntax.Call():
                     self._call(statement)
                 case syntax.Print():
-                    self._print(statement.items)
+                    self._print(statement.items, "\n")
 
-    def _value(self, operand: syntax.Operand) -> ir.Value:
-        if isinstance(operand, syntax.Number):
-            return ir.Const(operand.value)
-        return self._variables.load(operand.name)
+    def _value(self, expression: syntax.Expression, name: str = "") -> ir.Value:
+        """`name` is that of the variable which is to hold it."""
+        match expression:
+            case syntax.Number():
+                return ir.Const(expression.value)
+            case syntax.Variable():
+                return self._variables.load(expression.name)
+            case syntax.Chain():
+                return self._chain(expression, name)
+            case syntax.Application():
+                callee, args = expression.callee.text, [*map(self._value, expression.args)]
+            case syntax.Input():
+                self._print(expression.prompt, "")
+                callee, args = self._whole.reader(self._origins.of(expression)), []
+        call = ir.Call([natural(name)], callee, args, self._origins.of(expression))
+        return self._builder.add(call)[0]
+
+    def _chain(self, chain: syntax.Chain, name: str) -> ir.Value:
+        builder, value = self._builder, self._value(chain.operands[0])
+        for operator, operand in zip(chain.operators, chain.operands[1:], strict=True):
+            args = [value, self._value(operand)][:: -1 if operator.kind in _SWAPPED else 1]
+            operation, is_last = _OPERATIONS[operator.kind], operand is chain.operands[-1]
+            builder.origin = self._origins.of(operator)
+            value = builder.apply(operation, *args, name=name * is_last)
+            if operation in (ADD, op.MUL) and not (operation is ADD and ZERO in args):
+                size = value if operation is ADD else builder.apply(op.SATURATING_MUL, *args)
+                shown = name if name and is_last else self._excerpt(chain.start, operand.end)
+                self._require_natural(size, shown)
+        return value
+
+    def _excerpt(self, start: int, end: int) -> str:
+        text = self._whole.report.text(Span(start, min(end, start + 100)))
+        return quote(text + ")" * (text.count("(") - text.count(")")))[1:-1]
+
+    def _require_natural(self, value: ir.Value, name: str) -> None:
+        """A sum of two natural numbers that overflows is negative, as is a saturated product."""
+        assert self._builder.origin
+        message = overflow_message(self._builder.origin, name, INT_MAX)
+        self._builder.perform(REQUIRE, self._builder.apply(LE, ZERO, value), ir.Const(message))
 
     def _increment(self, statement: syntax.Update) -> None:
         name = statement.target.name
-        origin = self._builder.origin = self._origins.of(statement.keyword)
-        message = overflow_message(origin, name, INT_MAX)
+        self._builder.origin = self._origins.of(statement.keyword)
         value = self._builder.apply(ADD, self._variables.load(name), _ONE, name=name)
-        self._builder.perform(REQUIRE, self._builder.apply(LE, ZERO, value), ir.Const(message))
+        self._require_natural(value, name)
         self._variables.store(name, value)
 
     def _loop(self, loop: syntax.For) -> None:
@@ -197,6 +284,35 @@ class _BodyLowering:
         node = ir.Loop(variables.declare(cells), [counter, *carried], args, body, origin)
         builder.add(node)
         self._whole.legends[node] = ir.Legend(_named(cells, 1), _named(cells, 0), iteration=again)
+
+    def _while(self, loop: syntax.While) -> None:
+        builder, variables = self._builder, self._variables
+        cells = variables.cells(self._whole.effects.changed_variables(loop))
+        args, carried = [*map(variables.load, cells)], variables.declare(cells)
+        builder.open()
+        holds = self._value(loop.condition)
+        again = self._block(loop.body, ir.Repeat, cells)
+        body = builder.close(ir.Branch(holds, again, ir.Block([], ir.Yield([*carried]))))
+        origin = self._origins.of_loop(loop.keyword)
+        builder.add(node := ir.Loop(variables.declare(cells), carried, args, body, origin))
+        self._whole.legends[node] = ir.Legend(_named(cells, 0), _named(cells, 0), iteration=again)
+
+    def _if(self, branch: syntax.If) -> None:
+        variables, holds = self._variables, self._value(branch.condition)
+        cells = variables.cells(self._whole.effects.changed_variables(branch))
+        before = {cell: variables.load(cell) for cell in cells}
+        then = self._block(branch.body, ir.Yield, cells)
+        variables.values.update(before)
+        otherwise = self._block(branch.otherwise, ir.Yield, cells)
+        body = ir.Block([], ir.Branch(holds, then, otherwise))
+        self._builder.add(ir.Join(variables.declare(cells), body))
+
+    def _block(
+        self, body: list[syntax.Statement], exit: type[ir.Yield | ir.Repeat], cells: list[str]
+    ) -> ir.Block:
+        self._builder.open()
+        self.statements(body)
+        return self._builder.close(exit([*map(self._variables.load, cells)]))
 
     def _call(self, call: syntax.Call) -> None:
         variables = self._variables
@@ -221,7 +337,8 @@ class _BodyLowering:
             else:
                 result.name = ""
 
-    def _print(self, items: list[syntax.Operand | syntax.String]) -> None:
+    def _print(self, items: list[syntax.Item], end: str) -> None:
+        values = {each: self._value(each) for each in items if not isinstance(each, syntax.String)}
         self._builder.origin = self._origins.of(items[0]) if items else None
         text: list[str] = []
         after_number = False
@@ -230,12 +347,14 @@ class _BodyLowering:
             if is_number and after_number:
                 text.append(" ")
             after_number = is_number
-            if isinstance(item, syntax.Variable):
-                self._flush(text)
-                self._builder.perform(PRINT_INT, self._value(item))
+            if isinstance(item, syntax.String):
+                text.append(item.value)
+            elif isinstance(item, syntax.Number):
+                text.append(syntax.spelling(item))
             else:
-                text.append(str(item.value))
-        self._flush([*text, "\n"])
+                self._flush(text)
+                self._builder.perform(PRINT_INT, values[item])
+        self._flush([*text, end])
 
     def _flush(self, text: list[str]) -> None:
         if any(text):

@@ -1,11 +1,11 @@
-"""Parses LOOP. After an error it goes on with the next statement."""
+"""Parses LOOP's classic notation. After an error it goes on with the next statement."""
 
 import re
 
-from simplc.ir.types import INT_MAX
 from simplc.languages.fixes import Fix, Help, delete, first_that_works, insert, replace, write
 from simplc.languages.loop import habits, syntax
-from simplc.languages.loop.lexer import KEYWORDS, NUMBER, STRING
+from simplc.languages.loop.lexer import KEYWORDS, NUMBER, STRING, number_value
+from simplc.languages.loop.notation import MIXED
 from simplc.languages.loop.recovery import CLOSERS, OPENERS, STATEMENT_ENDS, RecoveringCursor
 from simplc.languages.loop.strings import string_value
 from simplc.languages.loop.vocabulary import DEFINERS, advice_on
@@ -16,7 +16,6 @@ from simplc.languages.scanning import (
     NAME,
     NEWLINE,
     Token,
-    decimal_value,
     report_foreign_comment,
 )
 from simplc.languages.wording import closest, quote
@@ -154,7 +153,7 @@ class _Parser(RecoveringCursor):
 
     def _print(self) -> syntax.Print:
         keyword = self.advance()
-        items: list[syntax.Operand | syntax.String] = []
+        items: list[syntax.Item] = []
         while self.at(NAME, NUMBER, STRING):
             if token := self.accept(STRING):
                 value = string_value(token, self.report)
@@ -167,13 +166,16 @@ class _Parser(RecoveringCursor):
                 self.token, message, habits.without_punctuation(keyword, "println", self.report)
             )
             raise Unparsable
-        return syntax.Print(items)
+        return syntax.Print(items, keyword)
 
     def _call(self) -> syntax.Call:
         call = syntax.Call(self.advance(), [])
         if self.token.text in _ASSIGNMENTS:
             help = habits.for_assignment(call.callee, self.report)
-            self.report.error(self.token, f"LOOP has no {self.found()}", help)
+            message = f"LOOP has no {self.found()}"
+            if self.token.text in ("=", ":="):
+                message = f"{MIXED}: {self.found()} does not go with `stz`, `inc` and `for`"
+            self.report.error(self.token, message, help)
             raise Unparsable
         while self.at(NAME, NUMBER):
             call.args.append(self._operand())
@@ -287,10 +289,7 @@ class _Parser(RecoveringCursor):
         if self.at(NAME):
             return self._variable()
         token = self.advance()
-        value = decimal_value(token.text, INT_MAX)
-        if value is None:
-            self.report.error(token, "this number is too large", f"values past {INT_MAX} overflow")
-        return syntax.Number(token.start, token.end, value or 0)
+        return syntax.Number(token.start, token.end, number_value(token, self.report))
 
     def _variable(self) -> syntax.Variable:
         token = self.advance()

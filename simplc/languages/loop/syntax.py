@@ -1,9 +1,10 @@
-"""LOOP's syntax tree."""
+"""LOOP's syntax tree, for both notations."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
+from simplc.ir.naturals import format_integer
 from simplc.languages.report import Span
 from simplc.languages.scanning import Token
 from simplc.records import dataclass
@@ -24,7 +25,36 @@ class String(Span):
     value: str
 
 
+@dataclass(eq=False, slots=True)
+class Chain(Span):
+    """Operators of one level, which associate to the left; or one comparison."""
+
+    operands: list[Expression]
+    operators: list[Token]
+
+
+@dataclass(eq=False, slots=True)
+class Application(Span):
+    """A call of a PROGRAM."""
+
+    callee: Token
+    args: list[Expression]
+
+
+@dataclass(eq=False, slots=True)
+class Input(Span):
+    prompt: list[Item]
+
+
 Operand = Variable | Number
+Expression = Operand | Chain | Application | Input
+Item = Expression | String
+
+
+@dataclass(eq=False, slots=True)
+class Assignment(Span):
+    target: Variable
+    value: Expression
 
 
 @dataclass(eq=False, slots=True)
@@ -38,8 +68,26 @@ class Update:
 @dataclass(eq=False, slots=True)
 class For:
     keyword: Token
-    count: Operand
+    count: Expression
     body: list[Statement]
+
+
+@dataclass(eq=False, slots=True)
+class While:
+    keyword: Token
+    condition: Expression
+    body: list[Statement]
+    end_word: Token
+
+
+@dataclass(eq=False, slots=True)
+class If:
+    keyword: Token
+    condition: Expression
+    body: list[Statement]
+    then_word: Token
+    else_word: Token | None
+    otherwise: list[Statement]
 
 
 @dataclass(eq=False, slots=True)
@@ -51,7 +99,8 @@ class Call:
 
 @dataclass(eq=False, slots=True)
 class Print:
-    items: list[Operand | String]
+    items: list[Item]
+    keyword: Token
 
 
 @dataclass(eq=False, slots=True)
@@ -59,9 +108,11 @@ class Procedure:
     name: Token
     params: list[Variable]
     body: list[Statement]
+    by_value: bool = False  # a PROGRAM, whose result is its `x0`
 
 
-Statement = Update | For | Call | Print | Procedure
+Compound = For | While | If
+Statement = Update | Assignment | Compound | Call | Print | Procedure
 
 
 @dataclass(eq=False, slots=True)
@@ -69,6 +120,12 @@ class Module:
     body: list[Statement]
     procedures: list[Procedure]  # all of them, however nested
     doubtful: set[str]  # those whose headers could not be parsed
+    is_textbook: bool = False
+    allows_while: bool = False
+
+
+def spelling(number: Number) -> str:
+    return format_integer(number.value)
 
 
 def walk(body: list[Statement]) -> Iterator[Statement]:
@@ -77,19 +134,41 @@ def walk(body: list[Statement]) -> Iterator[Statement]:
     while pending:
         statement = pending.pop()
         yield statement
-        if isinstance(statement, For):
-            pending += reversed(statement.body)
+        if isinstance(statement, Compound):
+            pending += reversed(inner(statement))
+
+
+def inner(statement: Compound) -> list[Statement]:
+    return statement.body + statement.otherwise if isinstance(statement, If) else statement.body
+
+
+def parts(statement: Statement) -> Iterator[Item]:
+    """What a statement itself evaluates or passes on, and all that is within that."""
+    pending: list[Item] = []
+    match statement:
+        case (
+            For(count=value)
+            | Assignment(value=value)
+            | While(condition=value)
+            | If(condition=value)
+        ):
+            pending.append(value)
+        case Call():
+            pending += reversed(statement.args)
+        case Print():
+            pending += reversed(statement.items)
+    while pending:
+        yield (part := pending.pop())
+        match part:
+            case Chain(operands=within) | Application(args=within):
+                pending += reversed(within)
+            case Input():
+                pending += reversed(part.prompt)
 
 
 def mentions(body: list[Statement]) -> Iterator[Variable]:
     """Every mention of a variable of `body`."""
     for statement in walk(body):
-        match statement:
-            case Update():
-                yield statement.target
-            case For(count=Variable() as count):
-                yield count
-            case Call():
-                yield from (arg for arg in statement.args if isinstance(arg, Variable))
-            case Print():
-                yield from (item for item in statement.items if isinstance(item, Variable))
+        if isinstance(statement, Update | Assignment):
+            yield statement.target
+        yield from (part for part in parts(statement) if isinstance(part, Variable))

@@ -1,0 +1,92 @@
+"""The tokens of the textbook notation, which has several spellings of most signs."""
+
+from collections.abc import Iterator
+
+from simplc.languages.loop.lexer import NUMBER, STRING, STRING_PATTERN, report_literal
+from simplc.languages.numbering import folded
+from simplc.languages.report import Report
+from simplc.languages.scanning import (
+    DOUBLE_QUOTES,
+    INVALID,
+    NAME,
+    SPACE,
+    STRAY,
+    Scanner,
+    Token,
+    report_foreign_comment,
+    report_stray,
+)
+from simplc.languages.wording import by_word
+
+KEYWORDS = ("PROGRAM", "LOOP", "WHILE", "DO", "END", "PRINT", "INPUT")
+SOFT_KEYWORDS = ("IF", "THEN", "ELSE", "DIV", "MOD")
+"""Exercises define these, so they may also name a PROGRAM."""
+COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
+
+_WORDS = {word.lower(): word for word in (*KEYWORDS, *SOFT_KEYWORDS)}
+_SIGNS = by_word(
+    {
+        ":= \u2190 \u2254 \u27f5": ":=",
+        "= ==": "=",
+        "!= \u2260 =\u0338": "!=",
+        "<= \u2264 \u2a7d": "<=",
+        ">= \u2265 \u2a7e": ">=",
+        "- \u2212 \u2238 \u2010 \u2011 \u2013 -\u0307 \u2212\u0307": "-",
+        "* \u00d7 \u00b7 \u2217 \u22c5": "*",
+    }
+) | {sign: sign for sign in "+<>(),;"}
+_SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉"
+_LABELS = {NAME: "identifier", NUMBER: "integer", STRING: "string"}
+
+_SCANNER = Scanner(
+    rf"(?:{SPACE}|\n)+|(?:#|//).*",
+    {
+        NUMBER: r"[0-9]+(?![0-9]|\.[0-9])",
+        STRING: rf'{STRING_PATTERN}|[{DOUBLE_QUOTES}](?:[^{DOUBLE_QUOTES}"\\\n]|\\.)*+[{DOUBLE_QUOTES}]',
+        "bad_number": r"[0-9][\w.]*",
+        "bad_string": r"""'[^'\n]*'|".*""",
+        "comment": r"/\*[\s\S]*?(?:\*/|\Z)",
+        "foreign": r"<-|<>|=<|=>|/=|\+\+|\*\*|[-+*]=|&&|\|\|",
+        "sign": rf":{SPACE}?=|[=!<>]=|=\u0338|[-\u2212]\u0307|[{''.join(s for s in _SIGNS if len(s) == 1 and s != '-')}-]",
+        "other": r"[/%^!&|:.?{}\[\]]",
+    },
+    lambda char: char.isidentifier() or char in _SUBSCRIPTS,
+)
+
+
+def format_tokens(report: Report) -> str:
+    lines = []
+    for token in tokenize(report):
+        if token.kind in _LABELS:
+            lines.append(f"{_LABELS[token.kind]} {token.text}\n")
+        elif token.kind in _WORDS.values():
+            lines.append(f"keyword {token.kind}\n")
+        elif token.kind in _SIGNS:
+            lines.append(f"operator {token.kind}\n")
+        elif token.kind != INVALID:
+            report_stray(token, report)
+    return "".join(lines)
+
+
+def tokenize(report: Report) -> Iterator[Token]:
+    """The tokens, with other languages' operators left in for the parser to explain."""
+    for token in _SCANNER.scan(report.source.text):
+        kind = token.kind
+        if kind == NAME:
+            token.kind = _WORDS.get(folded(token.text), NAME)
+        elif kind == "sign":
+            token.kind = _SIGNS["".join(token.text.split())] if token.text[0] != ":" else ":="
+        elif kind in ("foreign", "other"):
+            token.kind = token.text
+        elif kind == "comment":
+            report_foreign_comment(token, report)
+            continue
+        elif kind == STRAY:
+            plain = report_stray(token, report)
+            if not token.text.isprintable():
+                continue
+            token.kind = _SIGNS.get(plain, INVALID)
+        elif kind in ("bad_number", "bad_string"):
+            report_literal(token, report)
+            token.kind = INVALID
+        yield token
