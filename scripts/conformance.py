@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Check simplc against a folder of public test programs, both compiled and interpreted.
 
-The folder holds the suites `simplang/tests/*`, `loop` and `simpl/runs`, in the formats that
+The folder holds the suites `simplang/tests/*`, `loop`, `loop-textbook` and `simpl/runs`, which
 `tests/test.py` reads, and `simpl/rejected`, whose `lines.tsv` says where errors belong.
 """
 
@@ -59,7 +59,7 @@ def main() -> int:
         rows = (rejected / "lines.tsv").read_text().splitlines()[1:]
     except OSError as fault:
         parser.error(f"{fault.filename}: {fault.strerror}")
-    suites += [folder / "loop", folder / "simpl" / "runs"]
+    suites += [folder / "loop", folder / "loop-textbook", folder / "simpl" / "runs"]
     with ThreadPoolExecutor(2) as pool:
         checks = [
             pool.submit(run_suite, suite, way)

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Feed mutated programs to the three front ends. Each must give valid IR or sound diagnostics."""
+"""Feed mutated programs to the front ends. Each must give valid IR or sound diagnostics."""
 
 import argparse
 import random

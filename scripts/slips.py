@@ -19,7 +19,7 @@ FOLDERS = [
 ]
 KINDS = ("leave out", "double", "misspell", "swap", "replace", "insert", "lose a character")
 
-_TOKEN = re.compile(r"""#.*|"(?:\\.|[^"\n])*"|'(?:\\.|[^'\n])*'|[\w.]+|[=!<>]=|&&|\|\||\S""")
+_TOKEN = re.compile(r"""#.*|"(?:\\.|[^"\n])*"|'(?:\\.|[^'\n])*'|[\w.]+|[=!<>:]=|&&|\|\||\S""")
 _MOST_ROUNDS = 10
 
 

@@ -5,7 +5,7 @@ from simplc.source import Source
 
 
 class Recipe:
-    __slots__ = ("entry_only", "language", "optimize", "source", "strict")
+    __slots__ = ("big", "entry_only", "language", "optimize", "source", "strict")
 
     def __init__(
         self,
@@ -15,6 +15,7 @@ class Recipe:
         optimize: bool,
         entry_only: bool = False,
         strict: bool = False,
+        big: bool = False,
     ) -> None:
         self.source = source
         self.language = language
@@ -22,6 +23,8 @@ class Recipe:
         self.entry_only = entry_only
         """The program is only to be run, so it needs an entry, and nothing that it cannot reach."""
         self.strict = strict
+        self.big = big
+        """Numbers have no bound. That is never compiled, so it is no part of the identity."""
 
     def identity(self) -> list[object]:
         """Leaves out the source's name, on which no code depends."""

@@ -1,5 +1,7 @@
 """The first stage, source -> IR, which is all that checking and interpreting need to import."""
 
+from contextlib import AbstractContextManager, nullcontext
+
 from simplc.diagnostics import CompileError, Diagnostic
 from simplc.ir import call_graph
 from simplc.ir.nodes import Program
@@ -7,9 +9,19 @@ from simplc.languages.wording import did_you_mean
 from simplc.recipe import Recipe
 
 
+def word_for(big: bool) -> AbstractContextManager[None]:
+    """Within this a front end reads numbers that are as large as the run allows."""
+    if not big:
+        return nullcontext()
+    from simplc.unbounded import widest_word
+
+    return widest_word()
+
+
 def lower(recipe: Recipe) -> tuple[Program, list[Diagnostic]]:
     """The unoptimised program, and its warnings. Raises CompileError if it is wrong."""
-    program, warnings = recipe.language.translate(recipe.source, strict=recipe.strict)
+    with word_for(recipe.big):
+        program, warnings = recipe.language.translate(recipe.source, strict=recipe.strict)
     if recipe.entry_only:
         if program.entry is None:
             raise CompileError([*warnings, _missing_entry(recipe.source.name, program)])

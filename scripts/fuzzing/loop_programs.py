@@ -1,10 +1,10 @@
-"""Random LOOP programs, built on the usual arithmetic procedures, with aliasing and overflow."""
+"""Random LOOP programs. Classic ones build on the usual procedures, with aliasing and overflow."""
 
 import random
 from dataclasses import replace
 from pathlib import Path
 
-from scripts.fuzzing import near_misses
+from scripts.fuzzing import near_misses, textbook_programs
 from scripts.fuzzing.cases import (
     LARGE,
     SMALL,
@@ -23,6 +23,17 @@ _SEARCHES = spellings_in(Path(__file__).with_name("searches.loop.txt").read_text
 
 
 def generate(rng: random.Random, cases: int) -> Batch:
+    return (_textbook if rng.random() < 0.3 else _classic)(rng, cases)
+
+
+def _textbook(rng: random.Random, cases: int) -> Batch:
+    names = [f"case{number}" for number in range(cases)]
+    texts = [textbook_programs.definition(name, textbook_programs.program(rng)) for name in names]
+    calls = [Call(name, _arguments(rng, 3)) for name in names for _ in range(_CALLS_PER_CASE)]
+    return Batch("loop", "".join(texts), calls, cases)
+
+
+def _classic(rng: random.Random, cases: int) -> Batch:
     spellings = catalogue(rng.choice(sorted(SPELLINGS.glob("*.loop"))))
     basics = [replace(s, text=expand(rng, s.text)) for s in _SEARCHES if not s.samples]
     callees = rng.choices(spellings, k=6) + basics

@@ -74,16 +74,17 @@ def _perform(options: Options) -> None:
         from simplc.cli.repl import converse
 
         source = None if options.file is None else _read(options.file)
-        converse(source, _language(options.file or "-", options.lang), options)
+        converse(source, _language(options.file or "-", options), options)
         return
     if options.file is None:
         return
     recipe = Recipe(
         _read(options.file),
-        _language(options.file, options.lang),
+        _language(options.file, options),
         optimize=options.optimize,
         entry_only=(options.runs and options.call is None) or options.action == "exe",
         strict=options.strict,
+        big=options.big,
     )
     if options.runs:
         run(recipe, options)
@@ -111,7 +112,14 @@ def _read(file: str) -> Source:
         raise OSError(error.errno, cause, name) from None
 
 
-def _language(file: str, chosen: str | None) -> Language:
+def _language(file: str, options: Options) -> Language:
+    language = _chosen_language(file, options.lang)
+    if options.big and not language.has_naturals:
+        raise UsageError(f"--big is for LOOP and WHILE, and not for {language.title}")
+    return language
+
+
+def _chosen_language(file: str, chosen: str | None) -> Language:
     if chosen or file == "-":
         return LANGUAGES[chosen or "simplang"]
     try:

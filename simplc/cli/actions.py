@@ -22,22 +22,27 @@ from simplc.native.publish import PROGRAM_MODE, TEXT_MODE, publish, publishing
 from simplc.native.toolchain import Toolchain
 from simplc.recipe import Recipe
 from simplc.rendering import printable
+from simplc.translation import lower, word_for
+from simplc.unbounded import reads_input
 
 
 def translate(recipe: Recipe) -> pipeline.Translation:
     with building(recipe.source.name):
-        return _translate(recipe)
+        return _translate(recipe, is_built=False)
 
 
-def _translate(recipe: Recipe) -> pipeline.Translation:
+def _translate(recipe: Recipe, is_built: bool = True) -> pipeline.Translation:
     translation = pipeline.translate(recipe)
+    if recipe.language.has_naturals and is_built and reads_input(translation.program):
+        raise BuildError("compiled code cannot do `INPUT`\n  help: take arguments, as `x1`, `x2`")
     console.show(translation.warnings)
     return translation
 
 
 def _explain(recipe: Recipe, options: Options) -> None:
     name = recipe.source.name
-    notes = sorted(set(translate(recipe).notes))
+    with word_for(recipe.big):
+        notes = sorted(set(translate(recipe).notes))
     for note in notes:
         origin = note.origin
         print(printable(f"{name}:{origin.line}:{origin.column}: {origin.label}: {note.text}"))
@@ -51,11 +56,12 @@ def _emit(recipe: Recipe, options: Options) -> None:
     if path:
         check_output(path, options)
     if recipe.strict and options.stage in ("tokens", "ast"):
-        recipe.language.translate(recipe.source, strict=True)
+        lower(recipe)
     if options.stage == "tokens":
         text = recipe.language.format_tokens(recipe.source)
     elif options.stage == "ast":
-        text = recipe.language.format_tree(recipe.source)
+        with word_for(recipe.big):
+            text = recipe.language.format_tree(recipe.source)
     elif options.stage == "ir":
         text = format_program(translate(recipe).program)
     else:

@@ -6,9 +6,12 @@ from collections.abc import Callable, Sequence
 from simplc.cli import console, stopping
 from simplc.cli.options import Options
 from simplc.ir.interpreter import Interpreter
+from simplc.ir.naturals import InputError
 from simplc.ir.nodes import Program
 from simplc.ir.types import Datum
 from simplc.source import Source
+from simplc.stops import failed_check
+from simplc.unbounded import Runner, reads_input
 
 
 def interpret(
@@ -33,9 +36,14 @@ def interpret(
 
         tracer = Tracer(show)
         function = add_probes(program, function, tracer)
-    interpreter = Interpreter(program, sys.stdout.write)
+    interpreter: Interpreter | Runner = Interpreter(program, sys.stdout.write)
+    if options.big or (reads_input(program) and options.action == "run" and not tracer):
+        solves = options.optimize and options.action != "interpret" and not tracer
+        interpreter = Runner(program, sys.stdout.write, big=options.big, optimize=solves)
     try:
         return interpreter.call(function, args, options.timeout)
+    except InputError as error:
+        raise stopping.Stopped([failed_check(source, interpreter.stack, str(error))]) from None
     except stopping.CAUSES as cause:
         raise stopping.explain(cause, source, options.timeout, interpreter.stack) from None
     finally:

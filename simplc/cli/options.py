@@ -13,7 +13,8 @@ USAGE = "usage: simplc [OPTIONS] FILE [ARGUMENTS]"
 HELP = f"""\
 {USAGE}
 
-Compile a SimpLang (.sl), LOOP (.loop) or SimpL (.simpl) program and run it.
+Compile a SimpLang (.sl), LOOP (.loop), WHILE (.while) or SimpL (.simpl) program
+and run it.
 Options go before or after FILE, and a FILE of `-` is standard input.
 
 instead of running it:
@@ -29,13 +30,14 @@ how to run it:
   --trace            show calls, returns and iterations on standard error
   --interpret        use only the interpreter, which needs no C compiler
   --native           use only compiled code, however short the run is
+  --big              let the numbers of LOOP and WHILE pass 2^63 - 1
   --timeout SECONDS  stop a run that takes longer
 
 options:
   -o PATH            where to write: a file, or for --ext a folder
   -O0                turn simplc's optimiser off
   --strict           allow only the core language that the course defines
-  --lang LANGUAGE    simplang, loop or simpl, whatever the suffix is
+  --lang LANGUAGE    simplang, loop, while or simpl, whatever the suffix is
   --clear-cache      remove the cached builds
   --version          print the version
   -h, --help         print this help
@@ -64,7 +66,7 @@ _ACTIONS = (
     *("--interpret", "--native", "--repl"),
 )
 _VALUED = ("--emit", "-o", "--lang", "--timeout", "--call")
-_FLAGS = ("-O0", "--trace", "--strict", "--clear-cache", "--version", "--help")
+_FLAGS = ("-O0", "--trace", "--strict", "--big", "--clear-cache", "--version", "--help")
 _KNOWN = (*_ACTIONS, *_VALUED, *_FLAGS)
 _ALIASES = {"-h": "--help"}
 
@@ -91,6 +93,7 @@ class Options:
         self.call = given.get("--call")
         self.trace = "--trace" in given
         self.strict = "--strict" in given
+        self.big = "--big" in given
         self.optimize = "-O0" not in given
         self.clear_cache = "--clear-cache" in given
         self.help = "--help" in given
@@ -109,6 +112,12 @@ class Options:
     def _check_fit(self) -> None:
         if self.output is not None and self.action not in ("exe", "ext", "emit"):
             raise UsageError("-o goes with --exe, --ext or --emit")
+        if self.big and (self.action in ("exe", "ext", "native") or self.stage in ("c", "ir")):
+            action = f"--{self.action} {self.stage or ''}".rstrip()
+            raise UsageError(
+                f"{action} cannot be used with --big, since compiled code has only 64-bit numbers\n"
+                "  help: run the file with --big, or use `simplc.load(FILE, big=True)`"
+            )
         if self.action == "repl":
             if self.strict and self.file is None:
                 raise UsageError("--strict checks a file, and not what is typed at the prompt")

@@ -14,6 +14,7 @@ from simplc.diagnostics import CompileError, Diagnostic
 from simplc.languages import Language
 from simplc.languages.session import Job, Progress
 from simplc.source import Source
+from simplc.translation import word_for
 
 _COMMANDS = (":help", ":names", ":quit")
 _HELP = """\
@@ -31,7 +32,8 @@ def converse(file: Source | None, language: Language, options: Options) -> None:
     """Raises CompileError only if the file is wrong."""
     gc.enable()  # a session may last long
     if file:
-        console.show(language.translate(file, strict=options.strict)[1])
+        with word_for(options.big):
+            console.show(language.translate(file, strict=options.strict)[1])
     _Repl(language, options).run(file)
 
 
@@ -59,7 +61,8 @@ class _Repl:
     def _survive(self, work: Callable[[], None]) -> None:
         try:
             try:
-                work()
+                with word_for(self._options.big):
+                    work()
             except (CompileError, Stopped) as error:
                 self._show(error.diagnostics)
             except MemoryError:

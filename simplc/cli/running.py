@@ -27,7 +27,7 @@ _TRIAL_SECONDS = 0.025  # of processor time; a tenth of what the quickest build 
 
 
 def run(recipe: Recipe, options: Options) -> None:
-    may_compile = options.action != "interpret" and not options.trace
+    may_compile = options.action != "interpret" and not options.trace and not options.big
     extension = compiled.find(recipe) if may_compile else None
     if extension and options.call is None:
         console.show(extension.warnings)
@@ -39,6 +39,12 @@ def run(recipe: Recipe, options: Options) -> None:
 
     program, warnings = check(recipe)
     target = Target(program, options)
+    if recipe.language.has_naturals and "input" in recipe.source.text.lower():
+        from simplc.unbounded import reads_input
+
+        if reads_input(program) and options.action == "native":
+            raise BuildError("only the interpreter can do `INPUT`\n  help: leave out --native")
+        may_compile &= not reads_input(program)
     if not (may_compile and _can_compile(target, options)):
         from simplc.cli.interpreting import interpret
 

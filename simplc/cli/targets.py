@@ -7,6 +7,7 @@ from simplc.cli.options import Options, UsageError
 from simplc.cli.values import spell, spell_named
 from simplc.ir.nodes import Kind, Program
 from simplc.ir.types import Datum
+from simplc.languages.numbering import RESULT, find
 from simplc.languages.wording import did_you_mean, listing, quote
 
 
@@ -16,13 +17,15 @@ class Target:
     def __init__(self, program: Program, options: Options) -> None:
         self.args: Sequence[Datum]
         self.is_exported = True  # and so compiled code can be asked for it
+        if options.call and any(p.name == RESULT for p in getattr(program.entry, "params", ())):
+            options.call = find(options.call, program.exports)
         export = program.entry if options.call is None else program.exports.get(options.call)
         if export is None or export.function is None:
             self._aim_inside(program, options, export.refusal if export else "")
             return
         self.function = export.function
         names = [param.name for param in export.params]
-        if options.call is None:
+        if options.call is None or export.by_name:
             self.args = parse_arguments(options, names, export.by_name)
         else:
             self.args = parse_call(options, [(p.name, p.kind.value) for p in export.params])

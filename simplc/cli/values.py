@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from simplc.ir.arithmetic import format_float
+from simplc.ir.naturals import format_integer
 from simplc.ir.nodes import Kind
 from simplc.ir.types import Datum
 
@@ -13,6 +14,8 @@ def spell(value: Datum, kind: Kind) -> str:
     """As the program would print it."""
     if kind is Kind.BOOLEAN:
         return str(bool(value))
+    if isinstance(value, int):
+        return format_integer(value)
     return format_float(value) if isinstance(value, float) else str(value)
 
 

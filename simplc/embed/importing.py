@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def install_import_hook() -> None:
-    """Let `import prog` load `prog.sl`, `prog.loop` or `prog.simpl`, also inside packages.
+    """Let `import prog` load `prog.sl`, or a file of another language, also inside packages.
 
     The module's attributes are the program's functions. A Python module of the same name wins,
     wherever it is on the path. Installing the hook again changes nothing.

@@ -7,6 +7,7 @@ from _weakref import ref  # `weakref` is slow to import
 
 from simplc.embed import extensions
 from simplc.languages import LANGUAGES, Language, language_of
+from simplc.languages.numbering import by_number
 from simplc.native.forking import import_safely
 from simplc.recipe import Recipe
 from simplc.source import Source, read
@@ -18,9 +19,10 @@ if TYPE_CHECKING:
 
     from simplc._runtime import Function
 
-    LanguageName = Literal["simplang", "loop", "simpl"]
+    LanguageName = Literal["simplang", "loop", "while", "simpl"]
 
-PICKLE_FORMAT = 1
+PICKLE_FORMAT = 2
+"""Format 2 adds `big`. A program without it is written in format 1, which more releases read."""
 
 
 def load(
@@ -29,6 +31,7 @@ def load(
     timeout: float | None = None,
     lang: LanguageName | None = None,
     optimize: bool = True,
+    big: bool = False,
 ) -> Program:
     """Compile a file to native code, or find it in the cache. Runs and prints nothing.
 
@@ -37,6 +40,7 @@ def load(
         timeout: Seconds after which each call raises TimeoutError.
         lang: The language, if the file's suffix should not decide it.
         optimize: False turns simplc's optimiser off, as `-O0` does.
+        big: Lets the numbers of LOOP and WHILE pass 2^63 - 1, as `--big` does.
 
     Raises:
         CompileError: The program is wrong.
@@ -48,7 +52,7 @@ def load(
         raise ValueError("load() takes a file's name; for a program's text, use loads()")
     source = read(name)
     language = language_of(name) if lang is None else _language(lang)
-    return Program(Recipe(source, language, optimize=bool(optimize)), timeout)
+    return Program(Recipe(source, language, optimize=bool(optimize), big=bool(big)), timeout)
 
 
 def loads(
@@ -57,6 +61,7 @@ def loads(
     timeout: float | None = None,
     lang: LanguageName = "simplang",
     optimize: bool = True,
+    big: bool = False,
 ) -> Program:
     """As `load`, for a program's text. Bytes are decoded as a file's would be."""
     if isinstance(text, str):
@@ -65,7 +70,7 @@ def loads(
         source = Source.from_bytes("<string>", text)
     else:
         raise TypeError(f"loads() takes a program's text, not {type(text).__name__}")
-    return Program(Recipe(source, _language(lang), optimize=bool(optimize)), timeout)
+    return Program(Recipe(source, _language(lang), optimize=bool(optimize), big=bool(big)), timeout)
 
 
 def restore(version: int, state: dict[str, Any]) -> Program:
@@ -76,7 +81,9 @@ def restore(version: int, state: dict[str, Any]) -> Program:
             f"this one reads up to format {PICKLE_FORMAT}, so upgrade it"
         )
     source = Source(state["name"], state["text"])
-    recipe = Recipe(source, _language(state["lang"]), optimize=state["optimize"])
+    recipe = Recipe(
+        source, _language(state["lang"]), optimize=state["optimize"], big=state.get("big", False)
+    )
     return Program(recipe, state["timeout"])
 
 
@@ -121,6 +128,8 @@ class Program:
         if entry is None:
             name = self.__simplc__.origin.recipe.source.name
             raise TypeError(f"{name} has no function 'main' to run")
+        if variables := self.__simplc__.variables:
+            args, kwargs = by_number(variables, args, kwargs)
         return entry(*args, **kwargs)
 
     def __getitem__(self, name: str) -> Function:
@@ -156,7 +165,7 @@ class Program:
             "optimize": recipe.optimize,
             "timeout": origin.timeout,
         }
-        return restore, (PICKLE_FORMAT, state)
+        return restore, (PICKLE_FORMAT, state | {"big": True}) if recipe.big else (1, state)
 
     if TYPE_CHECKING:  # at run time it would slow every look-up down
 
@@ -179,7 +188,7 @@ class _Origin:
     def __init__(self, recipe: Recipe, timeout: float | None) -> None:
         self.recipe = recipe
         self.timeout = timeout
-        self.extension = extensions.find(recipe) or extensions.build(recipe)
+        self.extension = _code(recipe)
 
     def fill(self, program: Program) -> Program:
         state = _State(self)
@@ -199,6 +208,25 @@ class _State:
         self.origin = origin
         name = origin.recipe.source.name
         self.functions, self.entry = origin.extension.bind(name, origin.timeout, origin.program)
+        self.variables: list[str] = []  # of a top level
+        if self.entry and self.entry._by_name:
+            # The entry itself gives no result if a run is to print none.
+            self.entry = next((f for f in self.functions.values() if f._by_name), self.entry)
+            self.variables = [variable for variable, _ in self.entry._parameters]
+
+
+def _code(recipe: Recipe) -> extensions.Extension:
+    language = recipe.language
+    if recipe.big and not language.has_naturals:
+        raise ValueError(f"big=True is for LOOP and WHILE, and not for {language.title}")
+    found = None if recipe.big else extensions.find(recipe)
+    if (
+        not found
+        and language.has_naturals
+        and (recipe.big or "input" in recipe.source.text.lower())
+    ):
+        found = import_safely("simplc.embed.interpreted").interpreted_if_need_be(recipe)
+    return found or extensions.build(recipe)
 
 
 def _language(name: str) -> Language:

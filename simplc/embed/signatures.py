@@ -3,7 +3,10 @@
 import keyword
 from collections.abc import Sequence
 from inspect import Parameter, Signature
+from itertools import count, takewhile
 from types import GenericAlias
+
+from simplc.languages.numbering import is_numbered
 
 _TYPES = {"integer": int, "natural": int, "boolean": bool, "number": float, "text": str}
 
@@ -41,6 +44,11 @@ def _optional(parameters: Sequence[tuple[str, str]]) -> list[Parameter]:
         for name, kind in parameters
         if _is_spellable(name)
     ]
+    if is_numbered(names := [name for name, _ in parameters]):
+        leading = list(takewhile(names.__contains__, (f"x{n}" for n in count(1))))
+        passing = Parameter.POSITIONAL_OR_KEYWORD
+        rest = [each for each in listed if each.name not in leading]
+        listed = [*(Parameter(name, passing, default=0, annotation=int) for name in leading), *rest]
     if len(listed) < len(parameters):
         others = _unused("others", {name for name, _ in parameters})
         listed.append(Parameter(others, Parameter.VAR_KEYWORD, annotation=int))

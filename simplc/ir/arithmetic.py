@@ -53,6 +53,9 @@ def root(number: int, degree: int) -> int:
 def logarithm(number: int, base: int) -> int:
     """Rounded down, and 0 where it is not defined."""
     count = 0
+    if number >= base > 1:  # start close, since a wide word has many digits
+        count = max(int(math.log(number, base)) - 1, 0)
+        number //= base**count
     while number >= base > 1:
         number, count = number // base, count + 1
     return count

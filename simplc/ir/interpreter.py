@@ -22,6 +22,7 @@ from simplc.stops import Stack
 MAX_DEPTH = 10_500_000
 _MAX_SAVED = 150_000_000  # bounds the memory when each call keeps many values
 _JUMPS_PER_POLL = 1024
+_BITS_PER_POLL = 1 << 22  # since a jump may take long on a wide word
 _CALLS_RECORDED = 500  # at each end of a deep recursion
 
 _Code = Callable[..., tuple[Datum, ...]]
@@ -80,9 +81,15 @@ class Interpreter:
             self._resumes.clear()
             self._saved.clear()
 
+    def compile_all(self) -> None:
+        """Otherwise a function is compiled when it is first called."""
+        for name in self._functions:
+            self._code(name)
+
     def _rations(self, jumps: int) -> Iterator[Iterator[None]]:
-        for left in range(jumps, 0, -_JUMPS_PER_POLL):
-            yield repeat(None, min(left, _JUMPS_PER_POLL))
+        ration = min(_JUMPS_PER_POLL, max(_BITS_PER_POLL // self._bits, 1))
+        for left in range(jumps, 0, -ration):
+            yield repeat(None, min(left, ration))
             if len(self._resumes) > MAX_DEPTH or len(self._saved) > _MAX_SAVED:
                 raise RecursionError("stack overflow")
             if self._clock() > self._deadline:

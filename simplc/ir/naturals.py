@@ -2,6 +2,11 @@
 
 import sys
 
+MOST_BITS = 1 << 17
+"""Of a number that `--big` must handle."""
+WIDEST = 2 * MOST_BITS
+LIMIT_OF_BIG = f"2^{MOST_BITS} (the limit of --big)"
+
 _SHORT = 600  # digits; however it is set, Python converts that many
 
 
@@ -46,5 +51,5 @@ def read_natural(place: str, limit: int) -> int:
         found = "this line of input is not one" if line else "the input has ended"
         raise InputError(f"{place}: error: `INPUT` needs a natural number, but {found}")
     if (value := parse_natural(digits, limit)) is None:
-        raise OverflowError(f"{place}: error: overflow: the input is too large; see --big")
+        raise OverflowError(f"{place}: error: overflow: the input is too large")
     return value

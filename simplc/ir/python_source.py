@@ -30,6 +30,7 @@ from simplc.ir.types import word
 
 # Python's own operators stand in for the commonest operations. All others call `evaluate`.
 _WRAPPING = {op.ADD: "{} + {}", op.SUB: "{} - {}", op.MUL: "{} * {}", op.NEG: "-{}"}
+_WIDEST_INLINE = 32768  # bits; the limits of a wider word would swell the source
 _EXACT = {op.FADD: "{} + {}", op.FSUB: "{} - {}", op.FMUL: "{} * {}", op.FNEG: "-{}"}
 _TESTS = {
     **dict.fromkeys([op.EQ, op.FEQ, op.TEXT_EQ], "{} == {}"),
@@ -141,7 +142,7 @@ class Writer:
         target, args = self._list(step.results), self._list(step.args)
         if isinstance(step, Call):
             self._line(depth, f"[{target}] = {self._callee(step.callee)}({args})")
-        elif step.operation in _WRAPPING:
+        elif step.operation in _WRAPPING and word().bits <= _WIDEST_INLINE:
             self._line(depth, f"{target} = {self._spell(_WRAPPING, step)}")
             if step.operation is not op.ADD or step.args != [lesser, Const(1)]:
                 self._line(depth, _wrapping(target, step))
@@ -170,15 +171,16 @@ class Writer:
 
     def _name(self, value: Value) -> str:
         if isinstance(value, Const):
-            return str(value.value) if isinstance(value.value, int) else self._share(value.value)
+            return hex(value.value) if isinstance(value.value, int) else self._share(value.value)
         return self.names.setdefault(value, f"v{len(self.names)}")
 
 
 def _wrapping(name: str, step: Apply) -> str:
     """Brings a result back into the word. Adding a constant can leave it on one side only."""
     limits = word()
-    above, below = f"{name} > {limits.max}", f"{name} < {limits.min}"
+    above, below = f"{name} > {limits.max:#x}", f"{name} < {limits.min:#x}"
     outside = f"{above} or {below}"
     if step.operation in (op.ADD, op.SUB) and isinstance(constant := step.args[1], Const):
         outside = above if (int(constant.value) > 0) == (step.operation is op.ADD) else below
-    return f"if {outside}: {name} = ({name} + {-limits.min} & {limits.unsigned_max}) + {limits.min}"
+    wrapped = f"({name} + {-limits.min:#x} & {limits.unsigned_max:#x}) + {limits.min:#x}"
+    return f"if {outside}: {name} = {wrapped}"

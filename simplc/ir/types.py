@@ -53,6 +53,8 @@ def word_width(bits: int) -> Iterator[None]:
 def wrap(number: int) -> int:
     """The signed word that is congruent to `number`."""
     current = word()
+    if current.min <= number <= current.max:
+        return number
     return ((number - current.min) & current.unsigned_max) + current.min
 
 

@@ -28,6 +28,11 @@ class Language:
         self.suffix = suffix
         self.title = title
 
+    @property
+    def has_naturals(self) -> bool:
+        """Its numbers never wrap, so `--big` applies."""
+        return self.name in ("loop", "while")
+
     def format_tokens(self, source: Source) -> str:
         """The text of `--emit tokens`, which needs no parse."""
         return self._driver(source).format_tokens()

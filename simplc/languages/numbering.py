@@ -34,3 +34,17 @@ def find(name: str, known: Collection[str]) -> str:
     if name in known:
         return name
     return next((each for each in known if folded(each) == folded(name)), name)
+
+
+def by_number(
+    variables: Collection[str], args: tuple[object, ...], named: dict[str, object]
+) -> tuple[tuple[object, ...], dict[str, object]]:
+    """A call of a top level, with its arguments named. One that it never mentions is dropped."""
+    if not is_numbered(variables):
+        return args, named
+    given = {f"x{n}": value for n, value in enumerate(args, 1) if f"x{n}" in variables}
+    for name, value in named.items():
+        if (variable := find(name, variables)) in given:
+            raise TypeError(f"argument {name!r} is given twice")
+        given[variable] = value
+    return (), given

@@ -24,7 +24,7 @@ _MOST_FROM_ONE_SLIP = 12  # errors, if the slip is in a name that is used often
 _MOST_SEARCHED = 4
 _MOST_ROUNDS = 8
 _PLACEHOLDERS = ("0", "+")  # they show that a value or an operator is missing, but not which
-_PIECE = re.compile(r"""#.*|"(?:\\.|[^"\n])*"|'(?:\\.|[^'\n])*'|[\w.]+|[=!<>]=|&&|\|\||\S""")
+_PIECE = re.compile(r"""#.*|"(?:\\.|[^"\n])*"|'(?:\\.|[^'\n])*'|[\w.]+|[=!<>:]=|&&|\|\||\S""")
 _NEARBY = (0, -1, 1, -2, 2, -3)  # tokens from the error, the likeliest first
 
 _Word = re.Match[str]

@@ -71,10 +71,11 @@ class _Checker:
             return
         first = self._procedures.setdefault(name, procedure)
         if first is not procedure:
+            kind = "PROGRAM" if procedure.by_value else "procedure"
             self._excused.add(name)
             self._report.error(
                 procedure.name,
-                f"the {'PROGRAM' if procedure.by_value else 'procedure'} {quote(name)} is defined twice",
+                f"the {kind} {quote(name)} is defined twice",
                 "each needs its own name, and letter case makes no difference"
                 if procedure.by_value
                 else "procedures are global wherever they are defined, so each needs its own name",

@@ -12,8 +12,9 @@ from collections.abc import Iterable, Sequence
 from simplc.ir import nodes as ir
 from simplc.ir import operations as op
 from simplc.ir.builder import Builder
+from simplc.ir.naturals import LIMIT_OF_BIG
 from simplc.ir.operations import ADD, EQ, LE, PRINT_INT, PRINT_TEXT, REQUIRE, SUB
-from simplc.ir.types import INT_MAX, Type
+from simplc.ir.types import INT_MAX, Type, word
 from simplc.languages.loop import syntax
 from simplc.languages.loop.effects import Effects
 from simplc.languages.loop.variables import ZERO, AddressedVariables, Variables, natural
@@ -258,6 +259,10 @@ class _BodyLowering:
         """A sum of two natural numbers that overflows is negative, as is a saturated product."""
         assert self._builder.origin
         message = overflow_message(self._builder.origin, name, INT_MAX)
+        if word().max > INT_MAX:
+            message = message.replace(f"pass {INT_MAX}", f"pass {LIMIT_OF_BIG}")
+        else:
+            message += "; --big lifts this limit"
         self._builder.perform(REQUIRE, self._builder.apply(LE, ZERO, value), ir.Const(message))
 
     def _increment(self, statement: syntax.Update) -> None:

@@ -6,7 +6,7 @@ Each is an identity for all values, or tests the ranges that it needs.
 from simplc.ir import operations as op
 from simplc.ir.types import unsigned, word
 from simplc.optimize.algebra.facts import NO_FACTS, Facts
-from simplc.optimize.algebra.intervals import SIGNED, UNSIGNED
+from simplc.optimize.algebra.intervals import SIGNED, UNSIGNED, capped
 from simplc.optimize.algebra.rules import (
     all_of,
     any_of,
@@ -182,5 +182,5 @@ def _saturating_add(facts: Facts, a: Term, b: Term) -> Term | None:
 
 @rule_for(op.SATURATING_MUL)
 def _saturating_mul(facts: Facts, a: Term, b: Term) -> Term | None:
-    fits = facts.range(a, UNSIGNED)[1] * facts.range(b, UNSIGNED)[1] <= word().unsigned_max
+    fits = capped(facts.range(a, UNSIGNED)[1], facts.range(b, UNSIGNED)[1]) <= word().unsigned_max
     return a * b if fits else None

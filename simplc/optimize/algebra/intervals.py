@@ -56,6 +56,12 @@ def multiply(a: Interval, b: Interval) -> Interval:
     return min(corners), max(corners)
 
 
+def capped(a: int, b: int) -> int:
+    """The product of two natural numbers, or just the modulus if it is clearly above that."""
+    is_above = a and b and a.bit_length() + b.bit_length() - 2 >= word().bits
+    return word().modulus if is_above else a * b
+
+
 def _all_ones(a: Interval, b: Interval) -> int:
     return (1 << max(a[1], b[1]).bit_length()) - 1
 
@@ -92,7 +98,7 @@ _UNSIGNED_OPERATIONS: dict[op.Operation, Callable[..., Interval]] = {
     op.MULMOD: _below_modulus,
     op.POWMOD: _below_modulus,
     op.SATURATING_ADD: lambda a, b: _saturate(a[0] + b[0], a[1] + b[1]),
-    op.SATURATING_MUL: lambda a, b: _saturate(a[0] * b[0], a[1] * b[1]),
+    op.SATURATING_MUL: lambda a, b: _saturate(capped(a[0], b[0]), capped(a[1], b[1])),
 }
 
 

@@ -9,7 +9,7 @@ from simplc.languages.numbering import folded
 from simplc.languages.report import Report, Span
 from simplc.languages.wording import quote
 
-_FORMS = "only `x := 0`, `x := y + c` and `x := y - c` assign, where `c` is a number"
+_FORMS = "only `x := 0`, `x := y + c` and `x := y - c` assign, for a number `c`"
 
 
 def check_core(module: syntax.Module, report: Report) -> None:

@@ -36,18 +36,20 @@ _SIGNS = by_word(
     }
 ) | {sign: sign for sign in "+<>(),;"}
 _SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉"
+_SHORT_SIGNS = "".join(sign for sign in _SIGNS if len(sign) == 1 and sign != "-")
+_CURLY_STRING = rf'[{DOUBLE_QUOTES}](?:[^{DOUBLE_QUOTES}"\\\n]|\\.)*+[{DOUBLE_QUOTES}]'
 _LABELS = {NAME: "identifier", NUMBER: "integer", STRING: "string"}
 
 _SCANNER = Scanner(
     rf"(?:{SPACE}|\n)+|(?:#|//).*",
     {
         NUMBER: r"[0-9]+(?![0-9]|\.[0-9])",
-        STRING: rf'{STRING_PATTERN}|[{DOUBLE_QUOTES}](?:[^{DOUBLE_QUOTES}"\\\n]|\\.)*+[{DOUBLE_QUOTES}]',
+        STRING: rf"{STRING_PATTERN}|{_CURLY_STRING}",
         "bad_number": r"[0-9][\w.]*",
         "bad_string": r"""'[^'\n]*'|".*""",
         "comment": r"/\*[\s\S]*?(?:\*/|\Z)",
         "foreign": r"<-|<>|=<|=>|/=|\+\+|\*\*|[-+*]=|&&|\|\|",
-        "sign": rf":{SPACE}?=|[=!<>]=|=\u0338|[-\u2212]\u0307|[{''.join(s for s in _SIGNS if len(s) == 1 and s != '-')}-]",
+        "sign": rf":{SPACE}?=|[=!<>]=|=\u0338|[-\u2212]\u0307|[{_SHORT_SIGNS}-]",
         "other": r"[/%^!&|:.?{}\[\]]",
     },
     lambda char: char.isidentifier() or char in _SUBSCRIPTS,

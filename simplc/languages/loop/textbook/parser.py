@@ -245,9 +245,7 @@ class Parser(ExpressionParser):
             self.report.error(self.token, f"expected `{word}`, found {self.found()}", fix)
             self._has_lost_count |= self.at(":", "{")
             self.advance()
-        elif (
-            not self.starts_line() and habits.advice_on(self.token) and not self.peek().kind == ":="
-        ):
+        elif not self.starts_line() and habits.advice_on(self.token) and self.peek().kind != ":=":
             raise self.unexpected(f"`{word}`")
         elif word == "THEN":
             self.unexpected("`THEN`", Fix("add it", insert(self.previous.end, " THEN")))
