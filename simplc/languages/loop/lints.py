@@ -115,7 +115,7 @@ class _Linter:
             for variable, read in context.first_read.items():
                 if variable not in (*params, *context.first_set, RESULT):
                     self._warn_of_unset_in_program(procedure, read, [*params, *context.first_set])
-        for scope in [self._module, *self._module.procedures]:
+        for scope in self._module.scopes:
             for loop in syntax.walk(scope.body):
                 if isinstance(loop, syntax.While):
                     self._warn_of_endless(loop)

@@ -119,7 +119,7 @@ class _ProgramLowering:
             name += "_"
         if len(module.body) > len(module.procedures):
             self._program.exports[name] = replace(entry, name=name)
-        bodies = [each.body for each in (module, *module.procedures)]
+        bodies = [each.body for each in module.scopes]
         if any(isinstance(each, syntax.Print) for body in bodies for each in syntax.walk(body)):
             params = [natural(param.name) for param in entry.params]
             body = ir.Block([ir.Call([natural(RESULT)], _TOP_LEVEL, [*params])], ir.Yield([]))

@@ -35,7 +35,8 @@ class Session(session.Session):
         return self._values
 
     def _tokenize(self, report: Report) -> Iterator[Token]:
-        return (textbook_lexer if self._is_textbook(report.source.text) else lexer).tokenize(report)
+        is_textbook = self._is_textbook(report.source.text)
+        return textbook_lexer.tokenize(report) if is_textbook else lexer.tokenize(report)
 
     def _is_textbook(self, text: str) -> bool:
         """The notation may change until something is defined."""

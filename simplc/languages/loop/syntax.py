@@ -123,6 +123,11 @@ class Module:
     is_textbook: bool = False
     allows_while: bool = False
 
+    @property
+    def scopes(self) -> list[Module | Procedure]:
+        """Each has a body with variables of its own."""
+        return [self, *self.procedures]
+
 
 def spelling(number: Number) -> str:
     return format_integer(number.value)

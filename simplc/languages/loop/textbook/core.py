@@ -16,7 +16,7 @@ def check_core(module: syntax.Module, report: Report) -> None:
     """The other notation has no shorthands."""
     if not module.is_textbook:
         return
-    for scope in [module, *module.procedures]:
+    for scope in module.scopes:
         variables = [*syntax.mentions(scope.body), *getattr(scope, "params", [])]
         taken = {folded(each.name) for each in variables}
         fresh = (name for n in count(1) if (name := f"t{n}") not in taken)
@@ -25,8 +25,8 @@ def check_core(module: syntax.Module, report: Report) -> None:
 
 
 def _check(statement: syntax.Statement, writer: "_Writer", report: Report) -> None:
-    def refuse(where: Span, what: str, rule: str, *fix: Fix | str) -> None:
-        report.error(where, f"{what} is not in the core language, where {rule}", *fix)
+    def refuse(where: Span, what: str, rule: str, fix: Fix | str) -> None:
+        report.error(where, f"{what} is not in the core language, where {rule}", fix)
 
     match statement:
         case syntax.Print(keyword=keyword):

@@ -53,7 +53,7 @@ class ExpressionParser(Cursor):
             self.close()
             return inner
         start, left = self.token.start, self.expression()
-        meant = habits.SIGNS.get(self.token.kind)
+        meant = habits.SIGNS.get(self.token.kind, "")
         if meant in COMPARISONS:
             self._respell(meant)
         elif self.at(":="):
@@ -88,7 +88,7 @@ class ExpressionParser(Cursor):
         start = self.token.start
         operands, operators = [self.expression(level + 1)], []
         while True:
-            if (meant := habits.SIGNS.get(self.token.kind)) in _LEVELS[level]:
+            if (meant := habits.SIGNS.get(self.token.kind, "")) in _LEVELS[level]:
                 self._respell(meant)
             if not self.at(*_LEVELS[level]):
                 break
