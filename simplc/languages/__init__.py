@@ -65,8 +65,8 @@ LANGUAGES = {
     for language in (
         Language("simplang", ".sl", "SimpLang"),
         Language("loop", ".loop", "LOOP"),
-        Language("while", ".while", "WHILE", "while_"),
         Language("simpl", ".simpl", "SimpL"),
+        Language("while", ".while", "WHILE", "while_"),
     )
 }
 

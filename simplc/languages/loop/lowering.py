@@ -259,10 +259,8 @@ class _BodyLowering:
         """A sum of two natural numbers that overflows is negative, as is a saturated product."""
         assert self._builder.origin
         message = overflow_message(self._builder.origin, name, INT_MAX)
-        if word().max > INT_MAX:
-            message = message.replace(f"pass {INT_MAX}", f"pass {LIMIT_OF_BIG}")
-        else:
-            message += "; --big lifts this limit"
+        limit = LIMIT_OF_BIG if word().max > INT_MAX else f"{INT_MAX} (the limit without --big)"
+        message = message.replace(f"pass {INT_MAX}", f"pass {limit}")
         self._builder.perform(REQUIRE, self._builder.apply(LE, ZERO, value), ir.Const(message))
 
     def _increment(self, statement: syntax.Update) -> None:

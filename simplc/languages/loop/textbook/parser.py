@@ -149,6 +149,8 @@ class Parser(ExpressionParser):
             whole, text = Span(name.start, after.end), f"{name.text} := {name.text} {after.text[0]}"
             self.advance()
             fix = write(whole, text + " 1" * (after.kind == "++"))
+            if after.kind != "++" and self.peek().kind in (NAME, NUMBER):
+                fix.help = f"write {quote(f'{text} {self.peek().text}')}"
             if after.kind != "++" and self.peek(2).kind in ("+", "-", "DIV", "MOD"):
                 fix = Fix(f"write {quote(f'{text} (...)')}")
             self.report.error(after, f"LOOP has no {self.found()}", fix)
