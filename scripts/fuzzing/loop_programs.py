@@ -23,7 +23,8 @@ _SEARCHES = spellings_in(Path(__file__).with_name("searches.loop.txt").read_text
 
 
 def generate(rng: random.Random, cases: int) -> Batch:
-    return (_textbook if rng.random() < 0.3 else _classic)(rng, cases)
+    is_textbook = hash(rng.getstate()[1]) % 4 == 0  # draws nothing, so known seeds keep their cases
+    return (_textbook if is_textbook else _classic)(rng, cases)
 
 
 def _textbook(rng: random.Random, cases: int) -> Batch:
