@@ -119,9 +119,20 @@ def _behind_check(function: Function, effectful: Container[str]) -> dict[str, Fu
         return {}
     code, params = Builder(), [param.twin() for param in function.params]
     is_checked = False
+
+    def judge(call: Call, firsts: Sequence[Value]) -> _Judge:
+        return _Judge(function.body, function.params, firsts, [call], effectful, code)
+
     for call in calls:
-        judge = _Judge(function.body, function.params, params, [call], effectful, code)
-        if (runs_away := judge.always_goes_on(function.body)) != _FALSE:
+        own = judge(call, params)
+        runs_away = own.always_goes_on(function.body)
+        # Or it does from the second level, as `fib (n + -2)` does once `fib (n + -1)` is odd.
+        for other in calls:
+            if other is not call and (second := judge(other, params).first_step(function.body)):
+                is_reached, values = second
+                from_there = judge(call, values).always_goes_on(function.body)
+                runs_away = own.any_of(runs_away, own.all_of(is_reached, from_there))
+        if runs_away != _FALSE:
             _refuse_if(runs_away, call.origin, code, _EXPECT_END)
             is_checked = True
     if not is_checked:
@@ -159,28 +170,37 @@ class _Judge:
         self._inner = {*params, *(var for node in nodes for var in walk.definitions(node))}
         self._applied = {var: n for n in nodes if isinstance(n, Apply) for var in n.results}
 
-    def always_goes_on(self, block: Block) -> Value:
+    def first_step(self, body: Block) -> tuple[Value, list[Value]] | None:
+        """Whether the first round comes to the only step, and the values that it passes on."""
+        provisos: list[Value] = []
+        courses = [self._course(value, provisos) for value in walk.operands(self._steps[0])]
+        values = [course[0] for course in courses if course]
+        if len(values) < len(courses):
+            return None
+        return self.all_of(*provisos, self.always_goes_on(body, once=True)), values
+
+    def always_goes_on(self, block: Block, once: bool = False) -> Value:
         """Whether each round that enters `block` comes to a step, with no effect on the way."""
         for node in block.instructions:
             if node in self._steps:
                 return _TRUE
             inside = [*walk.instructions(node.body)] if isinstance(node, Join | Loop) else [node]
             if isinstance(node, Join | Loop) and any(each in self._steps for each in inside):
-                return self.always_goes_on(node.body)
+                return self.always_goes_on(node.body, once)
             if any(_has_effect(each, self._effectful) for each in inside):
                 return _FALSE
         exit = block.exit
         if not isinstance(exit, Branch):
             return _TRUE if exit in self._steps else _FALSE
-        arms = [self.always_goes_on(exit.then), self.always_goes_on(exit.otherwise)]
+        arms = [self.always_goes_on(exit.then, once), self.always_goes_on(exit.otherwise, once)]
         if arms == [_FALSE, _FALSE]:
             return _FALSE
         for index, truth in enumerate((True, False)):
             if arms[index] != _TRUE:
-                arms[index] = self._any(arms[index], self._is_never(exit.condition, truth))
-        return self._all(*arms)
+                arms[index] = self.any_of(arms[index], self._is_never(exit.condition, truth, once))
+        return self.all_of(*arms)
 
-    def _is_never(self, condition: Value, truth: bool) -> Value:
+    def _is_never(self, condition: Value, truth: bool, once: bool) -> Value:
         node = self._applied.get(condition) if isinstance(condition, Var) else None
         if node is None or node.operation not in (op.EQ, op.NE, *_RANGES):
             node = Apply([], op.NE, [condition, _FALSE])
@@ -188,7 +208,9 @@ class _Judge:
         left, right = (self._course(arg, provisos) for arg in node.args)
         if left is None or right is None or (left[1] and right[1]):
             return _FALSE
-        return self._all(*provisos, self._compares_never(node.operation, left, right, truth))
+        if once:
+            left, right = (left[0], 0), (right[0], 0)
+        return self.all_of(*provisos, self._compares_never(node.operation, left, right, truth))
 
     def _compares_never(
         self, operation: op.Operation, left: _Course, right: _Course, truth: bool
@@ -209,13 +231,13 @@ class _Judge:
         if operation in _RANGES:
             moves_towards = (step < 0) == (bool(left[1]) == truth)
             end = Const(_RANGES[operation][step > 0])
-            return _FALSE if moves_towards else self._all(fails_at_first, is_far(end))
+            return _FALSE if moves_towards else self.all_of(fails_at_first, is_far(end))
         if truth != (operation is op.EQ):
             return _FALSE
         is_past = apply(op.LT, limit, first) if step > 0 else apply(op.LT, first, limit)
         reached = apply(op.MUL, apply(op.UDIV, distance(limit), size), size)
         steps_over = apply(op.NE, reached, distance(limit)) if abs(step) > 1 else _FALSE
-        return self._any(self._all(is_past, is_far(limit)), steps_over)
+        return self.any_of(self.all_of(is_past, is_far(limit)), steps_over)
 
     def _course(self, value: Value, provisos: list[Value]) -> _Course | None:
         """It holds if the tests that are added to `provisos` do."""
@@ -253,10 +275,10 @@ class _Judge:
             )
         return value, wrap(offset)
 
-    def _all(self, *tests: Value) -> Value:
+    def all_of(self, *tests: Value) -> Value:
         return self._combine(op.AND, _TRUE, _FALSE, tests)
 
-    def _any(self, *tests: Value) -> Value:
+    def any_of(self, *tests: Value) -> Value:
         return self._combine(op.OR, _FALSE, _TRUE, tests)
 
     def _combine(
