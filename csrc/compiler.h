@@ -25,15 +25,22 @@ static inline __attribute__((unused)) clock_t sl_time_of_day(void) {
 #if defined(__GNUC__) && !defined(__TINYC__)
 #define SL_HELPER static inline __attribute__((unused)) /* some are needed only under an #if */
 #define SL_NOINLINE __attribute__((noinline))
-#define SL_COLD __attribute__((cold))
 #define SL_NORETURN __attribute__((noreturn, cold))
 #define SL_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #else
 #define SL_HELPER static inline
 #define SL_NOINLINE
-#define SL_COLD
 #define SL_NORETURN
 #define SL_UNLIKELY(condition) (condition)
+#endif
+
+/* For code that runs at most once, and is not worth the compiler's time. */
+#if defined(__clang__)
+#define SL_RARE static __attribute__((unused, noinline, optnone))
+#elif defined(__GNUC__) && !defined(__TINYC__)
+#define SL_RARE static __attribute__((unused, noinline, optimize("O0")))
+#else
+#define SL_RARE static
 #endif
 
 /* For code that exits from the handler of a stack overflow, where ASan cannot unwind. */

@@ -40,7 +40,7 @@ static void sl_say_for_pen(void *paper, const char *text) {
     sl_say(text);
 }
 
-static SL_COLD SL_NOINLINE int sl_locate(const sl_mishap *stop) {
+SL_RARE int sl_locate(const sl_mishap *stop) {
     static sl_story story;
     if (!sl_follow_trail(sl_job.entry, &sl_marks, stop, &story)) return 0;
     sl_pen pen = {sl_console.source_name, sl_say_for_pen, NULL};

@@ -3,6 +3,7 @@
 
 #pragma once
 
+#include "compiler.h"
 #include "interface.h"
 
 #include <stddef.h>
@@ -25,19 +26,19 @@ typedef struct {
     int cycle_length; /* how many calls, from the first, go round */
 } sl_story;
 
-static inline void sl_add_place(const sl_atlas *atlas, int site, sl_story *story) {
+SL_RARE void sl_add_place(const sl_atlas *atlas, int site, sl_story *story) {
     const sl_place *place = &atlas->places[atlas->sites[site].place];
     for (int i = 0; i < story->count; i++)
         if (story->places[i] == place) return;
     if (place->line && story->count < SL_MOST_PLACES) story->places[story->count++] = place;
 }
 
-static inline void sl_add_site(const sl_atlas *atlas, int site, sl_story *story) {
+SL_RARE void sl_add_site(const sl_atlas *atlas, int site, sl_story *story) {
     for (; site; site = atlas->sites[site].outer) sl_add_place(atlas, site, story);
 }
 
 /* The call that entered the group of `site`, or 0. */
-static inline int sl_caller(const sl_export *start, const volatile sl_trail *trail, int site) {
+SL_RARE int sl_caller(const sl_export *start, const volatile sl_trail *trail, int site) {
     const sl_site *sites = start->atlas->sites;
     const sl_group *group = &start->atlas->groups[sites[site].group];
     if (sites[site].group == sites[start->site].group) return 0;
@@ -46,14 +47,14 @@ static inline int sl_caller(const sl_export *start, const volatile sl_trail *tra
 }
 
 /* Of the calls by which a function recurses, the latest. `first` stands for them all. */
-static inline int sl_latest(const sl_site *sites, const volatile sl_trail *trail, int first) {
+SL_RARE int sl_latest(const sl_site *sites, const volatile sl_trail *trail, int first) {
     int latest = sites[first].slot < 0 ? 0 : trail->repeats[sites[first].slot];
     return latest && sites[latest].recursion == first ? latest : first;
 }
 
 /* A recursion that began in the lower half of the stack has only found it full. */
-static inline int sl_fills_stack(const sl_export *start, const volatile sl_trail *trail, int site,
-                                 uintptr_t middle) {
+SL_RARE int sl_fills_stack(const sl_export *start, const volatile sl_trail *trail, int site,
+                           uintptr_t middle) {
     const sl_site *at = &start->atlas->sites[site];
     const sl_group *group = &start->atlas->groups[at->group];
     if (!at->recursion) return 0;
@@ -61,8 +62,8 @@ static inline int sl_fills_stack(const sl_export *start, const volatile sl_trail
     return (uintptr_t)trail->entered[group->slot] >= middle;
 }
 
-static inline void sl_add_cycle(const sl_atlas *atlas, const volatile sl_trail *trail, int site,
-                                sl_story *story) {
+SL_RARE void sl_add_cycle(const sl_atlas *atlas, const volatile sl_trail *trail, int site,
+                          sl_story *story) {
     int calls[SL_MOST_PLACES], count = 0, first = 0;
     site = sl_latest(atlas->sites, trail, atlas->sites[site].recursion);
     while (site && first == count && count < SL_MOST_PLACES) {
@@ -76,8 +77,8 @@ static inline void sl_add_cycle(const sl_atlas *atlas, const volatile sl_trail *
 }
 
 /* Returns whether any place is known. */
-static inline int sl_follow_trail(const sl_export *start, const volatile sl_trail *trail,
-                                  const sl_mishap *stop, sl_story *story) {
+SL_RARE int sl_follow_trail(const sl_export *start, const volatile sl_trail *trail,
+                            const sl_mishap *stop, sl_story *story) {
     story->count = story->cycle_length = 0;
     if (!(start->flags & SL_LOCATED)) return 0;
     int site = trail->here;
@@ -102,11 +103,11 @@ typedef struct {
     void *paper;
 } sl_pen;
 
-static inline void sl_pen_text(const sl_pen *pen, const char *text) {
+SL_RARE void sl_pen_text(const sl_pen *pen, const char *text) {
     pen->write(pen->paper, text);
 }
 
-static inline void sl_pen_number(const sl_pen *pen, const char *before, int number) {
+SL_RARE void sl_pen_number(const sl_pen *pen, const char *before, int number) {
     char digits[12] = {0}, *start = digits + sizeof digits - 1;
     do *--start = (char)('0' + number % 10);
     while (number /= 10);
@@ -114,15 +115,15 @@ static inline void sl_pen_number(const sl_pen *pen, const char *before, int numb
     sl_pen_text(pen, start);
 }
 
-static inline void sl_pen_name(const sl_pen *pen, const char *before, const sl_place *place) {
+SL_RARE void sl_pen_name(const sl_pen *pen, const char *before, const sl_place *place) {
     sl_pen_text(pen, before);
     sl_pen_text(pen, place->function);
     sl_pen_text(pen, "`");
 }
 
 /* The start of a line, such as "a.sl:1:2: note: called in `f`". */
-static inline void sl_pen_heading(const sl_pen *pen, const sl_place *place, const char *words,
-                                  int names_function) {
+SL_RARE void sl_pen_heading(const sl_pen *pen, const sl_place *place, const char *words,
+                            int names_function) {
     sl_pen_text(pen, pen->source_name);
     sl_pen_number(pen, ":", place->line);
     sl_pen_number(pen, ":", place->column);
@@ -131,7 +132,7 @@ static inline void sl_pen_heading(const sl_pen *pen, const sl_place *place, cons
     else if (names_function) sl_pen_text(pen, " at the top level");
 }
 
-static inline void sl_tell_cycle(const sl_pen *pen, const sl_story *story) {
+SL_RARE void sl_tell_cycle(const sl_pen *pen, const sl_story *story) {
     const sl_place *calls[SL_MOST_PLACES];
     int length = story->cycle_length;
     for (int i = 0, left = length; left; i++)
@@ -149,7 +150,7 @@ static inline void sl_tell_cycle(const sl_pen *pen, const sl_story *story) {
 }
 
 /* What follows the first line. Where notes are left out, loops are kept before calls. */
-static inline void sl_tell_story(const sl_pen *pen, const sl_story *story) {
+SL_RARE void sl_tell_story(const sl_pen *pen, const sl_story *story) {
     int last = story->count - 1, loops = 0;
     sl_pen_text(pen, "\n");
     sl_pen_text(pen, story->places[0]->excerpt);
@@ -170,7 +171,7 @@ static inline void sl_tell_story(const sl_pen *pen, const sl_story *story) {
     }
 }
 
-static inline void sl_tell_error(const sl_pen *pen, const sl_story *story, const sl_mishap *stop) {
+SL_RARE void sl_tell_error(const sl_pen *pen, const sl_story *story, const sl_mishap *stop) {
     if (stop->cause == SL_INTERRUPTED) {
         sl_pen_heading(pen, story->places[0], ": error: interrupted", 1);
     } else if (stop->cause == SL_FAILED_CHECK) {
