@@ -14,6 +14,7 @@ from front_ends import interpret, refusal, source_of
 import simplc
 from scripts import slips
 from scripts.fuzzing import textbook_programs
+from simplc.ir.arithmetic import logarithm, root
 from simplc.languages import LANGUAGES
 
 EXAMPLES = ROOT / "examples"
@@ -111,6 +112,13 @@ def test_a_wider_run_neither_reads_nor_prints_again(monkeypatch, capsys):
     text = 'x := INPUT("? ") LOOP 13 x := x * x END PRINT(x * INPUT2) y := INPUT() PRINT(x * y)'
     simplc.loads(text, lang="loop", big=True)()
     assert capsys.readouterr().out == "? 0\n2" + "0" * 8192 + "\n"
+
+
+def test_roots_and_logarithms_on_a_wide_word():
+    for base, degree in [(3**500, 3), (2**300, 5), (10**90 + 1, 4)]:
+        powers = [base**degree + step for step in (-1, 0, 1)]
+        assert [root(power, degree) for power in powers] == [base - 1, base, base]
+        assert [logarithm(power, base) for power in powers] == [degree - 1, degree, degree]
 
 
 def test_big_keeps_the_timeout():

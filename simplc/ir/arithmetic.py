@@ -43,6 +43,12 @@ def root(number: int, degree: int) -> int:
     """Rounded down. Of degree 0 it is the number itself."""
     if degree < 3:
         return math.isqrt(number) if degree == 2 else number
+    if (half := number.bit_length() // degree // 2) > 32:
+        # On a wide word: Newton's method, down from just above the root of the upper half.
+        found = root(number >> half * degree, degree) + 1 << half
+        while (less := ((degree - 1) * found + number // found ** (degree - 1)) // degree) < found:
+            found = less
+        return found
     found = 0
     for place in reversed(range(-(-number.bit_length() // degree))):
         if (found | 1 << place) ** degree <= number:
