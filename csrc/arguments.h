@@ -77,20 +77,48 @@ static void sl_read_positional(int argc, char **argv, const sl_export *entry, sl
         sl_refuse(argv[0], entry, "missing argument ", entry->params[argc - 1].name->bytes, "");
 }
 
-static void sl_read_named(int argc, char **argv, const sl_export *entry, sl_value *args) {
-    for (int i = 1; i < argc; i++) {
-        char *equals = strchr(argv[i], '=');
-        if (!equals) sl_refuse(argv[0], entry, "", argv[i], " is not of the form NAME=VALUE");
-        *equals = 0;
-        int at = 0;
-        while (at < entry->param_count && strcmp(entry->params[at].name->bytes, argv[i]) != 0) at++;
-        if (at == entry->param_count) sl_refuse(argv[0], entry, "no variable ", argv[i], "");
-        for (int earlier = 1; earlier < i; earlier++)
-            if (strcmp(argv[earlier], argv[i]) == 0)
-                sl_refuse(argv[0], entry, "", argv[i], " is given twice");
-        const char *fault = sl_parse_integer(equals + 1, entry->params[at].kind, &args[at].integer);
-        if (fault) sl_refuse(argv[0], entry, "", equals + 1, fault);
+/* The next byte of a name, whatever its letter case, with `x_1` and a subscript read as `x1`. */
+static int sl_folded(const char **name) {
+    const unsigned char *at = (const unsigned char *)*name;
+    if (at[0] == '_' && at[1] && !at[1 + strspn(*name + 1, "0123456789")]) at++;
+    int is_subscript = at[0] == 0xE2 && at[1] == 0x82 && at[2] >= 0x80 && at[2] <= 0x89;
+    *name = (const char *)at + (is_subscript ? 3 : 1);
+    return is_subscript ? '0' + at[2] - 0x80 : *at >= 'A' && *at <= 'Z' ? *at + 'a' - 'A' : *at;
+}
+
+/* The position of a variable, or -1. */
+static int sl_find_variable(const sl_export *entry, const char *name, int folds) {
+    for (int at = 0; at < entry->param_count; at++)
+        if (strcmp(entry->params[at].name->bytes, name) == 0) return at;
+    for (int at = 0; folds && at < entry->param_count; at++) {
+        const char *ours = entry->params[at].name->bytes, *given = name;
+        for (int byte; (byte = sl_folded(&ours)) == sl_folded(&given);)
+            if (!byte) return at;
     }
+    return -1;
+}
+
+/* A program that has an `x0` also takes bare numbers for `x1`, `x2` and so on, used or not. */
+static void sl_read_named(int argc, char **argv, const sl_export *entry, sl_value *args) {
+    int is_numbered = sl_find_variable(entry, "x0", 0) >= 0, bare = 0;
+    for (int at = 0; at < entry->param_count; at++) args[at].integer = -1; /* not given */
+    for (int i = 1; i < argc; i++) {
+        char numbered[16], *equals = strchr(argv[i], '=');
+        if (equals) *equals = 0;
+        else if (is_numbered) snprintf(numbered, sizeof numbered, "x%d", ++bare);
+        else sl_refuse(argv[0], entry, "", argv[i], " is not of the form NAME=VALUE");
+        const char *name = equals ? argv[i] : numbered, *text = equals ? equals + 1 : argv[i];
+        int at = sl_find_variable(entry, name, is_numbered && equals);
+        if (at < 0 && equals) sl_refuse(argv[0], entry, "no variable ", name, "");
+        if (at >= 0 && args[at].integer >= 0)
+            sl_refuse(argv[0], entry, "", entry->params[at].name->bytes, " is given twice");
+        int64_t value = 0;
+        const char *fault = sl_parse_integer(text, SL_NATURAL, &value);
+        if (fault) sl_refuse(argv[0], entry, "", text, fault);
+        if (at >= 0) args[at].integer = value;
+    }
+    for (int at = 0; at < entry->param_count; at++)
+        if (args[at].integer < 0) args[at].integer = 0;
 }
 
 static void sl_answer_help(int argc, char **argv, const sl_export *entry) {

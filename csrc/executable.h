@@ -81,3 +81,27 @@ static void sl_locate_stops(void) {
     sl_console.locate = sl_locate;
     sl_catch_interrupts();
 }
+
+/* LOOP's INPUT: a natural number on a line of its own. `place` is LINE:COLUMN. */
+static int64_t sl_read(sl_run *run, const sl_text *place) {
+    (void)run;
+    sl_flush();
+    int64_t value = 0;
+    int next = getchar(), has_ended = next == EOF, has_digits = 0, fits = 1;
+    while (next == ' ' || next == '\t') next = getchar();
+    for (; next >= '0' && next <= '9'; next = getchar()) {
+        has_digits = 1;
+        fits = fits && value <= (INT64_MAX - (next - '0')) / 10;
+        if (fits) value = value * 10 + (next - '0');
+    }
+    while (next == ' ' || next == '\t' || next == '\r') next = getchar();
+    int is_number = has_digits && (next == '\n' || next == EOF);
+    if (is_number && fits) return value;
+    sl_say(sl_console.source_name);
+    sl_say(":");
+    sl_say(place->bytes);
+    if (is_number) sl_say(": error: overflow: the input is too large\n");
+    else sl_say(": error: `INPUT` needs a natural number, but ");
+    if (!is_number) sl_say(has_ended ? "the input has ended\n" : "this line of input is not one\n");
+    exit(1);
+}

@@ -151,3 +151,15 @@ def test_the_prompt(tmp_path):
     typed = "a := 3\nLOOP A DO\n b := twice(b + 1)\nEND\nb + 1\n"
     done = command("PROGRAM Twice(n) x0 := 2 * n END", "--repl", folder=tmp_path, stdin=typed)
     assert (done.stdout, done.stderr) == ("15\n", "")
+
+
+def test_an_executable_takes_bare_numbers_and_input(tmp_path):
+    command('x0 := x1 * x3 + n; y := INPUT("y: "); x0 := x0 + y', "--exe", folder=tmp_path)
+    line = [tmp_path / "p", "2", "N=1", "9", "5", "8"]
+    assert subprocess.run(line, input=b"100\n", capture_output=True).stdout == b"y: 111\n"
+    assert b"1:25: error: `INPUT`" in subprocess.run(line, input=b"x", capture_output=True).stderr
+
+
+def test_the_top_level_is_a_function_that_maps():
+    main = simplc.loads("x0 := x1 * x2", lang="loop").main
+    assert (main(6, 7), list(main.map([1, 2], 5))) == (42, [5, 10])

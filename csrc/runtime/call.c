@@ -87,21 +87,35 @@ static int find_parameter(const Function *function, PyObject *name) {
     return -1;
 }
 
+/* A top level that has an `x0` takes positional arguments for `x1`, `x2` and so on. */
+static int find_numbered(const Function *function, Py_ssize_t number) {
+    char name[24];
+    snprintf(name, sizeof name, "x%zd", number);
+    for (int index = 0; index < function->export->param_count; index++)
+        if (strcmp(function->export->params[index].name->bytes, name) == 0) return index;
+    return -1;
+}
+
 /* Puts a borrowed reference in `bound` for each parameter, or NULL for an optional one left out. */
 static int bind_arguments(const Function *function, PyObject *const *args, Py_ssize_t count,
                           PyObject *names, PyObject **bound) {
     int wanted = function->export->param_count, by_name = function->export->flags & SL_BY_NAME;
-    if (by_name && count) {
+    int is_numbered = by_name && count && find_numbered(function, 0) >= 0;
+    if (by_name && count && !is_numbered) {
         PyErr_Format(PyExc_TypeError, "%U() takes only keyword arguments, as in NAME=VALUE",
                      function->name);
         return -1;
     }
-    if (count > wanted) {
+    if (count > wanted && !is_numbered) {
         PyErr_Format(PyExc_TypeError, "%U() takes %d argument%s but %zd %s given", function->name,
                      wanted, wanted == 1 ? "" : "s", count, count == 1 ? "was" : "were");
         return -1;
     }
-    for (int i = 0; i < wanted; i++) bound[i] = i < count ? args[i] : NULL;
+    for (int i = 0; i < wanted; i++) bound[i] = i < count && !is_numbered ? args[i] : NULL;
+    for (Py_ssize_t i = 0; is_numbered && i < count; i++) {
+        int index = find_numbered(function, i + 1);
+        if (index >= 0) bound[index] = args[i];
+    }
     for (Py_ssize_t i = 0; names && i < PyTuple_GET_SIZE(names); i++) {
         PyObject *name = PyTuple_GET_ITEM(names, i);
         int index = find_parameter(function, name);

@@ -28,13 +28,11 @@ from simplc.unbounded import reads_input
 
 def translate(recipe: Recipe) -> pipeline.Translation:
     with building(recipe.source.name):
-        return _translate(recipe, is_built=False)
+        return _translate(recipe)
 
 
-def _translate(recipe: Recipe, is_built: bool = True) -> pipeline.Translation:
+def _translate(recipe: Recipe) -> pipeline.Translation:
     translation = pipeline.translate(recipe)
-    if recipe.language.has_naturals and is_built and reads_input(translation.program):
-        raise BuildError("compiled code cannot do `INPUT`\n  help: take arguments, as `x1`, `x2`")
     console.show(translation.warnings)
     return translation
 
@@ -97,6 +95,8 @@ def _build_extension(recipe: Recipe, options: Options) -> None:
         check_output(path, options, makes_folder=True)
     with building(recipe.source.name):
         translation = _translate(recipe)
+        if reads_input(translation.program):
+            raise BuildError("an extension cannot do `INPUT`\n  help: take arguments instead")
         _warn_of_reserved_names(translation)
         stub = format_stub(translation.program).encode()
         library = pipeline.build_extension(translation, Toolchain(), module)

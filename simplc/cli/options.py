@@ -87,7 +87,7 @@ class Options:
         actions = [option for option in given if option in _ACTIONS]
         self.action = actions[0].removeprefix("--") if actions else "run"
         self.stage = _choice(given, "--emit", _STAGES)
-        self.lang = _choice(given, "--lang", dict.fromkeys(["while", *LANGUAGES]))
+        self.lang = _choice(given, "--lang", LANGUAGES)
         self.output = given.get("-o")
         self.timeout = _seconds(given["--timeout"]) if "--timeout" in given else None
         self.call = given.get("--call")

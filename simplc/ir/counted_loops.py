@@ -28,7 +28,7 @@ class Counter:
 
 
 def longest_stretch() -> int:
-    return 1 << word().bits // 5
+    return 1 << min(word().bits, 64) // 5
 
 
 def split_into_stretches(

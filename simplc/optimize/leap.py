@@ -81,7 +81,7 @@ def _leap(loop: Loop, surroundings: Surroundings) -> Block:
         progress = attempt(lambda: Solver(phase, count=count).complete().progress())  # noqa: B023
         if progress and phases < _MOST_PHASES:
             inside = lowering.nested(dict(zip(recurrence.start.values(), values, strict=True)))
-            values = farthest_state(inside, count, progress, least=1 << word().bits // 10)
+            values = farthest_state(inside, count, progress, least=1 << min(word().bits, 64) // 10)
             lowering.builder.extend(inside.close(Yield([])).instructions)
             phases += 1
     if not phases:
