@@ -1,14 +1,17 @@
 #!/usr/bin/env python3
 """Check simplc against a folder of public test programs, both compiled and interpreted.
 
-The folder holds the suites `simplang/tests/*`, `loop`, `loop-textbook` and `simpl/runs`, which
-`tests/test.py` reads, and `simpl/rejected`, whose `lines.tsv` says where errors belong.
+The folder holds the suites `simplang/tests/*`, `sbc`, `loop`, `loop-textbook` and `simpl/runs`,
+which `tests/test.py` reads, and `simpl/rejected`, whose `lines.tsv` says where errors belong. The
+suite `full` is also run as the machine code that `--emit sbc` makes of it.
 """
 
 import argparse
 import re
+import shutil
 import subprocess
 import sys
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -32,6 +35,20 @@ def run_suite(suite: Path, way: str) -> tuple[bool, str]:
         [*runner, str(suite), *WAYS[way]], capture_output=True, text=True, cwd=ROOT
     )
     return done.returncode == 0, f"{suite.name}, {way}: {done.stdout}{done.stderr}".rstrip()
+
+
+def run_as_machine_code(suite: Path) -> tuple[bool, str]:
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, f"{suite.name} as machine code")
+        copy.mkdir()
+        for cases in suite.glob("*.tests"):
+            shutil.copy(cases, copy)
+            program = suite.parent.parent / "examples" / f"{cases.stem}.sl"
+            emit = [*SIMPLC, str(program), "--emit", "sbc", "-o", str(copy / f"{cases.stem}.sbc")]
+            done = subprocess.run(emit, capture_output=True, text=True, cwd=ROOT)
+            if done.returncode:
+                return False, f"{copy.name}: {done.stderr}".rstrip()
+        return run_suite(copy, "executable")
 
 
 def check_rejected(folder: Path, row: str) -> tuple[bool, str]:
@@ -59,13 +76,14 @@ def main() -> int:
         rows = (rejected / "lines.tsv").read_text().splitlines()[1:]
     except OSError as fault:
         parser.error(f"{fault.filename}: {fault.strerror}")
-    suites += [folder / "loop", folder / "loop-textbook", folder / "simpl" / "runs"]
+    suites += [folder / name for name in ("sbc", "loop", "loop-textbook", "simpl/runs")]
     with ThreadPoolExecutor(2) as pool:
         checks = [
             pool.submit(run_suite, suite, way)
             for suite in suites
             for way in ways_to_run(suite, options.all)
         ]
+        checks.append(pool.submit(run_as_machine_code, folder / "simplang" / "tests" / "full"))
         checks += [pool.submit(check_rejected, rejected, row) for row in rows if row]
         failures = 0
         for check in checks:

@@ -3,6 +3,9 @@
 from simplc import emit
 from simplc.diagnostics import Diagnostic
 from simplc.ir.nodes import Origin, Program
+from simplc.languages import MACHINE
+from simplc.machine import reader, translator
+from simplc.machine.code import Code
 from simplc.native import executable, extension, library
 from simplc.native.toolchain import Toolchain
 from simplc.optimize import Fault, Note, Report, optimize
@@ -18,11 +21,15 @@ class Translation:
     warnings: list[Diagnostic]
     notes: list[Note]
     entry_only: bool = False
+    machine_code: Code | None = None  # in place of the program, which is then empty
 
 
 def translate(recipe: Recipe) -> Translation:
     """Raises CompileError if the program is wrong."""
     name = recipe.source.name
+    if recipe.language is MACHINE:
+        code, warnings = reader.read(recipe.source, recipe.strict)
+        return Translation(name, Program(), warnings, [], machine_code=code)
     program, warnings = lower(recipe)
     report = optimize(program) if recipe.optimize else Report([], [])
     warnings += [_fault_warning(name, fault) for fault in report.faults[:1]]
@@ -31,13 +38,13 @@ def translate(recipe: Recipe) -> Translation:
 
 def emit_c(translation: Translation) -> str:
     """One self-contained C file, which has a `main` if the program can be run."""
-    if translation.program.entry is None:
+    if translation.program.entry is None and not translation.machine_code:
         return emit.emit_library(translation.program).text
-    return emit.emit_executable(translation.program, translation.name).text
+    return _emit_executable(translation).text
 
 
 def build_executable(translation: Translation, toolchain: Toolchain) -> bytes:
-    return executable.build(emit.emit_executable(translation.program, translation.name), toolchain)
+    return executable.build(_emit_executable(translation), toolchain)
 
 
 def build_extension(translation: Translation, toolchain: Toolchain, module: str) -> bytes:
@@ -48,10 +55,18 @@ def build_extension(translation: Translation, toolchain: Toolchain, module: str)
 
 def build_cached_extension(translation: Translation, toolchain: Toolchain, module: str) -> bytes:
     """Code for this machine alone, whose functions the loader binds."""
+    if translation.machine_code:
+        return library.build(translator.emit_library(translation.machine_code), toolchain)
     if translation.entry_only:
         return library.build(emit.emit_library(translation.program), toolchain)
     code = emit.emit_extension(translation.program, module)
     return extension.build(code, toolchain, module, native=True)
+
+
+def _emit_executable(translation: Translation) -> emit.CSource:
+    if translation.machine_code:
+        return translator.emit_executable(translation.machine_code)
+    return emit.emit_executable(translation.program, translation.name)
 
 
 def _fault_warning(name: str, fault: Fault) -> Diagnostic:

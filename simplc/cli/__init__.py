@@ -13,7 +13,7 @@ from simplc.cli.options import HELP, Options, UsageError
 from simplc.cli.running import run
 from simplc.cli.stopping import FAILED, INTERRUPTED, Stopped
 from simplc.diagnostics import CompileError
-from simplc.languages import LANGUAGES, Language, language_of
+from simplc.languages import INPUTS, MACHINE, Language, language_of
 from simplc.native import BuildError, cache
 from simplc.recipe import Recipe
 from simplc.source import MAX_SOURCE_BYTES, Source, read
@@ -74,7 +74,9 @@ def _perform(options: Options) -> None:
         from simplc.cli.repl import converse
 
         source = None if options.file is None else _read(options.file)
-        converse(source, _language(options.file or "-", options), options)
+        if (language := _language(options.file or "-", options)) is MACHINE:
+            raise UsageError("--repl does not apply to machine code")
+        converse(source, language, options)
         return
     if options.file is None:
         return
@@ -82,11 +84,17 @@ def _perform(options: Options) -> None:
         _read(options.file),
         _language(options.file, options),
         optimize=options.optimize,
-        entry_only=(options.runs and options.call is None) or options.action == "exe",
+        entry_only=(options.runs and options.call is None)
+        or options.action == "exe"
+        or options.stage == "sbc",
         strict=options.strict,
         big=options.big,
     )
-    if options.runs:
+    if recipe.language is MACHINE:
+        from simplc.cli.machine import perform
+
+        perform(recipe, options)
+    elif options.runs:
         run(recipe, options)
     elif options.action == "check":
         from simplc.cli.checking import check
@@ -107,7 +115,7 @@ def _read(file: str) -> Source:
     except OSError as error:
         name = "<stdin>" if file == "-" else file
         cause = f"cannot read it: {error.strerror}"
-        meant = [file + language.suffix for language in LANGUAGES.values()]
+        meant = [file + language.suffix for language in INPUTS.values()]
         cause += "".join(f"\n  help: did you mean `{n}`?" for n in meant if os.path.isfile(n))
         raise OSError(error.errno, cause, name) from None
 
@@ -121,7 +129,7 @@ def _language(file: str, options: Options) -> Language:
 
 def _chosen_language(file: str, chosen: str | None) -> Language:
     if chosen or file == "-":
-        return LANGUAGES[chosen or "simplang"]
+        return INPUTS[chosen or "simplang"]
     try:
         return language_of(file)
     except CompileError as error:

@@ -62,6 +62,10 @@ def _emit(recipe: Recipe, options: Options) -> None:
             text = recipe.language.format_tree(recipe.source)
     elif options.stage == "ir":
         text = format_program(translate(recipe).program)
+    elif options.stage == "sbc":
+        from simplc.cli.machine import emit_machine_code
+
+        text = emit_machine_code(recipe)
     else:
         text = pipeline.emit_c(translate(recipe))
     if path:

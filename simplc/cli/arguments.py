@@ -23,6 +23,14 @@ def parse_arguments(options: Options, names: list[str], by_name: bool) -> list[i
         raise _usage_error(fault, options, shown) from None
 
 
+def parse_any_number(options: Options) -> list[int]:
+    """For machine code. Raises UsageError."""
+    try:
+        return [_integer(word, natural=False) for word in options.arguments]
+    except ValueError as fault:
+        raise _usage_error(fault, options, ["[N ...]"]) from None
+
+
 def parse_call(
     options: Options, params: list[tuple[str, str]], inherited: int = 0
 ) -> list[int | float | str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from simplc.languages import LANGUAGES
+from simplc.languages import INPUTS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,13 +14,13 @@ HELP = f"""\
 {USAGE}
 
 Compile a SimpLang (.sl), LOOP (.loop), WHILE (.while) or SimpL (.simpl) program
-and run it.
+and run it, or run the code of the SimpLang course's machine (.sbc).
 Options go before or after FILE, and a FILE of `-` is standard input.
 
 instead of running it:
   --exe              build a standalone executable
   --ext              build a Python extension and its .pyi
-  --emit STAGE       print a stage: tokens, ast, ir or c
+  --emit STAGE       print a stage: tokens, ast, ir, c, or sbc for the machine
   --check            only report errors and warnings
   --explain          say what the optimiser did with each loop, and why
   --repl             try expressions and definitions, with those of FILE if given
@@ -37,7 +37,7 @@ options:
   -o PATH            where to write: a file, or for --ext a folder
   -O0                turn simplc's optimiser off
   --strict           allow only the core language that the course defines
-  --lang LANGUAGE    simplang, loop, while or simpl, whatever the suffix is
+  --lang LANGUAGE    simplang, loop, while, simpl or sbc, whatever the suffix is
   --clear-cache      remove the cached builds
   --version          print the version
   -h, --help         print this help
@@ -60,7 +60,7 @@ exit status: 0 success, 1 the program or its build failed, 2 wrong usage,
 130 interrupted
 """
 
-_STAGES = ("tokens", "ast", "ir", "c")
+_STAGES = ("tokens", "ast", "ir", "c", "sbc")
 _ACTIONS = (
     *("--exe", "--ext", "--emit", "--check", "--explain"),
     *("--interpret", "--native", "--repl"),
@@ -87,7 +87,7 @@ class Options:
         actions = [option for option in given if option in _ACTIONS]
         self.action = actions[0].removeprefix("--") if actions else "run"
         self.stage = _choice(given, "--emit", _STAGES)
-        self.lang = _choice(given, "--lang", LANGUAGES)
+        self.lang = _choice(given, "--lang", INPUTS)
         self.output = given.get("-o")
         self.timeout = _seconds(given["--timeout"]) if "--timeout" in given else None
         self.call = given.get("--call")

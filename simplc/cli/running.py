@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from simplc.ir.nodes import Program
     from simplc.recipe import Recipe
 
-_TRIAL_SECONDS = 0.025  # of processor time; a tenth of what the quickest build takes
+TRIAL_SECONDS = 0.025  # of processor time; a tenth of what the quickest build takes
 
 
 def run(recipe: Recipe, options: Options) -> None:
@@ -57,12 +57,14 @@ def run(recipe: Recipe, options: Options) -> None:
 
 
 def _can_compile(target: Target, options: Options) -> bool:
+    if not target.is_exported and options.action == "native":
+        raise BuildError(f"only the interpreter can call `{options.call}` from outside")
+    return target.is_exported and has_compiler(options)
+
+
+def has_compiler(options: Options) -> bool:
     """Says why not, if the user could change that. Any other fault waits until there is a build."""
     insists = options.action == "native"
-    if not target.is_exported:
-        if insists:
-            raise BuildError(f"only the interpreter can call `{options.call}` from outside")
-        return False
     obstacle = ""
     try:
         Toolchain()
@@ -90,7 +92,7 @@ def _try_then_compile(
     try:
         if options.action != "native":
             try:
-                results = interpreter.call(target.function, target.args, _TRIAL_SECONDS)
+                results = interpreter.call(target.function, target.args, TRIAL_SECONDS)
             except TimeoutError:
                 pass
             else:

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 
 def signature_of(function: Function) -> Signature:
+    if not hasattr(function, "_parameters"):  # machine code's `main`, which is written in Python
+        return Signature.from_callable(function)
     return signature(function._parameters, function._results, function._as_tuple, function._by_name)
 
 

@@ -6,7 +6,7 @@ import os
 from _weakref import ref  # `weakref` is slow to import
 
 from simplc.embed import extensions
-from simplc.languages import LANGUAGES, Language, language_of
+from simplc.languages import INPUTS, MACHINE, Language, language_of
 from simplc.languages.numbering import by_number
 from simplc.native.forking import import_safely
 from simplc.recipe import Recipe
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
     from simplc._runtime import Function
 
-    LanguageName = Literal["simplang", "loop", "while", "simpl"]
+    LanguageName = Literal["simplang", "loop", "while", "simpl", "sbc"]
 
 PICKLE_FORMAT = 2
 """Format 2 adds `big`. A program without it is written in format 1, which more releases read."""
@@ -213,6 +213,10 @@ class _State:
             # The entry itself gives no result if a run is to print none.
             self.entry = next((f for f in self.functions.values() if f._by_name), self.entry)
             self.variables = [variable for variable, _ in self.entry._parameters]
+        if origin.recipe.language is MACHINE:
+            wrap = import_safely("simplc.machine.native").Main
+            main = wrap(self.entry, origin.recipe.source, origin.timeout, origin.program)
+            self.functions["main"] = self.entry = main
 
 
 def _code(recipe: Recipe) -> extensions.Extension:
@@ -230,9 +234,9 @@ def _code(recipe: Recipe) -> extensions.Extension:
 
 
 def _language(name: str) -> Language:
-    if name not in LANGUAGES:
-        raise ValueError(f"lang must be one of {', '.join(map(repr, LANGUAGES))}, not {name!r}")
-    return LANGUAGES[name]
+    if name not in INPUTS:
+        raise ValueError(f"lang must be one of {', '.join(map(repr, INPUTS))}, not {name!r}")
+    return INPUTS[name]
 
 
 def _checked_timeout(timeout: float | None) -> float | None:

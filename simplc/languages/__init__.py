@@ -70,11 +70,16 @@ LANGUAGES = {
     )
 }
 
+MACHINE = Language("sbc", ".sbc", "SimpLang machine")
+"""It has no front end here, and no IR, so only its names are of use: see `simplc.machine`."""
+
+INPUTS = {**LANGUAGES, MACHINE.name: MACHINE}
+
 
 def language_of(path: str) -> Language:
     """The language that a file's suffix names, in any letter case. Raises CompileError if none."""
     stem, suffix = os.path.splitext(path)
-    by_suffix = {language.suffix: language for language in LANGUAGES.values()}
+    by_suffix = {language.suffix: language for language in INPUTS.values()}
     if suffix.lower() in by_suffix:
         return by_suffix[suffix.lower()]
     cause = f"unknown suffix `{suffix}`" if suffix else "the file name has no suffix"
