@@ -68,6 +68,9 @@ def test_examples(page, folder, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", "examples")
     (tmp_path / "bin").mkdir()
     write_script(tmp_path / "bin" / "simplc", f'exec "{sys.executable}" -m simplc "$@"')
+    write_script(
+        tmp_path / "bin" / "simplc-test", f'exec "{sys.executable}" -m simplc.marking "$@"'
+    )
     monkeypatch.setenv("PATH", str(tmp_path / "bin"), prepend=":")
     monkeypatch.setenv("PYTHONPATH", str(ROOT / "tests"), prepend=":")
     done = run(sys.executable, "-c", DRIVER, page, timeout=600)

@@ -13,7 +13,7 @@ def errors(text):
     try:
         LANGUAGES["simplang"].translate(source, strict=True)
     except CompileError as error:
-        return [(d.line, d.column, d.message) for d in error.diagnostics if d.severity == "error"]
+        return [(d.line, d.column, d.message) for d in error.diagnostics]
     return []
 
 

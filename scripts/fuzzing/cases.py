@@ -6,9 +6,6 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from simplc.generation.values import LARGE as LARGE
-from simplc.generation.values import SMALL as SMALL
-
 SPELLINGS = Path(__file__).resolve().parents[2] / "tests" / "spellings"
 
 

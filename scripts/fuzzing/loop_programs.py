@@ -6,8 +6,6 @@ from pathlib import Path
 
 from scripts.fuzzing import near_misses, textbook_programs
 from scripts.fuzzing.cases import (
-    LARGE,
-    SMALL,
     SPELLINGS,
     Batch,
     Call,
@@ -16,6 +14,7 @@ from scripts.fuzzing.cases import (
     needed_by,
     spellings_in,
 )
+from simplc.generation.values import LARGE, SMALL
 
 _CALLS_PER_CASE = 16
 _COMMON = ["plus", "copy", "pred", "positive", "zero", "minus"]

@@ -99,6 +99,9 @@ class Report:
         self._errors.pop(start, None)
         self.fixes.pop(start, None)
 
+    def withdraw_warning(self, where: Span) -> None:
+        self._warnings.pop(where.start, None)
+
     def mended(self, where: Span, edits: Iterable[Edit] = ()) -> str:
         """The text at `where`, after `edits` and the fixes of the errors within it."""
         inner = [

@@ -30,6 +30,7 @@ def check_core(module: syntax.Module, report: Report) -> None:
         for node in syntax.walk(function.body):
             if isinstance(node, syntax.Unary) and isinstance(node.operand, syntax.Chain):
                 bang = Span(node.start, node.start + 1)
+                report.withdraw_warning(bang)
                 report.error(bang, *explain_wide_not(report, node.operand))
 
 
