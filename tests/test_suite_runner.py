@@ -262,3 +262,41 @@ def test_in_the_report_output_stays_text(suite, tmp_path):
 def test_a_machine_is_not_given_comments(suite):
     folder = suite({"a.sbc": "# Nothing.\n\n0 Return $0  # zero\n", "a.out": "0 Return $0\n"})
     assert summary(run("--machine", folder, "cat")) == ("Ran 1 tests - 0 failures", 0)
+
+
+def test_a_compiler_is_judged_by_what_its_code_does(suite):
+    """Each program here is the code that the compiler prints for it."""
+    programs = {
+        "right": "0 Add $0, $-2, $-1\n1 Return $0",
+        "wrong": "0 Return $-1",
+        "garbled": "0 Return $-1\n1 Subtract $0, $0, $0",
+        "falls": "0 Set $0, 1",
+        "endless": "0 Jump 0",
+        "silent": "",
+    }
+    files = {f"{name}.sl": code for name, code in programs.items()}
+    files |= {f"{name}.tests": "-3 5\n2\n" for name in programs}
+    done = run("--compiler", "--timeout", "1", suite(files), "cat")
+    assert summary(done) == ("Ran 6 tests - 5 failures", 1)
+    for shown in [
+        "(wrong.sl -3 5): wrong output\n  expected: 2\n  got:      5\n",
+        "stderr:   garbled.sbc:2:3: error:",
+        "stderr:   falls.sbc:1:",
+        "(endless.sl -3 5): the compiler's code timed out after 1 s",
+        "(silent.sl -3 5): the compiler printed nothing",
+    ]:
+        assert shown in done.stdout
+
+
+def test_a_machine_is_given_machine_code(suite):
+    files = {"twice.sl": "let main n = n + n end", "twice.tests": "-2\n-4\n"}
+    files |= {"own.sl": "2", "own.sbc": "0 Set $0, 1\n1 Return $0\n", "own.out": "1\n"}
+    machine = "import sys, simplc.machine as m; _, file, *args = sys.argv\n"
+    machine += "print(m.run(open(file).read(), [*map(int, args)]))"
+    done = run("--machine", suite(files), sys.executable, "-c", machine)
+    assert done.stdout == "Ran 2 tests - 0 failures\n"
+
+
+def test_without_exe_machine_code_is_built_too(suite):
+    files = {"first.sbc": "0 Return $-2\n", "first.tests": "-7 1\n-7\n"}
+    assert summary(run(suite(files))) == ("Ran 1 tests - 0 failures", 0)
