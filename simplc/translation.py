@@ -22,6 +22,7 @@ def lower(recipe: Recipe) -> tuple[Program, list[Diagnostic]]:
     """The unoptimised program, and its warnings. Raises CompileError if it is wrong."""
     with word_for(recipe.big):
         program, warnings = recipe.language.translate(recipe.source, strict=recipe.strict)
+    program.text = recipe.source.text
     if recipe.entry_only:
         if program.entry is None:
             raise CompileError([*warnings, _missing_entry(recipe.source.name, program)])

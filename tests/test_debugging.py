@@ -107,7 +107,7 @@ def test_an_overflow_shows_the_way_to_it(simplc_here):
     ]
     shown = " in `add`\n  2 |   for b (inc a))\n    |          ^^^\n"
     assert shown in said
-    assert simplc_here("prog.loop", "--native", f"x={2**63 - 1}")[2].endswith(shown)
+    assert simplc_here("prog.loop", "--native", f"x={2**63 - 1}")[2] == said
 
 
 @pytest.mark.parametrize("how", ["--interpret", "--native"])

@@ -83,9 +83,9 @@ def test_recursion_ten_million_deep(build, cc):
 
 
 def test_stack_overflow(build):
-    done = run(build(DEEP), -1)
+    done = run(build(DEEP), INT_MAX)
     assert (done.returncode, done.stdout) == (1, "")
-    assert done.stderr.startswith("prog.sl: error: stack overflow")
+    assert done.stderr.startswith("prog.sl:1:44: error: stack overflow in `main`")
 
 
 @pytest.mark.parametrize(
@@ -107,7 +107,7 @@ def test_output_is_complete_before_a_stack_overflow(build):
 def test_output_is_complete_before_an_overflow(build):
     program = build("for 30000 (inc i; println i)\ninc x", suffix=".loop")
     done = run(program, f"x={INT_MAX}", stderr=subprocess.STDOUT)
-    *numbers, error = done.stdout.splitlines()
+    *numbers, error, _line, _carets = done.stdout.splitlines()
     assert (done.returncode, numbers) == (1, [str(i + 1) for i in range(30000)])
     assert error.startswith("prog.loop:2:") and "overflow" in error
 
@@ -246,4 +246,4 @@ def test_the_stack_is_at_most_half_of_a_container(folder, groups, limits):
     assert command("prog.sl", "--exe", env={"CFLAGS": flags}).returncode == 0
     done = run("./prog", -1)
     assert done.returncode == 1
-    assert done.stderr.endswith("stack overflow: the recursion needs more than 32 MiB\n")
+    assert done.stderr.splitlines()[0].endswith(": the recursion needs more than 32 MiB")

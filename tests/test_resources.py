@@ -155,7 +155,7 @@ for threads in (8, 1):
     try:
         prog.deep.map([-1] * 8, threads=threads)
     except RecursionError as error:
-        print(error)
+        print(str(error).splitlines()[0])
 print(mebibytes("VmHWM") - before < 256, prog.deep(1_000_000))
 """
     assert python(use_it + PRELUDE + script).splitlines() == [

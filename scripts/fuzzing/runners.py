@@ -69,7 +69,7 @@ def natively(loaded: Any, call: Call) -> Outcome:
         try:
             value = (loaded if call.export is None else loaded[call.export])(*call.args)
         except OverflowError as error:
-            verdict, text = Verdict.FAILED, str(error).removeprefix("<string>:")
+            verdict, text = Verdict.FAILED, str(error).removeprefix("<string>:").splitlines()[0]
         except (TimeoutError, RecursionError):
             return Outcome(Verdict.UNDECIDED)
         else:

@@ -27,7 +27,7 @@ def explain(
     """What to raise for one of the CAUSES. `stack` is where the program was, if that is known."""
     from simplc import stops
 
-    stack = stack or stops.Stack([])
+    stack = stack or stops.compiled_stack(cause)
     if isinstance(cause, KeyboardInterrupt):
         return Stopped([stops.interrupted(source, stack)], INTERRUPTED) if stack.calls else cause
     if isinstance(cause, TimeoutError):
