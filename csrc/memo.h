@@ -18,6 +18,7 @@ enum {
     SL_FIRST_BUCKETS = 8,
     SL_TRACKED_ARGS = 12,
     SL_MISS_COST = 16,       /* in plain calls */
+    SL_UNCACHED_COST = 128,  /* in a table that is larger than SL_CACHED_BYTES */
     SL_CACHED_BYTES = 1 << 20,
     SL_SHORT_TRIAL = 64,     /* in misses */
     SL_HOPEFUL_TRIAL = 1 << 14,
@@ -111,7 +112,7 @@ static inline size_t sl_entry_words(const sl_memo *memo) {
 /* Once the table outgrows the caches, each look at it waits for memory. */
 static inline void sl_pay_for_lookup(sl_table *table, const sl_memo *memo) {
     size_t bytes = table->buckets * SL_WAYS * sl_entry_words(memo) * sizeof(int64_t);
-    table->credit -= bytes <= SL_CACHED_BYTES ? SL_MISS_COST : 8 * SL_MISS_COST;
+    table->credit -= bytes <= SL_CACHED_BYTES ? SL_MISS_COST : SL_UNCACHED_COST;
     if (table->credit > 0) return;
     table->rested_calls = 0;
     table->rest_began = clock();
@@ -169,7 +170,7 @@ static inline int sl_recall(sl_run *run, const sl_memo *memo, int64_t *entry) {
     /* A long first descent has to be stored on the way back before anything can hit. */
     if (++table->depth > table->deepest) {
         table->deepest = table->depth;
-        table->credit += 2 * SL_MISS_COST;
+        table->credit += 3 * SL_UNCACHED_COST; /* for it, and for a leaf or two beside it */
     }
     entry[0] = (int64_t)(table->calls++ & INT64_MAX);
     return 0;
