@@ -16,6 +16,7 @@ from simplc.ir.printer import format_program
 from simplc.ir.types import INT_MAX, INT_MIN, Type, wrap
 from simplc.ir.verifier import InvalidIR
 from simplc.languages import LANGUAGES
+from simplc.optimize.algebra.terms import Number
 from simplc.source import Source
 
 ARITHMETIC = (ROOT / "tests" / "spellings" / "arithmetic.loop").read_text()
@@ -258,3 +259,10 @@ def test_a_cheap_loop_is_not_watched_for_settling():
         if i == n then x else recur (i + 1) (if x < 0 then x * x else x * x + 1 end) end end end"""
     [note] = optimiser.optimize(translate(text), verify=True).notes
     assert note.text.startswith("left alone")
+
+
+def test_a_count_of_one_is_a_number_and_no_bool():
+    text = """let f n = loop i = 0 and x = 0 in if !(i < n && i + -n < 0) then x + i * 11 else
+        recur (i + 1) (loop j = 0 in if j < x then 0 else j * 11 end end) end end end"""
+    assert call(optimised(text), "f", 3) == call(translate(text), "f", 3)
+    assert type(Number(True).value) is int
