@@ -219,7 +219,7 @@ def test_a_long_job_uses_the_threads_it_is_given(prog):
         raise LookupError(len(os.listdir("/proc/self/task")) - before)
 
     before = len(os.listdir("/proc/self/task"))
-    with alarm(count_threads), pytest.raises(LookupError, match=r"^2$"):
+    with alarm(count_threads), pytest.raises(LookupError, match=r"(?m)\A2$"):
         prog.slow.map([INT_MAX] * 9, 3, threads=3)
 
 

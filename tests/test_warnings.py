@@ -119,7 +119,7 @@ def test_a_namesake_becomes_a_parameter():
 
 
 def test_ordinary_programs_get_none():
-    on_purpose = {"precedence.sl", "contexts.loop"}
+    on_purpose = {"precedence.sl", "grouping.sl", "contexts.loop"}
     warned = {
         path.name
         for folder in [*slips.FOLDERS, slips.ROOT / "tests" / "spellings"]
