@@ -2,6 +2,7 @@
 
 import io
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -93,3 +94,8 @@ def write_script(path, body):
     path.write_text(f"#!/bin/sh\n{body}\n")
     path.chmod(0o755)
     return path
+
+
+def pytest_configure():
+    # A shell starts a background job with Ctrl-C ignored, which our children would inherit.
+    signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -108,7 +108,7 @@ def test_version_and_help():
         ("diff.sl --emit asm", "tokens, ast, ir, c or sbc"),
         ("diff.sl --emit c --emit ir", "twice"),
         ("diff.sl --check=yes", "takes no value"),
-        ("diff.sl --lang c", "simplang, loop, while, simpl or sbc"),
+        ("diff.sl --lang c", "simplang, loop, simpl, while or sbc"),
         ("diff.sl --exe --check", "cannot be used together"),
         ("diff.sl -o out", "-o goes with"),
         ("diff.sl --exe 5", "unexpected `5`"),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from simplc.cli.options import Options, UsageError
-from simplc.languages.numbering import find, is_numbered
+from simplc.numbering import find, is_numbered
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -7,8 +7,8 @@ from simplc.cli.options import Options, UsageError
 from simplc.cli.values import spell, spell_named
 from simplc.ir.nodes import Kind, Program
 from simplc.ir.types import Datum
-from simplc.languages.numbering import RESULT, find
 from simplc.languages.wording import did_you_mean, listing, quote
+from simplc.numbering import RESULT, find
 
 
 class Target:

@@ -9,7 +9,7 @@ from simplc.diagnostics import Diagnostic
 from simplc.embed.signatures import signature
 from simplc.ir.naturals import LIMIT_OF_BIG, MOST_BITS, InputError
 from simplc.ir.nodes import Export, Program
-from simplc.languages.numbering import by_number
+from simplc.numbering import by_number
 from simplc.recipe import Recipe
 from simplc.translation import lower
 from simplc.unbounded import Runner, reads_input

@@ -7,8 +7,8 @@ from _weakref import ref  # `weakref` is slow to import
 
 from simplc.embed import extensions
 from simplc.languages import INPUTS, MACHINE, Language, language_of
-from simplc.languages.numbering import by_number
 from simplc.native.forking import import_safely
+from simplc.numbering import by_number
 from simplc.recipe import Recipe
 from simplc.source import Source, read
 

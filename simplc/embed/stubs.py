@@ -16,7 +16,7 @@ import builtins as {_}builtins
 import typing as {_}typing
 
 # The extension imports this from C. PyInstaller finds it only here.
-import simplc._runtime as {_}runtime  # type: ignore
+import simplc._runtime as {_}runtime  # type: ignore[import, unused-ignore]
 
 {_}P = {_}typing.ParamSpec("{_}P")
 {_}R = {_}typing.TypeVar("{_}R", covariant=True)

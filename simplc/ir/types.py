@@ -54,7 +54,7 @@ def wrap(number: int) -> int:
     """The signed word that is congruent to `number`."""
     current = word()
     if current.min <= number <= current.max:
-        return number
+        return +number  # and not a bool
     return ((number - current.min) & current.unsigned_max) + current.min
 
 

@@ -7,10 +7,10 @@ from simplc.languages.loop import syntax
 from simplc.languages.loop.lints import lint
 from simplc.languages.loop.reading import parse_as
 from simplc.languages.loop.vocabulary import CLOSING_WORDS, advice_on
-from simplc.languages.numbering import find
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import NAME
 from simplc.languages.wording import quote, wrong_count
+from simplc.numbering import find
 
 _STRUCTURE = ("(", ")", ";", "for", "def", "inc", "println")
 _TEXTBOOK_STRUCTURE = ("END", "DO", "THEN", ":=", "(", ")", ",", "LOOP", "IF")

@@ -18,10 +18,10 @@ from simplc.ir.types import INT_MAX, Type, word
 from simplc.languages.loop import syntax
 from simplc.languages.loop.effects import Effects
 from simplc.languages.loop.variables import ZERO, AddressedVariables, Variables, natural
-from simplc.languages.numbering import RESULT
 from simplc.languages.origins import Origins
 from simplc.languages.report import Report, Span
 from simplc.languages.wording import quote
+from simplc.numbering import RESULT
 from simplc.records import replace
 from simplc.stops import overflow_message
 

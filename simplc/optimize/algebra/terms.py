@@ -115,7 +115,7 @@ class Number(Term):
     __slots__ = ("value",)
 
     def __init__(self, value: int) -> None:
-        self.value = wrap(int(value))  # it may be a bool
+        self.value = wrap(value)
         self._measure(hash(2 * self.value), ())  # doubled, since hash(-1) == hash(-2)
 
     @property

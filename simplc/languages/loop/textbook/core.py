@@ -5,9 +5,9 @@ from itertools import count
 
 from simplc.languages.fixes import Fix, insert, replace
 from simplc.languages.loop import syntax
-from simplc.languages.numbering import folded
 from simplc.languages.report import Report, Span
 from simplc.languages.wording import quote
+from simplc.numbering import folded
 
 _FORMS = "only `x := 0`, `x := y + c` and `x := y - c` assign, for a number `c`"
 

@@ -10,10 +10,10 @@ from simplc.languages.loop.lexer import NUMBER, STRING, number_value
 from simplc.languages.loop.strings import string_value
 from simplc.languages.loop.textbook import habits
 from simplc.languages.loop.textbook.lexer import COMPARISONS, KEYWORDS, SOFT_KEYWORDS, tokenize
-from simplc.languages.numbering import folded
 from simplc.languages.parsing import Cursor, Unparsable
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import END_OF_FILE, INVALID, NAME
+from simplc.numbering import folded
 
 _Item = TypeVar("_Item")
 

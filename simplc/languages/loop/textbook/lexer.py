@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from simplc.languages.loop.lexer import NUMBER, STRING, STRING_PATTERN, report_literal
-from simplc.languages.numbering import folded
 from simplc.languages.report import Report
 from simplc.languages.scanning import (
     DOUBLE_QUOTES,
@@ -17,6 +16,7 @@ from simplc.languages.scanning import (
     report_stray,
 )
 from simplc.languages.wording import by_word
+from simplc.numbering import folded
 
 KEYWORDS = ("PROGRAM", "LOOP", "WHILE", "DO", "END", "PRINT", "INPUT")
 SOFT_KEYWORDS = ("IF", "THEN", "ELSE", "DIV", "MOD")
