@@ -26,6 +26,8 @@ def ways_to_run(suite: Path, everything: bool) -> list[str]:
         return ["executable"]  # for these the runner compares tokens or trees
     if suite.name == "full" and not everything:
         return ["executable", "command"]
+    if suite.name == "loop-textbook":  # some of its loops end only because they are solved
+        return ["executable", "command"]
     return list(WAYS)
 
 
