@@ -61,6 +61,7 @@ class Trail:
         self._entries: defaultdict[int, dict[Call, int]] = defaultdict(dict)  # with their sites
         self._recursions: dict[str, int] = {}  # of each function that is in a cycle
         self._shared: dict[tuple[Origin, int, int, int], int] = {}
+        self._lean: set[str] = set()
         self._slots_for_repeats = 0
         if source.text:
             for group in _with_twins(functions, groups):
@@ -116,7 +117,7 @@ class Trail:
         for name in (name for name, own in sites.items() if len(own) > 1):
             slots[name] = self._slots_for_repeats % _SLOTS
             self._slots_for_repeats += 1
-        lean = {member.name for member in members if calls and self._is_lean_tree(member, names)}
+        self._lean |= {each.name for each in members if calls and self._is_lean_tree(each, names)}
         found: dict[Instruction, int] = {}
         for call, (member, origin, _) in calls.items():
             name, callee = origin.function, self._functions[call.callee].origin
@@ -124,7 +125,7 @@ class Trail:
             site = self.atlas.sites[number]
             site.recursion = self._recursions[member.name] = firsts[name]
             site.next, site.slot = firsts.get(callee.function if callee else name, 0), slots[name]
-            if site.slot != NO_SLOT and member.name not in lean:
+            if site.slot != NO_SLOT and member.name not in self._lean:
                 self.before[call].append(f"{self._marks}.repeats[{site.slot}] = {number};")
                 self.before[call] += [self._here(number)] * (not self._has_polls)
         for member in members if firsts else ():
@@ -155,7 +156,7 @@ class Trail:
             return
         if not is_recursive and node.callee in self._recursions:
             self.before[node].append(self._here(self._recursions[node.callee]))
-        if not is_recursive or any(map(is_loop, loops)):
+        if not is_recursive or (function.name not in self._lean and any(map(is_loop, loops))):
             self._come_back(node, loops, function)
 
     def _loop(self, node: Loop, loops: _Loops, function: Function) -> None:
@@ -163,6 +164,9 @@ class Trail:
             return
         if node.origin.recursion and function.name in self._recursions:
             return
+        recurses = any(call.callee == function.name for call in walk.calls(node.body))
+        if recurses and function.name in self._lean:
+            return  # the recursion's own mark stands for it
         self.before[node].append(self._here(self._surroundings((node.origin, *loops), function)))
         self._come_back(node, loops, function)
 
