@@ -18,7 +18,7 @@ from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 
-from scripts.fuzzing import loop_programs, simpl_programs, simplang_programs
+from scripts.fuzzing import loop_programs, simpl_programs, simplang_programs, watchdog
 from scripts.fuzzing.cases import Batch, Call, needed_by
 from scripts.fuzzing.census import census
 from scripts.fuzzing.comparison import WAYS, Comparison, Fault, Settings, translate
@@ -103,6 +103,7 @@ def _is_valid(batch: Batch) -> bool:
 
 
 def _try_seed(options: argparse.Namespace, seed: int) -> Findings:
+    watchdog.SECONDS_A_FUNCTION = options.slow
     ways = options.ways or (WAYS if seed % options.all_ways_every == 0 else _USUAL_WAYS)
     return try_batch(options.language, ways, options.shrink, seed, options.steps)
 
@@ -142,6 +143,13 @@ def main() -> int:
     )
     parser.add_argument(
         "--steps", type=int, default=STEPS_OF_A_PROGRAM, help="the optimiser's budget for a case"
+    )
+    parser.add_argument(
+        "--slow",
+        type=float,
+        default=watchdog.SECONDS_A_FUNCTION,
+        metavar="SECONDS",
+        help="the passes' time for one function that counts as a failure",
     )
     parser.add_argument("--shrink", type=float, default=60, metavar="SECONDS")
     parser.add_argument("--max-failures", type=int, default=1)

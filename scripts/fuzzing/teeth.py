@@ -25,6 +25,7 @@ class Sabotage:
     wrong: str
     language: str = "simplang"
     sign: str = "difference at seed"  # in the fuzzer's report
+    options: tuple[str, ...] = ()
 
 
 SABOTAGES = [
@@ -103,6 +104,7 @@ SABOTAGES = [
         "if budget := _current.get():",
         "if budget := None:",
         sign="slow compile",
+        options=("--slow", "1.5"),  # the usual limit spares slow machines, and fast ones miss this
     ),
 ]
 
@@ -114,7 +116,8 @@ def cases_until_caught(sabotage: Sabotage) -> int | None:
         victim = Path(folder, "simplc", "optimize", sabotage.file)
         victim.write_text(victim.read_text().replace(sabotage.right, sabotage.wrong))
         options = ["--cases", str(_MOST_CASES), "--ways", "ir", "audit", "--shrink", "0"]
-        command = [sys.executable, "-m", "scripts.fuzz", sabotage.language, *options]
+        command = [sys.executable, "-m", "scripts.fuzz", sabotage.language]
+        command += [*options, *sabotage.options]
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     summary = re.search(r"(?m)^(\d+) cases, (\d+) failures", done.stdout)
     if summary is None or (int(summary[2]) and sabotage.sign not in done.stdout):
