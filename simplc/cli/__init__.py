@@ -70,6 +70,12 @@ def _perform(options: Options) -> None:
         return
     if options.clear_cache:
         cache.clear()
+    if options.action == "lsp":
+        from simplc.cli.lsp import serve  # type: ignore[import-not-found, import-untyped, unused-ignore]
+
+        gc.enable()  # a server runs for days
+        serve()
+        return
     if options.action == "repl":
         from simplc.cli.repl import converse
 

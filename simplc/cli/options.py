@@ -24,6 +24,7 @@ instead of running it:
   --check            only report errors and warnings
   --explain          say what the optimiser did with each loop, and why
   --repl             try expressions and definitions, with those of FILE if given
+  --lsp              be an editor's language server; takes no FILE
 
 how to run it:
   --call NAME        run this function or procedure, with the ARGUMENTS
@@ -63,11 +64,12 @@ exit status: 0 success, 1 the program or its build failed, 2 wrong usage,
 _STAGES = ("tokens", "ast", "ir", "c", "sbc")
 _ACTIONS = (
     *("--exe", "--ext", "--emit", "--check", "--explain"),
-    *("--interpret", "--native", "--repl"),
+    *("--interpret", "--native", "--repl", "--lsp"),
 )
 _VALUED = ("--emit", "-o", "--lang", "--timeout", "--call")
 _FLAGS = ("-O0", "--trace", "--strict", "--big", "--clear-cache", "--version", "--help")
-_KNOWN = (*_ACTIONS, *_VALUED, *_FLAGS)
+_STDIO = "--stdio"  # editors add it to a language server's command, and there is no other way
+_KNOWN = (*_ACTIONS, *_VALUED, *_FLAGS, _STDIO)
 _ALIASES = {"-h": "--help"}
 
 
@@ -100,7 +102,13 @@ class Options:
         self.version = "--version" in given
         if len(actions) > 1:
             raise UsageError(f"{actions[0]} and {actions[1]} cannot be used together")
-        if self.file is not None or self.action == "repl":
+        if _STDIO in given and self.action != "lsp":
+            raise UsageError(f"{_STDIO} goes with --lsp")
+        if self.action == "lsp":
+            if operands:
+                raise UsageError(f"unexpected `{operands[0]}`: the editor tells --lsp its files")
+            _allow_only(given, "--lsp", _STDIO)
+        elif self.file is not None or self.action == "repl":
             self._check_fit()
         elif not (self.help or self.version or list(given) == ["--clear-cache"]):
             raise UsageError("no source file was given")
@@ -141,6 +149,12 @@ class Options:
             raise UsageError(
                 f"unexpected `{extra}`: --{self.action} takes one file, and runs nothing"
             )
+
+
+def _allow_only(given: Collection[str], action: str, *allowed: str) -> None:
+    for option in given:
+        if option not in (action, *allowed, "--help", "--version"):
+            raise UsageError(f"{action} and {option} cannot be used together")
 
 
 def _sort(words: Iterator[str]) -> tuple[dict[str, str], list[str]]:
