@@ -1,1 +1,1 @@
-"""Development tools: set-up, benchmarks and fuzzers."""
+"""Development tools. Set-up is in the shell scripts here, and each folder has one other job."""

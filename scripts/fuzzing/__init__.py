@@ -1,1 +1,1 @@
-"""The parts of the differential fuzzer, `python -m scripts.fuzz`."""
+"""The fuzzers: `differential`, `small_widths`, `parsers` and `mutants`, and their parts."""

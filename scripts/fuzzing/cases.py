@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-SPELLINGS = Path(__file__).resolve().parents[2] / "tests" / "spellings"
+SPELLINGS = Path(__file__).resolve().parents[2] / "tests" / "optimize" / "spellings"
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Spelling:
 
 
 def spellings_in(text: str) -> list[Spelling]:
-    """The definitions in a text like those of `tests/spellings/`, with their sample arguments."""
+    """The definitions in a text like those in SPELLINGS, with their sample arguments."""
     pattern = r"^((?:# fast: .*\n)*)((?:let|def) (\w+).*\n(?:(?: .*|end|\))\n)*)"
     return [
         Spelling(name, body, [[int(n) for n in line.split()[2:]] for line in marks.splitlines()])

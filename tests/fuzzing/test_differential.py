@@ -1,0 +1,89 @@
+"""A short seeded run of the differential fuzzer, and proof that it sees each kind of fault."""
+
+import dataclasses
+import random
+
+import pytest
+from conftest import ROOT
+
+from scripts.fuzzing import differential, watchdog
+from scripts.fuzzing.cases import Batch, Call
+from scripts.fuzzing.comparison import WAYS, Comparison, Settings, translate
+from scripts.fuzzing.mutants import SABOTAGES
+from simplc import optimize
+from simplc.ir.nodes import Block, Const, Yield
+from simplc.optimize.recurrences import trip_counts
+
+
+def make_batches_of(monkeypatch, language, cases):
+    monkeypatch.setitem(
+        differential.GENERATORS, language, (differential.GENERATORS[language][0], cases)
+    )
+
+
+@pytest.mark.parametrize(("language", "cases"), [("simplang", 40), ("loop", 25), ("simpl", 10)])
+def test_all_ways_of_running_agree(monkeypatch, language, cases):
+    make_batches_of(monkeypatch, language, cases)
+    monkeypatch.setattr(watchdog, "SECONDS_A_FUNCTION", 60)
+    findings = differential.try_batch(language, WAYS, 20, seed=1)
+    assert findings.failures == []
+    assert findings.tally["calls that end"] >= (1 if language == "simpl" else 200)
+    assert findings.tally["simplify.run"] > 0
+
+
+@pytest.mark.parametrize("language", ["simplang", "loop"])
+def test_generated_programs_are_valid(language):
+    generate, cases = differential.GENERATORS[language]
+    for seed in range(10):
+        batch = generate(random.Random(seed), cases)
+        assert {call.export for call in batch.calls} <= translate(batch).exports.keys()
+
+
+def test_a_wrong_trip_count_is_caught_and_shrunk(monkeypatch):
+    rising = trip_counts._rising
+
+    def one_too_many(*args):
+        count = rising(*args)
+        return dataclasses.replace(count, steps=count.steps + 1)
+
+    monkeypatch.setattr(trip_counts, "_rising", one_too_many)
+    make_batches_of(monkeypatch, "simplang", 6)
+    [failure] = differential.try_batch("simplang", ["ir"], 120, seed=2).failures
+    heading, program = failure.split("\n", 1)
+    assert heading.startswith("difference")
+    assert len(program) < 300
+
+
+def ends_at_once(function, context):
+    function.body = Block([], Yield([Const(0)]))
+    return True
+
+
+def raises(function, context):
+    raise KeyError("oops")
+
+
+def never_returns(function, context):
+    while True:
+        pass
+
+
+@pytest.mark.parametrize("way", ["ir", "narrow", "native"])
+@pytest.mark.parametrize(
+    ("broken_pass", "symptom"),
+    [(ends_at_once, "difference"), (raises, "exception"), (never_returns, "slow compile")],
+)
+def test_a_broken_pass_is_a_failure(monkeypatch, tmp_path, way, broken_pass, symptom):
+    monkeypatch.setenv("SIMPLC_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(optimize, "PASSES", [broken_pass])
+    if broken_pass is never_returns:
+        monkeypatch.setattr(watchdog, "SECONDS_A_FUNCTION", 0.05)
+    endless = "let f n = loop n = n in if n == 0 then 0 else recur (-n) end end end"
+    batch = Batch("simplang", endless, [Call("f", (0,)), Call("f", (3,))], 1)
+    [fault] = Comparison(batch, Settings(small_width=4, steps=None)).faults([way])
+    assert (fault.symptom, fault.function) == (symptom, "f")
+
+
+@pytest.mark.parametrize("sabotage", SABOTAGES, ids=lambda sabotage: sabotage.what)
+def test_each_sabotage_still_finds_its_guard(sabotage):
+    assert (ROOT / "simplc" / "optimize" / sabotage.file).read_text().count(sabotage.right) == 1
