@@ -11,6 +11,8 @@ from simplc.diagnostics import CompileError, Diagnostic
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from simplc.ir.nodes import Program
     from simplc.languages.driver import Driver
     from simplc.languages.session import Session
@@ -40,6 +42,10 @@ class Language:
     def format_tree(self, source: Source) -> str:
         """The text of `--emit ast`, which needs no checks."""
         return self._driver(source).format_tree()
+
+    def parse(self, source: Source) -> Any:
+        """The front end's syntax tree, whatever its names and types are."""
+        return self._driver(source).parse()
 
     def translate(
         self, source: Source, *, strict: bool = False

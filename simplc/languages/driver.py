@@ -44,6 +44,14 @@ class Driver:
         return text
 
     @deep_recursion()
+    def parse(self) -> Any:
+        tree = self._front_end.parse(self._report)
+        if self._report.error_count:
+            self._front_end.check(tree, self._report)  # which tries out the advice
+        self._report.raise_errors()
+        return tree
+
+    @deep_recursion()
     def format_tree(self) -> str:
         tree = self._front_end.parse(self._report)
         self._report.raise_errors()

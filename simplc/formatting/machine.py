@@ -1,0 +1,33 @@
+"""The layout of the machine's code, which is that of `--emit sbc`."""
+
+import re
+from collections.abc import Iterable
+
+from simplc.formatting.documents import Document
+from simplc.formatting.layout import Layout
+from simplc.languages.outline import Outline
+from simplc.languages.report import Report
+from simplc.languages.scanning import NAME, Token
+from simplc.machine.code import Instruction
+from simplc.machine.places import WORD
+
+_CODE = re.compile(r"^[^#\n]+", re.MULTILINE)
+
+
+class MachineLayout(Layout[list[Instruction]]):
+    def tokenize(self, report: Report) -> Iterable[Token]:
+        text = report.source.text
+        for line in _CODE.finditer(text):
+            for word in WORD.finditer(text, *line.span()):
+                yield Token(*word.span(), NAME, word[0])
+
+    def outline(self, out: Outline) -> None:
+        for instruction in self.tree:
+            out.line(0, str(instruction))
+
+    def program(self) -> Document:
+        return self.statements(self.tree, self._instruction, lambda _: False)
+
+    def _instruction(self, instruction: Instruction) -> Document:
+        number, name = self.take().ljust(len(str(len(self.tree) - 1))), self.take()
+        return f"{number} {name} {', '.join([self.take() for _ in instruction.operands])}"
