@@ -23,3 +23,10 @@ __all__ = [
 ]
 
 __version__ = "0.1.0"
+
+
+def load_ipython_extension(shell: object) -> None:
+    """Add the cell magic `%%simplc`. IPython calls this for `%load_ext simplc`."""
+    from importlib import import_module  # PyInstaller would follow an `import` into IPython
+
+    import_module("simplc.notebook.magic").register(shell)
