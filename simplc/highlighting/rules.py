@@ -62,7 +62,7 @@ class _Names:
 
     def after(self, keyword: str) -> str:
         """A look behind has a fixed width, so this finds the name only after a single space."""
-        return f"(?<=(?<!{self._letter}){keyword}{_SPACE}){self.any}"
+        return f"(?<={keyword}{_SPACE})(?<!{self._letter}{keyword}{_SPACE}){self.any}"
 
     def called(self) -> str:
         return rf"{self.any}(?={_SPACE}*\()"
