@@ -4,13 +4,16 @@ import re
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 from simplc.diagnostics import CompileError, Diagnostic
 from simplc.ir.nodes import Origin
 from simplc.languages.fixes import Edit, Fix, Help, spliced, tidied
 from simplc.records import dataclass
 from simplc.source import Source
+
+if TYPE_CHECKING:
+    from simplc.languages.symbols import Index
 
 MAX_SHOWN = 50
 """How many errors are shown, and likewise how many warnings."""
@@ -40,6 +43,8 @@ class Report:
     """Whether the tree that is checked is that of the whole source, as it is not at a prompt."""
     is_trial = False
     """Whether this run only tries out an edit, so that nothing but its errors is wanted."""
+    index: "Index | None" = None
+    """Where the checker records what each name means, if an editor wants to know."""
 
     def __init__(self, source: Source) -> None:
         self.source = source

@@ -43,7 +43,17 @@ def read(source: Source, strict: bool = False) -> tuple[Code, list[Diagnostic]]:
     If `strict`, it must do without comments, which the course does not have.
     """
     report = Report(source)
-    code = Code(source, list(_Reader(report).instructions()))
+    return read_into(report, strict), report.diagnostics()
+
+
+def read_into(report: Report, strict: bool = False) -> Code:
+    """As `read`, with a report of the caller's."""
+    source, reader = report.source, _Reader(report)
+    code = Code(source, list(reader.instructions()))
+    if report.index:
+        from simplc.machine.indexing import record
+
+        record(reader.lines, reader.targets, report, report.index)
     for comment in _COMMENT.finditer(source.text) if strict else ():
         fix = _replacement(comment, "", "remove it, or leave out `--strict`")
         report.error(_span(comment), "the course's machine code has no comments", fix)
@@ -51,7 +61,7 @@ def read(source: Source, strict: bool = False) -> tuple[Code, list[Diagnostic]]:
     if not code.instructions:
         report.fatal(None, "there are no instructions", "the shortest program is `0 Return $0`")
     checker.check(code, Places(code), report)
-    return code, report.diagnostics()
+    return code
 
 
 def _integer(text: str) -> int | None:
@@ -76,12 +86,13 @@ class _Reader:
     def __init__(self, report: Report) -> None:
         self._report = report
         self._text = report.source.text
-        self._lines = [line.span() for line in _LINE.finditer(self._text) if WORD.search(line[0])]
+        self.lines = [line.span() for line in _LINE.finditer(self._text) if WORD.search(line[0])]
         self._is_misnumbered = False
+        self.targets: list[tuple[Span, int, bool]] = []  # and whether it is a call's
 
     def instructions(self) -> Iterator[Instruction]:
         line, counted = 1, 0
-        for at, (start, end) in enumerate(self._lines):
+        for at, (start, end) in enumerate(self.lines):
             line, counted = line + self._text.count("\n", counted, start), start
             first, *rest = WORD.finditer(self._text, start, end)
             if self._check_number(at, first, rest) and self._check_name(*rest):
@@ -133,15 +144,17 @@ class _Reader:
                 help += "; only `Set` takes a constant"
             elif value is not None and (name, kind) == ("Set", Operand.NUMBER):
                 help += "; `Move` copies a slot"
-        elif kind is Operand.TARGET and not 0 <= value < len(self._lines):
+        elif kind is Operand.TARGET and not 0 <= value < len(self.lines):
             message = f"there is no instruction {quote(text)}"
-            help = f"they are counted from 0, and the last is {len(self._lines) - 1}"
+            help = f"they are counted from 0, and the last is {len(self.lines) - 1}"
         elif not INT_MIN <= value <= INT_MAX:
             message, help = f"{quote(text)} is out of range for a 64-bit integer", ""
         elif (name, kind) == ("Call", Operand.NUMBER) and abs(value) > LARGEST_SHIFT:
             message = f"{quote(text)} would move the base far outside the slots"
             help = "it should be the number of slots that the caller uses, with the arguments"
         else:
+            if kind is Operand.TARGET and self._report.index:
+                self.targets.append((_span(word), value, name == "Call"))
             return value
         self._report.error(_span(word), message, help)
         return 0

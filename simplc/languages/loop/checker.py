@@ -17,6 +17,10 @@ _TEXTBOOK_STRUCTURE = ("END", "DO", "THEN", ":=", "(", ")", ",", "LOOP", "IF")
 
 
 def check(module: syntax.Module, report: Report) -> syntax.Module:
+    if report.index:
+        from simplc.languages.loop.indexing import record
+
+        record(module, report, report.index)
     _Checker(module, report).check()
     if report.is_trial:
         return module
@@ -43,7 +47,9 @@ class _Checker:
     def __init__(self, module: syntax.Module, report: Report) -> None:
         self._module = module
         self._report = report
+        self._index = report.index
         self._procedures: dict[str, syntax.Procedure] = {}
+        self._named: dict[str, syntax.Procedure] = {}  # with those whose headers are broken
         self._excused = set(module.doubtful)  # procedures of which no more need be said
         self._miscounted: dict[tuple[str, int], Span] = {}
         self._nameless = sum(each.name.kind != NAME for each in module.procedures)
@@ -67,6 +73,7 @@ class _Checker:
 
     def _define(self, procedure: syntax.Procedure) -> None:
         name = procedure.name.text
+        self._named.setdefault(name, procedure)
         if name in self._module.doubtful:
             return
         first = self._procedures.setdefault(name, procedure)
@@ -107,6 +114,8 @@ class _Checker:
     def _applied(self, call: syntax.Application) -> syntax.Procedure | None:
         name = find(call.callee.text, self._procedures)
         procedure = self._procedures.get(name)
+        if self._index:
+            self._index.use(call.callee, [self._named.get(name)])
         if name in self._excused or self._nameless:
             self._report.repeat_fix(self._unknown.get(name), call.callee)
             return None
@@ -149,15 +158,20 @@ class _Checker:
             spellings[name] = where
             first = first_spellings.setdefault(name.lower(), name)
             if first != name:
+                message = f"{quote(name)} and {quote(first)} differ only by case"
+                if self._index:
+                    self._index.confusions.append(f"{message}, which the original LOOP ignores")
                 self._report.warning(
                     where,
-                    f"{quote(name)} and {quote(first)} differ only by case",
+                    message,
                     "they are two names here, but one in the original interpreter; rename one",
                     [(spellings[first], f"{quote(first)} is here")],
                 )
 
     def _call(self, call: syntax.Call) -> None:
         name = call.callee.text
+        if self._index:
+            self._index.use(call.callee, [self._named.get(name)])
         if name in self._excused:
             self._report.repeat_fix(self._unknown.get(name), call.callee)
             return

@@ -109,6 +109,7 @@ class Procedure:
     params: list[Variable]
     body: list[Statement]
     by_value: bool = False  # a PROGRAM, whose result is its `x0`
+    span: Span | None = None  # from its keyword to the end of its body
 
 
 Compound = For | While | If

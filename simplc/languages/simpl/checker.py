@@ -32,6 +32,10 @@ _STRUCTURE = ("(", ")", ",", "=", "Number", "if", "return")
 def check(module: Module, report: Report) -> Resolution:
     found = resolve(module, report)
     inherit(found, report)
+    if report.index:
+        from simplc.languages.simpl.indexing import record
+
+        record(found, report, report.index)
     _Checker(found, found.top, report).block(module.body)
     for function, frame in found.frames.items():
         _Checker(found, frame, report).function(function)

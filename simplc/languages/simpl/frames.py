@@ -77,3 +77,7 @@ class Resolution:
     sites: dict[Call, Site] = field(default_factory=dict)
     variables: dict[Declaration, Variable] = field(default_factory=dict)
     declared: dict[str, list[tuple[Frame, Span]]] = field(default_factory=dict)
+    supplies: list[tuple[Site, Variable]] = field(default_factory=list)
+    """Each call that gives the callee one of the caller's own variables."""
+    heirs: dict[tuple[Frame, str], list[Frame]] = field(default_factory=dict)
+    """The functions to which each inherited variable is passed on."""

@@ -5,7 +5,7 @@ to a function it calls. So needs flow from callees to callers until a declaratio
 types flow the other way. A need that reaches the top level is an error.
 """
 
-from collections import defaultdict, deque
+from collections import deque
 from collections.abc import Iterable
 
 from simplc.languages.report import Report
@@ -14,8 +14,7 @@ from simplc.languages.simpl.missing import Causes, Explainer, Need
 from simplc.languages.simpl.syntax import Name, Type
 from simplc.languages.wording import quote
 
-_Heirs = defaultdict[Need, list[Frame]]
-"""The functions to which each inherited variable is passed on."""
+_Heirs = dict[Need, list[Frame]]
 
 
 def inherit(found: Resolution, report: Report) -> None:
@@ -34,8 +33,7 @@ def inherit(found: Resolution, report: Report) -> None:
     for frame, name in _spread((frame, use) for frame, use, assigns in uses if assigns):
         frame.handed_back.append(name)
 
-    supplies: list[tuple[Site, Variable]] = []
-    heirs: _Heirs = defaultdict(list)
+    supplies, heirs = found.supplies, found.heirs
     for site in found.sites.values():
         missing = []
         for name in site.callee.inherited:
@@ -46,7 +44,7 @@ def inherit(found: Resolution, report: Report) -> None:
             elif site.caller is found.top:
                 missing.append(name)
             else:
-                heirs[site.caller, name].append(site.callee)
+                heirs.setdefault((site.caller, name), []).append(site.callee)
         explainer.not_supplied(site, missing, causes)
     clashes = [need for supply in supplies for need in _give_type(*supply, heirs, report)]
     _forget_types(clashes, heirs)
@@ -77,7 +75,7 @@ def _give_type(site: Site, supplied: Variable, heirs: _Heirs, report: Report) ->
         variable = frame.inherited[name]
         if variable.supplier is None:
             variable.type, variable.supplier = supplied.type, site
-            pending += heirs[frame, name]
+            pending += heirs.get((frame, name), ())
         elif variable.type is not supplied.type:
             clashes.append((frame, name))
             report.error(
@@ -97,4 +95,4 @@ def _forget_types(pending: list[Need], heirs: _Heirs) -> None:
         frame, name = pending.pop()
         if frame.inherited[name].type is not Type.UNKNOWN:
             frame.inherited[name].type = Type.UNKNOWN
-            pending += [(heir, name) for heir in heirs[frame, name]]
+            pending += [(heir, name) for heir in heirs.get((frame, name), ())]

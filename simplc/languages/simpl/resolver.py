@@ -33,6 +33,7 @@ class _Resolver:
     def __init__(self, found: Resolution, report: Report) -> None:
         self.found = found
         self._report = report
+        self._index = report.index
         self._functions: Scopes[Frame] = Scopes()
         self._unknown_calls: list[Name] = []
 
@@ -105,8 +106,10 @@ class _Resolver:
             self.block(node.body, self.found.frames[node], node.params or [])
 
     def _use(self, name: Name, frame: Frame, assigns: bool) -> None:
-        if not frame.local(name.text, name.start):
+        if not (variable := frame.local(name.text, name.start)):
             frame.free_uses.append((name, assigns))
+        elif self._index:
+            self._index.use(name, [variable], writes=assigns)
 
     def _call(self, call: Call, caller: Frame) -> None:
         name = call.name.text
@@ -116,6 +119,8 @@ class _Resolver:
             site.callee.callers.append(site)
         elif name not in BUILTINS:
             self._unknown_calls.append(call.name)
+        if self._index:
+            self._index.use(call.name, [site.callee if name in self._functions else name])
 
     def guess_missing_names(self) -> None:
         """Take each definition that lacks its name to define the next name that lacks one."""

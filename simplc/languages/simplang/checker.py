@@ -22,6 +22,10 @@ _STRUCTURE = ("let", "and", "in", "if", "then", "else", "end", "loop", "(", ")",
 
 
 def check(module: syntax.Module, report: Report) -> syntax.Module:
+    if report.index:
+        from simplc.languages.simplang.indexing import record
+
+        record(module, report, report.index)
     _Checker(module, report).check()
     if report.is_trial:
         return module
@@ -38,6 +42,7 @@ class _Checker:
     def __init__(self, module: syntax.Module, report: Report) -> None:
         self._module = module
         self._report = report
+        self._index = report.index
         named = [function for function in module.functions if function.name.text]
         # A bare expression is no function, and cannot call itself.
         self._all = {f.name.text: f for f in reversed(named[module.is_expression :])}
@@ -109,6 +114,8 @@ class _Checker:
             case syntax.Variable():
                 if node.name not in self._variables:
                     self._report_unknown(node)
+                elif self._index:
+                    self._index.use(node, [self._variables[node.name]])
             case syntax.Chain():
                 self._expression(node.first, f"an operand of `{node.rest[0][0]}`")
                 for operator, operand in node.rest:
@@ -146,6 +153,8 @@ class _Checker:
                 self._loops.pop()
 
     def _recur(self, node: syntax.Call, role: str) -> None:
+        if self._index:
+            self._index.use(node.callee, self._loops[-1:])
         if self._function.garbled:
             return
         if not self._loops:
@@ -179,6 +188,8 @@ class _Checker:
 
     def _call(self, node: syntax.Call) -> None:
         name = node.callee.text
+        if self._index:
+            self._index.use(node.callee, [self._all.get(name)])
         if name in self._doubtful:
             return
         if name not in self._defined:

@@ -1,0 +1,124 @@
+"""Describes what a SimpL program defines and inherits, for an editor.
+
+The resolver records the uses that it can settle itself.
+"""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from itertools import pairwise
+
+from simplc.languages.report import Report, Span
+from simplc.languages.simpl import syntax
+from simplc.languages.simpl.frames import Frame, Resolution, Variable
+from simplc.languages.simpl.lexer import KEYWORDS, tokenize
+from simplc.languages.simpl.missing import Need
+from simplc.languages.symbols import Index, Kind, Symbol
+from simplc.languages.wording import quote
+
+
+def record(found: Resolution, report: Report, index: Index) -> None:
+    index.keywords, index.tokenize = list(dict.fromkeys(KEYWORDS.values())), tokenize
+    whole = found.module.body
+    for name in syntax.BUILTINS:
+        summary = "writes its values with nothing between them"
+        summary += ", and then a line break" * (name == "println")
+        builtin = Symbol(name, Kind.FUNCTION, None, f"void {name}(...)", summary, whole)
+        builtin.role = f"`{name}` is built in"
+        index.define(name, builtin)
+    _functions_and_loops(found, report, index)
+    frames = [found.top, *found.frames.values()]
+    for frame in frames:
+        _variables(frame, index)
+    _inherited_uses(found, frames, index)
+    frame_of = {index.symbols[frame]: frame for frame in frames if frame in index.symbols}
+    index.inherited_by = lambda function: [
+        index.symbols[variable] for variable in _on_offer(frame_of[function], found)
+    ]
+
+
+def _functions_and_loops(found: Resolution, report: Report, index: Index) -> None:
+    blocks = [found.module.body]
+    for block in blocks:
+        for node in block.statements:
+            if isinstance(node, syntax.If):
+                blocks += [arm.body for arm in node.arms]
+            elif isinstance(node, syntax.While):
+                blocks.append(node.body)
+                index.define(node, Symbol("while", Kind.LOOP, node))
+            elif isinstance(node, syntax.Function):
+                blocks.append(node.body)
+                if node.name.text:
+                    index.define(found.frames[node], _function(node, block, report))
+
+
+def _function(function: syntax.Function, scope: Span, report: Report) -> Symbol:
+    name = function.name
+    params = "..." if function.params is None else ", ".join(map(_typed, function.params))
+    signature = f"{function.result.value} {name.text}({params})"
+    # A block runs on into the token after it.
+    text = report.text(Span(function.start, function.body.end - 1)).rstrip()
+    extent = Span(function.start, function.start + len(text))
+    return Symbol(name.text, Kind.FUNCTION, name, signature, "a function", scope, extent)
+
+
+def _typed(declaration: syntax.Declaration) -> str:
+    return f"{declaration.type.value} {declaration.name.text}"
+
+
+def _variables(frame: Frame, index: Index) -> None:
+    params = (frame.function and frame.function.params) or []
+    place = quote(frame.name) if frame.name else "the top level"
+    for timeline in frame.timelines.values():
+        for (_, variable), (end, _) in pairwise(timeline):
+            if variable and (node := variable.declaration):
+                kind = Kind.PARAMETER if node in params else Kind.VARIABLE
+                summary, scope = f"a {kind.value} of {place}", Span(node.end, end)
+                symbol = Symbol(variable.name, kind, node.name, _typed(node), summary, scope)
+                index.define(variable, symbol)
+
+
+def _inherited_uses(found: Resolution, frames: list[Frame], index: Index) -> None:
+    """Such a use means each variable that some path of calls supplies."""
+    suppliers: defaultdict[Need, dict[Hashable, None]] = defaultdict(dict)
+    for site, variable in found.supplies:
+        pending = [site.callee]
+        for frame in pending:
+            if variable not in suppliers[need := (frame, variable.name)]:
+                suppliers[need][variable] = None
+                pending += found.heirs.get(need, ())
+    for frame in frames[1:]:
+        for use, assigns in frame.free_uses:
+            # A function that nothing calls yet is most likely meant for the top level.
+            meanings = list(suppliers[frame, use.text]) or [_lasting(found, use.text)]
+            index.use(use, meanings, writes=assigns)
+
+
+def _lasting(found: Resolution, name: str) -> Variable | None:
+    """The top level's variable of that name that is not in an inner block."""
+    return found.top.local(name, found.module.body.end - 1)
+
+
+def _on_offer(frame: Frame, found: Resolution) -> Iterator[Variable]:
+    """A variable of each name that every path of calls supplies."""
+    callers, seen = [frame], {frame}
+    for each in callers:
+        fresh = {site.caller: None for site in each.callers if site.caller not in seen}
+        seen.update(fresh)
+        callers += fresh
+    for name in dict.fromkeys(name for each in [*callers, found.top] for name in each.timelines):
+        if variable := _supplier(frame, name, found):
+            yield variable
+
+
+def _supplier(frame: Frame, name: str, found: Resolution) -> Variable | None:
+    supplier, pending, seen = None, [frame], {frame}
+    for each in pending:
+        for site in each.callers:
+            if variable := site.supplies(name):
+                supplier = supplier or variable
+            elif site.caller is found.top:
+                return None
+            elif site.caller not in seen:
+                seen.add(site.caller)
+                pending.append(site.caller)
+    return supplier or _lasting(found, name)
