@@ -1,0 +1,47 @@
+"""`--lsp`: a language server on standard input and output."""
+
+import logging
+import os
+import signal
+import sys
+from typing import NoReturn
+
+from simplc.cli import console
+from simplc.cli.stopping import FAILED, Stopped
+from simplc.diagnostics import Diagnostic
+
+
+def serve() -> NoReturn:
+    """Ends the process: with status 0 if the editor has asked for a shutdown, and else with 1."""
+    try:
+        from pygls.exceptions import JsonRpcException
+
+        from simplc.lsp import features
+        from simplc.lsp.server import Server
+    except ModuleNotFoundError as error:
+        if (error.name or "").partition(".")[0] not in ("pygls", "lsprotocol"):
+            raise
+        help = 'in a clone of simplc, run `pip install ".[lsp]"`'
+        missing = Diagnostic("error", "--lsp needs pygls 2 or later", "simplc", help=help)
+        raise Stopped([missing]) from None
+
+    # pygls would log a traceback for each refused rename, and for an editor that has gone.
+    log = logging.StreamHandler()
+    log.setLevel(logging.ERROR)
+    log.addFilter(
+        lambda record: (
+            not (record.exc_info and record.exc_info[0] in (JsonRpcException, BrokenPipeError))
+        )
+    )
+    logging.getLogger().addHandler(log)
+    # There is nothing to save, and Python's handler would wait for the thread that reads.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    if sys.stdin and sys.stdin.isatty():
+        console.say("simplc: waiting for an editor, which should start this; Ctrl-C ends it\n")
+
+    server = Server()
+    features.register(server)
+    protocol, sys.stdout = sys.stdout.buffer, sys.stderr  # nothing else may write to it
+    with open(0, "rb", closefd=False) as requests:
+        server.start_io(requests, protocol)
+    os._exit(0 if server.is_shut_down else FAILED)  # without waiting for the optimiser
