@@ -13,7 +13,9 @@ from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
 from scripts.fuzzing import parsers
-from simplc.languages import LANGUAGES
+from simplc.formatting import format_source
+from simplc.languages import INPUTS, LANGUAGES
+from simplc.source import Source
 
 pytestmark = pytest.mark.filterwarnings("error::pytest_lsp.LspSpecificationWarning")
 
@@ -341,6 +343,19 @@ def test_mutants(code, language):
     for data in parsers.mutants(LANGUAGES[language], seed=1, count=40):
         buffer.type(data.decode(errors="replace")[:1500].replace("\r\n", "\n"))
         _ask_everything(buffer, range(0, len(buffer.text), len(buffer.text) // 4 + 1))
+
+
+@pytest.mark.parametrize(("language", "text"), SAMPLES, ids=[name for name, _ in SAMPLES])
+def test_formatting_keeps_the_mark_and_the_line_ends(code, language, text):
+    untidy = "# \U0001f600\n" + text.replace(" ", "   ")
+    tidy = format_source(Source("", untidy), INPUTS[language])
+    assert tidy != untidy
+    buffer = code.open(language, "\ufeff" + untidy.replace("\n", "\r\n"))
+    buffer.type(buffer.edited(buffer.formatting()))
+    assert buffer.text == "\ufeff" + tidy.replace("\n", "\r\n")
+    assert not buffer.formatting()
+    buffer.type(untidy + ")")
+    assert buffer.formatting() is None
 
 
 def _framed(*messages):
