@@ -76,8 +76,8 @@ def editor(built, tmp_path):
 
     assert shutil.which("code-server"), "install it, as with `micromamba install code-server`"
     folder, data = tmp_path / "folder", tmp_path / "data"
-    (folder / ".vscode").mkdir(parents=True)
-    (data / "User").mkdir(parents=True)
+    for each in (folder / ".vscode", data / "User", data / "Machine"):
+        each.mkdir(parents=True)
     (folder / "wrong.sl").write_text("let less x = x - 1 end\n")
     common = ["code-server", "--config", tmp_path / "config.yaml", "--user-data-dir", data]
     common += ["--extensions-dir", data / "extensions"]
@@ -88,8 +88,10 @@ def editor(built, tmp_path):
 
     def open_folder(*, user, workspace=None, trusted=True):
         settings = {"workbench.startupEditor": "none", "chat.disableAIFeatures": True}
-        settings |= {"security.workspace.trust.startupPrompt": "never", "simplc.path": str(user)}
+        settings |= {"security.workspace.trust.startupPrompt": "never"}
         (data / "User/settings.json").write_text(json.dumps(settings))
+        # In a browser, a user's paths are among the settings of the server's machine.
+        (data / "Machine/settings.json").write_text(json.dumps({"simplc.path": str(user)}))
         if workspace:
             (folder / ".vscode/settings.json").write_text(json.dumps({"simplc.path": workspace}))
         words = [*common, "--auth", "none", "--bind-addr", "127.0.0.1:0", "--disable-telemetry"]
