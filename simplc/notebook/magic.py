@@ -14,7 +14,7 @@ from simplc.cli.actions import ACTIONS
 from simplc.diagnostics import CompileError, Diagnostic
 from simplc.embed.program import Program
 from simplc.ir import nodes as ir
-from simplc.ir.naturals import InputError
+from simplc.ir.naturals import InputError, format_integer
 from simplc.languages import MACHINE
 from simplc.native import BuildError
 from simplc.notebook import cells
@@ -49,8 +49,6 @@ class _Cell:
         with self._compiling():
             source = cells.source_of(body, self._history)
             recipe = options.recipe(source)
-            if options.display:
-                self._display(source, options.display)
             checked = self._check(recipe)
             program = Program(recipe, options.timeout)
         self._say(program.__simplc__.origin.extension.warnings)
@@ -63,10 +61,12 @@ class _Cell:
             return None
         with self._running(source):
             value = program()
-        return value if checked.entry and checked.entry.results else None
+        return _shown(value) if checked.entry and checked.entry.results else None
 
     def _check(self, recipe: Recipe) -> ir.Program:
         try:
+            if self._options.display:  # first, since a wrong program may have tokens and a tree
+                self._display(recipe.source, self._options.display)
             return cells.check(recipe)
         except CompileError as error:
             for diagnostic in error.diagnostics:
@@ -132,3 +132,13 @@ class _Cell:
         lines = render(diagnostics, self._has_colour).splitlines()
         lines += [printable(line.expandtabs()) for line in details]
         vars(error)["_render_traceback_"] = lines.copy
+
+
+def _shown(value: int) -> int | None:
+    """Python refuses to show a number of thousands of digits, so that one is printed."""
+    try:
+        repr(value)
+    except ValueError:
+        print(format_integer(value))
+        return None
+    return value

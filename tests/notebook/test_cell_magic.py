@@ -124,7 +124,7 @@ def test_advice_that_only_a_notebook_needs(cell):
     cell(SQUARE)
     assert "help: each cell is a program of its own" in cell("%%simplc\nsquare (2)").error
     assert "program of its own" not in cell("%%simplc\ncube (2)").error
-    assert cell(f"%%simplc\n{PRODUCT}").error.endswith("start the cell with `%%simplc loop`")
+    assert cell(f"%%simplc --explain\n{PRODUCT}").error.endswith("with `%%simplc loop`")
     assert "start the cell" not in cell("%%simplc\n# nothing").error
 
 
@@ -153,6 +153,11 @@ def test_a_program_that_reads_its_arguments_waits_to_be_called(cell):
         == "In: note: this program reads `x1`, so it is not run; call `main(x1, ...)`\n"
     )
     assert cell("main(4, 5)").value == "15"
+
+
+def test_a_result_of_thousands_of_digits(cell):
+    shown = cell("%%simplc loop --big -O0\nx0 := 1; LOOP 5000 DO x0 := x0 * 10 END")
+    assert (shown.stdout, shown.error) == ("1" + "0" * 5000 + "\n", "")
 
 
 def test_a_name_takes_the_whole_program_and_nothing_runs(cell):
