@@ -9,9 +9,7 @@ end
 let mirror n =
   loop n = n and image = 0 in
     if 0 < n then
-      let front = tenth (n) and
-          digit = n + -10 * front
-      in
+      let front = tenth (n) and digit = n + -10 * front in
         recur (front) (10 * image + digit)
       end
     else

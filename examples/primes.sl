@@ -7,12 +7,15 @@ let divides d n =
 end
 
 let is_prime n =
-  1 < n &&
-  loop d = 2 in
-    if n < d * d then 1 else
-      if divides (d) (n) then 0 else recur (d + 1) end
-    end
-  end
+  1 < n
+  && loop d = 2 in
+       if n < d * d then
+         1
+       else
+         # If n has factors, the least is at most its square root.
+         if divides (d) (n) then 0 else recur (d + 1) end
+       end
+     end
 end
 
 let main limit =

@@ -9,6 +9,7 @@ import os
 from simplc.diagnostics import CompileError, Diagnostic
 
 MAX_SOURCE_BYTES = 10 * 2**20
+WINDOWS_1252 = "cp1252"
 
 # UTF-32 comes first, since one of its marks starts with one of UTF-16's.
 _BYTE_ORDER_MARKS = (
@@ -61,14 +62,24 @@ class Source:
 def read(path: str | os.PathLike[str]) -> Source:
     """Raises OSError, whose `strerror` names the cause, or as `Source.from_bytes` does."""
     name = os.fspath(path)
+    return Source.from_bytes(name, read_bytes(name))
+
+
+def read_bytes(name: str) -> bytes:
+    """At most one byte more than a source may hold."""
     if os.path.isdir(name):
         raise IsADirectoryError(errno.EISDIR, "this is a folder, not a source file", name)
     with open(name, "rb") as file:
-        return Source.from_bytes(name, file.read(MAX_SOURCE_BYTES + 1))
+        return file.read(MAX_SOURCE_BYTES + 1)
 
 
 def decode(data: bytes) -> str:
-    """The text in `data`, with plain line ends. Raises ValueError, with the cause, if it has none.
+    """The text in `data`, with plain line ends. Raises ValueError, with the cause, if none."""
+    return _normalise(decode_exactly(data)[0])
+
+
+def decode_exactly(data: bytes) -> tuple[str, str]:
+    """The text with any byte-order mark and its own line ends, and the name of its encoding.
 
     A byte-order mark decides the encoding. Without one it is UTF-16 if the zero bytes fall that
     way, or else UTF-8 if it can be, or else Windows-1252.
@@ -79,31 +90,32 @@ def decode(data: bytes) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             try:
-                return _normalise(data.decode(encoding))
+                return data.decode(encoding), encoding
             except UnicodeDecodeError as fault:
                 line = _normalise(data[: fault.start].decode(encoding)).count("\n") + 1
                 raise ValueError(
                     f"the file is marked as {encoding}, but line {line} is not"
                 ) from None
-    return _normalise(_decode_unmarked(data))
+    return _decode_unmarked(data)
 
 
-def _decode_unmarked(data: bytes) -> str:
+def _decode_unmarked(data: bytes) -> tuple[str, str]:
     sample = data[:_SAMPLE_BYTES]
     even, odd = sample[::2].count(0), sample[1::2].count(0)
     if max(even, odd) > max(len(sample) // 8, 8 * min(even, odd)):
+        encoding = "UTF-16BE" if even > odd else "UTF-16LE"
         try:
-            return data.decode("utf-16-be" if even > odd else "utf-16-le")
+            return data.decode(encoding), encoding
         except UnicodeDecodeError:
             pass
     # A text literal may hold control characters, but no program starts with one.
     if not sample or sample[0] not in _CONTROL_BYTES:
         try:
-            return data.decode()
+            return data.decode(), "UTF-8"
         except UnicodeDecodeError:
             controls = len(sample) - len(sample.translate(None, _CONTROL_BYTES))
             if 0 not in data and controls <= len(sample) // 32:
-                return data.decode("cp1252", "replace")
+                return data.decode(WINDOWS_1252, "replace"), WINDOWS_1252
     raise ValueError("this is a binary file, not a text file")
 
 

@@ -16,7 +16,7 @@ from simplc.diagnostics import CompileError
 from simplc.languages import INPUTS, MACHINE, Language, language_of
 from simplc.native import BuildError, cache
 from simplc.recipe import Recipe
-from simplc.source import MAX_SOURCE_BYTES, Source, read
+from simplc.source import MAX_SOURCE_BYTES, Source, read_bytes
 
 _WRONG_USAGE = 2
 
@@ -86,6 +86,11 @@ def _perform(options: Options) -> None:
         return
     if options.file is None:
         return
+    if options.action == "format":
+        outcomes = [_format(file, options) for file in (options.file, *options.arguments)]
+        if not all(outcomes):
+            raise Stopped([])
+        return
     recipe = Recipe(
         _read(options.file),
         _language(options.file, options),
@@ -112,18 +117,50 @@ def _perform(options: Options) -> None:
         ACTIONS[options.action](recipe, options)
 
 
+def _format(file: str, options: Options) -> bool:
+    """Whether all is well. What is wrong with one file is shown, and does not stop the others."""
+    from simplc.cli import formatting
+
+    try:
+        content, language = _read_bytes(file), _chosen_language(file, options.lang)
+        if options.checks_format:
+            return formatting.check_format(_name(file), content, language)
+        write = formatting.format_to_output if file == "-" else formatting.format_file
+        write(_name(file), content, language)
+        return True
+    except UsageError as error:
+        console.complain(str(error))
+    except CompileError as error:
+        console.show(error.diagnostics)
+    except OSError as error:
+        if error.filename is None:
+            raise
+        _report_file_error(error)
+    finally:
+        if options.arguments:
+            gc.collect(0)  # or the trees of all the files would pile up
+    return False
+
+
+def _name(file: str) -> str:
+    return "<stdin>" if file == "-" else file
+
+
 def _read(file: str) -> Source:
+    return Source.from_bytes(_name(file), _read_bytes(file))
+
+
+def _read_bytes(file: str) -> bytes:
     try:
         if file != "-":
-            return read(file)
+            return read_bytes(file)
         with open(0, "rb", closefd=False) as stream:
-            return Source.from_bytes("<stdin>", stream.read(MAX_SOURCE_BYTES + 1))
+            return stream.read(MAX_SOURCE_BYTES + 1)
     except OSError as error:
-        name = "<stdin>" if file == "-" else file
         cause = f"cannot read it: {error.strerror}"
         meant = [file + language.suffix for language in INPUTS.values()]
         cause += "".join(f"\n  help: did you mean `{n}`?" for n in meant if os.path.isfile(n))
-        raise OSError(error.errno, cause, name) from None
+        raise OSError(error.errno, cause, _name(file)) from None
 
 
 def _language(file: str, options: Options) -> Language:

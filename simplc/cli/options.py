@@ -24,6 +24,8 @@ instead of running it:
   --check            only report errors and warnings
   --explain          say what the optimiser did with each loop, and why
   --repl             try expressions and definitions, with those of FILE if given
+  --format           rewrite each FILE in the one style; with --check, only
+                     say which would change
   --lsp              be an editor's language server; takes no FILE
 
 how to run it:
@@ -50,6 +52,7 @@ examples:
   simplc prog.sl --exe && ./prog 5  build an executable, and run it
   simplc prog.sl --ext -o lib       build lib/prog.*.so, for `import prog`
   simplc prog.sl --emit c -o prog.c
+  simplc --format *.sl
   echo '6 * 7' | simplc -
 
 environment:
@@ -64,7 +67,7 @@ exit status: 0 success, 1 the program or its build failed, 2 wrong usage,
 _STAGES = ("tokens", "ast", "ir", "c", "sbc")
 _ACTIONS = (
     *("--exe", "--ext", "--emit", "--check", "--explain"),
-    *("--interpret", "--native", "--repl", "--lsp"),
+    *("--interpret", "--native", "--repl", "--format", "--lsp"),
 )
 _VALUED = ("--emit", "-o", "--lang", "--timeout", "--call")
 _FLAGS = ("-O0", "--trace", "--strict", "--big", "--clear-cache", "--version", "--help")
@@ -87,6 +90,9 @@ class Options:
         self.file = operands[0] if operands else None
         self.arguments = operands[1:]
         actions = [option for option in given if option in _ACTIONS]
+        self.checks_format = "--format" in given and "--check" in given
+        if self.checks_format:
+            actions.remove("--check")
         self.action = actions[0].removeprefix("--") if actions else "run"
         self.stage = _choice(given, "--emit", _STAGES)
         self.lang = _choice(given, "--lang", INPUTS)
@@ -108,6 +114,10 @@ class Options:
             if operands:
                 raise UsageError(f"unexpected `{operands[0]}`: the editor tells --lsp its files")
             _allow_only(given, "--lsp", _STDIO)
+        elif self.action == "format" and operands:
+            _allow_only(given, "--format", "--check", "--lang", "--big")
+            if operands.count("-") > 1:
+                raise UsageError("`-` was given twice")
         elif self.file is not None or self.action == "repl":
             self._check_fit()
         elif not (self.help or self.version or list(given) == ["--clear-cache"]):

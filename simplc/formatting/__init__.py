@@ -4,6 +4,7 @@ from typing import Any, NoReturn
 
 from simplc.diagnostics import CompileError, Diagnostic
 from simplc.formatting.documents import render
+from simplc.formatting.encoding import encode_like
 from simplc.formatting.layout import Layout
 from simplc.ir.naturals import WIDEST
 from simplc.ir.types import word_width
@@ -11,9 +12,9 @@ from simplc.languages import MACHINE, Language
 from simplc.languages.outline import Outline
 from simplc.languages.report import Report
 from simplc.nesting import deep_recursion
-from simplc.source import MAX_SOURCE_BYTES, Source
+from simplc.source import MAX_SOURCE_BYTES, Source, decode
 
-__all__ = ["format_source"]
+__all__ = ["format_bytes", "format_source"]
 
 
 @deep_recursion()
@@ -22,11 +23,29 @@ def format_source(source: Source, language: Language) -> str:
     with word_width(WIDEST):  # as for `--big`
         layout = _layout(source, language)
         text = render(layout.document())
-        if len(text) > MAX_SOURCE_BYTES:
-            _refuse(source, f"it would grow past the limit of {MAX_SOURCE_BYTES >> 20} MB")
+        _check_size(source, len(text))
         if text != source.text and not _is_same(layout, Source(source.name, text), language):
             _refuse(source, "the result would not be the same program", "this is a bug in simplc")
     return text
+
+
+def format_bytes(name: str, content: bytes, language: Language) -> bytes:
+    """Like `format_source` for a file's content, whose encoding and line ends it keeps."""
+    source = Source.from_bytes(name, content)
+    text = format_source(source, language)
+    formatted = encode_like(content, text)
+    _check_size(source, len(formatted))
+    # Where no mark tells the encoding, the white space may have been all that did.
+    if not _reads_as(formatted, text):
+        _refuse(source, "the result would seem to have another encoding", "save it in UTF-8 first")
+    return formatted
+
+
+def _reads_as(content: bytes, text: str) -> bool:
+    try:
+        return decode(content) == text
+    except ValueError:
+        return False
 
 
 def _layout(source: Source, language: Language) -> Layout[Any]:
@@ -73,6 +92,11 @@ class _Nodes(Outline):
 
     def line(self, depth: int, label: str) -> None:
         self.nodes.append((depth, label))
+
+
+def _check_size(source: Source, size: int) -> None:
+    if size > MAX_SOURCE_BYTES:
+        _refuse(source, f"it would grow past the limit of {MAX_SOURCE_BYTES >> 20} MB")
 
 
 def _refuse(source: Source, reason: str, help: str = "") -> NoReturn:

@@ -45,6 +45,7 @@ class _Nest:
 
 Document: TypeAlias = "str | Line | Remark | _Group | _Nest | list[Document]"
 _Step: TypeAlias = "str | Line | Remark | _Group | _Nest | None"  # None ends a group or a nest
+_Row: TypeAlias = tuple[str, list[str]]  # a line of code, and the lines of its remark
 
 HARD_LINE = Line(None)
 
@@ -64,7 +65,7 @@ def align(*parts: Document) -> Document:
 
 
 def render(document: Document) -> str:
-    lines: list[tuple[str, list[str]]] = []
+    lines: list[_Row] = []
     words: list[str] = []
     remark: list[str] = []
     margin = column = indentation = 0
@@ -124,12 +125,12 @@ def _measured(document: Document) -> list[_Step]:
     return steps
 
 
-def _with_remarks(lines: list[tuple[str, list[str]]]) -> Iterator[str]:
+def _with_remarks(lines: list[_Row]) -> Iterator[str]:
     """The remarks of neighbouring lines start in one column."""
     start = 0
     while start < len(lines):
         end = start + 1
-        while end < len(lines) and _is_aligned(*lines[start]) and _is_aligned(*lines[end]):
+        while end < len(lines) and _share_a_column(lines[end - 1], lines[end]):
             end += 1
         column = 2 + max([len(code) for code, _ in lines[start:end]])
         for code, remark in lines[start:end]:
@@ -141,5 +142,5 @@ def _with_remarks(lines: list[tuple[str, list[str]]]) -> Iterator[str]:
         start = end
 
 
-def _is_aligned(code: str, remark: list[str]) -> bool:
-    return bool(remark) and len(code) <= WIDTH
+def _share_a_column(upper: _Row, lower: _Row) -> bool:
+    return len(upper[1]) == 1 and bool(lower[1]) and max(len(upper[0]), len(lower[0])) <= WIDTH

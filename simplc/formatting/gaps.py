@@ -56,7 +56,7 @@ def read_gap(text: str, start: int, end: int, comment: re.Pattern[str]) -> Gap:
     for match in comment.finditer(text, start, end):
         line_breaks = text.count("\n", start, match.start())
         spelling, column = _trimmed(match[0]), _column(text, match.start())
-        is_under_remark = line_breaks == 1 and column == remark_column > gap.column
+        is_under_remark = line_breaks == 1 and column == remark_column != gap.column
         goes_on = is_under_remark and not gap.comments and "\n" not in spelling
         if goes_on or (start > 0 and not line_breaks):
             gap.remark.append(spelling)

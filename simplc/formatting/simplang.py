@@ -69,8 +69,9 @@ class SimpLangLayout(Layout[syntax.Module]):
         for _, steps in groupby(node.rest, lambda step: LEVELS[step[0]]):
             operands = [operand for _, operand in steps]
             fills = is_plain and all(map(_is_plain, operands))
-            whole, is_plain = align(self.chain(whole, operands, self._expression, fills)), False
-        return whole
+            first = indent(self.STEP, whole)
+            whole, is_plain = self.chain(first, operands, self._expression, fills), False
+        return align(whole)
 
     def _if(self, node: syntax.If) -> Document:
         is_open = isinstance(node.then, _BLOCKS) or isinstance(node.otherwise, _BLOCKS)

@@ -113,12 +113,19 @@ class TextbookLayout(Layout[syntax.Module]):
             return self.parenthesised(node, self._expression)
         match node:
             case syntax.Chain():
-                fills = all(isinstance(each, syntax.Operand) for each in node.operands)
-                first = self._expression(node.operands[0])
-                return align(self.chain(first, node.operands[1:], self._expression, fills))
+                return align(self._chain(node))
             case syntax.Application(args=items) | syntax.Input(prompt=items):
                 return self._applied(items)
         return self.take()
+
+    def _chain(self, node: syntax.Chain) -> Document:
+        first, *rest = node.operands
+        if isinstance(first, syntax.Chain) and first.start == node.start:
+            start = indent(self.STEP, self._chain(first))
+        else:
+            start = self._expression(first)
+        fills = all(isinstance(each, syntax.Operand) for each in node.operands)
+        return self.chain(start, rest, self._expression, fills)
 
     def _applied(self, items: Sequence[syntax.Item]) -> Document:
         """A name and its list, which has the name's line, a line of its own, or one per item."""

@@ -3,6 +3,7 @@
 import errno
 import os
 import stat
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -14,6 +15,8 @@ from simplc.native.scratch import scratch
 TEXT_MODE = 0o666
 PROGRAM_MODE = 0o777
 
+_PRIVATE = 0o600
+_WRITABLE = 0o222
 _MOST_LINKS = 40
 
 
@@ -45,6 +48,39 @@ def publishing(path: str, content: bytes, mode: int) -> Iterator[None]:
             os.replace(draft.path, target)
 
 
+def rewrite(path: str, old: bytes, new: bytes) -> None:
+    """Replace a user's file, if it still holds `old`. Its permissions and its owner stay."""
+    import shutil
+
+    with _blaming(path, "cannot write it: "):
+        target, status = _behind_links(path), os.stat(path)
+        if _is_stream(path):
+            raise OSError(errno.EINVAL, "it is not a regular file")
+        # Its folder's permission would be enough to replace it, and root needs none.
+        if not (status.st_mode & _WRITABLE and os.access(target, os.W_OK)):
+            raise OSError(errno.EACCES, "it is read-only")
+        with scratch(os.path.dirname(target), DRAFT_PREFIX) as draft:
+            with open(draft.path, "xb", opener=partial(os.open, mode=_PRIVATE)) as file:
+                draft.claim()
+                _copy_owner(status, file.fileno())
+                shutil.copystat(target, draft.path)  # before the write, which sets the time
+                file.write(new)
+                file.flush()
+                os.fsync(file.fileno())
+            with open(target, "rb") as current:
+                if current.read(len(old) + 1) != old:
+                    raise OSError(errno.EBUSY, "it was changed in the meantime")
+            os.replace(draft.path, target)
+
+
+def _copy_owner(status: os.stat_result, descriptor: int) -> None:
+    """As far as this user may."""
+    if sys.platform != "win32":
+        for owner, group in ((-1, status.st_gid), (status.st_uid, -1)):
+            with ignoring(OSError):
+                os.fchown(descriptor, owner, group)
+
+
 def _behind_links(path: str) -> str:
     """So that a symbolic link stays one."""
     for _ in range(_MOST_LINKS):
@@ -68,11 +104,11 @@ def _is_stream(path: str) -> bool:
 
 
 @contextmanager
-def _blaming(path: str) -> Iterator[None]:
+def _blaming(path: str, preface: str = "") -> Iterator[None]:
     """Make errors name the file that the user asked for, and not its draft."""
     try:
         yield
     except OSError as error:
         if is_interruption(error):
             raise
-        raise OSError(error.errno, error.strerror, path) from None
+        raise OSError(error.errno, f"{preface}{error.strerror}", path) from None

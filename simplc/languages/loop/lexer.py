@@ -1,7 +1,7 @@
 """LOOP's tokens."""
 
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 from simplc.ir.naturals import parse_natural
 from simplc.ir.types import INT_MAX, word
@@ -27,9 +27,7 @@ STRING = "string"
 STRING_PATTERN = r'"[^"\\\n]*+(?:\\.[^"\\\n]*+)*+"'
 KEYWORDS = ("stz", "inc", "for", "def", "println")
 
-_LABELS = {NAME: "identifier", NUMBER: "integer", STRING: "string"} | dict.fromkeys(
-    "();", "operator"
-)
+_LABELS = {NAME: "identifier", NUMBER: "integer", STRING: "string"}
 
 
 def _is_java_letter(char: str) -> bool:
@@ -55,14 +53,23 @@ _SCANNER = Scanner(
 
 
 def format_tokens(report: Report) -> str:
+    return list_tokens(tokenize(report), KEYWORDS, ("(", ")", ";"), report)
+
+
+def list_tokens(
+    tokens: Iterator[Token], keywords: Container[str], operators: Container[str], report: Report
+) -> str:
+    """The text of `--emit tokens`, for either notation."""
     lines = []
-    for token in tokenize(report):
-        if token.kind in KEYWORDS:
+    for token in tokens:
+        if token.kind in _LABELS:
+            lines.append(f"{_LABELS[token.kind]} {token.text}\n")
+        elif token.kind in keywords:
             lines.append(f"keyword {token.kind}\n")
+        elif token.kind in operators:
+            lines.append(f"operator {token.kind}\n")
         elif token.kind == NEWLINE:
             lines.append("newline\n")
-        elif token.kind in _LABELS:
-            lines.append(f"{_LABELS[token.kind]} {token.text}\n")
         elif token.kind != INVALID:
             report_stray(token, report)
     return "".join(lines)

@@ -44,12 +44,15 @@ class ExpressionParser(Cursor):
         self.variables = variables
         self.programs = programs
 
-    # condition = expression comparison expression
+    # condition = expression comparison expression | "(" condition ")"
     def condition(self) -> syntax.Chain:
-        if self.at("(") and self._encloses_comparison():
+        return self._comparison(self._parentheses_round_comparison())
+
+    def _comparison(self, parentheses: int) -> syntax.Chain:
+        if parentheses:
             with self.nested:
                 self.advance()
-                inner = self.condition()
+                inner = self._comparison(parentheses - 1)
             self.close()
             return inner
         start, left = self.token.start, self.expression()
@@ -73,13 +76,18 @@ class ExpressionParser(Cursor):
             raise Unparsable
         return syntax.Chain(start, self.previous.end, [left, right], [operator])
 
-    def _encloses_comparison(self) -> bool:
-        depth, distance = 1, 0
-        while depth and (kind := self.peek(distance := distance + 1).kind) not in COMPARISONS:
+    def _parentheses_round_comparison(self) -> int:
+        """How many of those that open here are still open at the comparison."""
+        depth, kind = 0, self.token.kind
+        while kind == "(":
+            kind = self.peek(depth := depth + 1).kind
+        distance = still_open = depth
+        while still_open and kind not in COMPARISONS:
             if kind in (END_OF_FILE, ":=", *KEYWORDS):
-                return False
+                return 0
             depth += (kind == "(") - (kind == ")")
-        return depth > 0
+            still_open, kind = min(still_open, depth), self.peek(distance := distance + 1).kind
+        return still_open
 
     # expression = term {("+" | "-") term};  term = operand {("*" | "DIV" | "MOD") operand}
     def expression(self, level: int = 0) -> syntax.Expression:
@@ -125,7 +133,9 @@ class ExpressionParser(Cursor):
         raise self.unexpected("a number or a variable", self._advice_on_operand())
 
     def _may_be_called(self) -> bool:
-        return self.token.text in self.programs or self.at("DIV", "MOD") or not self.starts_line()
+        if self.token.text in self.programs or self.at("DIV", "MOD"):
+            return True
+        return self.previous.kind in ("(", ",") or not self.starts_line()
 
     def _advice_on_operand(self) -> Help:
         if self.at("-"):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from simplc.languages.loop.lexer import NUMBER, STRING, STRING_PATTERN, report_literal
+from simplc.languages.loop.lexer import NUMBER, STRING, STRING_PATTERN, list_tokens, report_literal
 from simplc.languages.report import Report
 from simplc.languages.scanning import (
     DOUBLE_QUOTES,
@@ -38,7 +38,6 @@ _SIGNS = by_word(
 _SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉"
 _SHORT_SIGNS = "".join(sign for sign in _SIGNS if len(sign) == 1 and sign != "-")
 _CURLY_STRING = rf'[{DOUBLE_QUOTES}](?:[^{DOUBLE_QUOTES}"\\\n]|\\.)*+[{DOUBLE_QUOTES}]'
-_LABELS = {NAME: "identifier", NUMBER: "integer", STRING: "string"}
 
 _SCANNER = Scanner(
     rf"(?:{SPACE}|\n)+|(?:#|//).*",
@@ -57,17 +56,7 @@ _SCANNER = Scanner(
 
 
 def format_tokens(report: Report) -> str:
-    lines = []
-    for token in tokenize(report):
-        if token.kind in _LABELS:
-            lines.append(f"{_LABELS[token.kind]} {token.text}\n")
-        elif token.kind in _WORDS.values():
-            lines.append(f"keyword {token.kind}\n")
-        elif token.kind in _SIGNS:
-            lines.append(f"operator {token.kind}\n")
-        elif token.kind != INVALID:
-            report_stray(token, report)
-    return "".join(lines)
+    return list_tokens(tokenize(report), _WORDS.values(), _SIGNS, report)
 
 
 def tokenize(report: Report) -> Iterator[Token]:
