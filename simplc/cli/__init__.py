@@ -71,7 +71,7 @@ def _perform(options: Options) -> None:
     if options.clear_cache:
         cache.clear()
     if options.action == "lsp":
-        from simplc.cli.lsp import serve  # type: ignore[import-not-found, import-untyped, unused-ignore]
+        from simplc.cli.lsp import serve
 
         gc.enable()  # a server runs for days
         serve()
