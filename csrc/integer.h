@@ -272,7 +272,8 @@ static inline int64_t sl_root(int64_t number, int64_t degree) {
 static inline int64_t sl_log(int64_t number, int64_t base) {
     if (sl_ult(base, 2) || sl_ult(number, base)) return 0;
     int64_t bits = 64 - sl_clz(number), count = 1;
-    if ((base & sl_sub(base, 1)) == 0) return (int64_t)((unsigned)(bits - 1) / (unsigned)sl_ctz(base));
+    if ((base & sl_sub(base, 1)) == 0)
+        return (int64_t)((unsigned)(bits - 1) / (unsigned)sl_ctz(base));
     int64_t digits = bits * 1233 >> 12; /* log10(2) is about 1233 / 4096 */
     if (base == 10) return digits - ((uint64_t)number < sl_power_of_ten(digits));
     uint64_t most = (uint64_t)number / (uint64_t)base;

@@ -26,7 +26,7 @@ typedef union {
 enum { SL_SLOTS = 32 };
 
 /* What a run notes of where it is. The numbers are those of sites, and 0 is none. Only what the
- * atlas cannot tell is noted, so most calls and all iterations note nothing. */
+ * line table cannot tell is noted, so most calls and all iterations note nothing. */
 typedef struct {
     int here;
     int repeats[SL_SLOTS];         /* the call by which a function last recursed */
@@ -62,7 +62,7 @@ typedef struct {
     const sl_place *places;
     const sl_site *sites;
     const sl_group *groups;
-} sl_atlas;
+} sl_line_table;
 
 /* The state of one call from outside. Only one thread uses it. */
 typedef struct sl_run sl_run;
@@ -95,7 +95,7 @@ enum {
     SL_PRINTS = 8,
     SL_SHALLOW = 16, /* it never recurses, so `stack_step` is all the stack that it takes */
     SL_STRIDED = 32, /* it has the field `call_strided` */
-    SL_LOCATED = 64  /* it has the fields `atlas` and `site` */
+    SL_LOCATED = 64  /* it has the fields `line_table` and `site` */
 };
 
 typedef struct {
@@ -111,7 +111,7 @@ typedef struct {
     size_t stack_step; /* the most stack that it can take without using any fuel */
     /* `count` calls in turn. Each argument, and then each result, moves on by its step in bytes. */
     void (*call_strided)(sl_run *run, char *const *data, const ptrdiff_t *steps, size_t count);
-    const sl_atlas *atlas;
+    const sl_line_table *line_table;
     int site; /* where it starts */
 } sl_export;
 

@@ -26,21 +26,21 @@ typedef struct {
     int cycle_length; /* how many calls, from the first, go round */
 } sl_story;
 
-SL_RARE void sl_add_place(const sl_atlas *atlas, int site, sl_story *story) {
-    const sl_place *place = &atlas->places[atlas->sites[site].place];
+SL_RARE void sl_add_place(const sl_line_table *line_table, int site, sl_story *story) {
+    const sl_place *place = &line_table->places[line_table->sites[site].place];
     for (int i = 0; i < story->count; i++)
         if (story->places[i] == place) return;
     if (place->line && story->count < SL_MOST_PLACES) story->places[story->count++] = place;
 }
 
-SL_RARE void sl_add_site(const sl_atlas *atlas, int site, sl_story *story) {
-    for (; site; site = atlas->sites[site].outer) sl_add_place(atlas, site, story);
+SL_RARE void sl_add_site(const sl_line_table *line_table, int site, sl_story *story) {
+    for (; site; site = line_table->sites[site].outer) sl_add_place(line_table, site, story);
 }
 
 /* The call that entered the group of `site`, or 0. */
 SL_RARE int sl_caller(const sl_export *start, const volatile sl_trail *trail, int site) {
-    const sl_site *sites = start->atlas->sites;
-    const sl_group *group = &start->atlas->groups[sites[site].group];
+    const sl_site *sites = start->line_table->sites;
+    const sl_group *group = &start->line_table->groups[sites[site].group];
     if (sites[site].group == sites[start->site].group) return 0;
     int caller = group->slot < 0 ? group->caller : trail->callers[group->slot];
     return sites[caller].callee == sites[site].group ? caller : 0;
@@ -55,24 +55,24 @@ SL_RARE int sl_latest(const sl_site *sites, const volatile sl_trail *trail, int 
 /* A recursion that began in the lower half of the stack has only found it full. */
 SL_RARE int sl_fills_stack(const sl_export *start, const volatile sl_trail *trail, int site,
                            uintptr_t middle) {
-    const sl_site *at = &start->atlas->sites[site];
-    const sl_group *group = &start->atlas->groups[at->group];
+    const sl_site *at = &start->line_table->sites[site];
+    const sl_group *group = &start->line_table->groups[at->group];
     if (!at->recursion) return 0;
     if (!group->is_nested || !sl_caller(start, trail, site)) return 1;
     return (uintptr_t)trail->entered[group->slot] >= middle;
 }
 
-SL_RARE void sl_add_cycle(const sl_atlas *atlas, const volatile sl_trail *trail, int site,
+SL_RARE void sl_add_cycle(const sl_line_table *line_table, const volatile sl_trail *trail, int site,
                           sl_story *story) {
     int calls[SL_MOST_PLACES], count = 0, first = 0;
-    site = sl_latest(atlas->sites, trail, atlas->sites[site].recursion);
+    site = sl_latest(line_table->sites, trail, line_table->sites[site].recursion);
     while (site && first == count && count < SL_MOST_PLACES) {
         calls[count++] = site;
-        site = sl_latest(atlas->sites, trail, atlas->sites[site].next);
+        site = sl_latest(line_table->sites, trail, line_table->sites[site].next);
         for (first = 0; first < count && calls[first] != site;) first++;
     }
     if (first == count) first = 0; /* it is too long to follow to its end */
-    while (count > first) sl_add_site(atlas, calls[--count], story);
+    while (count > first) sl_add_site(line_table, calls[--count], story);
     for (int i = 0; i < story->count; i++) story->cycle_length += !story->places[i]->is_loop;
 }
 
@@ -88,11 +88,11 @@ SL_RARE int sl_follow_trail(const sl_export *start, const volatile sl_trail *tra
         while (culprit && !sl_fills_stack(start, trail, culprit, stop->middle))
             culprit = sl_caller(start, trail, culprit);
         if (culprit) {
-            sl_add_cycle(start->atlas, trail, culprit, story);
+            sl_add_cycle(start->line_table, trail, culprit, story);
             site = sl_caller(start, trail, culprit);
         }
     }
-    for (; site; site = sl_caller(start, trail, site)) sl_add_site(start->atlas, site, story);
+    for (; site; site = sl_caller(start, trail, site)) sl_add_site(start->line_table, site, story);
     if (stop->cause == SL_RAN_AWAY) story->cycle_length = story->count > 0;
     return story->count > 0;
 }

@@ -1,4 +1,4 @@
-/* Calling a function: from Python's arguments to its result. */
+#include "call.h"
 
 #include "raising.h"
 #include "values.h"
@@ -56,13 +56,14 @@ static int run_guarded(const Function *function, const sl_value *args, sl_value 
         PyErr_NoMemory();
         return -1;
     }
-    Watch watch = {.function = function};
+    HostMonitor monitor = {.function = function};
     int status = 0;
     Pause pause = task_start(task, call_on_fiber);
-    while ((pause == PAUSE_POLL || pause == PAUSE_OUTPUT) && !(status = watch_poll(&watch, task)))
+    while ((pause == PAUSE_POLL || pause == PAUSE_OUTPUT) &&
+           !(status = monitor_poll(&monitor, task)))
         pause = task_resume(task);
-    watch_hold_gil(&watch);
-    if (status < 0) raise_verdict(&watch, task);
+    monitor_hold_gil(&monitor);
+    if (status < 0) raise_verdict(&monitor, task);
     if (status == 0 && task->output_size) status = write_output(task);
     if (status == 0 && pause != PAUSE_FINISHED) {
         raise_failure(function, task);
@@ -76,6 +77,12 @@ static int run(const Function *function, const sl_value *args, sl_value *results
     if (!is_plain(function->export)) return run_guarded(function, args, results);
     function->export->call(NULL, args, results);
     return 0;
+}
+
+static int check_callable(const Function *function) {
+    if (!function->export->refusal) return 0;
+    PyErr_SetString(PyExc_TypeError, function->export->refusal->bytes);
+    return -1;
 }
 
 /* A repeated name means the last such parameter, which is the one that the function can see. */
@@ -155,7 +162,7 @@ typedef struct {
 
 static PyObject *call_in_frame(const Function *function, PyObject *const *args, Py_ssize_t count,
                                PyObject *names, Frame frame) {
-    if (function_check_callable(function) < 0) return NULL;
+    if (check_callable(function) < 0) return NULL;
     if (bind_arguments(function, args, count, names, frame.bound) < 0) return NULL;
     for (int i = 0; i < function->export->param_count; i++) {
         frame.args[i].integer = 0;
@@ -208,12 +215,11 @@ vectorcallfunc call_choose(const sl_export *export) {
     return is_usual ? call_integers : call_any;
 }
 
-/* _bind(*args, **named): the arguments in the order of the parameters, checked as a call's are. */
 PyObject *call_bind_method(PyObject *self, PyObject *const *args, Py_ssize_t count,
                            PyObject *names) {
     const Function *function = (Function *)self;
     int wanted = function->export->param_count;
-    if (function_check_callable(function) < 0) return NULL;
+    if (check_callable(function) < 0) return NULL;
     PyObject **bound = PyMem_New(PyObject *, (size_t)wanted), *tuple = NULL;
     if (!bound) return PyErr_NoMemory();
     if (bind_arguments(function, args, count, names, bound) == 0) tuple = PyTuple_New(wanted);

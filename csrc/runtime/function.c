@@ -1,5 +1,6 @@
 /* The type of functions: what they show of themselves, and how they pickle. */
 
+#include "call.h"
 #include "values.h"
 
 #include <stdatomic.h>
@@ -31,12 +32,6 @@ Function *function_new(const sl_export *export, const Function *model) {
     }
     if (!function->param_names) Py_CLEAR(function);
     return function;
-}
-
-int function_check_callable(const Function *function) {
-    if (!function->export->refusal) return 0;
-    PyErr_SetString(PyExc_TypeError, function->export->refusal->bytes);
-    return -1;
 }
 
 static int traverse(PyObject *self, visitproc visit, void *arg) {

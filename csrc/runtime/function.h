@@ -28,14 +28,6 @@ extern PyTypeObject FunctionType;
 /* A function for `export`, with the library, limits, source and owner or module of `model`. */
 Function *function_new(const sl_export *export, const Function *model);
 
-/* Sets a TypeError and returns -1 if the function cannot be called from outside. */
-int function_check_callable(const Function *function);
-
-/* call.c */
-vectorcallfunc call_choose(const sl_export *export);
-PyObject *call_bind_method(PyObject *self, PyObject *const *args, Py_ssize_t count,
-                           PyObject *names);
-
 /* map.c */
 PyObject *map_method(PyObject *self, PyObject *args);
 

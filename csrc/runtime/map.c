@@ -1,7 +1,7 @@
 /* The loop of `map`. simplc/embed/arrays.py has made buffers of all arguments and results. */
 
 #include "column.h"
-#include "crew.h"
+#include "worker_pool.h"
 #include "rows.h"
 #include "values.h"
 
@@ -146,7 +146,7 @@ static int run_job(Job *job, size_t threads) {
             if (column_copy_if_overwritten(&columns[i], &columns[result], whole) < 0) return -1;
     Assignment assignment = {job->function, job, rows, Py_MIN(threads, rows), scratch_bytes(job),
                              do_share, raise_out_of_range};
-    return crew_run(&assignment);
+    return worker_pool_run(&assignment);
 }
 
 /* _map(buffers, labels, threads): the arguments and then the results, and the names of their

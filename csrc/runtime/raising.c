@@ -77,13 +77,13 @@ static void annotate_raised(const Function *function, const Task *task) {
     PyErr_Restore(type, error, traceback); /* which drops any failure to add the note */
 }
 
-void raise_verdict(const Watch *watch, const Task *task) {
-    if (watch->verdict == WATCH_SIGNALLED) annotate_raised(watch->function, task);
-    if (watch->verdict != WATCH_LATE) return;
+void raise_verdict(const HostMonitor *monitor, const Task *task) {
+    if (monitor->verdict == MONITOR_SIGNALLED) annotate_raised(monitor->function, task);
+    if (monitor->verdict != MONITOR_LATE) return;
     char seconds[32];
-    PyOS_snprintf(seconds, sizeof seconds, "%g", watch->function->timeout);
+    PyOS_snprintf(seconds, sizeof seconds, "%g", monitor->function->timeout);
     raise_at(PyExc_TimeoutError, PyUnicode_FromFormat("timed out after %s s", seconds),
-             watch->function, task, (sl_mishap){SL_INTERRUPTED, "", 0});
+             monitor->function, task, (sl_mishap){SL_INTERRUPTED, "", 0});
 }
 
 void raise_failure(const Function *function, const Task *task) {

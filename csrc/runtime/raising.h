@@ -2,10 +2,10 @@
 
 #pragma once
 
-#include "watch.h"
+#include "host_monitor.h"
 
-/* After `watch_poll` has said to stop. `task` may be NULL. */
-void raise_verdict(const Watch *watch, const Task *task);
+/* After `monitor_poll` has said to stop. `task` may be NULL. */
+void raise_verdict(const HostMonitor *monitor, const Task *task);
 
 /* For a task that cannot go on. */
 void raise_failure(const Function *function, const Task *task);

@@ -1,5 +1,5 @@
 /* A function as a `numpy.ufunc`. NumPy calls the inner loop here on each run of evenly spaced
- * rows. One task and one watch last through all of those, so the guards see a single call. */
+ * rows. One task and one monitor last through all of those, so the guards see a single call. */
 
 #include "numpy_abi.h"
 #include "raising.h"
@@ -16,7 +16,7 @@
 typedef struct {
     NumpyState base;
     Task task;
-    Watch watch;
+    HostMonitor monitor;
     PyThreadState *thread;
     int arity, width;
     int negative;      /* the argument that stopped the loop, or -1 */
@@ -131,23 +131,24 @@ static int inner_loop(NumpyContext *Py_UNUSED(context), char *const *data, const
                       const Py_ssize_t *strides, NumpyState *state) {
     Loop *loop = (Loop *)state;
     Task *task = &loop->task;
-    Watch *watch = &loop->watch;
+    HostMonitor *monitor = &loop->monitor;
     loop->data = data, loop->strides = (const ptrdiff_t *)strides, loop->count = (size_t)*count;
     Pause pause = task_start(task, do_rows);
     if (pause == PAUSE_FINISHED && loop->negative < 0) return 0;
 
     int had_gil = PyThreadState_GetUnchecked() == loop->thread, status = 0;
-    watch->thread = had_gil ? NULL : loop->thread;
-    while (pause == PAUSE_POLL && !(status = watch_poll(watch, NULL))) pause = task_resume(task);
-    if (status < 0) raise_verdict(watch, task);
+    monitor->thread = had_gil ? NULL : loop->thread;
+    while (pause == PAUSE_POLL && !(status = monitor_poll(monitor, NULL)))
+        pause = task_resume(task);
+    if (status < 0) raise_verdict(monitor, task);
     if (status == 0 && (pause != PAUSE_FINISHED || loop->negative >= 0)) {
-        watch_hold_gil(watch);
-        if (pause != PAUSE_FINISHED) raise_failure(watch->function, task);
-        else refuse_negative(watch->function, loop->negative, loop->row[loop->negative].integer);
+        monitor_hold_gil(monitor);
+        if (pause != PAUSE_FINISHED) raise_failure(monitor->function, task);
+        else refuse_negative(monitor->function, loop->negative, loop->row[loop->negative].integer);
         status = -1;
     }
-    if (had_gil) watch_hold_gil(watch);
-    else if (!watch->thread) PyEval_SaveThread();
+    if (had_gil) monitor_hold_gil(monitor);
+    else if (!monitor->thread) PyEval_SaveThread();
     return status;
 }
 
@@ -179,7 +180,7 @@ static int begin_call(NumpyContext *context, int Py_UNUSED(is_aligned), int Py_U
         return -1;
     }
     loop->base = (NumpyState){.free = end_call};
-    loop->watch = (Watch){.function = function};
+    loop->monitor = (HostMonitor){.function = function};
     loop->thread = PyThreadState_Get();
     loop->arity = arity, loop->width = width, loop->negative = -1;
     for (int i = 0; i < width; i++)

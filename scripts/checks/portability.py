@@ -27,9 +27,9 @@ from simplc.marking.judging import judge
 from simplc.marking.processes import execute
 from simplc.marking.suites import Case, Failure, find_program, read_cases
 from simplc.native import BuildError
+from simplc.native.c_compiler import open_compiler
 from simplc.native.publish import PROGRAM_MODE, publish
 from simplc.native.toolchain import Toolchain
-from simplc.native.workshop import open_workshop
 from simplc.recipe import Recipe
 from simplc.source import Source, read
 
@@ -157,12 +157,12 @@ def check_runtime(target: Target, folder: Path) -> list[str]:
     (headers / "pyconfig.h").write_text(claim.sub(if_present, config))
     sources = [str(path) for path in sorted(ROOT.glob("csrc/runtime/*.c"))]
     try:
-        with open_workshop(Toolchain(target.cc, "-std=gnu11 -Wall -Werror")) as workshop:
-            link = ["-shared", "-fPIC", "-pthread", "-o", workshop.path("runtime.so")]
-            if workshop.defines("__APPLE__"):
+        with open_compiler(Toolchain(target.cc, "-std=gnu11 -Wall -Werror")) as compiler:
+            link = ["-shared", "-fPIC", "-pthread", "-o", compiler.path("runtime.so")]
+            if compiler.defines("__APPLE__"):
                 link += ["-undefined", "dynamic_lookup"]
-            workshop.compile([f"-I{headers}", *sources, *link])
-            workshop.read("runtime.so")
+            compiler.compile([f"-I{headers}", *sources, *link])
+            compiler.read("runtime.so")
     except BuildError as error:
         return [f"the runtime: {error}"]
     return []

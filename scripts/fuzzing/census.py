@@ -9,14 +9,14 @@ from unittest import mock
 from simplc import optimize
 from simplc.ir import walk
 from simplc.ir.nodes import Function
-from simplc.optimize import leap, recognise, solve_loops
 from simplc.optimize.context import Context
 from simplc.optimize.pass_manager import Pass
+from simplc.optimize.passes import accelerate, idioms, solve_loops
 from simplc.optimize.recurrences import closed_forms, counters, solver, sums, trip_counts
 from simplc.optimize.recurrences.logarithmic import LinearSystem
 
 _RULES: list[tuple[object, str]] = [
-    *[(closed_forms, name) for name in ("_after_betting", "_when_needed", "_in_pieces")],
+    *[(closed_forms, name) for name in ("_speculatively", "_when_needed", "_in_pieces")],
     *[(trip_counts, name) for name in ("_linear", "_doubling", "_halving", "_first_zero")],
     *[(trip_counts, name) for name in ("_earliest", "_all_empty", "_within_a_word")],
     (trip_counts, "_multiplied_out"),
@@ -24,9 +24,9 @@ _RULES: list[tuple[object, str]] = [
     (counters, "lagging"),
     *[(sums, name) for name in ("accumulation", "_total_of_powers", "_total_of_bits")],
     (solver, "solve_cycle"),
-    (leap, "_leap"),
-    (leap, "leave_when_settled"),
-    (recognise, "solve"),
+    (accelerate, "_leap"),
+    (accelerate, "leave_when_settled"),
+    (idioms, "solve"),
     (LinearSystem, "emit"),
 ]
 

@@ -44,14 +44,14 @@ SABOTAGES = [
     Sabotage(
         "the quotient may have more bits than the loop finds",
         "recurrences/division.py",
-        "d.guard(lt(shr(shr(start, top), 1), divisor))",
+        "derivation.guard(lt(shr(shr(start, top), 1), divisor))",
         "pass",
     ),
     Sabotage(
         "the doubled remainder may overflow",
         "recurrences/division.py",
-        "d.guard(proper, eq(start, 0),",
-        "d.guard(lt(0, divisor), eq(start, 0),",
+        "derivation.guard(proper, eq(start, 0),",
+        "derivation.guard(lt(0, divisor), eq(start, 0),",
     ),
     Sabotage(
         "a sum is compared as if it could not wrap",
@@ -61,7 +61,7 @@ SABOTAGES = [
     ),
     Sabotage(
         "a product's overflow is not noticed",
-        "recurrences/ceilings.py",
+        "recurrences/upper_bounds.py",
         "apply(op.SATURATING_MUL, a, b), terms, ONE)",
         "a * b, terms, ONE)",
         "loop",
@@ -80,7 +80,7 @@ SABOTAGES = [
     ),
     Sabotage(
         "a flag is trusted without the guard that makes it one",
-        "exit_flags.py",
+        "passes/exit_flags.py",
         "Stance.CAUTIOUS).unconditional()",
         "Stance.USUAL).accept(id)",
     ),
@@ -93,7 +93,7 @@ SABOTAGES = [
     ),
     Sabotage(
         "a run is skipped though a variable has no closed form",
-        "leap.py",
+        "passes/accelerate.py",
         ".complete().progress()",
         ".progress()",
         sign="KeyError",

@@ -3,7 +3,6 @@
 import os
 import subprocess
 import sys
-import tempfile
 
 from simplc import pipeline
 from simplc.cli import console, stopping
@@ -12,6 +11,7 @@ from simplc.cli.options import Options
 from simplc.diagnostics import Diagnostic
 from simplc.native import BuildError
 from simplc.native.publish import PROGRAM_MODE, publish
+from simplc.native.scratch import scratch_folder, temporary_folders
 from simplc.native.toolchain import Toolchain
 from simplc.recipe import Recipe
 
@@ -28,8 +28,7 @@ def build(recipe: Recipe, shown: list[Diagnostic]) -> bytes:
 def run(executable: bytes, recipe: Recipe, options: Options) -> None:
     """It reads the same arguments as the command, and reports its own failures."""
     sys.stdout.flush()
-    temporary = tempfile.TemporaryDirectory(prefix="simplc-", ignore_cleanup_errors=True)
-    with ending_cleanly(), temporary as folder:
+    with ending_cleanly(), scratch_folder(*temporary_folders()) as folder:
         path = os.path.join(folder, f"program{EXECUTABLE_SUFFIX}")
         publish(path, executable, PROGRAM_MODE)
         try:

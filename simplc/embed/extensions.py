@@ -100,7 +100,7 @@ def _find(recipe: Recipe) -> Extension | None:
 
 def _build(recipe: Recipe) -> Extension:
     try:
-        import simplc.pipeline as pipeline
+        from simplc.pipeline import build_cached_extension, translate
     except ModuleNotFoundError as error:
         if error.name != "simplc.pipeline" or not hasattr(sys, "frozen"):
             raise
@@ -109,10 +109,10 @@ def _build(recipe: Recipe) -> Extension:
             "  help: build an extension with `simplc FILE --ext`, and import that"
         ) from None
 
-    translation = pipeline.translate(recipe)
+    translation = translate(recipe)
     runtime, toolchain = _runtime(), Toolchain()
     key = _key(recipe, toolchain)
-    built = pipeline.build_cached_extension(translation, toolchain, _MODULE)
+    built = build_cached_extension(translation, toolchain, _MODULE)
     fault = "there is no folder to write it to"
     for path in cache.store(key, built, [_pack(warning) for warning in translation.warnings]):
         library = runtime.open_library(path)

@@ -1,8 +1,8 @@
 """The C of a standalone executable. It has no polls: the system stops it and guards its stack."""
 
 from simplc.emit.deep_nests import with_shallow_nests
+from simplc.emit.endless_recursion import with_runaway_checks
 from simplc.emit.exports import write_export
-from simplc.emit.runaways import with_runaway_checks
 from simplc.emit.unit import CSource, Unit
 from simplc.ir.nodes import Program
 from simplc.nesting import deep_recursion
@@ -29,7 +29,7 @@ def emit_executable(program: Program, source_name: str) -> CSource:
         "sl_answer_help(argc, argv, &entry);",
         f"sl_read_{'named' if entry.by_name else 'positional'}(argc, argv, &entry, args);",
         f"sl_prepare({unit.context.names.constant(source_name)}, &entry, args);",
-        *["sl_locate_stops();"] * unit.context.trail.atlas.is_used,
+        *["sl_locate_stops();"] * unit.context.trail.line_table.is_used,
         "sl_on_deep_stack(sl_run_and_exit, entry.stack_step);" if deep else "sl_run_and_exit();",
         "return 1;",
     ]

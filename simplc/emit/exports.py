@@ -34,7 +34,7 @@ def write_export(
         parts.append(_write_call(export, f"{name}_call", context))
         fields |= {"call": f"{name}_call", "cost": str(cost), "stack_step": str(needs.stack)}
         if site := context.trail.start(export.function):
-            fields |= {"atlas": "&atlas", "site": str(site)}
+            fields |= {"line_table": "&line_table", "site": str(site)}
             flags["SL_LOCATED"] = True
         if with_loops and not needs.run:
             parts.append(_write_rows(export, f"{name}_rows", context))

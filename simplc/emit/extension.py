@@ -1,9 +1,9 @@
 """The C of a Python extension: the program with its guards, and a table of its exports."""
 
 from simplc.emit.deep_nests import with_shallow_nests
+from simplc.emit.endless_recursion import with_runaway_checks
 from simplc.emit.exports import write_export
 from simplc.emit.guards import add_guards
-from simplc.emit.runaways import with_runaway_checks
 from simplc.emit.unit import CSource, Unit
 from simplc.ir import walk
 from simplc.ir.call_graph import roots

@@ -40,19 +40,23 @@ class Context:
     trail: Trail
     source_name: str  # for `#line`, or "" to write none
 
-    def head(self, function: Function, c_name: str, params: Sequence[str]) -> str:
+    def head(self, function: Function, c_name: str, params: Sequence[str], hint: str = "") -> str:
+        """`hint` is for the C compiler's inliner, in place of the function's usual one."""
         declared = [
             declaration(var.type, name) for var, name in zip(function.params, params, strict=True)
         ]
         if self.needs[function.name].run:
             declared.insert(0, "sl_run *run")
         result = self.names.result_type(function.result_types)
-        storage = "static"
-        if function.fallback:
-            storage = "static SL_NOINLINE"
-        elif self.needs[function.name].is_in_cycle and not function.unmemoised:
-            storage = "static inline"  # or its guards would keep gcc from unrolling the recursion
+        storage = f"static {hint or self._inlining_hint(function)}".rstrip()
         return f"{storage} {result}{c_name}({', '.join(declared) or 'void'})"
+
+    def _inlining_hint(self, function: Function) -> str:
+        if function.fallback:
+            return "SL_NOINLINE"
+        # Its guards would otherwise keep gcc from unrolling the recursion.
+        is_recursive = self.needs[function.name].is_in_cycle and not function.unmemoised
+        return "inline" if is_recursive else ""
 
     def call(self, callee: str, args: Sequence[str], c_name: str = "") -> str:
         run = ["run"] if self.needs[callee].run else []
@@ -63,6 +67,11 @@ class Context:
             return " ".join(["return", *values]) + ";"
         struct = self.names.result_type(function.result_types).strip()
         return f"return ({struct}){{{', '.join(values)}}};"
+
+
+def plain_params(function: Function) -> list[str]:
+    """Names for the parameters of a prototype or a wrapper."""
+    return [f"arg_{position}" for position in range(len(function.params))]
 
 
 def unpack(struct: str, count: int) -> list[str]:

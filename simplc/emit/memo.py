@@ -1,23 +1,23 @@
 """Writes the functions that stand between a memoised function's callers and its body."""
 
-from simplc.emit.functions import Context, unpack
+from simplc.emit.functions import Context, plain_params, unpack
 from simplc.ir.nodes import Function
 
 
 def write_recursive_call(function: Function, c_name: str, index: int, context: Context) -> str:
     """What the body calls in place of the lookup, which is too large to inline."""
     assert function.unmemoised is not None
-    params = [f"arg_{position}" for position in range(len(function.params))]
+    params = plain_params(function)
     plain, lookup = (context.call(name, params) for name in (function.unmemoised, function.name))
-    head = context.head(function, c_name, params).replace("static", "static inline", 1)
+    head = context.head(function, c_name, params, "inline")
     choice = f"sl_table_rests(run, {index}) ? {plain} : {lookup};"
     return f"{head} {{\n    {'return ' * bool(function.result_types)}{choice}\n}}"
 
 
 def write_out_of_line(function: Function, c_name: str, context: Context) -> str:
     """A call of `function` that ends the C compiler's inlining of it."""
-    params = [f"arg_{position}" for position in range(len(function.params))]
-    head = context.head(function, c_name, params).replace("inline", "SL_NOINLINE", 1)
+    params = plain_params(function)
+    head = context.head(function, c_name, params, "SL_NOINLINE")
     call = context.call(function.name, params)
     return f"{head} {{\n    {'return ' * bool(function.result_types)}{call};\n}}"
 
@@ -26,7 +26,7 @@ def write_lookup(function: Function, body: str, index: int, count: int, context:
     """`body` is the C function that computes a result. This is table `index` of `count`."""
     assert function.unmemoised is not None
     arity, result_count = len(function.params), len(function.result_types)
-    params = [f"arg_{position}" for position in range(arity)]
+    params = plain_params(function)
     slots = [f"entry[{1 + arity + position}]" for position in range(result_count)]
     head = context.head(function, context.names.function(function.name), params)
     plain = context.call(function.unmemoised, params)

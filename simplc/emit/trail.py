@@ -1,7 +1,7 @@
 """Decides what running code notes, so that `csrc/stop.h` can tell where it has stopped.
 
-Whatever the call graph implies is left to the atlas, so no iteration notes anything, and nor do
-most calls. What is noted takes one store:
+Whatever the call graph implies is left to the line table, so no iteration notes anything, and nor
+do most calls. What is noted takes one store:
 
 - The site itself. Code with polls notes it only on its way to the host. An executable can be
   interrupted anywhere, so it notes each loop and recursion as it enters it and comes back to it.
@@ -13,17 +13,16 @@ most calls. What is noted takes one store:
 from collections import defaultdict
 from collections.abc import Container, Iterator, Mapping
 
-from simplc.emit.atlas import NO_SLOT, Atlas, Group, is_loop
 from simplc.emit.guards import SPEND
+from simplc.emit.line_table import NO_SLOT, Group, LineTable, is_loop
 from simplc.emit.needs import Needs
 from simplc.ir import walk
-from simplc.ir.counted_loops import find_counter
+from simplc.ir.counted_loops import has_few_rounds
 from simplc.ir.nodes import (
     Apply,
     Block,
     Branch,
     Call,
-    Const,
     Function,
     Instruction,
     Join,
@@ -49,7 +48,7 @@ class Trail:
         has_polls: bool,
     ) -> None:
         """`groups` are the components of the call graph, callees first."""
-        self.atlas = Atlas(source)
+        self.line_table = LineTable(source)
         self.before: defaultdict[Instruction, list[str]] = defaultdict(list)
         self.after: dict[Instruction, str] = {}
         self.templates: dict[Apply, str] = {}  # in place of the operation's own C
@@ -72,16 +71,18 @@ class Trail:
         """The site at which a call from outside begins, or 0 if it has no way to stop."""
         if name not in self._group_of or not self._may_stop(name):
             return 0
-        self.atlas.is_used = True
+        self.line_table.is_used = True
         origin = self._functions[name].origin
-        return self._recursions.get(name) or self.atlas.add_site(origin, 0, self._group_of[name])
+        return self._recursions.get(name) or self.line_table.add_site(
+            origin, 0, self._group_of[name]
+        )
 
     def _may_stop(self, name: str) -> bool:
         return self._needs[name].run or (self._needs[name].repeats and not self._has_polls)
 
     def _add_group(self, members: list[Function]) -> None:
-        self._group_of |= {member.name: len(self.atlas.groups) for member in members}
-        self.atlas.groups.append(Group())
+        self._group_of |= {member.name: len(self.line_table.groups) for member in members}
+        self.line_table.groups.append(Group())
         recursive_calls = self._add_recursion(members)
         for member in members:
             for block, index, loops in _instructions(member.body):
@@ -122,7 +123,7 @@ class Trail:
         for call, (member, origin, _) in calls.items():
             name, callee = origin.function, self._functions[call.callee].origin
             number = found[call] = sites[name][origin]
-            site = self.atlas.sites[number]
+            site = self.line_table.sites[number]
             site.recursion = self._recursions[member.name] = firsts[name]
             site.next, site.slot = firsts.get(callee.function if callee else name, 0), slots[name]
             if site.slot != NO_SLOT and member.name not in self._lean:
@@ -151,7 +152,7 @@ class Trail:
         is_recursive = group == self._group_of[function.name]
         if not is_recursive:
             site = self._entries[group][node] = self._site(node.origin, loops, function)
-            self.atlas.sites[site].callee = group
+            self.line_table.sites[site].callee = group
         if self._has_polls or not self._needs[node.callee].repeats:
             return
         if not is_recursive and node.callee in self._recursions:
@@ -160,8 +161,10 @@ class Trail:
             self._come_back(node, loops, function)
 
     def _loop(self, node: Loop, loops: _Loops, function: Function) -> None:
-        if self._has_polls or not node.origin or node.brief or _is_short(node):
+        if self._has_polls or not node.origin or node.brief:
             return
+        if has_few_rounds(node, _MOST_ROUNDS_UNROLLED):
+            return  # a mark would keep the C compiler from unrolling it and vectorising around it
         if node.origin.recursion and function.name in self._recursions:
             return
         recurses = any(call.callee == function.name for call in walk.calls(node.body))
@@ -176,7 +179,7 @@ class Trail:
             self.after[node] = self._here(self._surroundings(loops, function))
 
     def _note_callers(self) -> None:
-        sites, groups = self.atlas.sites, self.atlas.groups
+        sites, groups = self.line_table.sites, self.line_table.groups
         recursive = {self._group_of[name] for name in self._recursions}
         slots_above = [0] * len(groups)
         is_in_recursion = [False] * len(groups)
@@ -211,12 +214,12 @@ class Trail:
         outer = 0
         for place in _around(origin, loops):
             if (key := (place, outer, group, recursion)) not in self._shared:
-                self._shared[key] = self.atlas.add_site(place, outer, group)
+                self._shared[key] = self.line_table.add_site(place, outer, group)
             outer = self._shared[key]
         is_written = origin and (not origin.label or is_loop(origin) or origin is function.origin)
         own = origin and (origin.recursion or (origin if is_written else None))
-        site = self.atlas.add_site(own, outer, group)
-        self.atlas.sites[site].recursion = recursion
+        site = self.line_table.add_site(own, outer, group)
+        self.line_table.sites[site].recursion = recursion
         return site
 
 
@@ -263,14 +266,3 @@ def _most_calls(block: Block, names: Container[str]) -> int:
     if isinstance(block.exit, Branch):
         count += max(_most_calls(block.exit.then, names), _most_calls(block.exit.otherwise, names))
     return count
-
-
-def _is_short(loop: Loop) -> bool:
-    """The C compiler may unroll it and vectorise the loop around it, but not with a mark there."""
-    counter = find_counter(loop)
-    if counter is None:
-        return False
-    first, limit = loop.args[counter.index], counter.limit
-    if not (isinstance(first, Const) and isinstance(limit, Const)):
-        return False
-    return 0 <= (int(limit.value) - int(first.value)) // counter.step <= _MOST_ROUNDS_UNROLLED

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from itertools import chain
 
-from simplc.emit.functions import Context, write_function
+from simplc.emit.functions import Context, plain_params, write_function
 from simplc.emit.headers import support_for
 from simplc.emit.memo import write_lookup, write_out_of_line, write_recursive_call
 from simplc.emit.needs import find_needs
@@ -62,7 +62,7 @@ class Unit:
         self._parts.append(code)
 
     def finish(self, *libraries: str) -> CSource:
-        data = ["\n".join(self.context.names.definitions), self.context.trail.atlas.write()]
+        data = ["\n".join(self.context.names.definitions), self.context.trail.line_table.write()]
         code = "\n\n".join(filter(None, [*data, *self._parts]))
         uses_floats = any(_uses_floats(function) for function in self._functions)
         support = support_for(code, ["number.h"] if uses_floats else [])
@@ -75,7 +75,7 @@ class Unit:
         )
 
     def _prototype(self, function: Function) -> str:
-        params = [f"arg_{position}" for position in range(len(function.params))]
+        params = plain_params(function)
         return self.context.head(function, self.context.names.function(function.name), params) + ";"
 
     def _define(self, function: Function) -> None:

@@ -25,6 +25,7 @@ class Counter:
     limit: Value
     includes_limit: bool
     going_on: Block
+    leaving: Block
 
 
 def longest_stretch() -> int:
@@ -53,6 +54,17 @@ def find_counter(loop: Loop) -> Counter | None:
     if not isinstance(test, Branch) or not all(isinstance(n, Apply) and n.results for n in head):
         return None
     return _find_counter(loop, test, test.then) or _find_counter(loop, test, test.otherwise)
+
+
+def has_few_rounds(loop: Loop, most: int) -> bool:
+    """Whether its counter runs between constants that are at most `most` steps apart."""
+    counter = find_counter(loop)
+    if counter is None:
+        return False
+    first, limit = loop.args[counter.index], counter.limit
+    if not (isinstance(first, Const) and isinstance(limit, Const)):
+        return False
+    return 0 <= (int(limit.value) - int(first.value)) // counter.step <= most
 
 
 def is_small_and_innermost(loop: Loop) -> bool:
@@ -85,9 +97,10 @@ def _find_counter(loop: Loop, test: Branch, going_on: Block) -> Counter | None:
             continue
         if comparison.operation in (op.EQ, op.NE):
             if abs(step) == 1 and holds == (comparison.operation is op.NE):
-                return Counter(index, step, limit, False, going_on)
+                return Counter(index, step, limit, False, going_on, leaving)
         elif (step > 0) == (is_left == holds):
-            return Counter(index, step, limit, holds == (comparison.operation is op.LE), going_on)
+            includes_limit = holds == (comparison.operation is op.LE)
+            return Counter(index, step, limit, includes_limit, going_on, leaving)
     return None
 
 

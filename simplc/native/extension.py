@@ -11,9 +11,9 @@ import sysconfig
 
 from simplc.emit import CDEF, CSource, flags
 from simplc.native import BuildError
+from simplc.native.c_compiler import open_compiler
 from simplc.native.key import PROCESSOR
 from simplc.native.toolchain import Toolchain, install_advice
-from simplc.native.workshop import open_workshop
 
 _OUTPUT = "extension.so"
 
@@ -21,14 +21,14 @@ _OUTPUT = "extension.so"
 def build(code: CSource, toolchain: Toolchain, module: str, *, native: bool) -> bytes:
     """With `native`, it may use every instruction that this processor has."""
     arguments = [*flags.EXTENSION, "-shared", *[f"-I{folder}" for folder in _header_folders()]]
-    with open_workshop(toolchain) as workshop:
-        if native and PROCESSOR and workshop.defines("__GNUC__") and not workshop.chooses_cpu:
+    with open_compiler(toolchain) as compiler:
+        if native and PROCESSOR and compiler.defines("__GNUC__") and not compiler.chooses_cpu:
             arguments += flags.NATIVE
-        if workshop.defines("__APPLE__"):
+        if compiler.defines("__APPLE__"):
             arguments += ["-undefined", "dynamic_lookup"]
-        source = workshop.write("extension.c", _wrap(code, module))
-        workshop.compile([*arguments, source, "-o", workshop.path(_OUTPUT), *code.libraries])
-        return workshop.read(_OUTPUT)
+        source = compiler.write("extension.c", _wrap(code, module))
+        compiler.compile([*arguments, source, "-o", compiler.path(_OUTPUT), *code.libraries])
+        return compiler.read(_OUTPUT)
 
 
 def _wrap(code: CSource, module: str) -> str:

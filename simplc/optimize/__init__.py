@@ -5,23 +5,23 @@ from collections.abc import Sequence
 from simplc.ir import call_graph, walk
 from simplc.ir.nodes import Program
 from simplc.nesting import deep_recursion
-from simplc.optimize import (
+from simplc.optimize.budget import Budget, budget_of
+from simplc.optimize.context import Context
+from simplc.optimize.notes import Fault, Note, Report
+from simplc.optimize.pass_manager import Pass, run_passes
+from simplc.optimize.passes import (
+    accelerate,
     dead_code,
     exit_flags,
     hoist,
+    idioms,
     inline,
-    leap,
     memoise,
-    recognise,
     recursion,
     simplify,
     small_quotients,
     solve_loops,
 )
-from simplc.optimize.budget import Budget, budget_of
-from simplc.optimize.context import Context
-from simplc.optimize.notes import Fault, Note, Report
-from simplc.optimize.pass_manager import Pass, run_passes
 
 __all__ = ["Fault", "Note", "Report", "optimize"]
 
@@ -36,21 +36,21 @@ PASSES: list[Pass] = [
     simplify.run,
     dead_code.run,
     recursion.run_if_complete,
-    recognise.in_recursion,
+    idioms.in_recursion,
     recursion.run,
     simplify.run,
     dead_code.run,
     solve_loops.run,
     simplify.run,
     dead_code.run,
-    recognise.in_loops,
+    idioms.in_loops,
     simplify.run,
     dead_code.run,
 ]
 """These make a function plainer, for its callers to build on."""
 
 LATE_PASSES: list[Pass] = [
-    leap.run,
+    accelerate.run,
     hoist.run,
     small_quotients.run,
     memoise.run,

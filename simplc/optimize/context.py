@@ -1,6 +1,6 @@
 """What the passes share while they work through one program."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from enum import Flag, auto
 from typing import TypeVar
 
@@ -100,6 +100,17 @@ class Context:
         for behaviour in set(map(self.behaviour, walk.instructions(body))):
             total |= behaviour
         return total
+
+    def has_loops(self, nodes: Sequence[Instruction]) -> bool:
+        """Whether they may repeat, other than in the fallback of a closed form."""
+        for node in walk.instructions(Block(list(nodes), Yield([]))):
+            if isinstance(node, Call) and not self.functions[node.callee].fallback:
+                summary = self.summaries[node.callee]
+                if summary.has_loops or summary.recursive:
+                    return True
+            elif isinstance(node, Loop) and (node.origin or not node.brief):
+                return True
+        return False
 
     def outline(self, body: Block, name: str) -> Block:
         """Copy `body` to a fallback function, and return a block that calls it."""

@@ -278,7 +278,7 @@ def _select(facts: Facts, condition: Term, then: Term, otherwise: Term) -> Term 
             if isinstance(other, Number):
                 return any_of([negate(test), arm]) if other.value else all_of([test, arm])
     change = then - otherwise
-    if isinstance(change, Number):  # with a positive coefficient, which `ceilings` prefers
+    if isinstance(change, Number):  # with a positive coefficient, which `upper_bounds` prefers
         if change.value > 0:
             return otherwise + change * condition
         return then - change * negate(condition)

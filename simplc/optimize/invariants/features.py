@@ -15,7 +15,7 @@ from simplc.records import dataclass, field, replace
 
 Column = Sequence[int]
 
-_MEANINGS: dict[Function, tuple[Callable[..., int], tuple[int | None, ...]]] = {
+_EVALUATORS: dict[Function, tuple[Callable[..., int], tuple[int | None, ...]]] = {
     functions.quotient: (floordiv, (None, 1)),
     functions.power: (pow, (None, 0)),
     functions.modular_power: (pow, (None, 0, 1)),
@@ -48,7 +48,7 @@ class Features:
 
     def apply(self, function: Function, *args: Poly) -> Poly | None:
         """A new feature, unless its arguments are outside the function's domain in some row."""
-        evaluate, least = _MEANINGS[function]
+        evaluate, least = _EVALUATORS[function]
         columns = [self.column(arg) for arg in args]
         if any(
             bound is not None and min(c) < bound for c, bound in zip(columns, least, strict=False)
@@ -123,7 +123,7 @@ class View:
 
 def apply(known: Knowledge, function: Function, args: Sequence[Poly]) -> Poly:
     """Outside the function's domain, it is a number of which nothing is known."""
-    least = _MEANINGS[function][1]
+    least = _EVALUATORS[function][1]
     if all(
         bound is None or known.proves(arg - bound) for arg, bound in zip(args, least, strict=False)
     ):

@@ -102,8 +102,10 @@ class Limits:
         }
         if all(unknown in names for unknown in goal.unknowns):
             return goal.substitute(names.get)
-        if (ceiling := self._ceiling(known, -goal)) is not None and ceiling.number is None:
-            return -ceiling
+        if (
+            upper_bound := self._upper_bound(known, -goal)
+        ) is not None and upper_bound.number is None:
+            return -upper_bound
         limit = ZERO
         products = [
             whole for _, whole in reversed(functions.applications(known, functions.product))
@@ -114,14 +116,14 @@ class Limits:
             if not times or len(factors(lead)) < 2 or not all(m in goal for m in whole if m != 1):
                 continue
             if times < 0:
-                if (ceiling := self._ceiling_of_product(known, whole)) is None:
+                if (upper_bound := self._upper_bound_of_product(known, whole)) is None:
                     return None
-                limit += ceiling * times
+                limit += upper_bound * times
             goal -= whole * times
-        ceiling = self._ceiling(known, -goal)
-        return None if ceiling is None else limit - ceiling
+        upper_bound = self._upper_bound(known, -goal)
+        return None if upper_bound is None else limit - upper_bound
 
-    def _ceiling_of_product(self, known: Knowledge, whole: Poly) -> Poly | None:
+    def _upper_bound_of_product(self, known: Knowledge, whole: Poly) -> Poly | None:
         """From those of two natural factors. It is added to what is known."""
         ways = [args for args, p in functions.applications(known, functions.product) if p == whole]
         for unknown in (
@@ -129,16 +131,18 @@ class Limits:
         ):
             ways.append((term(unknown), whole.without(1, unknown)))
         for parts in ways:
-            ceilings = []
+            upper_bounds = []
             for x in parts if all(map(known.proves, parts)) else ():
-                ceiling = self._ceiling(known, x)
-                ceilings.append(self._ceiling_of_product(known, x) if ceiling is None else ceiling)
-            if ceilings and ceilings[0] is not None and ceilings[1] is not None:
-                known.assume(self._view(known)(ceilings[0] * ceilings[1]) - whole)
-                return ceilings[0] * ceilings[1]
+                upper_bound = self._upper_bound(known, x)
+                upper_bounds.append(
+                    self._upper_bound_of_product(known, x) if upper_bound is None else upper_bound
+                )
+            if upper_bounds and upper_bounds[0] is not None and upper_bounds[1] is not None:
+                known.assume(self._view(known)(upper_bounds[0] * upper_bounds[1]) - whole)
+                return upper_bounds[0] * upper_bounds[1]
         return None
 
-    def _ceiling(self, known: Knowledge, poly: Poly) -> Poly | None:
+    def _upper_bound(self, known: Knowledge, poly: Poly) -> Poly | None:
         """A linear function of the sizes that `poly` is sure not to pass."""
         view, beyond = self._view(known), word().modulus << word().bits // 2
         # Pretend that the sizes are small, and see which of them hold the polynomial down.

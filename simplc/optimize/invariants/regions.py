@@ -216,7 +216,7 @@ def spans(block: Block, start: int, context: Context) -> Iterator[Span]:
     if not is_small_enough(Block([first], Yield([]))):
         return
     spend(len(nodes) - start)
-    later = [i for i in range(start + 1, len(nodes)) if has_loops([nodes[i]], context)]
+    later = [i for i in range(start + 1, len(nodes)) if context.has_loops([nodes[i]])]
     # A join by itself is left to what is inside it.
     for stop in [start + 1] * (not isinstance(first, Join)) + [index + 1 for index in later[:2]]:
         used = set(walk.free_variables(Block(nodes[stop:], block.exit)))
@@ -277,18 +277,6 @@ def accumulators(code: Block) -> list[Var]:
     ]
 
 
-def has_loops(nodes: Sequence[Instruction], context: Context) -> bool:
-    """Whether they may repeat, other than in the fallback of a closed form."""
-    for node in walk.instructions(Block(list(nodes), Yield([]))):
-        if isinstance(node, Call) and not context.functions[node.callee].fallback:
-            summary = context.summaries[node.callee]
-            if summary.has_loops or summary.recursive:
-                return True
-        elif isinstance(node, Loop) and (node.origin or not node.brief):
-            return True
-    return False
-
-
 def with_dependent_inputs(code: Block, function: Function, context: Context) -> Block:
     """`code`, after the definitions of those inputs that the other inputs determine.
 
@@ -301,7 +289,7 @@ def with_dependent_inputs(code: Block, function: Function, context: Context) -> 
 
     def cone(var: Var, depth: int) -> list[Instruction] | None:
         node = definitions.get(var)
-        if node is None or depth > _LONGEST_CONE or has_loops([node], context):
+        if node is None or depth > _LONGEST_CONE or context.has_loops([node]):
             return None
         spend(10)
         found: list[Instruction] = []

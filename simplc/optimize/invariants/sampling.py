@@ -122,10 +122,10 @@ class Sampler:
             [unknown] = x
             bounds = [poly for poly in domain if poly.unknowns == [unknown]]
             floors = [-poly.get(1, 0) for poly in bounds if poly[unknown] > 0]
-            ceilings = [poly.get(1, 0) for poly in bounds if poly[unknown] < 0]
+            upper_bounds = [poly.get(1, 0) for poly in bounds if poly[unknown] < 0]
             is_large = (unknown in lead and not is_fair) or rng.random() < 0.25
             size = bits if is_large else rng.randint(min(bits, 1), bits)
-            high = min([(1 << size) - 1, *ceilings])
+            high = min([(1 << size) - 1, *upper_bounds])
             low = max(floors, default=~high if high >= 0 else -1 << size)
             if size > 7 and floors:
                 low = max(low, high // 2)

@@ -130,7 +130,7 @@ class _Solver:
             if not isinstance(piece, Failure):
                 return piece
             if piece.reason == OUT_OF_BUDGET or runs_on(evidence.runs):
-                break  # a narrower domain is no cheaper, and `leap` does for most searches
+                break  # a narrower domain is no cheaper, and `accelerate` does for most searches
         raise Unproved
 
     def _prove(self, guess: Guess, signs: Sequence[int], evidence: Evidence) -> Piece:

@@ -29,21 +29,23 @@ _RULES_BY_CASES: list[Rule] = [
 ]
 
 
-def solve_in_order(d: Derivation, start: State, steps: State) -> Iterator[tuple[Symbol, Form]]:
+def solve_in_order(
+    derivation: Derivation, start: State, steps: State
+) -> Iterator[tuple[Symbol, Form]]:
     """Takes each solved variable out of `steps`, and stops when no more can be solved."""
     while True:
         ready = [v for v, step in steps.items() if not (step.symbols - {v}) & steps.keys()]
         if not ready:
             return
-        variable = min(ready, key=lambda v: (v not in d.continues.symbols, steps[v].size))
-        form = d.attempt(_any_rule, variable, start[variable], steps[variable])
+        variable = min(ready, key=lambda v: (v not in derivation.continues.symbols, steps[v].size))
+        form = derivation.attempt(_any_rule, variable, start[variable], steps[variable])
         if form is None:
             return
         del steps[variable]
-        d.learn(variable, form)
+        derivation.learn(variable, form)
         yield variable, form
         for other, step in steps.items():
-            steps[other] = eliminate(step, variable, form, d.facts)
+            steps[other] = eliminate(step, variable, form, derivation.facts)
 
 
 def eliminate(term: Term, variable: Symbol, form: Form, facts: Facts) -> Term:
@@ -54,64 +56,74 @@ def eliminate(term: Term, variable: Symbol, form: Form, facts: Facts) -> Term:
     return substitute(term, {variable: form.closed}, facts)
 
 
-def _any_rule(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
+def _any_rule(derivation: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
     if step == variable:
         return Form(start)
     if 3 < step.size <= _LARGEST_STEP:
-        step = speculate(d, simplify(step, d.facts), everywhere=False)
+        step = speculate(derivation, simplify(step, derivation.facts), everywhere=False)
     if step.size > _LARGEST_STEP:
-        return _directly(d, variable, start, step)
-    # Splitting the loop in two is exact, but a bet keeps the shifts in one piece.
-    resorts = [_after_betting, _in_pieces] if counts_in(d, step) else [_in_pieces, _after_betting]
+        return _directly(derivation, variable, start, step)
+    # Splitting the loop in two is exact, but speculation keeps the shifts in one piece.
+    resorts = (
+        [_speculatively, _in_pieces]
+        if counts_in(derivation, step)
+        else [_in_pieces, _speculatively]
+    )
     rules: list[Rule] = [_directly, _when_needed, *resorts]
-    return _first_that_fits(rules, d, variable, start, step)
+    return _first_that_fits(rules, derivation, variable, start, step)
 
 
 def _first_that_fits(
-    rules: list[Rule], d: Derivation, variable: Symbol, start: Term, step: Term
+    rules: list[Rule], derivation: Derivation, variable: Symbol, start: Term, step: Term
 ) -> Form | None:
     for rule in rules:
-        if form := d.attempt(rule, variable, start, step):
+        if form := derivation.attempt(rule, variable, start, step):
             return form
     return None
 
 
-def _directly(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
+def _directly(derivation: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
     if variable not in step.symbols:
-        return counters.lagging(d, start, step)
+        return counters.lagging(derivation, start, step)
     if line := linear_in(step, variable):
-        return sums.accumulation(d, start, *line)
+        return sums.accumulation(derivation, start, *line)
     rules = _RULES_BY_CASES if step.size <= _LARGEST_STEP else []
-    return _first_that_fits(rules, d, variable, start, step)
+    return _first_that_fits(rules, derivation, variable, start, step)
 
 
-def _after_betting(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
-    settled = speculate(d, step, everywhere=True)
+def _speculatively(
+    derivation: Derivation, variable: Symbol, start: Term, step: Term
+) -> Form | None:
+    settled = speculate(derivation, step, everywhere=True)
     if settled == step:
         return None
-    return _first_that_fits([_directly, _when_needed], d, variable, start, settled)
+    return _first_that_fits([_directly, _when_needed], derivation, variable, start, settled)
 
 
-def _when_needed(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
+def _when_needed(derivation: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
     """One fixed step, taken in some iterations and not in others, which can be counted."""
 
     def is_about_k(test: Term) -> bool:
-        return d.varies(test) and variable not in test.symbols
+        return derivation.varies(test) and variable not in test.symbols
 
-    outcomes = {value: None for value, _ in cases(step, d.facts, is_about_k)}
+    outcomes = {value: None for value, _ in cases(step, derivation.facts, is_about_k)}
     if len(outcomes) != 2 or variable not in outcomes:
         return None
     [action] = [value for value in outcomes if value != variable]
     tests = [test for test in tests_in(step) if is_about_k(test)]
-    if d.varies(action) or len(tests) != 1:
+    if derivation.varies(action) or len(tests) != 1:
         return None
-    taken = tests[0] if simplify(step, d.facts.assume(tests[0])) == action else negate(tests[0])
-    times = sums.total(d, taken)
-    form = _directly(d, variable, start, action)
-    return form and Form(d.at(form.closed, times))
+    taken = (
+        tests[0]
+        if simplify(step, derivation.facts.assume(tests[0])) == action
+        else negate(tests[0])
+    )
+    times = sums.total(derivation, taken)
+    form = _directly(derivation, variable, start, action)
+    return form and Form(derivation.at(form.closed, times))
 
 
-def _in_pieces(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
+def _in_pieces(derivation: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
     """A step that changes at most once: solve the iterations before and after that.
 
     In the late piece k counts from the turn. The facts still hold of it: once the count is known
@@ -122,51 +134,75 @@ def _in_pieces(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form
     if sum(not args_of(test, op.SELECT) for test in tests) > _MAX_PIECES:
         return None
     for test in tests:
-        if d.varies(test) and (change := _turning_point(d, test)):
+        if derivation.varies(test) and (change := _turning_point(derivation, test)):
             holds_first, turn = change
-            early = _piece(d, variable, start, simplify(step, d.facts.assume(holds_first)), test)
-            late_step = simplify(step, d.facts.assume(holds_first, False))
-            middle = d.at(early, apply(op.UMIN, d.k, turn))
+            early = _piece(
+                derivation,
+                variable,
+                start,
+                simplify(step, derivation.facts.assume(holds_first)),
+                test,
+            )
+            late_step = simplify(step, derivation.facts.assume(holds_first, False))
+            middle = derivation.at(early, apply(op.UMIN, derivation.k, turn))
             resumed = Symbol(f"{variable} resumed {len(tests)}")
-            late = _piece(d, variable, resumed, d.at(late_step, d.k + turn), test)
-            if any(resumed in condition.symbols for condition in d.guards + d.assumptions):
+            late = _piece(
+                derivation, variable, resumed, derivation.at(late_step, derivation.k + turn), test
+            )
+            if any(
+                resumed in condition.symbols
+                for condition in derivation.guards + derivation.assumptions
+            ):
                 return None
-            d.used("two phases")
-            return Form(substitute(late, {d.k: apply(op.MONUS, d.k, turn), resumed: middle}))
+            derivation.used("two phases")
+            return Form(
+                substitute(
+                    late, {derivation.k: apply(op.MONUS, derivation.k, turn), resumed: middle}
+                )
+            )
     for test in tests:
-        if not d.varies(test):
-            arms = [simplify(step, d.facts.assume(test, holds)) for holds in (True, False)]
-            then, otherwise = [_piece(d, variable, start, arm, test) for arm in arms]
+        if not derivation.varies(test):
+            arms = [simplify(step, derivation.facts.assume(test, holds)) for holds in (True, False)]
+            then, otherwise = [_piece(derivation, variable, start, arm, test) for arm in arms]
             return Form(select(test, then, otherwise))
     return None
 
 
-def _piece(d: Derivation, variable: Symbol, start: Term, step: Term, decided: Term) -> Term:
-    is_simpler = d.count is not None and decided not in tests_in(step)
-    form = _any_rule(d, variable, start, step) if is_simpler else None
+def _piece(
+    derivation: Derivation, variable: Symbol, start: Term, step: Term, decided: Term
+) -> Term:
+    is_simpler = derivation.count is not None and decided not in tests_in(step)
+    form = _any_rule(derivation, variable, start, step) if is_simpler else None
     if form is None:
         raise Inapplicable
     return form.closed
 
 
-def _turning_point(d: Derivation, test: Term) -> tuple[Term, Term] | None:
+def _turning_point(derivation: Derivation, test: Term) -> tuple[Term, Term] | None:
     """`test` or its negation, whichever holds up to some iteration and never again; and when."""
-    if test == eq(d.k, 0):
+    if test == eq(derivation.k, 0):
         return test, ONE
-    if (args := args_of(test, op.ULT)) and args[0] == d.k and not d.varies(args[1]):
+    if (
+        (args := args_of(test, op.ULT))
+        and args[0] == derivation.k
+        and not derivation.varies(args[1])
+    ):
         return test, args[1]
     for candidate in test, negate(test):
         order = Order.read(candidate)
-        low, high = order and linear_in(order.low, d.k), order and linear_in(order.high, d.k)
+        low, high = (
+            order and linear_in(order.low, derivation.k),
+            order and linear_in(order.high, derivation.k),
+        )
         if low and high and isinstance(closing := low[0] - high[0], Number) and closing.value > 0:
             is_meant_to_wrap = closing.value**2 > word().modulus
             if ZERO not in (low[0], high[0]) or is_meant_to_wrap:
                 return None
-            count = first(negate(candidate), d.k, d.always)
+            count = first(negate(candidate), derivation.k, derivation.always)
             if count is None:
                 return None
             # It must not wrap around and come back.
             moving = low[1] if low[0] == closing else ~high[1]
-            d.assume(ule(d.k, apply(op.UDIV, word().max - moving, closing)))
-            return candidate, count.accept(d.guard)
+            derivation.assume(ule(derivation.k, apply(op.UDIV, word().max - moving, closing)))
+            return candidate, count.accept(derivation.guard)
     return None

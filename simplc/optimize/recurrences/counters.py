@@ -20,10 +20,10 @@ from simplc.optimize.algebra.terms import (
     linear_in,
     subterms,
 )
-from simplc.optimize.recurrences.ceilings import saturating_product, saturating_sum
 from simplc.optimize.recurrences.derivation import Derivation, Form, split_on
 from simplc.optimize.recurrences.sums import total
 from simplc.optimize.recurrences.trip_counts import first
+from simplc.optimize.recurrences.upper_bounds import saturating_product, saturating_sum
 
 
 def changes(variable: Symbol, step: Term, facts: Facts) -> list[Term]:
@@ -32,48 +32,52 @@ def changes(variable: Symbol, step: Term, facts: Facts) -> list[Term]:
     return list({change: None for change, _ in outcomes if variable not in change.symbols})
 
 
-def lagging(d: Derivation, start: Term, step: Term) -> Form:
+def lagging(derivation: Derivation, start: Term, step: Term) -> Form:
     """Overwritten in each iteration, so it holds what the previous one left."""
-    d.used("a value left by the last iteration")
-    return Form(simplify(select(d.k, d.at(step, d.k - 1), start)))
+    derivation.used("a value left by the last iteration")
+    return Form(simplify(select(derivation.k, derivation.at(step, derivation.k - 1), start)))
 
 
-def settling(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
+def settling(derivation: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
     """A step, such as taking a maximum, that changes nothing when it is repeated."""
-    if d.varies(step) or not same(substitute(step, {variable: step}), step, d.always):
+    if derivation.varies(step) or not same(
+        substitute(step, {variable: step}), step, derivation.always
+    ):
         return None
-    d.used("a step that settles at once")
-    return Form(select(d.k, substitute(step, {variable: start}), start))
+    derivation.used("a step that settles at once")
+    return Form(select(derivation.k, substitute(step, {variable: start}), start))
 
 
-def saturating(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
+def saturating(derivation: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
     """Subtraction that stops at 0, perhaps with something added before and after it."""
     for args in (args_of(part, op.MONUS) for part in subterms(step)):
         if args and variable not in args[1].symbols:
             before, amount = args[0] - variable, args[1]
             after = step - apply(op.MONUS, args[0], amount)
             if variable not in before.symbols | after.symbols:
-                return _saturate(d, start, before, amount, after)
-    natural = d.facts.assume(le(0, variable))
+                return _saturate(derivation, start, before, amount, after)
+    natural = derivation.facts.assume(le(0, variable))
     if ZERO not in [value for value, _ in cases(step, natural)]:
         return None
     for change in changes(variable, step, natural):
         if same(step, apply(op.MONUS, variable, -change), natural.assume(le(0, -change))):
-            d.guard(le(0, start))
-            d.assume_natural(-change)
-            return _saturate(d, start, ZERO, -change, ZERO)
+            derivation.guard(le(0, start))
+            derivation.assume_natural(-change)
+            return _saturate(derivation, start, ZERO, -change, ZERO)
     return None
 
 
-def _saturate(d: Derivation, start: Term, before: Term, amount: Term, after: Term) -> Form | None:
-    d.used("subtraction that stops at zero")
+def _saturate(
+    derivation: Derivation, start: Term, before: Term, amount: Term, after: Term
+) -> Form | None:
+    derivation.used("subtraction that stops at zero")
     if before == after == ZERO:
-        if not d.varies(amount):
-            return Form(apply(op.MONUS, start, saturating_product(d.k, amount)))
-        taken = total(d, amount)
-        d.assume_natural(amount, taken + amount)
+        if not derivation.varies(amount):
+            return Form(apply(op.MONUS, start, saturating_product(derivation.k, amount)))
+        taken = total(derivation, amount)
+        derivation.assume_natural(amount, taken + amount)
         return Form(apply(op.MONUS, start, taken))
-    if any(map(d.varies, (before, amount, after))):
+    if any(map(derivation.varies, (before, amount, after))):
         return None
     # From the first subtraction on, each iteration is a net gain or a net loss.
     added, first_result = saturating_sum(before, after), apply(op.MONUS, start + before, amount)
@@ -82,57 +86,63 @@ def _saturate(d: Derivation, start: Term, before: Term, amount: Term, after: Ter
     def result(later: Term) -> Term:
         return apply(op.MONUS, first_result, saturating_product(later, loss)) + later * gain
 
-    d.guard(le(0, added), le(0, first_result))
-    d.assume_natural(result(d.k))  # so adding to it does not wrap
-    return Form(select(d.k, result(apply(op.MONUS, d.k, 1)) + after, start))
+    derivation.guard(le(0, added), le(0, first_result))
+    derivation.assume_natural(result(derivation.k))  # so adding to it does not wrap
+    return Form(select(derivation.k, result(apply(op.MONUS, derivation.k, 1)) + after, start))
 
 
-def stopping(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
+def stopping(derivation: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
     """Moves by a fixed stride while a test of it holds, and so never moves again after that."""
-    strides = [change for change in changes(variable, step, d.facts) if change != ZERO]
-    if len(strides) != 1 or d.varies(step):
+    strides = [change for change in changes(variable, step, derivation.facts) if change != ZERO]
+    if len(strides) != 1 or derivation.varies(step):
         return None
     for test in tests_in(step):
         for moves in test, negate(test):
-            if variable in test.symbols and same(step, variable + moves * strides[0], d.facts):
-                moved = substitute(moves, {variable: start + d.k * strides[0]})
-                if (count := first(negate(moved), d.k, d.always)) is None:
+            if variable in test.symbols and same(
+                step, variable + moves * strides[0], derivation.facts
+            ):
+                moved = substitute(moves, {variable: start + derivation.k * strides[0]})
+                if (count := first(negate(moved), derivation.k, derivation.always)) is None:
                     return None
-                steps = count.accept(d.guard)
-                d.used("a count that stops")
-                closed = start + strides[0] * apply(op.UMIN, d.k, steps)
-                return Form(closed, split_on(moves, ult(d.k, steps)))
+                steps = count.accept(derivation.guard)
+                derivation.used("a count that stops")
+                closed = start + strides[0] * apply(op.UMIN, derivation.k, steps)
+                return Form(closed, split_on(moves, ult(derivation.k, steps)))
     return None
 
 
-def wrapping(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
+def wrapping(derivation: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
     """Counts modulo something: adds a stride, and starts again at a limit."""
-    if d.varies(step):
+    if derivation.varies(step):
         return None
-    for stride, modulus in _strides_and_moduli(variable, step, d.facts):
+    for stride, modulus in _strides_and_moduli(variable, step, derivation.facts):
         largest = word().max if stride == ONE else word().max // 2
         proper = all_of([lt(0, stride), le(stride, modulus), le(modulus, largest)])
-        facts = d.facts.assume(proper).assume(_inside(variable, modulus))
+        facts = derivation.facts.assume(proper).assume(_inside(variable, modulus))
         wraps = le(modulus - stride, variable)
         if stride == ONE:
-            wrapped = same(substitute(step, {variable: modulus - 1}), ZERO, d.always.assume(proper))
+            wrapped = same(
+                substitute(step, {variable: modulus - 1}), ZERO, derivation.always.assume(proper)
+            )
         else:
             wrapped = same(step, variable + stride - modulus, facts.assume(wraps))
         if wrapped and same(step, variable + stride, facts.assume(wraps, False)):
-            d.guard(proper)
-            return _wrap(d, variable, start, stride, modulus)
+            derivation.guard(proper)
+            return _wrap(derivation, variable, start, stride, modulus)
     return None
 
 
-def _wrap(d: Derivation, variable: Symbol, start: Term, stride: Term, modulus: Term) -> Form:
-    position = start + d.k * stride
-    d.guard(le(0, start), lt(start, modulus))
-    d.assume_natural(position)
-    d.used("a count that wraps around")
+def _wrap(
+    derivation: Derivation, variable: Symbol, start: Term, stride: Term, modulus: Term
+) -> Form:
+    position = start + derivation.k * stride
+    derivation.guard(le(0, start), lt(start, modulus))
+    derivation.assume_natural(position)
+    derivation.used("a count that wraps around")
     closed, laps = apply(op.UREM, position, modulus), apply(op.UDIV, position, modulus)
     inside, wraps = _inside(variable, modulus), le(modulus - stride, variable)
-    indicator = substitute(wraps, {variable: closed}, d.facts)
-    d.totals.update({indicator: laps, negate(indicator): d.k - laps})
+    indicator = substitute(wraps, {variable: closed}, derivation.facts)
+    derivation.totals.update({indicator: laps, negate(indicator): derivation.k - laps})
 
     def split_at_last(term: Term, facts: Facts) -> Term:
         earlier = simplify(term, facts.assume(inside).assume(wraps, False))
@@ -156,17 +166,17 @@ def _strides_and_moduli(variable: Symbol, step: Term, facts: Facts) -> list[tupl
     return [(s, m) for s, m in dict.fromkeys(guesses) if m != ONE and lt(0, s) != ZERO != lt(0, m)]
 
 
-def halving(d: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
+def halving(derivation: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
     if not any(args_of(part, op.SHR) for part in subterms(step)):
         return None
-    natural = d.facts.assume(le(0, variable))
+    natural = derivation.facts.assume(le(0, variable))
     for value, _ in cases(step, natural):
         args = args_of(value, op.SHR)
         if args and args[0] == variable and isinstance(args[1], Number):
-            if not same(step, value, d.facts):
+            if not same(step, value, derivation.facts):
                 if not same(step, value, natural):
                     return None
-                d.guard(le(0, start))
-            d.used("a shift")
-            return Form(shr(start, saturating_product(d.k, args[1])))
+                derivation.guard(le(0, start))
+            derivation.used("a shift")
+            return Form(shr(start, saturating_product(derivation.k, args[1])))
     return None

@@ -55,23 +55,25 @@ def _naming(term: Term, product: Term, name: Symbol, marks: frozenset[Symbol]) -
     return rewrite(term, replace)
 
 
-def shifted_divisor(d: Derivation, remainder: Symbol, start: Term, step: Term) -> Form | None:
+def shifted_divisor(
+    derivation: Derivation, remainder: Symbol, start: Term, step: Term
+) -> Form | None:
     """Subtracts divisor * 2^place where it fits, for falling places.
 
     The model is `r = r - (y << i) if y << i <= r else r`, with i counting down.
     """
-    if not d.varies(step):
+    if not derivation.varies(step):
         return None
-    amounts = [change for change in changes(remainder, step, d.facts) if change != ZERO]
-    power = scaled_power(-amounts[0], d.k) if len(amounts) == 1 else None
+    amounts = [change for change in changes(remainder, step, derivation.facts) if change != ZERO]
+    power = scaled_power(-amounts[0], derivation.k) if len(amounts) == 1 else None
     if power is None or power[1].rising:
         return None
     amount, divisor, top = -amounts[0], power[0], power[1].first
-    place = top - d.k
-    d.guard(lt(0, divisor), le(0, start), ule(top, word().top_bit))
-    d.assume_natural(place)
-    d.guard(lt(start, word().max))  # lets `r + 1` be used in a comparison
-    d.guard(lt(shr(shr(start, top), 1), divisor))  # the quotient has no higher bits
+    place = top - derivation.k
+    derivation.guard(lt(0, divisor), le(0, start), ule(top, word().top_bit))
+    derivation.assume_natural(place)
+    derivation.guard(lt(start, word().max))  # lets `r + 1` be used in a comparison
+    derivation.guard(lt(shr(shr(start, top), 1), divisor))  # the quotient has no higher bits
 
     # Programs ask whether it fits in these ways, and some first ask whether the shift overflows.
     shifted, wrapped = Symbol("shifted", (1, word().max)), Symbol("wrapped")
@@ -87,19 +89,21 @@ def shifted_divisor(d: Derivation, remainder: Symbol, start: Term, step: Term) -
             (wrapped, facts.assume(overflows).assume(fits_when_scaled, False)),
         ]
         return [
-            substitute(simplify(_naming(term, amount, name, d.k.symbols), known), {name: amount})
+            substitute(
+                simplify(_naming(term, amount, name, derivation.k.symbols), known), {name: amount}
+            )
             for name, known in situations
         ]
 
-    taken, kept, overflowed = outcomes(step - remainder, d.facts)
+    taken, kept, overflowed = outcomes(step - remainder, derivation.facts)
     if (taken, kept) != (-amount, ZERO):
         return None
     may_overflow = overflowed == ZERO
     if not may_overflow:
-        d.guard(lt(top, apply(op.CLZ, divisor)))
+        derivation.guard(lt(top, apply(op.CLZ, divisor)))
     quotient = apply(op.UDIV, start, divisor)
-    d.know(eq(shr(quotient, top + 1), 0))
-    d.used("hardware division")
+    derivation.know(eq(shr(quotient, top + 1), 0))
+    derivation.used("hardware division")
 
     def split(term: Term, facts: Facts) -> Term:
         taken, kept, overflowed = outcomes(term, facts)
@@ -108,7 +112,7 @@ def shifted_divisor(d: Derivation, remainder: Symbol, start: Term, step: Term) -
 
     def exit_split(term: Term, facts: Facts) -> Term:
         """The divisor fits into what remains until the quotient's lowest one has been found."""
-        is_unfinished = ult(d.k, apply(op.MONUS, top + 1, apply(op.CTZ, quotient)))
+        is_unfinished = ult(derivation.k, apply(op.MONUS, top + 1, apply(op.CTZ, quotient)))
         fits = le(divisor, remainder)
         facts = facts.within(remainder, 0, word().max - 1)
         finished = simplify(term, facts.assume(fits, False))
@@ -119,44 +123,50 @@ def shifted_divisor(d: Derivation, remainder: Symbol, start: Term, step: Term) -
     return Form(start - divisor * done, split, exit_split)
 
 
-def shifted_dividend(d: Derivation, remainder: Symbol, start: Term, step: Term) -> Form | None:
+def shifted_dividend(
+    derivation: Derivation, remainder: Symbol, start: Term, step: Term
+) -> Form | None:
     """Shifts the dividend's bits into a remainder, and subtracts the divisor where it fits.
 
     The model is `t = 2 * r + bit; r = t - y if y <= t else t`.
     """
-    found = [(test, s) for test in tests_in(step) if (s := Stream.read(test, d.k))]
-    if len(found) != 1 or d.count is None:
+    found = [(test, s) for test in tests_in(step) if (s := Stream.read(test, derivation.k))]
+    if len(found) != 1 or derivation.count is None:
         return None
-    bit, stream = found[0][0], found[0][1].accept(d.assume)
+    bit, stream = found[0][0], found[0][1].accept(derivation.assume)
     doubled = 2 * remainder + bit
-    amounts = {change for change, _ in cases(doubled - step, d.facts)} - {ZERO}
-    amounts = {amount for amount in amounts if not amount.mentions({remainder, d.k})}
+    amounts = {change for change, _ in cases(doubled - step, derivation.facts)} - {ZERO}
+    amounts = {amount for amount in amounts if not amount.mentions({remainder, derivation.k})}
     for divisor in sorted(amounts, key=hash):
         proper = all_of([lt(0, divisor), le(divisor, word().half)])
         inside = all_of([le(0, remainder), lt(remainder, divisor)])
         fits = le(divisor, doubled)
-        if same(step, doubled - fits * divisor, d.facts.assume(proper).assume(inside)):
-            d.guard(proper, eq(start, 0), ule(d.count - 1, word().top_bit))
-            quotient = apply(op.UDIV, stream.first_is_highest(d.count), divisor)
-            d.know(eq(shr(quotient, d.count), 0))
-            d.used("hardware division")
-            closed = stream.first_is_highest(d.k) - divisor * shr(quotient, d.count - d.k)
-            return Form(closed, split_on(fits, _bit(quotient, d.count - 1 - d.k), inside))
+        if same(step, doubled - fits * divisor, derivation.facts.assume(proper).assume(inside)):
+            derivation.guard(proper, eq(start, 0), ule(derivation.count - 1, word().top_bit))
+            quotient = apply(op.UDIV, stream.first_is_highest(derivation.count), divisor)
+            derivation.know(eq(shr(quotient, derivation.count), 0))
+            derivation.used("hardware division")
+            closed = stream.first_is_highest(derivation.k) - divisor * shr(
+                quotient, derivation.count - derivation.k
+            )
+            return Form(
+                closed, split_on(fits, _bit(quotient, derivation.count - 1 - derivation.k), inside)
+            )
     return None
 
 
-def narrow_word(d: Derivation, value: Symbol, start: Term, step: Term) -> Form | None:
+def narrow_word(derivation: Derivation, value: Symbol, start: Term, step: Term) -> Form | None:
     """Doubles a value of less than a word and drops its top bit: division by a power of two."""
-    for change, _ in cases(2 * value - step, d.facts):
+    for change, _ in cases(2 * value - step, derivation.facts):
         width = unsigned(change.constant).bit_length() - 1
         if not 0 < width < word().bits or change != Number(2**width):
             continue
         inside = all_of([le(0, value), le(value, 2**width - 1)])
         top_is_set = le(2 ** (width - 1), value)
-        if same(step, 2 * value - top_is_set * change, d.facts.assume(inside)):
-            d.guard(substitute(inside, {value: start}))
-            d.used("a shift")
-            shifted = start * power_of_two(d.k)
+        if same(step, 2 * value - top_is_set * change, derivation.facts.assume(inside)):
+            derivation.guard(substitute(inside, {value: start}))
+            derivation.used("a shift")
+            shifted = start * power_of_two(derivation.k)
             split = split_on(top_is_set, lt(shifted * 2 ** (word().bits - width), 0), inside)
             return Form(apply(op.AND, shifted, 2**width - 1), split)
     return None

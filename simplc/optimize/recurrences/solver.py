@@ -24,13 +24,13 @@ from simplc.optimize.algebra.terms import (
     subterms,
 )
 from simplc.optimize.budget import Unsolved
-from simplc.optimize.recurrences.ceilings import Iterations, saturating_product, saturating_sum
 from simplc.optimize.recurrences.closed_forms import eliminate, solve_in_order
 from simplc.optimize.recurrences.cycles import solve_cycle
 from simplc.optimize.recurrences.derivation import Derivation, Form, Inapplicable
 from simplc.optimize.recurrences.logarithmic import LinearSystem
 from simplc.optimize.recurrences.recurrence import Progress, Recurrence
 from simplc.optimize.recurrences.trip_counts import first
+from simplc.optimize.recurrences.upper_bounds import Iterations, saturating_product, saturating_sum
 
 _MOST_ASSUMED = 4
 _SAMPLES = 150
@@ -57,22 +57,23 @@ class Solver:
         self._assumptions: list[Assumption] = []
         self._recurrence = recurrence = reading.accept(self._assumptions.append)
         self._given_count = count
-        self._d = d = Derivation(recurrence.step.keys(), recurrence.continues)
+        self._derivation = derivation = Derivation(recurrence.step.keys(), recurrence.continues)
         self._forms: dict[Symbol, Form] = {}
         self._give_up_early()
-        self._unsolved = {v: simplify(step, d.facts) for v, step in recurrence.step.items()}
+        facts = derivation.facts
+        self._unsolved = {v: simplify(step, facts) for v, step in recurrence.step.items()}
         self._read_rotations()
         self._count_if_possible()
         self._solve_singly()
-        if d.count is None:
-            raise Unsolved(f"its exit depends on {self._blame(d.continues)}")
-        if self._unsolved and (closed := solve_cycle(d, recurrence.start, self._unsolved)):
+        if derivation.count is None:
+            raise Unsolved(f"its exit depends on {self._blame(derivation.continues)}")
+        if self._unsolved and (closed := solve_cycle(derivation, recurrence.start, self._unsolved)):
             self._forms |= {variable: Form(term) for variable, term in closed.items()}
             self._unsolved.clear()
 
     @property
     def methods(self) -> tuple[str, ...]:
-        return self._d.methods
+        return self._derivation.methods
 
     @property
     def is_complete(self) -> bool:
@@ -81,13 +82,15 @@ class Solver:
     @property
     def is_brief(self) -> bool:
         """Whether the loop repeats at most once for each bit of a word, whatever its inputs."""
-        is_certain = not (self._d.guards or self._d.assumptions or self._assumptions)
+        is_certain = not (
+            self._derivation.guards or self._derivation.assumptions or self._assumptions
+        )
         return is_certain and NO_FACTS.range(self._count, UNSIGNED)[1] <= word().bits
 
     @property
     def _count(self) -> Term:
-        assert self._d.count is not None
-        return self._d.count
+        assert self._derivation.count is not None
+        return self._derivation.count
 
     def complete(self) -> Self:
         if self._unsolved:
@@ -96,15 +99,18 @@ class Solver:
 
     def progress(self, count: Term | None = None) -> Conditional[Progress, Term]:
         """After all the iterations, or after `count` of them if there are that many."""
-        d, recurrence = self._d, self._recurrence
+        derivation, recurrence = self._derivation, self._recurrence
         tests = [ule(count, self._count)] if count else []
         steps = count or self._count
-        state = {v: substitute(f.closed, {d.k: steps}, d.always) for v, f in self._forms.items()}
+        state = {
+            v: substitute(f.closed, {derivation.k: steps}, derivation.always)
+            for v, f in self._forms.items()
+        }
         tests.append(self._guard_for(steps))
         if not (self._given_count or count):
             tests += [substitute(a.condition, state) for a in self._assumptions if a.decides_exit]
         guard = simplify(all_of(tests))
-        if guard == FALSE or guard.mentions(d.variables):
+        if guard == FALSE or guard.mentions(derivation.variables):
             raise Inapplicable
         if not (count or self._given_count or guard == TRUE or _is_ever_of_use(guard, steps)):
             raise Unsolved("its closed form would hold for hardly any input")
@@ -113,20 +119,22 @@ class Solver:
     def linear_system(self) -> LinearSystem:
         """The variables that have no closed form, if they step by a matrix."""
         system = LinearSystem.read(list(self._unsolved), self._recurrence.step)
-        variables = self._d.variables
+        variables = self._derivation.variables
         if system is None or any(a.condition.mentions(variables) for a in self._assumptions):
             raise Unsolved(f"it computes {self._blame(None)}")
         return system
 
     def _give_up_early(self) -> None:
         """Saves time on a common kind of loop: a search, such as trial division."""
-        for part in subterms(self._d.continues):
+        for part in subterms(self._derivation.continues):
             args = args_of(part, op.UDIV) or args_of(part, op.UREM)
-            if args and args[1].mentions(self._d.variables):
+            if args and args[1].mentions(self._derivation.variables):
                 raise Unsolved("its exit test divides by a value that changes")
 
     def _solve_singly(self) -> None:
-        for variable, form in solve_in_order(self._d, self._recurrence.start, self._unsolved):
+        for variable, form in solve_in_order(
+            self._derivation, self._recurrence.start, self._unsolved
+        ):
             self._forms[variable] = form
             self._count_if_possible()
 
@@ -141,79 +149,87 @@ class Solver:
 
     def _read_rotations(self) -> None:
         """A word that makes room for new bits by doubling first shows all of its old ones."""
-        d = self._d
+        derivation = self._derivation
         for variable, step in self._unsolved.items():
             incoming = step - 2 * variable
-            if incoming.mentions(d.variables) and NO_FACTS.is_boolean(incoming):
-                old_bit = lt(self._recurrence.start[variable] * power_of_two(d.k), 0)
+            if incoming.mentions(derivation.variables) and NO_FACTS.is_boolean(incoming):
+                old_bit = lt(self._recurrence.start[variable] * power_of_two(derivation.k), 0)
                 replace = {lt(variable, 0): old_bit}.get
                 steps = {v: rewrite(term, replace) for v, term in self._unsolved.items()}
-                if any(d.varies(term) for term in steps.values()):
-                    d.assume(ult(d.k, word().bits))
+                if any(derivation.varies(term) for term in steps.values()):
+                    derivation.assume(ult(derivation.k, word().bits))
                     self._unsolved.update(steps)
 
     def _count_if_possible(self) -> None:
-        d = self._d
-        if d.count is not None or d.continues.mentions(d.variables):
+        derivation = self._derivation
+        if derivation.count is not None or derivation.continues.mentions(derivation.variables):
             return
         if self._given_count:
-            d.set_count(self._given_count)
+            derivation.set_count(self._given_count)
             return
-        count = first(negate(d.continues), d.k, d.always)
+        count = first(negate(derivation.continues), derivation.k, derivation.always)
         if count is None:
             raise Unsolved("no formula is known for the first iteration that meets its exit test")
-        steps = count.accept(d.guard)
-        d.set_count(simplify(steps, d.always))
+        steps = count.accept(derivation.guard)
+        derivation.set_count(simplify(steps, derivation.always))
         for part in subterms(self._count):
             if isinstance(part, Node) and part.operation in _METHODS_OF_COUNTING:
-                d.used(_METHODS_OF_COUNTING[part.operation])
+                derivation.used(_METHODS_OF_COUNTING[part.operation])
 
     def _guard_for(self, count: Term) -> Term:
         """The condition under which the closed forms are right for `count` iterations."""
-        d = self._d
-        needs = [*d.assumptions, *[d.continues] * bool(self._given_count)]
+        derivation = self._derivation
+        needs = [*derivation.assumptions, *[derivation.continues] * bool(self._given_count)]
         tests = [self._throughout(condition, count) for condition in needs]
         for raw in dict.fromkeys(a.condition for a in self._assumptions if not a.decides_exit):
             solved = raw
             for variable, form in self._forms.items():
-                solved = eliminate(solved, variable, form, d.facts)
-            test = self._throughout(simplify(solved, d.facts), count, raw)
+                solved = eliminate(solved, variable, form, derivation.facts)
+            test = self._throughout(simplify(solved, derivation.facts), count, raw)
             # A loop that stands for an `if` asks nothing of the inputs for which it is skipped.
-            tests.append(test if raw.mentions(d.variables) else any_of([negate(count), test]))
-        return all_of([*d.guards, *[simplify(test, d.always) for test in tests]])
+            tests.append(
+                test if raw.mentions(derivation.variables) else any_of([negate(count), test])
+            )
+        return all_of([*derivation.guards, *[simplify(test, derivation.always) for test in tests]])
 
     def _throughout(self, condition: Term, count: Term, raw: Term | None = None) -> Term:
-        d = self._d
-        ceilings = {variable: partial(self._ceiling, variable) for variable in d.variables}
+        derivation = self._derivation
+        upper_bounds = {
+            variable: partial(self._upper_bound, variable) for variable in derivation.variables
+        }
         ways = [(False, condition), (False, raw), (True, condition)]
-        used = sorted(raw.symbols & d.variables, key=by_rank) if raw else []
+        used = sorted(raw.symbols & derivation.variables, key=by_rank) if raw else []
         if used and not self._given_count and all(map(self._never_rises, used)):
             ways.insert(0, ways.pop(1))  # then the first iteration is the hardest
         for loosely, form in ways:
-            iterations = Iterations(d.k, count, d.always, dict(ceilings), loosely)
+            iterations = Iterations(
+                derivation.k, count, derivation.always, dict(upper_bounds), loosely
+            )
             if test := form and iterations.throughout(form):
                 return test
         raise Unsolved("what its body needs cannot be tested for all iterations at once")
 
-    def _ceiling(self, variable: Symbol, iterations: Iterations) -> Term | None:
+    def _upper_bound(self, variable: Symbol, iterations: Iterations) -> Term | None:
         """From its closed form; or its start, if it never rises; or else its largest step."""
         if variable not in self._forms:
             return None
-        if exact := iterations.ceiling(self._forms[variable].closed):
+        if exact := iterations.upper_bound(self._forms[variable].closed):
             return exact
         start, step = self._recurrence.start[variable], self._recurrence.step[variable]
         if self._never_rises(variable):
             return start
         change, order = step - variable, list(self._forms)
-        if change.mentions(self._d.variables - set(order[: order.index(variable)])):
+        if change.mentions(self._derivation.variables - set(order[: order.index(variable)])):
             return None
-        rise = iterations.ceiling(change)
+        rise = iterations.upper_bound(change)
         return rise and saturating_sum(start, saturating_product(iterations.count, rise))
 
     def _never_rises(self, variable: Symbol) -> bool:
         # By induction, what is assumed of the earlier iterations may be used for this one.
         assumed = [each.condition for each in self._assumptions[:_MOST_ASSUMED]]
-        facts = reduce(Facts.assume, [*assumed, self._recurrence.continues], self._d.always)
+        facts = reduce(
+            Facts.assume, [*assumed, self._recurrence.continues], self._derivation.always
+        )
         values = cases(self._recurrence.step[variable], facts)
         return all(known.less(variable, value, UNSIGNED) is False for value, known in values)
 

@@ -1,7 +1,7 @@
-"""Bets that a comparison with k comes out the same way in every iteration.
+"""Speculates that a comparison with k comes out the same way in every iteration.
 
 A helper such as "shift left by n" must cope with a negative n, which its caller never passes. The
-bet removes that case from the step, and is tested before the closed form is used.
+assumption removes that case from the step, and is tested before the closed form is used.
 """
 
 from simplc.ir import operations as op
@@ -10,44 +10,46 @@ from simplc.optimize.algebra.rules import le, negate, ule
 from simplc.optimize.algebra.terms import Node, Term, args_of, linear_in, subterms
 from simplc.optimize.recurrences.derivation import Derivation
 
-_MAX_BETS = 8
+_MAX_ASSUMPTIONS = 8
 _TAKING_COUNTS = (op.SHL, op.SHR, op.POW, op.GEOMETRIC, op.CHOOSE)
 
 
-def counts_in(d: Derivation, step: Term) -> list[Term]:
+def counts_in(derivation: Derivation, step: Term) -> list[Term]:
     """The varying terms that `step` uses as a shift count, an exponent or the like."""
     nodes = [n for n in subterms(step) if isinstance(n, Node) and n.operation in _TAKING_COUNTS]
     counts = [node.args[node.operation is not op.CHOOSE] for node in nodes]
-    return [count for count in counts if d.varies(count)]
+    return [count for count in counts if derivation.varies(count)]
 
 
-def speculate(d: Derivation, step: Term, everywhere: bool) -> Term:
-    """`step` after betting on the choices inside its counts, or on all of its choices."""
-    for _ in range(_MAX_BETS):
-        places = [step] if everywhere else counts_in(d, step)
-        bets = (_bet(d, part) for place in places for part in subterms(place))
-        bet = next((bet for bet in bets if bet and d.facts.truth(bet) is None), None)
-        if bet is None:
+def speculate(derivation: Derivation, step: Term, everywhere: bool) -> Term:
+    """`step` after speculating on the choices inside its counts, or on all of its choices."""
+    for _ in range(_MAX_ASSUMPTIONS):
+        places = [step] if everywhere else counts_in(derivation, step)
+        likely = (
+            _likely_condition(derivation, part) for place in places for part in subterms(place)
+        )
+        assumption = next((c for c in likely if c and derivation.facts.truth(c) is None), None)
+        if assumption is None:
             break
-        d.assume(bet)
-        step = simplify(step, d.facts)
+        derivation.assume(assumption)
+        step = simplify(step, derivation.facts)
     return step
 
 
-def _bet(d: Derivation, choice: Term) -> Term | None:
+def _likely_condition(derivation: Derivation, choice: Term) -> Term | None:
     """The condition under which `choice` takes its more interesting arm."""
     if not isinstance(choice, Node):
         return None
-    if choice.operation is op.SPAN and _is_line(d, choice.args):
+    if choice.operation is op.SPAN and _is_line(derivation, choice.args):
         return le(choice.args[0], choice.args[1])
-    if choice.operation is op.MONUS and _is_line(d, choice.args):
+    if choice.operation is op.MONUS and _is_line(derivation, choice.args):
         return ule(choice.args[1], choice.args[0])
     if choice.operation is not op.SELECT:
         return None
     test, then, otherwise = choice.args
     if not isinstance(test, Node) or test.operation not in (op.LT, op.ULT, op.EQ):
         return None
-    if not _is_line(d, test.args):
+    if not _is_line(derivation, test.args):
         return None
     takes_then = then.size > otherwise.size and test.operation is not op.EQ
     if sides := args_of(test, op.LT):  # allow the boundary, if both arms agree there
@@ -59,7 +61,7 @@ def _bet(d: Derivation, choice: Term) -> Term | None:
     return test if takes_then else negate(test)
 
 
-def _is_line(d: Derivation, sides: tuple[Term, ...]) -> bool:
-    return any(map(d.varies, sides)) and all(
-        linear_in(side, d.k) and not side.mentions(d.variables) for side in sides
+def _is_line(derivation: Derivation, sides: tuple[Term, ...]) -> bool:
+    return any(map(derivation.varies, sides)) and all(
+        linear_in(side, derivation.k) and not side.mentions(derivation.variables) for side in sides
     )

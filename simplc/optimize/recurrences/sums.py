@@ -26,121 +26,123 @@ from simplc.optimize.recurrences.streams import Exponent, Stream
 _TWO = Number(2)
 
 
-def accumulation(d: Derivation, start: Term, ratio: Term, addend: Term) -> Form | None:
-    if d.varies(ratio):
+def accumulation(derivation: Derivation, start: Term, ratio: Term, addend: Term) -> Form | None:
+    if derivation.varies(ratio):
         return None
     if ratio == ONE:
-        return Form(start + total(d, addend))
+        return Form(start + total(derivation, addend))
     from_bits: Term = ZERO
     if ratio == _TWO:
-        addend, increments = _separate_bits(d, addend)
+        addend, increments = _separate_bits(derivation, addend)
         for increment, stream in increments:
-            if d.varies(increment):
+            if derivation.varies(increment):
                 return None
-            d.used("bits gathered by shifting")
-            from_bits += increment * stream.first_is_highest(d.k)
-    if d.varies(addend):
+            derivation.used("bits gathered by shifting")
+            from_bits += increment * stream.first_is_highest(derivation.k)
+    if derivation.varies(addend):
         return None
     if ratio == _TWO:
-        d.used("a shift")
-        return Form((start + addend) * power_of_two(d.k) - addend + from_bits)
+        derivation.used("a shift")
+        return Form((start + addend) * power_of_two(derivation.k) - addend + from_bits)
     if addend == ZERO:
-        d.used("a power by squaring")
-        return Form(start * apply(op.POW, ratio, d.k))
+        derivation.used("a power by squaring")
+        return Form(start * apply(op.POW, ratio, derivation.k))
     # The differences between successive values grow by `ratio`.
-    d.used("an affine step in logarithmic time")
-    return Form(start + (ratio * start + addend - start) * apply(op.GEOMETRIC, ratio, d.k))
+    derivation.used("an affine step in logarithmic time")
+    return Form(start + (ratio * start + addend - start) * apply(op.GEOMETRIC, ratio, derivation.k))
 
 
-def total(d: Derivation, addend: Term) -> Term:
+def total(derivation: Derivation, addend: Term) -> Term:
     """The sum of `addend` over the iterations before k."""
-    addend, increments = _separate_bits(d, addend)
+    addend, increments = _separate_bits(derivation, addend)
     result: Term = ZERO
     for increment, stream in increments:
-        for weight, scale in collect(increment, d.k.symbols).items():
-            result += scale * _total_of_bits(d, stream, weight)
+        for weight, scale in collect(increment, derivation.k.symbols).items():
+            result += scale * _total_of_bits(derivation, stream, weight)
     for test in tests_in(addend):
-        if test in d.totals:
+        if test in derivation.totals:
             then, addend = [
-                simplify(addend, d.facts.assume(test, holds)) for holds in (True, False)
+                simplify(addend, derivation.facts.assume(test, holds)) for holds in (True, False)
             ]
-            if d.varies(then - addend):
+            if derivation.varies(then - addend):
                 raise Inapplicable
-            result += (then - addend) * d.totals[test]
+            result += (then - addend) * derivation.totals[test]
             break
     polynomial: Term = ZERO
     degree = 0
-    for monomial, scale in collect(addend, d.k.symbols).items():
-        if (geometric := _total_of_powers(d, monomial)) is not None:
+    for monomial, scale in collect(addend, derivation.k.symbols).items():
+        if (geometric := _total_of_powers(derivation, monomial)) is not None:
             result += scale * geometric
         else:
             polynomial += scale * product_of(monomial)
-            degree = max(degree, sum(_degree(d, factor) for factor in monomial))
-    return result + _total_of_polynomial(d, polynomial, degree)
+            degree = max(degree, sum(_degree(derivation, factor) for factor in monomial))
+    return result + _total_of_polynomial(derivation, polynomial, degree)
 
 
-def _total_of_polynomial(d: Derivation, polynomial: Term, degree: int) -> Term:
+def _total_of_polynomial(derivation: Derivation, polynomial: Term, degree: int) -> Term:
     """Newton's series. Its coefficients are integers, so it holds modulo 2^width."""
     if degree >= min(op.MOST_CHOSEN, word().max):
         raise Inapplicable
     if degree:
-        d.used("a polynomial")
+        derivation.used("a polynomial")
     # A binomial coefficient is a polynomial only while its argument does not wrap. That must also
     # hold at the few iterations that are sampled, even if the loop never gets there.
     for args in (args_of(part, op.CHOOSE) for part in subterms(polynomial)):
-        if args and d.varies(args[0]) and args[0] != d.k:
-            d.assume_natural(args[0])
-            d.guard(*[le(0, d.at(args[0], k)) for k in range(degree + 1)])
+        if args and derivation.varies(args[0]) and args[0] != derivation.k:
+            derivation.assume_natural(args[0])
+            derivation.guard(*[le(0, derivation.at(args[0], k)) for k in range(degree + 1)])
     result: Term = ZERO
-    differences = [d.at(polynomial, k) for k in range(degree + 1)]
+    differences = [derivation.at(polynomial, k) for k in range(degree + 1)]
     for order in range(degree + 1):
-        result += differences[0] * apply(op.CHOOSE, d.k, order + 1)
+        result += differences[0] * apply(op.CHOOSE, derivation.k, order + 1)
         differences = [b - a for a, b in pairwise(differences)]
     return result
 
 
-def _degree(d: Derivation, factor: Term) -> int:
-    if factor == d.k:
+def _degree(derivation: Derivation, factor: Term) -> int:
+    if factor == derivation.k:
         return 1
     args = args_of(factor, op.CHOOSE)
-    if not args or not isinstance(args[1], Number) or not linear_in(args[0], d.k):
+    if not args or not isinstance(args[1], Number) or not linear_in(args[0], derivation.k):
         raise Inapplicable
     return args[1].value
 
 
-def _total_of_powers(d: Derivation, monomial: Monomial) -> Term | None:
-    if exponent := Exponent.of_power(monomial, d.k):
-        d.assume(*exponent.exact_if(d.k))
-        d.used("a geometric series")
-        lowest = exponent.first if exponent.rising else exponent.first + 1 - d.k
-        return power_of_two(lowest) * (power_of_two(d.k) - 1)
-    if base := streams.base_of_power(monomial, d.k):
-        d.used("a geometric series")
-        return apply(op.GEOMETRIC, base, d.k)
+def _total_of_powers(derivation: Derivation, monomial: Monomial) -> Term | None:
+    if exponent := Exponent.of_power(monomial, derivation.k):
+        derivation.assume(*exponent.exact_if(derivation.k))
+        derivation.used("a geometric series")
+        lowest = exponent.first if exponent.rising else exponent.first + 1 - derivation.k
+        return power_of_two(lowest) * (power_of_two(derivation.k) - 1)
+    if base := streams.base_of_power(monomial, derivation.k):
+        derivation.used("a geometric series")
+        return apply(op.GEOMETRIC, base, derivation.k)
     return None
 
 
-def _total_of_bits(d: Derivation, stream: Stream, weight: Monomial) -> Term:
+def _total_of_bits(derivation: Derivation, stream: Stream, weight: Monomial) -> Term:
     if not weight:
-        d.used("a population count")
-        return stream.ones(d.k)
-    exponent = Exponent.of_power(weight, d.k)
+        derivation.used("a population count")
+        return stream.ones(derivation.k)
+    exponent = Exponent.of_power(weight, derivation.k)
     if exponent is None:
         raise Inapplicable
-    d.assume(*exponent.exact_if(d.k))
-    d.used("bits gathered by shifting")
+    derivation.assume(*exponent.exact_if(derivation.k))
+    derivation.used("bits gathered by shifting")
     if exponent.rising:
-        return power_of_two(exponent.first) * stream.first_is_lowest(d.k)
-    return power_of_two(exponent.first + 1 - d.k) * stream.first_is_highest(d.k)
+        return power_of_two(exponent.first) * stream.first_is_lowest(derivation.k)
+    return power_of_two(exponent.first + 1 - derivation.k) * stream.first_is_highest(derivation.k)
 
 
-def _separate_bits(d: Derivation, addend: Term) -> tuple[Term, list[tuple[Term, Stream]]]:
+def _separate_bits(derivation: Derivation, addend: Term) -> tuple[Term, list[tuple[Term, Stream]]]:
     """`addend` when every bit that it tests is 0, and what else is added in which iterations."""
-    streams_read = {test: Stream.read(test, d.k) for test in tests_in(addend)}
-    found = {test: stream.accept(d.assume) for test, stream in streams_read.items() if stream}
+    streams_read = {test: Stream.read(test, derivation.k) for test in tests_in(addend)}
+    found = {
+        test: stream.accept(derivation.assume) for test, stream in streams_read.items() if stream
+    }
     if not found:
         return addend, []
-    outcomes = list(cases(addend, d.facts, found.__contains__))
+    outcomes = list(cases(addend, derivation.facts, found.__contains__))
     plain = [value for value, facts in outcomes if not any(map(facts.truth, found))]
     if len(plain) != 1:
         raise Inapplicable

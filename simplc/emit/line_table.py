@@ -1,4 +1,4 @@
-"""The tables from which a stopped program learns its place: an `sl_atlas` of `csrc/interface.h`."""
+"""Tells a stopped program its place in the source: an `sl_line_table` of `csrc/interface.h`."""
 
 from simplc import stops
 from simplc.emit.spelling import string
@@ -27,7 +27,7 @@ class Group:
     is_nested: bool = False
 
 
-class Atlas:
+class LineTable:
     """In each table the first row stands for none."""
 
     def __init__(self, source: Source) -> None:
@@ -63,7 +63,9 @@ class Atlas:
             lines.append(f"static const {name}[] = {{")
             lines += [f"    {{{', '.join(map(str, row))}}}," for row in rows]
             lines.append("};")
-        return "\n".join([*lines, "static const sl_atlas atlas = {places, sites, groups};"])
+        return "\n".join(
+            [*lines, "static const sl_line_table line_table = {places, sites, groups};"]
+        )
 
 
 def is_loop(origin: Origin) -> bool:

@@ -1,4 +1,4 @@
-#include "watch.h"
+#include "host_monitor.h"
 
 #include <time.h>
 
@@ -13,9 +13,9 @@ static double now(void) {
     return (double)time.tv_sec + (double)time.tv_nsec * 1e-9;
 }
 
-void watch_hold_gil(Watch *watch) {
-    if (watch->thread) PyEval_RestoreThread(watch->thread);
-    watch->thread = NULL;
+void monitor_hold_gil(HostMonitor *monitor) {
+    if (monitor->thread) PyEval_RestoreThread(monitor->thread);
+    monitor->thread = NULL;
 }
 
 static int write_text(sl_text text) {
@@ -48,18 +48,18 @@ int write_output(Task *task) {
     return has_more ? write_text(task->text) : 0;
 }
 
-int watch_poll(Watch *watch, Task *task) {
+int monitor_poll(HostMonitor *monitor, Task *task) {
     double time = now();
     /* The first poll is a visit too, which is free if the GIL is still held. */
-    if (watch->next_visit == 0) watch->deadline = time + watch->function->timeout;
-    int is_late = time >= watch->deadline;
-    if (is_late || time >= watch->next_visit || (task && task->pause == PAUSE_OUTPUT)) {
-        watch_hold_gil(watch);
+    if (monitor->next_visit == 0) monitor->deadline = time + monitor->function->timeout;
+    int is_late = time >= monitor->deadline;
+    if (is_late || time >= monitor->next_visit || (task && task->pause == PAUSE_OUTPUT)) {
+        monitor_hold_gil(monitor);
         if (task && write_output(task) < 0) return -1;
-        if (PyErr_CheckSignals() < 0) return watch->verdict = WATCH_SIGNALLED, -1;
-        if (is_late) return watch->verdict = WATCH_LATE, -1;
-        watch->next_visit = now() + SECONDS_BETWEEN_VISITS;
+        if (PyErr_CheckSignals() < 0) return monitor->verdict = MONITOR_SIGNALLED, -1;
+        if (is_late) return monitor->verdict = MONITOR_LATE, -1;
+        monitor->next_visit = now() + SECONDS_BETWEEN_VISITS;
     }
-    if (!watch->thread) watch->thread = PyEval_SaveThread();
+    if (!monitor->thread) monitor->thread = PyEval_SaveThread();
     return 0;
 }

@@ -14,24 +14,22 @@ from simplc.ir.counted_loops import Counter, find_counter
 from simplc.ir.nodes import Apply, Block, Branch, Const, Join, Loop, Repeat, Value
 from simplc.ir.types import Type, word
 from simplc.optimize.context import Behaviour, Context
-from simplc.optimize.invariants.regions import has_loops
 
 _POLYNOMIAL = (op.ADD, op.SUB, op.MUL, op.NEG)
 
 
 def leave_when_settled(loop: Loop, context: Context) -> bool:
     """Says whether it changed the loop."""
-    counter, test = find_counter(loop), loop.body.exit
-    if not (counter and isinstance(test, Branch)) or loop.brief:
+    counter = find_counter(loop)
+    if counter is None or loop.brief:
         return False
-    leaving = test.otherwise if counter.going_on is test.then else test.then
     last = _last_count(counter)
     if last is None or not _may_settle(loop, counter):
         return False
     prints = Behaviour.PRINTS in context.behaviour_in(counter.going_on)
     if prints or not _is_worth_watching(loop, context):
         return False
-    count = loop.params[counter.index]
+    count, leaving = loop.params[counter.index], counter.leaving
     for tail in [tail for tail in walk.tails(counter.going_on) if isinstance(tail.exit, Repeat)]:
         code = Builder()
         changed: Value = Const(0)
@@ -48,7 +46,7 @@ def leave_when_settled(loop: Loop, context: Context) -> bool:
 def _is_worth_watching(loop: Loop, context: Context) -> bool:
     """Outside LOOP a loop has ways of its own to leave, so the test must be lost among its work."""
     is_of_naturals = all(param.natural for param in loop.params)
-    return is_of_naturals or has_loops([Join([], loop.body)], context)
+    return is_of_naturals or context.has_loops([Join([], loop.body)])
 
 
 def _last_count(counter: Counter) -> Value | None:

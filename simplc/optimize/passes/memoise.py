@@ -10,7 +10,7 @@ from simplc.ir import operations as op
 from simplc.ir.nodes import Apply, Function, Value, Var
 from simplc.ir.types import Type
 from simplc.optimize.context import Behaviour, Context
-from simplc.optimize.recursion import self_calls_per_run
+from simplc.optimize.passes.recursion import self_calls_per_run
 
 _WIDEST_ENTRY = 12
 

@@ -6,7 +6,7 @@
 
 #pragma once
 
-#include "watch.h"
+#include "host_monitor.h"
 
 #include <pthread.h>
 
@@ -17,18 +17,18 @@ struct Worker {
     const void *job;
     void *scratch; /* zeros at first */
     int gave_up;   /* the body sets this to stop all workers */
-    struct Crew *crew;
+    struct Pool *pool;
     pthread_t thread;
     Worker *next, *next_idle;
 };
 
 typedef struct {
     const Function *function;
-    const void *job; /* not on the caller's stack: see crew_run */
+    const void *job; /* not on the caller's stack: see worker_pool_run */
     size_t rows, threads, scratch_bytes;
     void (*body)(Task *worker);                /* does the worker's share; has no GIL */
     void (*raise_reason)(const Worker *worker); /* for a worker that gave up */
 } Assignment;
 
 /* Returns -1 with an exception set, or 0. */
-int crew_run(const Assignment *assignment);
+int worker_pool_run(const Assignment *assignment);

@@ -1,4 +1,4 @@
-"""Replaces code that imitates an operation, in whatever way, by that operation.
+"""Idiom recognition: replaces code that imitates an operation, in any way, by that operation.
 
 `invariants` guesses the operation and proves it, under a guard. The other inputs go to the code as
 it was. Each mixture of signs has a guess and a proof of its own. Outer loops are tried before inner
@@ -27,7 +27,7 @@ def in_loops(function: Function, context: Context) -> bool:
     while pending:
         block, index = pending.pop(), 0
         while index < len(block.instructions):
-            if regions.has_loops(block.instructions[index : index + 1], context):
+            if context.has_loops(block.instructions[index : index + 1]):
                 spans = regions.spans(block, index, context)
                 changed |= any(_replace(span, function, context) for span in spans)
             if isinstance(node := block.instructions[index], Join | Loop):
@@ -35,7 +35,7 @@ def in_loops(function: Function, context: Context) -> bool:
             index += 1
         if isinstance(block.exit, Branch):
             pending += [block.exit.otherwise, block.exit.then]
-    if not changed and regions.has_loops([Join([], function.body)], context):
+    if not changed and context.has_loops([Join([], function.body)]):
         return _replace(regions.whole(function), function, context)
     return changed
 

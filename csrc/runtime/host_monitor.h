@@ -10,15 +10,15 @@ typedef struct {
     const Function *function;
     PyThreadState *thread; /* set while the GIL is released */
     double deadline, next_visit;
-    enum { WATCH_NOTHING, WATCH_SIGNALLED, WATCH_LATE } verdict;
-} Watch;
+    enum { MONITOR_RUNNING, MONITOR_SIGNALLED, MONITOR_LATE } verdict;
+} HostMonitor;
 
 /* Call this often. It releases the GIL, and now and then takes it back to run signal handlers and
  * to write what `task`, if any, has printed. Returns -1 to stop the run, with the GIL held,
  * and `raise_verdict` must then follow. */
-int watch_poll(Watch *watch, Task *task);
+int monitor_poll(HostMonitor *monitor, Task *task);
 
-void watch_hold_gil(Watch *watch);
+void monitor_hold_gil(HostMonitor *monitor);
 
 /* Needs the GIL. */
 int write_output(Task *task);

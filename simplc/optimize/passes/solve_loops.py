@@ -27,10 +27,10 @@ from simplc.optimize.algebra.rules import ult
 from simplc.optimize.algebra.terms import FALSE, Symbol, Term
 from simplc.optimize.budget import Failure, Unsolved
 from simplc.optimize.context import Behaviour, Context
+from simplc.optimize.passes.fixed_points import leave_when_settled
 from simplc.optimize.recurrences.logarithmic import LinearSystem, farthest_state
 from simplc.optimize.recurrences.recurrence import Progress, read_loop
 from simplc.optimize.recurrences.solver import Solver
-from simplc.optimize.settle import leave_when_settled
 from simplc.records import dataclass
 
 

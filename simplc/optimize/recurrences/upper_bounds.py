@@ -56,7 +56,7 @@ class _Travel(NamedTuple):
 
 
 class Iterations:
-    """The iterations k < count. `variables` gives ceilings for other symbols that vary.
+    """The iterations k < count. `variables` gives upper bounds for other symbols that vary.
 
     `loosely` also bounds terms that have a rising and a falling part, which is seldom tight.
     """
@@ -73,7 +73,7 @@ class Iterations:
         self._k, self._facts = k, facts
         self._variables = variables or {}
         self._varying = {k, *self._variables}
-        self._ceilings: dict[Term, Term | None] = {}
+        self._upper_bounds: dict[Term, Term | None] = {}
 
     def throughout(self, condition: Term) -> Term | None:
         if not condition.mentions(self._varying):
@@ -85,7 +85,12 @@ class Iterations:
             tests = [self.throughout(negate(alternative)) for alternative in alternatives]
             return any_of(test for test in tests if test) if any(tests) else None
         order = Order.read(condition)
-        if order and order.low == ZERO and not order.strict and (top := self.ceiling(order.high)):
+        if (
+            order
+            and order.low == ZERO
+            and not order.strict
+            and (top := self.upper_bound(order.high))
+        ):
             return le(0, top)
         only_k = not condition.mentions(self._variables.keys())
         if only_k and (count := first(negate(condition), self._k, self._facts, must_hold=False)):
@@ -109,16 +114,16 @@ class Iterations:
         losses = start + gains - term
         if ZERO not in (gains, losses) and not self._loosely:
             return None
-        rise, fall = self.ceiling(gains), self.ceiling(losses)
+        rise, fall = self.upper_bound(gains), self.upper_bound(losses)
         return _Travel(start, rise, fall) if rise and fall else None
 
-    def ceiling(self, term: Term) -> Term | None:
+    def upper_bound(self, term: Term) -> Term | None:
         """An unsigned bound on `term` in all the iterations. It saturates and never wraps."""
-        if term not in self._ceilings:
-            self._ceilings[term] = self._ceiling(term)
-        return self._ceilings[term]
+        if term not in self._upper_bounds:
+            self._upper_bounds[term] = self._upper_bound(term)
+        return self._upper_bounds[term]
 
-    def _ceiling(self, term: Term) -> Term | None:
+    def _upper_bound(self, term: Term) -> Term | None:
         if not term.mentions(self._varying):
             return term
         if term == self._k:
@@ -148,7 +153,7 @@ class Iterations:
         return saturating_sum(constant, *products)
 
     def _of_product(self, monomial: Monomial) -> Term | None:
-        bounds = [self.ceiling(factor) for factor in monomial]
+        bounds = [self.upper_bound(factor) for factor in monomial]
         return saturating_product(*filter(None, bounds)) if all(bounds) else None
 
     def _of_node(self, node: Node) -> Term | None:
@@ -156,7 +161,7 @@ class Iterations:
         fixed = [not arg.mentions(self._varying) for arg in node.args]
         if operation in (op.LT, op.ULT, op.EQ):
             return ONE
-        match operation, [self.ceiling(arg) for arg in node.args]:
+        match operation, [self.upper_bound(arg) for arg in node.args]:
             case op.SELECT, [_, Term() as a, Term() as b]:
                 return select(node.args[0], a, b) if fixed[0] else a + apply(op.MONUS, b, a)
             case op.SATURATING_ADD | op.SATURATING_MUL | op.UMIN, [Term() as a, Term() as b]:

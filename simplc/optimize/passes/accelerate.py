@@ -1,4 +1,4 @@
-"""Lets a loop that has run for a while leap over the rest of its present phase.
+"""Loop acceleration: a loop that has run for a while leaps over the rest of its present phase.
 
 A phase is a run of iterations in which every test that picks a step comes out the same way. Within
 one, the variables may have closed forms, and "the phase lasts n more iterations" is a condition on
@@ -11,10 +11,11 @@ answer. The attempt is made only every few thousand iterations, so a short loop 
 
 from collections.abc import Iterator, Mapping
 from functools import partial
+from math import isqrt
 
 from simplc.ir import operations as op
 from simplc.ir import walk
-from simplc.ir.counted_loops import find_counter, longest_stretch, split_into_stretches
+from simplc.ir.counted_loops import has_few_rounds, longest_stretch, split_into_stretches
 from simplc.ir.nodes import Apply, Block, Branch, Const, Function, Loop, Repeat, Var, Yield
 from simplc.ir.types import Type, word
 from simplc.optimize.algebra.conditional import Conditional
@@ -25,10 +26,10 @@ from simplc.optimize.algebra.rules import lt, negate
 from simplc.optimize.algebra.terms import FALSE, TRUE, Symbol, Term, args_of
 from simplc.optimize.budget import TooComplex, Unsolved, attempt
 from simplc.optimize.context import Context
+from simplc.optimize.passes.fixed_points import leave_when_settled
 from simplc.optimize.recurrences.logarithmic import farthest_state
 from simplc.optimize.recurrences.recurrence import Recurrence, read_loop
 from simplc.optimize.recurrences.solver import Solver
-from simplc.optimize.settle import leave_when_settled
 from simplc.records import replace
 
 _LARGEST = 300
@@ -58,10 +59,7 @@ def run(function: Function, context: Context) -> bool:
 
 
 def _is_short(loop: Loop) -> bool:
-    counter = find_counter(loop)
-    ends = [loop.args[counter.index], counter.limit] if counter else []
-    numbers = [int(end.value) for end in ends if isinstance(end, Const)]
-    return loop.brief or (len(numbers) == 2 and 0 <= min(numbers) <= max(numbers) <= word().bits)
+    return loop.brief or has_few_rounds(loop, word().bits)
 
 
 def _leap(loop: Loop, surroundings: Surroundings) -> Block:
@@ -81,7 +79,7 @@ def _leap(loop: Loop, surroundings: Surroundings) -> Block:
         progress = attempt(lambda: Solver(phase, count=count).complete().progress())  # noqa: B023
         if progress and phases < _MOST_PHASES:
             inside = lowering.nested(dict(zip(recurrence.start.values(), values, strict=True)))
-            values = farthest_state(inside, count, progress, least=1 << min(word().bits, 64) // 10)
+            values = farthest_state(inside, count, progress, least=isqrt(longest_stretch()))
             lowering.builder.extend(inside.close(Yield([])).instructions)
             phases += 1
     if not phases:

@@ -30,7 +30,7 @@ _INEXACT = (
 )
 
 
-class Workshop:
+class CCompiler:
     def __init__(self, toolchain: Toolchain, folder: str) -> None:
         self._toolchain = toolchain
         self._folder = folder
@@ -130,10 +130,10 @@ class Workshop:
 
 
 @contextmanager
-def open_workshop(toolchain: Toolchain) -> Iterator[Workshop]:
+def open_compiler(toolchain: Toolchain) -> Iterator[CCompiler]:
     try:
         with scratch_folder(*temporary_folders()) as folder:
-            yield Workshop(toolchain, folder)
+            yield CCompiler(toolchain, folder)
     except OSError as error:
         if is_interruption(error):
             raise
