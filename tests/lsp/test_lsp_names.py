@@ -378,3 +378,23 @@ assert "pygls" not in sys.modules and "lsprotocol" not in sys.modules
 """
     done = run(sys.executable, "-c", script, *EXAMPLES)
     assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("inc top; def f a (inc b; inc |); def g c ()", "a b f g"),
+        ("def f a (inc b)\ninc top; inc |", "f top"),
+        ("def f a (def g b (inc b)\n  for a (inc |", "a f g"),
+        ("PROGRAM f(a) x0 := a END\nPROGRAM g(b) DO\n  LOOP b DO x0 := |", "b f x0"),
+        ("PROGRAM f(a) x0 := a END\nPROGRAM g(b) c := 1\n  |\nEND\ntop := 1", "b c f x0"),
+        ("PROGRAM f(a) x0 := a END\ntop := |", "f top x0"),
+    ],
+)
+def test_completion_in_loop_keeps_to_the_procedure(text, names):
+    assert completions("loop", text)[0] == names
+
+
+def test_the_outline_of_loop_nests():
+    assert tree("loop", "inc a; def f b (def g c (); inc d); inc e") == "a f(b g(c) d) e"
+    assert tree("while", "PROGRAM f(a) x0 := a END x0 := f(x1)") == "f(a x0) x0 x1"

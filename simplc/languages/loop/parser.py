@@ -65,7 +65,9 @@ class _Parser(RecoveringCursor):
         if kind == "for":
             return self._for()
         if kind == "def":
-            return self._procedure()
+            start, procedure = self.token.start, self._procedure()
+            procedure.span = Span(start, self.previous.end)
+            return procedure
         if kind == "println":
             return self._print()
         if kind == NAME:

@@ -220,6 +220,7 @@ class Parser(ExpressionParser):
         if not self._header(signature, "DO"):
             self._module.doubtful.add(procedure.name.text)
         procedure.body = self._body(keyword)
+        procedure.span = Span(keyword.start, self.previous.end)
         self.variables = outer
         return procedure
 
