@@ -51,15 +51,21 @@ class Scanner:
     `rules` maps a kind of token to its pattern, which has no capturing groups; the first that
     matches wins. What matches `skip` is dropped. Beyond the rules there are NAMEs, whose first
     character is one that `is_letter`, and STRAYs, which are one character, however often repeated.
+    A name ends before any of the `signs`, though Unicode may allow them in one.
     """
 
     def __init__(
-        self, skip: str, rules: dict[str, str], is_letter: Callable[[str], bool] = str.isidentifier
+        self,
+        skip: str,
+        rules: dict[str, str],
+        is_letter: Callable[[str], bool] = str.isidentifier,
+        signs: str = "",
     ) -> None:
         rules = {_SKIP: rf"{skip}|\Z", **rules, NAME: "[A-Za-z_][A-Za-z_0-9]*", STRAY: r"[\s\S]"}
         choices = "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in rules.items())
         self._pattern = f"(?:{skip})?(?:{choices})"  # compiled only if it is used, which is slow
         self._is_letter = is_letter
+        self._signs = signs
 
     def scan(self, text: str) -> Iterator[Token]:
         """The caller may move the `end` of a NAME, and scanning then goes on from there."""
@@ -81,8 +87,10 @@ class Scanner:
             yield Token(start, end, kind, text[start:end])
 
     def _end_of_name(self, text: str, end: int) -> int:
-        while (char := text[end : end + 1]) and (
-            self._is_letter(char) or f"_{char}".isidentifier() or ord(char) in _IGNORABLE
+        while (
+            (char := text[end : end + 1])
+            and char not in self._signs
+            and (self._is_letter(char) or f"_{char}".isidentifier() or ord(char) in _IGNORABLE)
         ):
             tail = _ASCII_TAIL.match(text, end + 1)
             assert tail is not None

@@ -17,7 +17,7 @@ from simplc.source import Source, read
 ROOT = Path(__file__).resolve().parents[2]
 
 _BEFORE_A_NAME = {"PROGRAM", *textbook._SIGNS.values()} - {")", ";"}
-_SIGNS = " ".join(f"a{sign}1 {sign} b" for sign in textbook._SIGNS if sign != "\u00b7")
+_SIGNS = " ".join(f"a{sign}1 {sign} b" for sign in textbook._SIGNS)
 AWKWARD = [
     (
         "simplang",
@@ -31,7 +31,7 @@ AWKWARD = [
     ("loop", 'PRINT (\u201ca\\\u201d # b\u201d, "// c\u201d")'),
     ("loop", "IF a\u2260b THEN x0:=INPUT() ELSE END"),
     ("loop", "PROGRAM mod(a) x0 := Mod(a) MOD (2)+if(div (1), else(2)) END"),
-    ("while", f"WHILE {_SIGNS} \u00b7 c\n{';'.join(textbook.KEYWORDS + textbook.SOFT_KEYWORDS)}"),
+    ("while", f"WHILE {_SIGNS}\n{';'.join(textbook.KEYWORDS + textbook.SOFT_KEYWORDS)}"),
     ("simpl", " ".join([*simpl.KEYWORDS, *sorted(simpl._OPERATORS)]) + " true number Texts"),
     (
         "simpl",

@@ -42,6 +42,11 @@ def test_meaning(text, result):
     assert interpret("loop", text)[0] == [result]
 
 
+@pytest.mark.parametrize("sign", "*\u00d7\u00b7\u2217\u22c5")
+def test_a_sign_between_two_names_needs_no_spaces(sign):
+    assert simplc.loads(f"x0 := x1{sign}x2", lang="loop", big=True)(3, 4) == 12
+
+
 def test_the_classic_notation_keeps_its_names():
     assert interpret("loop", 'def loop do end (println "x := " do end) # a = b\nloop 1 2') == (
         [],

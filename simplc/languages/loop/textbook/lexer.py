@@ -52,6 +52,7 @@ _SCANNER = Scanner(
         "other": r"[/%^!&|:.?{}\[\]]",
     },
     lambda char: char.isidentifier() or char in _SUBSCRIPTS,
+    signs=_SHORT_SIGNS,
 )
 
 
