@@ -39,11 +39,20 @@ def _parse(digits: str) -> int:
     return _parse(digits[:-half]) * scale + _parse(digits[-half:])
 
 
+def _read_line() -> str:
+    if input.__module__ == "builtins":
+        return sys.stdin.readline() if sys.stdin else ""
+    try:  # a notebook has no standard input, and replaces `input` with one that asks its user
+        return f"{input()}\n"
+    except (EOFError, NotImplementedError):
+        return ""
+
+
 def read_natural(place: str, limit: int) -> int:
     """From the next line. `place` is that of the `INPUT`, as `LINE:COLUMN`."""
     sys.stdout.flush()
     try:
-        line = sys.stdin.readline() if sys.stdin else ""
+        line = _read_line()
     except (OSError, UnicodeError):
         line = "?"
     digits = line.strip(" \t\r\n")

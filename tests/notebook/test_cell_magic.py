@@ -160,6 +160,12 @@ def test_a_result_of_thousands_of_digits(cell):
     assert (shown.stdout, shown.error) == ("1" + "0" * 5000 + "\n", "")
 
 
+def test_input_asks_the_notebook_s_user(cell):
+    text = '%%simplc loop\nx := INPUT("x? "); PRINT(x * 6)'
+    assert cell(text, answer="7").stdout == "x? 42\n"
+    assert cell(text, answer="a").error.startswith("In:2:6: error: `INPUT` needs a natural number")
+
+
 def test_a_name_takes_the_whole_program_and_nothing_runs(cell):
     shown = cell("%%simplc loop --name steps\ndef max a (inc a)\nmax n; println n")
     assert (shown.stdout, shown.stderr) == ("", "")
