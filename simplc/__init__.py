@@ -22,7 +22,7 @@ __all__ = [
     "loads",
 ]
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 
 def load_ipython_extension(shell: object) -> None:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 NO_RUNTIME = (
     "simplc's runtime extension is not installed\n"
-    "  help: --exe and a plain run do not need it. Windows has none, so use WSL there\n"
+    "  help: --exe and a plain run do not need it, and on Windows there is none\n"
     "  help: in a clone, run scripts/setup.sh"
 )
 

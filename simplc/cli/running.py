@@ -43,7 +43,7 @@ def run(recipe: Recipe, options: Options) -> None:
         from simplc.unbounded import reads_input
 
         if reads_input(program) and options.action == "native":
-            raise BuildError("--native cannot do `INPUT`\n  help: leave it out, or use --exe")
+            raise BuildError("--native cannot do `INPUT`\n  help: leave out --native, or use --exe")
         may_compile &= not reads_input(program)
     if not (may_compile and _can_compile(target, options)):
         from simplc.cli.interpreting import interpret

@@ -96,7 +96,7 @@ def _compiler_advice() -> str:
     advice = install_advice(debian="gcc libc6-dev", fedora="gcc", alpine="build-base")
     return (
         f"  help: install gcc or clang: {advice}\n"
-        "  help: or run `pip install ziglang`, the compiler that the extra `simplc[cc]` brings\n"
+        "  help: or run `pip install ziglang`, which brings a C compiler of its own\n"
         "  help: CC chooses the compiler, and `simplc --interpret` needs none"
     )
 

@@ -88,7 +88,7 @@ def test_wrong_calls(attempt, error, message, folder):
         attempt()
 
 
-@pytest.mark.parametrize(("platform", "advice"), [("linux", "C compiler"), ("win32", "WSL")])
+@pytest.mark.parametrize(("platform", "advice"), [("linux", "C compiler"), ("win32", "subprocess")])
 def test_without_the_runtime(platform, advice):
     script = """if 1:
         import sys

@@ -74,6 +74,7 @@ def test_multiprocessing_under_spawn(tmp_path, monkeypatch):
     assert len(list(tmp_path.iterdir())) == 1
 
 
+@pytest.mark.long
 def test_a_dask_cluster_of_worker_processes(tmp_path, monkeypatch):
     distributed = pytest.importorskip("distributed")
     program, hasty = simplc.loads(TEXT), simplc.loads(SPIN, timeout=0.05)

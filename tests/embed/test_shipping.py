@@ -46,6 +46,7 @@ def test_the_stubs_name_all_that_is_imported_from_c():
     assert {"_cffi_backend", *re.findall(r'"(simplc\.embed\.\w+)"', code)} == named
 
 
+@pytest.mark.long
 def test_a_frozen_application(folder, tmp_path):
     pytest.importorskip("PyInstaller")
     Path("shapes.sl").write_text("let area width height = width * height end")

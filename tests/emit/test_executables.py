@@ -78,6 +78,7 @@ def test_named_inputs(build):
 
 
 @pytest.mark.parametrize("cc", [name for name in ("gcc", "clang", "tcc") if shutil.which(name)])
+@pytest.mark.long
 def test_recursion_ten_million_deep(build, cc):
     assert run(build(DEEP, cc=cc), 10_000_000).stdout == "10000000\n"
 
@@ -222,6 +223,7 @@ def late(depth, x):
         (4, 70, 1, late),
     ],
 )
+@pytest.mark.long
 def test_tables_answer_repeated_calls(build, which, a, b, formula):
     assert run(build(REPEATING), which, a, b).stdout == f"{wrap(formula(a, b))}\n"
 

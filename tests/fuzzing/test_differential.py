@@ -22,6 +22,7 @@ def make_batches_of(monkeypatch, language, cases):
 
 
 @pytest.mark.parametrize(("language", "cases"), [("simplang", 40), ("loop", 25), ("simpl", 10)])
+@pytest.mark.long
 def test_all_ways_of_running_agree(monkeypatch, language, cases):
     make_batches_of(monkeypatch, language, cases)
     monkeypatch.setattr(watchdog, "SECONDS_A_FUNCTION", 60)
@@ -39,6 +40,7 @@ def test_generated_programs_are_valid(language):
         assert {call.export for call in batch.calls} <= translate(batch).exports.keys()
 
 
+@pytest.mark.long
 def test_a_wrong_trip_count_is_caught_and_shrunk(monkeypatch):
     rising = trip_counts._rising
 

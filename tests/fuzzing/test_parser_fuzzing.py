@@ -9,6 +9,7 @@ from simplc.languages import LANGUAGES, simplang
 
 
 @pytest.mark.parametrize("name", LANGUAGES)
+@pytest.mark.long
 def test_a_mutant_gives_a_program_or_diagnostics(name):
     language, outcomes = LANGUAGES[name], Counter()
     for data in parsers.mutants(language, seed=0, count=200):

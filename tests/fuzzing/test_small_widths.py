@@ -14,6 +14,7 @@ from simplc.source import Source
 
 
 @pytest.mark.parametrize("subject", small_widths.subjects([]), ids=lambda each: each.path.name)
+@pytest.mark.long
 def test_the_catalogue_is_right_on_every_input(subject):
     tally = Counter()
     assert list(small_widths.failures(subject, bits=5, misses=0, seed=0, tally=tally)) == []

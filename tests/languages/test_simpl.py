@@ -146,6 +146,7 @@ def test_lowering_agrees_with_a_real_stack_of_scopes(first_seed):
         assert interpret(text) == evaluate(parse(Report(source(text)))), seed
 
 
+@pytest.mark.long
 def test_the_optimised_build_agrees_with_the_interpreter():
     text = "".join(generate(random.Random(seed), f"p{seed}_") for seed in range(1000, 1020))
     assert printed(load(text)).split("\n") == interpret(text).split("\n")
@@ -197,6 +198,7 @@ LARGE |= {terms: 10_000, parentheses: 1000, conjunction: 5000}
 
 
 @pytest.mark.parametrize("shape", LARGE)
+@pytest.mark.long
 def test_large_programs_work_and_their_ir_is_linear(shape):
     def size(n):
         return sum(walk.size(f.body) for f in translate(shape(n)).functions.values())

@@ -35,6 +35,7 @@ DEPTH = MAX_NESTING - 2
     ],
     ids=lambda value: str(value)[:12],
 )
+@pytest.mark.long
 def test_large_expressions_work(body, value):
     limit = sys.getrecursionlimit()
     text = f"let next x = x + 1 end let main x = {body} end"

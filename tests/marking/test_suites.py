@@ -13,7 +13,9 @@ WAYS = {
 }
 
 
-@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize(
+    "way", [pytest.param(way, marks=[pytest.mark.long] * (way != "interpreted")) for way in WAYS]
+)
 @pytest.mark.parametrize("suite", ["full", "extensions", "loop", "simpl"])
 def test_suite(suite, way):
     runner = [sys.executable, ROOT / "tests" / "test.py", "--timeout", 120]

@@ -121,6 +121,18 @@ def test_the_key_covers_our_own_code(changed, tmp_path):
     assert python(script, cwd=tmp_path) != before
 
 
+def test_a_build_uses_nothing_that_the_key_leaves_out(own_cache):
+    script = """if 1:
+        import sys, simplc
+        texts = {"simplang": "1", "loop": "inc x", "while": "x0 := 1", "simpl": "println(1)"}
+        for lang, text in (texts | {"sbc": "0 Return $0"}).items():
+            simplc.loads(text, lang=lang)
+        print(*{part for name in sys.modules if "simplc" in name for part in name.split(".")})"""
+    used = set(python(script).split())
+    assert "emit" in used
+    assert used.isdisjoint(key.TOOLS)
+
+
 def test_it_hits_in_an_unpacked_image_but_not_after_an_edit_of_the_same_size(tmp_path):
     image, packed = tmp_path / "image", tmp_path / "packed"
     for name in ("simplc", "csrc"):

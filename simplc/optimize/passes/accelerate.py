@@ -52,7 +52,7 @@ def run(function: Function, context: Context) -> bool:
             outcomes.append("it is left as soon as an iteration changes nothing")
         if leap:
             _try_now_and_then(loop, context.outline(leap, f"{function.name}.leap"), context)
-            outcomes.append("a long run of like iterations is skipped by bisection")
+            outcomes.append("a long run of similar iterations is skipped by bisection")
         for outcome in outcomes:
             context.notes.improved(loop.origin, function, f"kept, but {outcome}")
     return False
