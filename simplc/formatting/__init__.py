@@ -51,9 +51,9 @@ def _reads_as(content: bytes, text: str) -> bool:
 def _layout(source: Source, language: Language) -> Layout[Any]:
     if language is MACHINE:
         from simplc.formatting.machine import MachineLayout
-        from simplc.machine.reader import read
+        from simplc.machine.reader import parse
 
-        return MachineLayout(source, read(source)[0].instructions)
+        return MachineLayout(source, parse(source))
     tree = language.parse(source)
     if language.name == "simplang":
         from simplc.formatting.simplang import SimpLangLayout

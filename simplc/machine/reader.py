@@ -64,6 +64,14 @@ def read_into(report: Report, strict: bool = False) -> Code:
     return code
 
 
+def parse(source: Source) -> list[Instruction]:
+    """The instructions, whether or not their targets exist. Raises CompileError."""
+    report = Report(source)
+    instructions = list(_Reader(report, checks_targets=False).instructions())
+    report.raise_errors()
+    return instructions
+
+
 def _integer(text: str) -> int | None:
     match = _INTEGER.fullmatch(text)
     return int(match[1] + (match[2].lstrip("0")[:_MOST_DIGITS] or "0")) if match else None
@@ -83,8 +91,9 @@ def _form(name: str) -> str:
 
 
 class _Reader:
-    def __init__(self, report: Report) -> None:
+    def __init__(self, report: Report, checks_targets: bool = True) -> None:
         self._report = report
+        self._checks_targets = checks_targets
         self._text = report.source.text
         self.lines = [line.span() for line in _LINE.finditer(self._text) if WORD.search(line[0])]
         self._is_misnumbered = False
@@ -144,7 +153,7 @@ class _Reader:
                 help += "; only `Set` takes a constant"
             elif value is not None and (name, kind) == ("Set", Operand.NUMBER):
                 help += "; `Move` copies a slot"
-        elif kind is Operand.TARGET and not 0 <= value < len(self.lines):
+        elif kind is Operand.TARGET and self._checks_targets and not 0 <= value < len(self.lines):
             message = f"there is no instruction {quote(text)}"
             help = f"they are counted from 0, and the last is {len(self.lines) - 1}"
         elif not INT_MIN <= value <= INT_MAX:

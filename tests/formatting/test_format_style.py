@@ -51,6 +51,7 @@ def test_compiled_machine_code_is_formatted(simplc_here):
         ("simpl", "", ""),
         ("simpl", "\n \n", ""),
         ("loop", "\n # only\n\n\n # these", "# only\n\n# these\n"),
+        ("sbc", "5  Jump,99", "5 Jump 99\n"),
         ("loop", ";;", ""),
         ("loop", "nothing  1", "nothing 1\n"),
         ("loop", f"for {10**30}(inc x)", f"for {10**30} (inc x)\n"),
