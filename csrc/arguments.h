@@ -29,11 +29,19 @@ static void sl_spell_in_utf8(int argc, char **argv) {
 static void sl_spell_in_utf8(int argc, char **argv) { (void)argc, (void)argv; }
 #endif
 
+/* A program that has an `x0` also takes bare numbers for `x1`, `x2` and so on, used or not. */
+static int sl_is_numbered(const sl_export *entry) {
+    for (int at = 0; at < entry->param_count; at++)
+        if (strcmp(entry->params[at].name->bytes, "x0") == 0) return 1;
+    return 0;
+}
+
 /* Returns whether it could. */
 static int sl_print_usage(int descriptor, const char *command, const sl_export *entry) {
     int by_name = entry->flags & SL_BY_NAME;
     sl_put(descriptor, "usage: ");
     sl_put(descriptor, command);
+    if (by_name && sl_is_numbered(entry)) sl_put(descriptor, " [X1 X2 ...]");
     for (int i = 0; i < entry->param_count; i++) {
         sl_put(descriptor, by_name ? " [" : " ");
         sl_put(descriptor, entry->params[i].name->bytes);
@@ -98,9 +106,8 @@ static int sl_find_variable(const sl_export *entry, const char *name, int folds)
     return -1;
 }
 
-/* A program that has an `x0` also takes bare numbers for `x1`, `x2` and so on, used or not. */
 static void sl_read_named(int argc, char **argv, const sl_export *entry, sl_value *args) {
-    int is_numbered = sl_find_variable(entry, "x0", 0) >= 0, bare = 0;
+    int is_numbered = sl_is_numbered(entry), bare = 0;
     for (int at = 0; at < entry->param_count; at++) args[at].integer = -1; /* not given */
     for (int i = 1; i < argc; i++) {
         char numbered[16], *equals = strchr(argv[i], '=');

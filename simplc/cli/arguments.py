@@ -20,6 +20,8 @@ def parse_arguments(options: Options, names: list[str], by_name: bool) -> list[i
         return _named(options.arguments, names, options.big)
     except ValueError as fault:
         shown = [f"[{name}=N]" if by_name else name for name in names]
+        if by_name and is_numbered(names):
+            shown.insert(0, "[X1 X2 ...]")
         raise _usage_error(fault, options, shown) from None
 
 

@@ -58,6 +58,7 @@ examples:
 environment:
   CC, CFLAGS         the C compiler, and further flags for it
   SIMPLC_CACHE_DIR   where builds are cached (default: ~/.cache/simplc)
+  SIMPLC_STACK_SIZE  the stack of a compiled run, such as 512M or 8G
   NO_COLOR           no colour in messages
 
 exit status: 0 success, 1 the program or its build failed, 2 wrong usage,

@@ -76,7 +76,10 @@ def _runtime() -> ModuleType:
     with ignoring(ModuleNotFoundError):
         return import_safely("simplc._runtime")
     if sys.platform == "win32":
-        cause, remedy = "which does not work on Windows", "run such an executable through `subprocess`"
+        cause, remedy = (
+            "which does not work on Windows",
+            "run such an executable through `subprocess`",
+        )
     else:
         cause = "which was not built when simplc was installed"
         remedy = (

@@ -64,7 +64,7 @@ class Driver:
         front_end, report = self._front_end, self._report
         check_core = getattr(front_end, "check_core", None)
         if strict and not check_core:
-            message = "this language has no smaller core for `--strict` to hold a program to"
+            message = "`--strict` does not apply to this language"
             report.fatal(None, message, "leave out `--strict`")
         tree = front_end.parse(report)
         checked = front_end.check(tree, report)

@@ -161,6 +161,13 @@ def test_argument_errors_are_the_same_however_it_runs(executables, name, argumen
         assert done.stderr.splitlines() == expected
 
 
+def test_the_usage_of_a_textbook_program_shows_its_bare_numbers():
+    Path("next.loop").write_text("x0 := x1 + 1")
+    assert command("next.loop", "--exe").returncode == 0
+    for done in (run("./next", "y=3"), command("next.loop", "y=3")):
+        assert done.stderr.endswith(" [X1 X2 ...] [x0=N] [x1=N]\n")
+
+
 @pytest.mark.parametrize("how", [["--native"], ["--interpret"]])
 def test_arguments_at_the_edges(how):
     assert command("diff.sl", *how, -(2**63), "0" * 5000).stdout == f"{-(2**63)}\n"
