@@ -1,7 +1,8 @@
 """Decides how to run a program.
 
 A plain run uses compiled code if the cache has it. Otherwise it tries the interpreter for a moment,
-and only if that is not enough does it build the program and start it again.
+and only if that is not enough does it build the program and start it again. In a browser, which can
+start no C compiler, it interprets the optimised program.
 """
 
 from __future__ import annotations
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from simplc.recipe import Recipe
 
 TRIAL_SECONDS = 0.025  # of processor time; a tenth of what the quickest build takes
+IN_BROWSER = sys.platform == "emscripten"
 
 
 def run(recipe: Recipe, options: Options) -> None:
@@ -48,6 +50,10 @@ def run(recipe: Recipe, options: Options) -> None:
     if not (may_compile and _can_compile(target, options)):
         from simplc.cli.interpreting import interpret
 
+        if IN_BROWSER and may_compile and options.optimize:
+            from simplc.cli.optimised import optimised
+
+            program = optimised(program, target.function)
         results = interpret(program, target.function, target.args, recipe.source, options)
         sys.stdout.write(target.format(results))
     elif extension:
@@ -65,6 +71,8 @@ def _can_compile(target: Target, options: Options) -> bool:
 def has_compiler(options: Options) -> bool:
     """Says why not, if the user could change that. Any other fault waits until there is a build."""
     insists = options.action == "native"
+    if IN_BROWSER and not insists:
+        return False
     obstacle = ""
     try:
         Toolchain()

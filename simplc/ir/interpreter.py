@@ -19,8 +19,10 @@ from simplc.ir.types import Datum, word
 from simplc.nesting import deep_recursion
 from simplc.stops import Stack
 
-MAX_DEPTH = 10_500_000
-_MAX_SAVED = 150_000_000  # bounds the memory when each call keeps many values
+_SCALE = 1 if sys.platform == "emscripten" else 10  # a browser ends a page that takes much memory
+MAX_DEPTH = 1_050_000 * _SCALE
+_MAX_SAVED = 15_000_000 * _SCALE  # bounds the memory when each call keeps many values
+_ENDLESS = 2**63  # jumps; `sys.maxsize` would be reached in minutes where it has 32 bits
 _JUMPS_PER_POLL = 1024
 _BITS_PER_POLL = 1 << 22  # since a jump may take long on a wide word
 _CALLS_RECORDED = 500  # at each end of a deep recursion
@@ -70,7 +72,7 @@ class Interpreter:
             self._bits = word().bits
             self._globals.update(dict.fromkeys(self._slots.values()))
         self._deadline = float("inf") if timeout is None else self._clock() + timeout
-        self._globals["fuel"] = chain.from_iterable(self._rations(max_jumps or sys.maxsize))
+        self._globals["fuel"] = chain.from_iterable(self._rations(max_jumps or _ENDLESS))
         self._globals["link"] = self._code
         try:
             return list(self._code(name)(*args))
