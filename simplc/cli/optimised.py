@@ -4,7 +4,7 @@ The optimiser leaves two things to the C that is emitted: the tables of memoised
 checks that stop a runaway recursion once it has become a loop. Here both become operations.
 """
 
-from simplc.emit.runaways import with_runaway_checks
+from simplc.emit.endless_recursion import with_runaway_checks
 from simplc.ir import walk
 from simplc.ir.builder import Builder
 from simplc.ir.nodes import Apply, Branch, Const, Export, Function, Join, Program, Var, Yield

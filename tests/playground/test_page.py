@@ -170,7 +170,7 @@ def test_endless_printing_is_capped(page, address):
 
 
 def test_deep_programs_get_an_answer_or_a_message(page, address):
-    recursion = """let f n = if n == 0 then 0 else n < f (n + -1) * n + 2 end end
+    recursion = """let f n = if n == 0 then 1 else let r = f (n + -1) in r * r end end end
         let main n = f (n) end"""
     page.goto(link(address, "simplang", recursion, arguments="1000001"))
     assert outcome(page) == ("Finished", "1\n")
