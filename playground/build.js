@@ -69,7 +69,9 @@ const archives = {
   "library.zip.bin": gzipSync(python.library),
   "simplc.zip.bin": gzipSync(python.simplc),
 };
-const sizes = Object.fromEntries(Object.entries(archives).map(([name, each]) => [name, each.length]));
+const sizes = Object.fromEntries(
+  Object.entries(archives).map(([name, each]) => [name, each.length]),
+);
 
 const worker = await bundle("page/worker.js", { format: "esm", external: ["node:*", "ws"] });
 const app = await bundle("page/main.js", {

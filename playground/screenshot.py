@@ -19,7 +19,7 @@ def main() -> None:
     print(f"a first visit downloads {size / 1e6:.1f} MB")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)
-        page = browser.new_page(viewport={"width": 1380, "height": 710})
+        page = browser.new_page(viewport={"width": 1440, "height": 710})
 
         def wait_for(what: str, selector: str) -> None:
             started = time.monotonic()

@@ -19,7 +19,9 @@ const TAGS = {
 };
 
 export const colouring = syntaxHighlighting(
-  HighlightStyle.define(Object.entries(TAGS).map(([kind, tag]) => ({ tag, class: `token-${kind}` }))),
+  HighlightStyle.define(
+    Object.entries(TAGS).map(([kind, tag]) => ({ tag, class: `token-${kind}` })),
+  ),
 );
 
 function compile(rules) {
@@ -42,17 +44,26 @@ function nextToken(stream, rules) {
 function define(parser) {
   const tokenTable = Object.entries(TAGS).map(([kind, tag]) => [`token-${kind}`, tag]);
   const languageData = { commentTokens: { line: "#" } };
-  return StreamLanguage.define({ ...parser, tokenTable: Object.fromEntries(tokenTable), languageData });
+  return StreamLanguage.define({
+    ...parser,
+    tokenTable: Object.fromEntries(tokenTable),
+    languageData,
+  });
 }
 
-const RULES = Object.fromEntries(CATALOGUE.languages.map((each) => [each.name, compile(each.rules)]));
+const RULES = Object.fromEntries(
+  CATALOGUE.languages.map((each) => [each.name, compile(each.rules)]),
+);
 const CODE_LINE = new RegExp(CATALOGUE.notation.codeLine);
 const TEXTBOOK_LINE = new RegExp(CATALOGUE.notation.textbookLine);
 
 export function sourceMode(language) {
   const fence = language.fence && new RegExp(language.fence);
   return define({
-    startState: () => ({ notation: language.name === "loop" ? null : language.name, fenced: false }),
+    startState: () => ({
+      notation: language.name === "loop" ? null : language.name,
+      fenced: false,
+    }),
     token(stream, state) {
       if (stream.sol()) {
         if (!state.notation && CODE_LINE.test(stream.string)) {

@@ -8,7 +8,10 @@ const OPEN = "open";
 
 const originals = new Map([
   ...CATALOGUE.examples.map((example) => [example.name, { ...BLANK, ...example }]),
-  ...CATALOGUE.languages.map(({ suffix }) => [`mine${suffix}`, { ...BLANK, name: `mine${suffix}` }]),
+  ...CATALOGUE.languages.map(({ suffix }) => [
+    `mine${suffix}`,
+    { ...BLANK, name: `mine${suffix}` },
+  ]),
 ]);
 const unsaved = new Map(); // what the browser refused to store
 
@@ -118,7 +121,9 @@ export function toFragment({ name, ...fields }) {
 /** Adds the program of a link to those on offer, and returns its name. Throws if it has none. */
 export function addFromFragment(fragment) {
   const binary = atob(fragment.replaceAll("-", "+").replaceAll("_", "/"));
-  const fields = JSON.parse(new TextDecoder().decode(Uint8Array.from(binary, (c) => c.charCodeAt())));
+  const fields = JSON.parse(
+    new TextDecoder().decode(Uint8Array.from(binary, (c) => c.charCodeAt())),
+  );
   const language = CATALOGUE.languages.find(({ name }) => name === fields.language);
   const taken = names();
   let number = 1;

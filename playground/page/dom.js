@@ -18,7 +18,9 @@ export function hint(...parts) {
 
 /** The parts of one of simplc's messages, with those in backquotes as code. */
 export function prose(text) {
-  return text.split(/`([^`]+)`/).map((part, index) => (index % 2 ? element("code", {}, part) : part));
+  return text
+    .split(/`([^`]+)`/)
+    .map((part, index) => (index % 2 ? element("code", {}, part) : part));
 }
 
 /** The parts of text that simplc has coloured for a terminal. It spells out a program's escapes. */

@@ -11,7 +11,13 @@ import { Stages } from "./stages.js";
 
 const PAUSE_MS = 200; // in typing, after which the text is checked
 const NOTICE_MS = 8000;
-const FIELDS = { arguments: "value", input: "value", optimise: "checked", big: "checked", trace: "checked" };
+const FIELDS = {
+  arguments: "value",
+  input: "value",
+  optimise: "checked",
+  big: "checked",
+  trace: "checked",
+};
 
 // Three workers, so that diagnostics wait neither for the optimiser nor for a run.
 const downloaded = download((fraction) => (byId("progress").value = fraction));
@@ -29,7 +35,9 @@ function open(name) {
   documents.noteOpened(name);
   const language = documents.languageOf(name);
   const offered = documents.names().filter((each) => documents.languageOf(each) === language);
-  byId("program").replaceChildren(...offered.map((each) => new Option(documents.label(each), each)));
+  byId("program").replaceChildren(
+    ...offered.map((each) => new Option(documents.label(each), each)),
+  );
   byId("program").value = name;
   byId("language").value = language.name;
   byId("arguments-field").hidden = language.name === "simpl";
@@ -76,7 +84,9 @@ function isFresh(document) {
 
 async function check() {
   const document = current;
-  const answer = await checker.ask({ ...document, kind: "check" }).catch((failure) => ({ failure }));
+  const answer = await checker
+    .ask({ ...document, kind: "check" })
+    .catch((failure) => ({ failure }));
   if (!answer || !isFresh(document)) return;
   byId("progress").hidden = true;
   if (answer.failure) showFailure(editor, answer.failure.message);

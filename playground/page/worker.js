@@ -21,13 +21,18 @@ async function start(archives) {
     env: { PYTHONPATH: HOME },
     fsInit: (fs) => fs.mkdir(HOME),
   });
-  pyodide.unpackArchive(await archives["simplc.zip.bin"].arrayBuffer(), "zip", { extractDir: HOME });
+  pyodide.unpackArchive(await archives["simplc.zip.bin"].arrayBuffer(), "zip", {
+    extractDir: HOME,
+  });
   const { answer } = pyodide.pyimport("bridge");
   const write = (stream, text) => postMessage({ type: "output", stream, text });
-  return (job) => ({
-    answer: JSON.parse(answer(JSON.stringify(job), write)),
-    memory: pyodide._module.HEAP8.length,
-  });
+  const gc = pyodide.pyimport("gc");
+  gc.freeze();
+  return (job) => {
+    const json = answer(JSON.stringify(job), write);
+    gc.collect(); // freeing a deep tree can overflow the stack, and must not do so in a later job
+    return { answer: JSON.parse(json), memory: pyodide._module.HEAP8.length };
+  };
 }
 
 // Pyodide only logs some failures, such as a lack of memory for its module, and then waits for ever.

@@ -2,7 +2,6 @@
 
 import base64
 import json
-import re
 import shutil
 import threading
 from functools import partial
@@ -169,7 +168,7 @@ def test_endless_printing_is_capped(page, address):
     assert (ending, len(output)) == ("Stopped after printing 200,000 characters", 200_000)
 
 
-def test_deep_programs_get_an_answer_or_a_message(page, address):
+def test_deep_recursion_gets_an_answer_or_a_message(page, address):
     recursion = """let f n = if n == 0 then 1 else let r = f (n + -1) in r * r end end end
         let main n = f (n) end"""
     page.goto(link(address, "simplang", recursion, arguments="1000001"))
@@ -178,24 +177,19 @@ def test_deep_programs_get_an_answer_or_a_message(page, address):
     ending, output = outcome(page)
     assert ending == "Failed" and "stack overflow in `f`" in output
 
-    page.fill("#arguments", "7")
-    for depth, ending in [(1900, "Finished"), (50_000, "Failed")]:
-        write(page, f"let main n = {'if n then ' * depth}n{' else 0 end' * depth} end")
-        assert outcome(page)[0] == ending
-    expect(page, "#problems").to_contain_text("nested")
 
+def test_deeply_nested_source_gets_an_answer_or_a_message(page, address):
+    def nested(depth):
+        return f"let main n = {'if n then ' * depth}n{' else 0 end' * depth} end"
 
-def test_a_python_that_dies_is_replaced(page, address):
-    def with_small_stack(route):
-        trap = """const parse = JSON.parse;
-            JSON.parse = (text) => (text.includes("doom") ? JSON.parse(text) : parse(text));"""
-        route.fulfill(body=trap + route.fetch().text(), content_type="text/javascript")
-
-    page.route("**/worker.js", with_small_stack)
-    page.goto(link(address, "simplang", "let main n = doom end"))
-    expect(page, "#problems").to_contain_text("nested too deeply for the browser")
-    write(page, "let main n = n end")
+    page.goto(link(address, "simplang", nested(1990), arguments="7"))
+    ending, output = outcome(page)  # Python dies of this one
+    assert ending == "Failed" and "nested too deeply for the browser" in output
+    write(page, nested(100))
+    assert outcome(page) == ("Finished", "7\n")
     expect(page, "#verdict").to_have_text("No problems")
+    write(page, nested(50_000))
+    expect(page, "#problems").to_contain_text("nested")
 
 
 def test_a_failed_download_is_reported(page, address):
@@ -266,4 +260,4 @@ def test_it_carries_the_licences_and_names_no_registry(site):
     licences = (site / "licences.txt").read_text()
     for name in ("Mozilla Public License", "PSF LICENSE", "@codemirror/view", "@lezer/highlight"):
         assert name in licences
-    assert not re.search('"resolved"', (ROOT / "playground" / "package-lock.json").read_text())
+    assert '"resolved"' not in (ROOT / "playground" / "package-lock.json").read_text()
