@@ -10,8 +10,8 @@ from unittest import mock
 import simplc
 from scripts.fuzzing import runners
 from scripts.fuzzing.cases import Batch, Call
+from scripts.fuzzing.checked_runner import Outcome, Verdict
 from scripts.fuzzing.exhaustive import mismatches
-from scripts.fuzzing.machine import Outcome, Verdict
 from scripts.fuzzing.watchdog import OptimiserFault, optimise_watched
 from simplc import pipeline
 from simplc.ir import operations as op
@@ -61,7 +61,7 @@ def translate(batch: Batch) -> Program:
 class Comparison:
     def __init__(self, batch: Batch, settings: Settings) -> None:
         self._batch, self._settings = batch, settings
-        self._run = runners.interpreted if batch.language == "simpl" else runners.on_machine
+        self._run = runners.interpreted if batch.language == "simpl" else runners.as_checked_c
         self.tally: Counter[str] = Counter()
 
     def faults(self, ways: Iterable[str]) -> Iterator[Fault]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from scripts.fuzzing.machine import Outcome, Verdict, Words, machine_for
+from scripts.fuzzing.checked_runner import Outcome, Verdict, Words, runner_for
 from scripts.fuzzing.narrowing import narrow
 from scripts.fuzzing.watchdog import optimise_watched
 from simplc.ir import call_graph
@@ -72,7 +72,7 @@ def _narrowed(language: str, text: str, names: Sequence[str]) -> Program:
 def _compare(
     plain: Program, optimised: Program, tally: Counter[str], fuel: int
 ) -> Iterator[Mismatch]:
-    with machine_for(plain) as slow, machine_for(optimised) as fast:
+    with runner_for(plain) as slow, runner_for(optimised) as fast:
         for name, export in plain.exports.items():
             assert export.function
             inputs = _all_inputs(word().bits, tuple(param.kind for param in export.params))

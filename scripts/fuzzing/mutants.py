@@ -18,7 +18,7 @@ _MOST_CASES = 5000
 
 
 @dataclass(frozen=True)
-class Sabotage:
+class Mutant:
     what: str
     file: str  # under simplc/optimize
     right: str
@@ -28,77 +28,77 @@ class Sabotage:
     options: tuple[str, ...] = ()
 
 
-SABOTAGES = [
-    Sabotage(
+MUTANTS = [
+    Mutant(
         "a counter may step past its limit and wrap",
         "recurrences/trip_counts.py",
         "hit = le(last, word().max - stride)",
         "hit = TRUE",
     ),
-    Sabotage(
+    Mutant(
         "a stride may be 0 or negative",
         "recurrences/trip_counts.py",
         "Count(steps, lt(0, stride), hit)",
         "Count(steps, TRUE, hit)",
     ),
-    Sabotage(
+    Mutant(
         "the quotient may have more bits than the loop finds",
         "recurrences/division.py",
         "derivation.guard(lt(shr(shr(start, top), 1), divisor))",
         "pass",
     ),
-    Sabotage(
+    Mutant(
         "the doubled remainder may overflow",
         "recurrences/division.py",
         "derivation.guard(proper, eq(start, 0),",
         "derivation.guard(lt(0, divisor), eq(start, 0),",
     ),
-    Sabotage(
+    Mutant(
         "a sum is compared as if it could not wrap",
         "algebra/facts.py",
-        "excess = intervals.excess(self._exact_range(term.parts), reading)",
+        "excess = intervals.excess(self._exact_range(term.parts), signedness)",
         "excess = 0",
     ),
-    Sabotage(
+    Mutant(
         "a product's overflow is not noticed",
         "recurrences/upper_bounds.py",
         "apply(op.SATURATING_MUL, a, b), terms, ONE)",
         "a * b, terms, ONE)",
         "loop",
     ),
-    Sabotage(
+    Mutant(
         "a proved operation is used where the code would overflow",
-        "invariants/limits.py",
+        "invariants/preconditions.py",
         "for limit in self._found:\n            falling",
         "for limit in self._found[:0]:\n            falling",
     ),
-    Sabotage(
+    Mutant(
         "a guessed operation is believed without its proof",
         "invariants/solving.py",
-        "        prove(claim, limits)\n",
+        "        prove(claim, precondition)\n",
         "",
     ),
-    Sabotage(
+    Mutant(
         "a flag is trusted without the guard that makes it one",
         "passes/exit_flags.py",
-        "Stance.CAUTIOUS).unconditional()",
-        "Stance.USUAL).accept(id)",
+        "ReadMode.CONSERVATIVE).unconditional()",
+        "ReadMode.GUARDED).accept(id)",
     ),
-    Sabotage(
+    Mutant(
         "giving up on a formula stops the build",
         "pass_manager.py",
         "attempt(lambda: run(draft, context))",
         "run(draft, context)",
         sign="simplc.optimize.budget.",
     ),
-    Sabotage(
+    Mutant(
         "a run is skipped though a variable has no closed form",
         "passes/accelerate.py",
         ".complete().progress()",
         ".progress()",
         sign="KeyError",
     ),
-    Sabotage(
+    Mutant(
         "rewriting a choice takes exponential time",
         "budget.py",
         "if budget := _current.get():",
@@ -109,30 +109,30 @@ SABOTAGES = [
 ]
 
 
-def cases_until_caught(sabotage: Sabotage) -> int | None:
+def cases_until_caught(mutant: Mutant) -> int | None:
     with tempfile.TemporaryDirectory() as folder:
         for part in "simplc", "csrc", "scripts", "tests/optimize/spellings":
             shutil.copytree(ROOT / part, Path(folder, part))
-        victim = Path(folder, "simplc", "optimize", sabotage.file)
-        victim.write_text(victim.read_text().replace(sabotage.right, sabotage.wrong))
+        victim = Path(folder, "simplc", "optimize", mutant.file)
+        victim.write_text(victim.read_text().replace(mutant.right, mutant.wrong))
         options = ["--cases", str(_MOST_CASES), "--ways", "ir", "audit", "--shrink", "0"]
-        command = [sys.executable, "-m", "scripts.fuzzing.differential", sabotage.language]
-        command += [*options, *sabotage.options]
+        command = [sys.executable, "-m", "scripts.fuzzing.differential", mutant.language]
+        command += [*options, *mutant.options]
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     summary = re.search(r"(?m)^(\d+) cases, (\d+) failures", done.stdout)
-    if summary is None or (int(summary[2]) and sabotage.sign not in done.stdout):
-        sys.exit(f"{sabotage.what}: another failure:\n{done.stdout[:2000]}{done.stderr}")
+    if summary is None or (int(summary[2]) and mutant.sign not in done.stdout):
+        sys.exit(f"{mutant.what}: another failure:\n{done.stdout[:2000]}{done.stderr}")
     return int(summary[1]) if int(summary[2]) else None
 
 
 def main() -> int:
-    chosen = [each for each in SABOTAGES if all(word in each.what for word in sys.argv[1:])]
+    chosen = [each for each in MUTANTS if all(word in each.what for word in sys.argv[1:])]
     missed = 0
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        for sabotage, cases in zip(chosen, pool.map(cases_until_caught, chosen), strict=True):
+        for mutant, cases in zip(chosen, pool.map(cases_until_caught, chosen), strict=True):
             missed += cases is None
             outcome = f"caught within {cases} cases" if cases else "MISSED"
-            print(f"{sabotage.what}: {outcome}", flush=True)
+            print(f"{mutant.what}: {outcome}", flush=True)
     return int(missed > 0 or not chosen)
 
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from scripts.fuzzing.cases import Call
-from scripts.fuzzing.machine import Outcome, Verdict, machine_for
-from scripts.fuzzing.machine_code import text_hash
+from scripts.fuzzing.checked_c import text_hash
+from scripts.fuzzing.checked_runner import Outcome, Verdict, runner_for
 from simplc.ir.interpreter import Interpreter
 from simplc.ir.nodes import Program
 from simplc.machine import Fault, generator, interpreter, reader
@@ -25,9 +25,9 @@ def _function(program: Program, export: str | None) -> str:
     return found.function
 
 
-def on_machine(program: Program, calls: Sequence[Call], fuel: Sequence[int]) -> Iterator[Outcome]:
+def as_checked_c(program: Program, calls: Sequence[Call], fuel: Sequence[int]) -> Iterator[Outcome]:
     """For integers only. `fuel` has an entry for each call."""
-    with machine_for(program) as machine:
+    with runner_for(program) as machine:
         pairs = zip(calls, fuel, strict=True)
         for (export, each), alike in groupby(pairs, lambda pair: (pair[0].export, pair[1])):
             inputs = np.array([call.args for call, _ in alike], np.int64)

@@ -9,7 +9,7 @@ import sys
 
 from simplc.diagnostics import Diagnostic
 from simplc.native import BuildError, cache
-from simplc.native.forking import import_safely, turn, without_forks
+from simplc.native.forking import import_safely, named_lock, without_forks
 from simplc.native.interruptions import ignoring, is_interruption
 from simplc.native.key import environment, make_key
 from simplc.native.toolchain import Toolchain
@@ -63,7 +63,7 @@ def find(recipe: Recipe) -> Extension | None:
 
 def build(recipe: Recipe) -> Extension:
     """Raises CompileError or BuildError."""
-    with turn(make_key(recipe.identity())):  # so that threads build a program only once
+    with named_lock(make_key(recipe.identity())):  # so that threads build a program only once
         return find(recipe) or without_forks(lambda: _build(recipe))
 
 

@@ -44,7 +44,7 @@ _DEPTH_WITH_EFFECTS = 10_500_000  # as in the interpreter
 _TRUE, _FALSE = Const(1), Const(0)
 _RANGES = {op.LT: (INT_MIN, INT_MAX), op.LE: (INT_MIN, INT_MAX), op.ULT: (0, -1)}
 
-_Course = tuple[Value, int]  # a value in the first round, and what each round adds to it
+_Progression = tuple[Value, int]  # a value in the first round, and what each round adds to it
 
 
 def with_runaway_checks(functions: Mapping[str, Function]) -> dict[str, Function]:
@@ -90,8 +90,8 @@ def _checked(node: Instruction, effectful: Container[str]) -> list[Instruction]:
         return [node]
     code = Builder()
     repeats = [tail.exit for tail in walk.tails(node.body) if isinstance(tail.exit, Repeat)]
-    judge = _Judge(node.body, node.params, node.args, repeats, effectful, code)
-    if (runs_away := judge.always_goes_on(node.body)) != _FALSE:
+    tests = _DivergenceTests(node.body, node.params, node.args, repeats, effectful, code)
+    if (runs_away := tests.always_goes_on(node.body)) != _FALSE:
         _refuse_if(runs_away, node.origin, code)
         return [*code.close(Yield([])).instructions, node]
     if not walk.tails_reaching(Yield, node.body):
@@ -120,17 +120,17 @@ def _behind_check(function: Function, effectful: Container[str]) -> dict[str, Fu
     code, params = Builder(), [param.twin() for param in function.params]
     is_checked = False
 
-    def judge(call: Call, firsts: Sequence[Value]) -> _Judge:
-        return _Judge(function.body, function.params, firsts, [call], effectful, code)
+    def tests_of(call: Call, firsts: Sequence[Value]) -> _DivergenceTests:
+        return _DivergenceTests(function.body, function.params, firsts, [call], effectful, code)
 
     for call in calls:
-        own = judge(call, params)
+        own = tests_of(call, params)
         runs_away = own.always_goes_on(function.body)
         # Or it does from the second level, as `fib (n + -2)` does once `fib (n + -1)` is odd.
         for other in calls:
-            if other is not call and (second := judge(other, params).first_step(function.body)):
+            if other is not call and (second := tests_of(other, params).first_step(function.body)):
                 is_reached, values = second
-                from_there = judge(call, values).always_goes_on(function.body)
+                from_there = tests_of(call, values).always_goes_on(function.body)
                 runs_away = own.any_of(runs_away, own.all_of(is_reached, from_there))
         if runs_away != _FALSE:
             _refuse_if(runs_away, call.origin, code, _EXPECT_END)
@@ -146,7 +146,7 @@ def _behind_check(function: Function, effectful: Container[str]) -> dict[str, Fu
     return {outer.name: outer, inner.name: inner}
 
 
-class _Judge:
+class _DivergenceTests:
     """Writes tests of the first values of `params`. Each is true only if its claim is sure.
 
     Each of the `steps` starts `body` again, with new values.
@@ -173,9 +173,11 @@ class _Judge:
     def first_step(self, body: Block) -> tuple[Value, list[Value]] | None:
         """Whether the first round comes to the only step, and the values that it passes on."""
         provisos: list[Value] = []
-        courses = [self._course(value, provisos) for value in walk.operands(self._steps[0])]
-        values = [course[0] for course in courses if course]
-        if len(values) < len(courses):
+        progressions = [
+            self._progression(value, provisos) for value in walk.operands(self._steps[0])
+        ]
+        values = [course[0] for course in progressions if course]
+        if len(values) < len(progressions):
             return None
         return self.all_of(*provisos, self.always_goes_on(body, once=True)), values
 
@@ -205,7 +207,7 @@ class _Judge:
         if node is None or node.operation not in (op.EQ, op.NE, *_RANGES):
             node = Apply([], op.NE, [condition, _FALSE])
         provisos: list[Value] = []
-        left, right = (self._course(arg, provisos) for arg in node.args)
+        left, right = (self._progression(arg, provisos) for arg in node.args)
         if left is None or right is None or (left[1] and right[1]):
             return _FALSE
         if once:
@@ -213,7 +215,7 @@ class _Judge:
         return self.all_of(*provisos, self._compares_never(node.operation, left, right, truth))
 
     def _compares_never(
-        self, operation: op.Operation, left: _Course, right: _Course, truth: bool
+        self, operation: op.Operation, left: _Progression, right: _Progression, truth: bool
     ) -> Value:
         apply = self._code.apply
         fails_at_first = apply(op.EQ, apply(operation, left[0], right[0]), Const(int(not truth)))
@@ -239,7 +241,7 @@ class _Judge:
         steps_over = apply(op.NE, reached, distance(limit)) if abs(step) > 1 else _FALSE
         return self.any_of(self.all_of(is_past, is_far(limit)), steps_over)
 
-    def _course(self, value: Value, provisos: list[Value]) -> _Course | None:
+    def _progression(self, value: Value, provisos: list[Value]) -> _Progression | None:
         """It holds if the tests that are added to `provisos` do."""
         if value not in self._inner:
             return value, 0

@@ -3,7 +3,7 @@
 from simplc.emit.deep_nests import with_shallow_nests
 from simplc.emit.endless_recursion import with_runaway_checks
 from simplc.emit.exports import write_export
-from simplc.emit.guards import add_guards
+from simplc.emit.fuel import add_fuel_checks
 from simplc.emit.unit import CSource, Unit
 from simplc.ir import walk
 from simplc.ir.call_graph import roots
@@ -55,7 +55,7 @@ def _library(program: Program, source_name: str = "", linkage: str = "") -> Unit
     """Code for the cache gets no `source_name`, since all copies of a source share it."""
     starts = roots(program)
     functions = with_shallow_nests(with_runaway_checks(program.functions))
-    functions, costs = add_guards(functions, starts)
+    functions, costs = add_fuel_checks(functions, starts)
     unit = Unit(functions, starts, Source(source_name, program.text), has_polls=True)
     exports = list(program.exports.values())
     variables: dict[Export, str] = {}

@@ -13,7 +13,7 @@ do most calls. What is noted takes one store:
 from collections import defaultdict
 from collections.abc import Container, Iterator, Mapping
 
-from simplc.emit.guards import SPEND
+from simplc.emit.fuel import SPEND
 from simplc.emit.line_table import NO_SLOT, Group, LineTable, is_loop
 from simplc.emit.needs import Needs
 from simplc.ir import walk

@@ -1,7 +1,7 @@
-"""Finds a loop's counter, and splits the loop into stretches whose length is known at the start.
+"""Finds a loop's counter, and splits the loop into strips whose length is known at the start.
 
 A poll or any other test inside a loop would keep the C compiler from vectorising or unrolling it.
-After the split there need only be one for each stretch.
+After the split there need only be one for each strip.
 """
 
 from collections.abc import Container, Mapping
@@ -28,17 +28,17 @@ class Counter:
     leaving: Block
 
 
-def longest_stretch() -> int:
+def longest_strip() -> int:
     return 1 << min(word().bits, 64) // 5
 
 
-def split_into_stretches(
+def strip_mine(
     loop: Loop, recursive: Container[str], is_polled: bool = True
 ) -> tuple[Block, Var] | None:
     """Rewrite `loop` if it is counted and calls none of the `recursive` functions.
 
-    Returns the block that runs a stretch, and the number of rounds in it. If the caller is to poll
-    there, the stretch is marked as brief, so that nobody else does.
+    Returns the block that runs a strip, and the number of rounds in it. If the caller is to poll
+    there, the strip is marked as brief, so that nobody else does.
     """
     if not is_small_and_innermost(loop) or any(
         c.callee in recursive for c in walk.calls(loop.body)
@@ -126,7 +126,7 @@ def _split(loop: Loop, counter: Counter, is_polled: bool) -> Var:
         room = code.apply(op.SUB, room, Const(1))
     if abs(counter.step) != 1:
         room = code.apply(op.UDIV, room, Const(abs(counter.step)))
-    room = code.apply(op.UMIN, room, Const(longest_stretch() - 1))
+    room = code.apply(op.UMIN, room, Const(longest_strip() - 1))
     rounds = code.apply(op.ADD, room, Const(1), name="rounds")
 
     params, left = [var.twin() for var in loop.params], Var(Type.INT, "left")
@@ -141,6 +141,6 @@ def _split(loop: Loop, counter: Counter, is_polled: bool) -> Var:
 
     results = [var.twin() for var in params]
     code.add(Loop(results, [*params, left], [*loop.params, rounds], body, brief=is_polled))
-    stretch = code.close(Repeat([*results]))
-    going_on.instructions, going_on.exit = stretch.instructions, stretch.exit
+    strip = code.close(Repeat([*results]))
+    going_on.instructions, going_on.exit = strip.instructions, strip.exit
     return rounds

@@ -41,15 +41,15 @@ def execute(
     # Files, unlike pipes, cannot be held open by a child that outlives the command.
     with tempfile.TemporaryFile() as stdout, tempfile.TemporaryFile() as stderr:
         try:
-            family = _Family(command, stdin=subprocess.DEVNULL, stdout=stdout, stderr=stderr)
+            tree = _ProcessTree(command, stdin=subprocess.DEVNULL, stdout=stdout, stderr=stderr)
         except (OSError, ValueError) as fault:
             return Outcome(b"", b"", f"could not be started: {_why_not_started(command[0], fault)}")
         try:
-            trouble = _supervise(family.head, [stdout, stderr], seconds, limit, cancelled)
+            trouble = _supervise(tree.head, [stdout, stderr], seconds, limit, cancelled)
         finally:
-            family.kill()
-            family.head.kill()
-            family.head.wait()
+            tree.kill()
+            tree.head.kill()
+            tree.head.wait()
         stdout.seek(0)
         stderr.seek(0)
         return Outcome(stdout.read(limit), stderr.read(limit), trouble)
@@ -61,7 +61,7 @@ if sys.platform == "win32":
     _CREATE_SUSPENDED = 4
     _NO_CRASH_DIALOGS = 3
 
-    class _Family:
+    class _ProcessTree:
         """A process and its descendants, in a job that it joins before it can have any."""
 
         def __init__(self, command: list[str], **streams: Any) -> None:
@@ -80,7 +80,7 @@ if sys.platform == "win32":
 
 else:
 
-    class _Family:
+    class _ProcessTree:
         """A process and its descendants, in a process group."""
 
         def __init__(self, command: list[str], **streams: Any) -> None:

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     _T = TypeVar("_T")
 
 _lock = RLock()
-_turns: dict[str, LockType] = {}
+_named_locks: dict[str, LockType] = {}
 _imported: set[str] = set()
 
 
@@ -66,19 +66,19 @@ def _let_go() -> bool:
     return True
 
 
-def turn(name: str) -> LockType:
+def named_lock(name: str) -> LockType:
     """The lock of that name, once it is free. It is free again in a forked child.
 
     To block on it could stop a thread one of whose other greenlets holds it.
     """
-    for other, old in _turns.copy().items():
+    for other, old in _named_locks.copy().items():
         if other != name and not old.locked():  # at worst, two threads then do the same work
-            _turns.pop(other, None)
+            _named_locks.pop(other, None)
     lock = allocate_lock()
-    wait_until(lambda: not _turns.get(name, lock).locked())
-    return _turns.setdefault(name, lock)
+    wait_until(lambda: not _named_locks.get(name, lock).locked())
+    return _named_locks.setdefault(name, lock)
 
 
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(before=_lock.acquire, after_in_parent=_let_go, after_in_child=_let_go)
-    os.register_at_fork(after_in_child=_turns.clear)
+    os.register_at_fork(after_in_child=_named_locks.clear)

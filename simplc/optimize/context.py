@@ -19,7 +19,7 @@ from simplc.ir.nodes import (
 )
 from simplc.ir.operations import Effect
 from simplc.optimize.budget import OUT_OF_BUDGET, Failure, attempt
-from simplc.optimize.notes import Notebook
+from simplc.optimize.notes import NoteLog
 from simplc.records import dataclass
 
 _T = TypeVar("_T")
@@ -57,7 +57,7 @@ class Summary:
 class Context:
     def __init__(self, program: Program) -> None:
         self.functions = program.functions
-        self.notes = Notebook(program)
+        self.notes = NoteLog(program)
         self.summaries: dict[str, Summary] = {}
         self.unrecognised: set[str] = set()  # code for which no operation was proved
         self._too_costly: set[tuple[Origin | None, int]] = set()

@@ -42,7 +42,7 @@ class _Entry:
     elsewhere: str = ""
 
 
-class Notebook:
+class NoteLog:
     def __init__(self, program: Program) -> None:
         self._entries = {
             origin: _Entry() for f in program.functions.values() for origin in _loop_origins(f)

@@ -10,7 +10,7 @@ from conftest import run
 import simplc
 from simplc import emit
 from simplc.emit import flags
-from simplc.emit.guards import add_guards
+from simplc.emit.fuel import add_fuel_checks
 from simplc.emit.random_branches import without_random_branches
 from simplc.ir import walk
 from simplc.ir.call_graph import roots
@@ -189,7 +189,7 @@ def test_counted_loops_keep_their_meaning_when_split():
         arms = f"{again} else s" if goes_on == "then" else f"s else {again}"
         text = f"let main i n = loop i = i and s = 0 in if {test} then {arms} end end end"
         program = translate(text, optimised=True)
-        guarded = Program(add_guards(program.functions, roots(program))[0])
+        guarded = Program(add_fuel_checks(program.functions, roots(program))[0])
         verify(guarded)
         split += count_loops(guarded.functions) > count_loops(program.functions)
         for args in random.Random(text).sample(list(itertools.product(edges, edges)), 30):
@@ -199,7 +199,7 @@ def test_counted_loops_keep_their_meaning_when_split():
 
 
 @pytest.mark.parametrize("rounds", [0, 1, 4095, 4096, 4097, 8192, 10000])
-def test_a_loop_runs_on_across_stretches(rounds):
+def test_a_loop_runs_on_across_strips(rounds):
     main = simplc.loads(
         "let main n = loop i = 0 and s = 0 in"
         " if i < n then recur (i + 1) (s + i) else s end end end",

@@ -9,7 +9,7 @@ from conftest import ROOT
 from scripts.fuzzing import differential, watchdog
 from scripts.fuzzing.cases import Batch, Call
 from scripts.fuzzing.comparison import WAYS, Comparison, Settings, translate
-from scripts.fuzzing.mutants import SABOTAGES
+from scripts.fuzzing.mutants import MUTANTS
 from simplc import optimize
 from simplc.ir.nodes import Block, Const, Yield
 from simplc.optimize.recurrences import trip_counts
@@ -86,6 +86,6 @@ def test_a_broken_pass_is_a_failure(monkeypatch, tmp_path, way, broken_pass, sym
     assert (fault.symptom, fault.function) == (symptom, "f")
 
 
-@pytest.mark.parametrize("sabotage", SABOTAGES, ids=lambda sabotage: sabotage.what)
-def test_each_sabotage_still_finds_its_guard(sabotage):
-    assert (ROOT / "simplc" / "optimize" / sabotage.file).read_text().count(sabotage.right) == 1
+@pytest.mark.parametrize("mutant", MUTANTS, ids=lambda mutant: mutant.what)
+def test_each_mutant_still_finds_its_guard(mutant):
+    assert (ROOT / "simplc" / "optimize" / mutant.file).read_text().count(mutant.right) == 1

@@ -8,9 +8,9 @@ from conftest import ROOT
 
 from scripts.fuzzing import differential
 from scripts.fuzzing.cases import Batch, Call
+from scripts.fuzzing.checked_runner import Verdict
 from scripts.fuzzing.comparison import Comparison, Settings, translate
-from scripts.fuzzing.machine import Verdict
-from scripts.fuzzing.runners import on_machine
+from scripts.fuzzing.runners import as_checked_c
 from simplc.ir.types import wrap
 from simplc.machine import generator
 from simplc.machine.reader import read
@@ -103,7 +103,7 @@ def test_generated_programs_read_no_slot_before_writing_it():
     batch = differential.GENERATORS["simplang"][0](random.Random(5), 25)
     program, calls = translate(batch), batch.calls[::3]
     texts = {name: generator.generate(program, name) for name in program.exports}
-    outcomes = on_machine(program, calls, [500] * len(calls))
+    outcomes = as_checked_c(program, calls, [500] * len(calls))
     ending = [(c, o) for c, o in zip(calls, outcomes, strict=True) if o.verdict is Verdict.RETURNED]
     assert len(ending) > 50
     for call, outcome in ending:

@@ -4,13 +4,13 @@ import itertools
 import random
 
 from simplc.optimize.prover import functions
-from simplc.optimize.prover.knowledge import Knowledge, Ledger
+from simplc.optimize.prover.knowledge import Dependencies, Knowledge
 from simplc.optimize.prover.polynomials import constant
 
 
 def proves(claim):
     """`claim` takes a `Knowledge`, assumes what it likes, and gives what is to be at least 0."""
-    known = Knowledge(Ledger(), functions.THEORY)
+    known = Knowledge(Dependencies(), functions.THEORY)
     return all(holds for _, holds in known.cases(lambda case: case.proves(claim(case))))
 
 

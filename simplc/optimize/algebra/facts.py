@@ -31,7 +31,7 @@ from simplc.optimize.budget import spend
 
 _MAX_FACTS = 24  # of each kind; older ones are forgotten, so deep nesting stays linear
 _MAX_ARCS = 4  # for one term
-READINGS = {op.LT: SIGNED, op.ULT: UNSIGNED}
+SIGNEDNESS = {op.LT: SIGNED, op.ULT: UNSIGNED}
 
 
 class Facts:
@@ -72,9 +72,9 @@ class Facts:
         if not isinstance(condition, Node) or len(condition.args) != 2:
             return facts
         a, b = condition.args
-        if condition.operation in READINGS:
-            reading = READINGS[condition.operation]
-            return facts._order(a, b, 1, reading) if holds else facts._order(b, a, 0, reading)
+        if condition.operation in SIGNEDNESS:
+            signedness = SIGNEDNESS[condition.operation]
+            return facts._order(a, b, 1, signedness) if holds else facts._order(b, a, 0, signedness)
         if condition.operation is op.AND and holds:
             return facts.assume(a).assume(b)
         if condition.operation is op.EQ:
@@ -98,44 +98,44 @@ class Facts:
             symbols = core.symbols.union(*[known.symbols for known in arcs])
         return Facts(arcs, self._gaps, symbols)
 
-    def _order(self, a: Term, b: Term, distance: int, reading: int) -> Facts:
+    def _order(self, a: Term, b: Term, distance: int, signedness: int) -> Facts:
         """These facts, and that a + distance <= b."""
-        low, high = self.range(a, reading)[0], self.range(b, reading)[1]
-        least, most = intervals.everything(reading)
+        low, high = self.range(a, signedness)[0], self.range(b, signedness)[1]
+        least, most = intervals.everything(signedness)
         facts = self.within(a, least, high - distance).within(b, low + distance, most)
         if len(a.parts.keys() | b.parts.keys() | {()}) <= 2:
             return facts
-        gap = facts.difference(b, a, reading)
+        gap = facts.difference(b, a, signedness)
         if gap is None or sum(map(bool, gap)) < 2:
             return facts
         gaps = (*facts._gaps[-_MAX_FACTS:], combine(gap, {(): distance}, -1))
         return Facts(facts._arcs, gaps, facts._symbols | a.symbols | b.symbols)
 
-    def range(self, term: Term, reading: int = SIGNED) -> Interval:
+    def range(self, term: Term, signedness: int = SIGNED) -> Interval:
         if isinstance(term, Number):  # which may outlive a word width, so it has no cache
-            value = term.value if reading == SIGNED else unsigned(term.value)
+            value = term.value if signedness == SIGNED else unsigned(term.value)
             return value, value
         if self._symbols.isdisjoint(term.symbols):
             facts, cache = NO_FACTS, term.intervals
         else:
             facts, cache = self, self._intervals.setdefault(term, {})
-        return cache.get(reading) or facts._work_out_range(term, reading, cache)
+        return cache.get(signedness) or facts._work_out_range(term, signedness, cache)
 
-    def _work_out_range(self, term: Term, reading: int, cache: dict[int, Interval]) -> Interval:
+    def _work_out_range(self, term: Term, signedness: int, cache: dict[int, Interval]) -> Interval:
         spend(6 + len(self._gaps) // 2)
         # Gaps can lead back to this term; they then find what is known so far.
-        cache[reading] = intervals.everything(reading)
-        if reading == UNSIGNED and (signed := self.range(term))[0] >= 0:
-            cache[reading] = signed
+        cache[signedness] = intervals.everything(signedness)
+        if signedness == UNSIGNED and (signed := self.range(term))[0] >= 0:
+            cache[signedness] = signed
             return signed
-        interval = intervals.read_as(self._range_by_structure(term, reading), reading)
+        interval = intervals.read_as(self._range_by_structure(term, signedness), signedness)
         if self._arcs:
-            cache[reading] = interval = self._narrow_by_arcs(term, interval)
-            if reading == UNSIGNED:
+            cache[signedness] = interval = self._narrow_by_arcs(term, interval)
+            if signedness == UNSIGNED:
                 interval = intervals.narrow(interval, self.range(term))
             elif self._gaps:
                 interval = self._narrow_by_gaps({(term,): 1}, interval)
-        cache[reading] = interval
+        cache[signedness] = interval
         return interval
 
     def truth(self, condition: Term) -> bool | None:
@@ -148,13 +148,13 @@ class Facts:
     def is_natural(self, term: Term) -> bool:
         return self.range(term)[0] >= 0
 
-    def less(self, a: Term, b: Term, reading: int = SIGNED) -> bool | None:
+    def less(self, a: Term, b: Term, signedness: int = SIGNED) -> bool | None:
         """Whether a < b, if that is known."""
         if a == b:
             return False
-        (a_low, a_high), (b_low, b_high) = self.range(a, reading), self.range(b, reading)
+        (a_low, a_high), (b_low, b_high) = self.range(a, signedness), self.range(b, signedness)
         low, high = b_low - a_high, b_high - a_low
-        if low <= 0 < high and (gap := self.difference(b, a, reading)) is not None:
+        if low <= 0 < high and (gap := self.difference(b, a, signedness)) is not None:
             exact_low, exact_high = self._exact_range(gap)
             low, high = max(low, exact_low), min(high, exact_high)
         if low > 0 or high <= 0:
@@ -162,23 +162,23 @@ class Facts:
         differs = self.truth(b - a) if self._arcs else None
         return differs if low == 0 or differs is False else None
 
-    def difference(self, a: Term, b: Term, reading: int = SIGNED) -> Polynomial | None:
+    def difference(self, a: Term, b: Term, signedness: int = SIGNED) -> Polynomial | None:
         """The true a - b, as a sum over the signed values of its monomials."""
-        left, right = self._exact(a, reading), self._exact(b, reading)
+        left, right = self._exact(a, signedness), self._exact(b, signedness)
         return None if left is None or right is None else combine(left, right, -1)
 
-    def _exact(self, term: Term, reading: int) -> Polynomial | None:
+    def _exact(self, term: Term, signedness: int) -> Polynomial | None:
         """A sum that equals `term` without wrapping.
 
         That is its own parts if they never wrap; those less some whole turns if they always wrap
         alike; and otherwise `term` as one opaque value, if that can be read as signed.
         """
-        if reading == SIGNED and not isinstance(term, Sum):
+        if signedness == SIGNED and not isinstance(term, Sum):
             return term.parts
-        excess = intervals.excess(self._exact_range(term.parts), reading)
+        excess = intervals.excess(self._exact_range(term.parts), signedness)
         if excess is not None:
             return combine(term.parts, {(): excess}, -1)
-        return {(term,): 1} if reading == SIGNED or self.is_natural(term) else None
+        return {(term,): 1} if signedness == SIGNED or self.is_natural(term) else None
 
     def _exact_range(self, parts: Polynomial) -> Interval:
         interval = self._add_up(parts)
@@ -211,11 +211,11 @@ class Facts:
             interval = intervals.narrow(interval, arc)
         return interval
 
-    def _range_by_structure(self, term: Term, reading: int) -> Interval:
+    def _range_by_structure(self, term: Term, signedness: int) -> Interval:
         if isinstance(term, Symbol):
             return term.bounds
         if isinstance(term, Node):
-            return self._range_of_node(term, reading)
+            return self._range_of_node(term, signedness)
         if list(term.parts.values()) == [1]:
             if self._is_normalised(term):
                 return word().min, -1
@@ -224,7 +224,7 @@ class Facts:
                 interval = intervals.multiply(interval, self.range(factor))
             return interval
         interval = self._exact_range(term.parts)
-        if intervals.excess(interval, reading) is None and len(term.parts) <= 2:
+        if intervals.excess(interval, signedness) is None and len(term.parts) <= 2:
             core, sign, offset = orient(term)
             if isinstance(core, Node | Symbol):  # it may be narrow when read as unsigned
                 low, high = intervals.multiply(self.range(core, UNSIGNED), (sign, sign))
@@ -240,15 +240,15 @@ class Facts:
             if isinstance(shift, Node)
         )
 
-    def _range_of_node(self, node: Node, reading: int) -> Interval:
+    def _range_of_node(self, node: Node, signedness: int) -> Interval:
         operation, args = node.operation, node.args
-        if operation in READINGS:
-            known = self.less(args[0], args[1], READINGS[operation])
+        if operation in SIGNEDNESS:
+            known = self.less(args[0], args[1], SIGNEDNESS[operation])
         elif operation is op.EQ:
             differs = self._differs(args[0] - args[1])
             known = None if differs is None else not differs
         elif operation is op.SELECT:
-            return intervals.hull(self.range(args[1], reading), self.range(args[2], reading))
+            return intervals.hull(self.range(args[1], signedness), self.range(args[2], signedness))
         else:
             return intervals.of_result(operation, lambda read: [self.range(a, read) for a in args])
         return (0, 1) if known is None else (int(known), int(known))

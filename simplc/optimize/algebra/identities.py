@@ -6,7 +6,7 @@ Each is an identity for all values, or tests the ranges that it needs.
 from simplc.ir import operations as op
 from simplc.ir.types import unsigned, word
 from simplc.optimize.algebra.facts import NO_FACTS, Facts
-from simplc.optimize.algebra.intervals import SIGNED, UNSIGNED, capped
+from simplc.optimize.algebra.intervals import SIGNED, UNSIGNED, capped_product
 from simplc.optimize.algebra.rules import (
     all_of,
     any_of,
@@ -101,11 +101,11 @@ def _remainder(facts: Facts, dividend: Term, divisor: Term) -> Term | None:
     return _exponent_of_two(divisor) and apply(op.AND, dividend, divisor - 1, facts=facts)
 
 
-def _ordered(facts: Facts, a: Term, b: Term, reading: int) -> bool:
+def _ordered(facts: Facts, a: Term, b: Term, signedness: int) -> bool:
     """Whether a <= b is known."""
-    if facts.less(b, a, reading) is False:
+    if facts.less(b, a, signedness) is False:
         return True
-    comparison = op.LT if reading == SIGNED else op.ULT
+    comparison = op.LT if signedness == SIGNED else op.ULT
     return facts is not NO_FACTS and (
         apply(comparison, b, a, facts=facts) == FALSE
         or apply(comparison, a, b, facts=facts) == TRUE
@@ -182,5 +182,8 @@ def _saturating_add(facts: Facts, a: Term, b: Term) -> Term | None:
 
 @rule_for(op.SATURATING_MUL)
 def _saturating_mul(facts: Facts, a: Term, b: Term) -> Term | None:
-    fits = capped(facts.range(a, UNSIGNED)[1], facts.range(b, UNSIGNED)[1]) <= word().unsigned_max
+    fits = (
+        capped_product(facts.range(a, UNSIGNED)[1], facts.range(b, UNSIGNED)[1])
+        <= word().unsigned_max
+    )
     return a * b if fits else None

@@ -15,23 +15,23 @@ from simplc.optimize.algebra.terms import Interval
 SIGNED, UNSIGNED = 1, 0
 
 
-def everything(reading: int = SIGNED) -> Interval:
+def everything(signedness: int = SIGNED) -> Interval:
     current = word()
-    return (current.min, current.max) if reading == SIGNED else (0, current.unsigned_max)
+    return (current.min, current.max) if signedness == SIGNED else (0, current.unsigned_max)
 
 
-def excess(interval: Interval, reading: int) -> int | None:
-    """The multiple of the modulus that separates all of `interval` from `reading`, if one does."""
+def excess(interval: Interval, signedness: int) -> int | None:
+    """The multiple of the modulus that separates all of `interval` from `signedness`, if one does."""
     current = word()
-    least = current.min if reading == SIGNED else 0
+    least = current.min if signedness == SIGNED else 0
     turns = (interval[0] - least) >> current.bits
     return turns << current.bits if turns == (interval[1] - least) >> current.bits else None
 
 
-def read_as(interval: Interval, reading: int) -> Interval:
-    shift = excess(interval, reading)
+def read_as(interval: Interval, signedness: int) -> Interval:
+    shift = excess(interval, signedness)
     if shift is None:
-        return everything(reading)
+        return everything(signedness)
     return interval[0] - shift, interval[1] - shift
 
 
@@ -56,7 +56,7 @@ def multiply(a: Interval, b: Interval) -> Interval:
     return min(corners), max(corners)
 
 
-def capped(a: int, b: int) -> int:
+def capped_product(a: int, b: int) -> int:
     """The product of two natural numbers, or just the modulus if it is clearly above that."""
     is_above = a and b and a.bit_length() + b.bit_length() - 2 >= word().bits
     return word().modulus if is_above else a * b
@@ -98,7 +98,9 @@ _UNSIGNED_OPERATIONS: dict[op.Operation, Callable[..., Interval]] = {
     op.MULMOD: _below_modulus,
     op.POWMOD: _below_modulus,
     op.SATURATING_ADD: lambda a, b: _saturate(a[0] + b[0], a[1] + b[1]),
-    op.SATURATING_MUL: lambda a, b: _saturate(capped(a[0], b[0]), capped(a[1], b[1])),
+    op.SATURATING_MUL: lambda a, b: _saturate(
+        capped_product(a[0], b[0]), capped_product(a[1], b[1])
+    ),
 }
 
 

@@ -52,7 +52,7 @@ def falls_back(block: Block, functions: Mapping[str, Function]) -> bool:
     return any(isinstance(i, Call) and functions[i.callee].fallback for i in block.instructions)
 
 
-class Surroundings:
+class Environment:
     """The variables of a function, as seen from a piece of code that does not define them.
 
     Each is a symbol with a range, or a linear function of one. Knowing more would only make the
@@ -97,12 +97,12 @@ class Surroundings:
         return term if is_linear or term.size == 1 else self.symbol(var, NO_FACTS.range(term))
 
 
-class Stance(Enum):
+class ReadMode(Enum):
     """What a reading may assume."""
 
-    CAUTIOUS = auto()  # nothing: what it would have to assume about is an unknown
-    USUAL = auto()  # that checks pass and guards hold
-    HOPEFUL = auto()  # also that loops leave at once, and that calls and output are not reached
+    CONSERVATIVE = auto()  # nothing: what it would have to assume about is an unknown
+    GUARDED = auto()  # that checks pass and guards hold
+    SPECULATIVE = auto()  # also that loops leave at once, and that calls and output are not reached
 
 
 class Iteration(NamedTuple):
@@ -118,10 +118,10 @@ class Assumption(NamedTuple):
 
 
 def read_block(
-    block: Block, known: Mapping[Var, Term], surroundings: Surroundings
+    block: Block, known: Mapping[Var, Term], environment: Environment
 ) -> Conditional[list[Term], Term]:
     """The values that `block` yields."""
-    reader = _Reader(surroundings, known)
+    reader = _Reader(environment, known)
     return Conditional(reader.evaluate(block, TRUE), reader.assumptions)
 
 
@@ -129,12 +129,12 @@ def read_iteration(
     loop: Loop,
     repeating: Set[Block],
     variables: Sequence[Term],
-    surroundings: Surroundings,
-    stance: Stance,
+    environment: Environment,
+    mode: ReadMode,
 ) -> Conditional[Iteration, Assumption]:
     """Only the `repeating` tails are read. What the loop does on its way out is of no concern."""
     known = dict(zip(loop.params, variables, strict=True))
-    reader = _READERS[stance](surroundings, known)
+    reader = _READERS[mode](environment, known)
     before_exit: list[Term] = []
 
     def follow(block: Block, path: Term) -> Iteration:
@@ -161,14 +161,14 @@ def read_iteration(
 class _Reader:
     """Evaluates instructions symbolically, and lists what it assumes."""
 
-    def __init__(self, surroundings: Surroundings, known: Mapping[Var, Term]) -> None:
-        self._surroundings = surroundings
+    def __init__(self, environment: Environment, known: Mapping[Var, Term]) -> None:
+        self._environment = environment
         self._terms = dict(known)
         self.assumptions: list[Term] = []
 
     def terms(self, values: Sequence[Value]) -> list[Term]:
         return [
-            (isinstance(value, Var) and self._terms.get(value)) or self._surroundings.term(value)
+            (isinstance(value, Var) and self._terms.get(value)) or self._environment.term(value)
             for value in values
         ]
 
@@ -186,7 +186,7 @@ class _Reader:
         if isinstance(node, Apply):
             return self._apply(node, path)
         if isinstance(node, Call):
-            origin = self._surroundings.functions[node.callee].origin
+            origin = self._environment.functions[node.callee].origin
             raise Unsolved(f"it calls {origin.label if origin else 'a function'}")
         raise Unsolved("it contains a loop that remains")
 
@@ -221,22 +221,22 @@ class _Reader:
         return [select(condition, a, b) for a, b in zip(then, otherwise, strict=True)]
 
     def _falls_back(self, block: Block) -> bool:
-        return falls_back(block, self._surroundings.functions)
+        return falls_back(block, self._environment.functions)
 
 
-class _CautiousReader(_Reader):
+class _ConservativeReader(_Reader):
     """Assumes nothing. Its terms say what the values are if the code gets as far as them."""
 
     def _results(self, node: Instruction, path: Term) -> list[Term]:
         if isinstance(node, Join) or (isinstance(node, Apply) and node.results):
             return super()._results(node, path)
-        return [self._surroundings.symbol(result) for result in node.results]
+        return [self._environment.symbol(result) for result in node.results]
 
     def _falls_back(self, block: Block) -> bool:
         return False
 
 
-class _HopefulReader(_Reader):
+class _SpeculativeReader(_Reader):
     def _results(self, node: Instruction, path: Term) -> list[Term]:
         if isinstance(node, Loop):
             self._terms.update(zip(node.params, self.terms(node.args), strict=True))
@@ -259,4 +259,8 @@ class _HopefulReader(_Reader):
         return [ZERO] * len(node.results)
 
 
-_READERS = {Stance.CAUTIOUS: _CautiousReader, Stance.USUAL: _Reader, Stance.HOPEFUL: _HopefulReader}
+_READERS = {
+    ReadMode.CONSERVATIVE: _ConservativeReader,
+    ReadMode.GUARDED: _Reader,
+    ReadMode.SPECULATIVE: _SpeculativeReader,
+}

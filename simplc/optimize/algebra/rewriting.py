@@ -9,9 +9,9 @@ from simplc.optimize.algebra.rules import (
     all_of,
     apply,
     conjuncts,
+    fold_by_range,
     lt,
     negated,
-    pin,
     power_of_two,
     truthy,
     ult,
@@ -64,13 +64,17 @@ class _Rewriter:
     def _rebuild(self, old: Term, facts: Facts) -> Term:
         if isinstance(old, Sum):
             factors = {factor: self.visit(factor, facts) for factor in dict.fromkeys(old.children)}
-            return pin(_find_masks(_absorb_twos(_with_factors(old, factors), facts)), facts)
+            return fold_by_range(
+                _find_masks(_absorb_twos(_with_factors(old, factors), facts)), facts
+            )
         if not isinstance(old, Node):
-            return pin(old, facts)
+            return fold_by_range(old, facts)
         if old.operation is op.SELECT:
             return self._choice(old, facts)
         if old.operation is op.AND and len(members := conjuncts(old)) > 1:
-            return pin(_drop_implied([truthy(self.visit(m, facts)) for m in members], facts), facts)
+            return fold_by_range(
+                _drop_implied([truthy(self.visit(m, facts)) for m in members], facts), facts
+            )
         args = tuple([self.visit(arg, facts) for arg in old.args])
         if args == old.args and not facts.concern(old):
             return old

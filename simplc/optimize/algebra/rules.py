@@ -53,10 +53,10 @@ def apply(operation: op.Operation, *operands: Term | int, facts: Facts = NO_FACT
         args.sort(key=lambda arg: (isinstance(arg, Number), arg.rank))
     rule = _RULES.get(operation)
     term = rule(facts, *args) if rule else None
-    return pin(Node(operation, tuple(args)) if term is None else term, facts)
+    return fold_by_range(Node(operation, tuple(args)) if term is None else term, facts)
 
 
-def pin(term: Term, facts: Facts) -> Term:
+def fold_by_range(term: Term, facts: Facts) -> Term:
     """A number, if the facts leave `term` only one value."""
     low, high = facts.range(term)
     return Number(low) if low == high else term
@@ -235,8 +235,8 @@ def _less_unsigned(facts: Facts, a: Term, b: Term) -> Term | None:
     return _plain_comparison(facts.difference(b, a, UNSIGNED))
 
 
-def _decide(facts: Facts, a: Term, b: Term, reading: int) -> Term | None:
-    known = facts.less(a, b, reading)
+def _decide(facts: Facts, a: Term, b: Term, signedness: int) -> Term | None:
+    known = facts.less(a, b, signedness)
     return None if known is None else Number(known)
 
 
@@ -262,7 +262,7 @@ def _plain_comparison(gap: Polynomial | None) -> Term | None:
 
 
 def _raw_less(a: Term, b: Term) -> Term:
-    return pin(Node(op.LT, (a, b)), NO_FACTS)
+    return fold_by_range(Node(op.LT, (a, b)), NO_FACTS)
 
 
 @rule_for(op.SELECT)

@@ -10,11 +10,11 @@ from simplc.ir import walk
 from simplc.ir.nodes import Apply, Const, Value
 from simplc.ir.types import word
 from simplc.optimize.budget import spend
-from simplc.optimize.invariants import families, identities, orderings
+from simplc.optimize.invariants import equalities, families, inequalities
 from simplc.optimize.invariants.conjectures import Conjectures, Equation, Phase
 from simplc.optimize.invariants.features import Features, Vocabulary
 from simplc.optimize.invariants.guessing import Guess, signed
-from simplc.optimize.invariants.regions import Cut, Region
+from simplc.optimize.invariants.regions import CutPoint, Region
 from simplc.optimize.invariants.semantics import RING
 from simplc.optimize.invariants.tracing import Run, State
 from simplc.optimize.prover import functions
@@ -28,7 +28,7 @@ _COMPARISONS = (op.LT, op.LE, op.ULT, op.EQ, op.NE, op.MONUS, op.SPAN)
 _DIVISIONS = (op.SHR, op.UDIV, op.UREM, op.AND)
 
 
-def runs_on(runs: Sequence[Run]) -> bool:
+def counts_through_an_input(runs: Sequence[Run]) -> bool:
     """Whether the code counts through one of its inputs, as a bounded search does."""
     long = [run for run in runs if min(map(abs, run.inputs)) > 4]
     is_steady = len({run.rounds for run in long}) == 1
@@ -36,7 +36,7 @@ def runs_on(runs: Sequence[Run]) -> bool:
     return not is_steady and 8 * counting > 7 * len(long)
 
 
-class Observer:
+class CandidateFinder:
     def __init__(
         self, region: Region, guess: Guess, signs: Sequence[int], runs: Sequence[Run]
     ) -> None:
@@ -48,7 +48,7 @@ class Observer:
             for node in region.definitions.values()
         )
 
-    def at_cut(self, cut: Cut) -> Conjectures:
+    def at_cut(self, cut: CutPoint) -> Conjectures:
         rows: dict[State, int] = {}
         steps: dict[tuple[int, int], None] = {}
         for run in self._runs:
@@ -61,15 +61,15 @@ class Observer:
             return Conjectures(Features([[0]]), [], {})
         features = Features(list(zip(*rows, strict=True)))
         own = features.given[len(self._signs) :][: len(cut.params)]
-        words = self._vocabulary(features, own, own)
-        words.is_call = any(cut.body is f.body for f in self._region.functions.values())
-        self._add_sequences(words, list(steps))
-        self._add_expressions(words, cut)
-        conjectures = self._in_phases(words, self._splitters(words, cut))
-        conjectures.steps, conjectures.measures = list(steps), orderings.measures(words)
+        vocabulary = self._vocabulary(features, own, own)
+        vocabulary.is_call = any(cut.body is f.body for f in self._region.functions.values())
+        self._add_sequences(vocabulary, list(steps))
+        self._add_expressions(vocabulary, cut)
+        conjectures = self._in_phases(vocabulary, self._splitters(vocabulary, cut))
+        conjectures.steps, conjectures.measures = list(steps), inequalities.measures(vocabulary)
         return conjectures
 
-    def at_return(self, cut: Cut) -> Conjectures:
+    def at_return(self, cut: CutPoint) -> Conjectures:
         rows = {
             signed(run.inputs, self._signs) + state: None
             for run in self._runs
@@ -80,9 +80,9 @@ class Observer:
         features = Features(list(zip(*rows, strict=True)))
         rest = features.given[len(self._signs) :]
         params, results = rest[: len(cut.params)], rest[len(cut.params) :]
-        words = self._vocabulary(features, results, params)
-        words.divides = True
-        return self._in_phases(words, [])
+        vocabulary = self._vocabulary(features, results, params)
+        vocabulary.divides = True
+        return self._in_phases(vocabulary, [])
 
     def _some(self, visits: list[_T]) -> list[_T]:
         if len(visits) <= _VISITS_FROM_A_RUN:
@@ -109,41 +109,43 @@ class Observer:
             divides=self._divides,
         )
 
-    def _add_sequences(self, words: Vocabulary, steps: list[tuple[int, int]]) -> None:
+    def _add_sequences(self, vocabulary: Vocabulary, steps: list[tuple[int, int]]) -> None:
         """A variable that is scaled in each step is a power of one that counts."""
-        features, bases, counters = words.features, [], []
+        features, bases, counters = vocabulary.features, [], []
         if not steps:
             return
-        for variable in words.own:
+        for variable in vocabulary.own:
             column = features.column(variable)
             if max(map(abs, column)) > word().max and any(run.wraps for run in self._runs):
                 bases.append(constant(2))
-                words.add(features.apply(functions.quotient, variable, constant(word().modulus)))
+                vocabulary.add(
+                    features.apply(functions.quotient, variable, constant(word().modulus))
+                )
             if len(strides := {column[new] - column[old] for old, new in steps}) == 1:
                 counters += [variable] * (strides != {0})
                 continue
             low, high = sorted(abs(column[row]) for row in steps[0])
-            for base in [constant(max(high // (low or 1), 2)), *words.inputs]:
+            for base in [constant(max(high // (low or 1), 2)), *vocabulary.inputs]:
                 spend(3)
                 ratio = features.column(base)
                 for pairs in steps, [step[::-1] for step in steps]:
                     if all(column[new] == column[old] * ratio[old] for old, new in pairs):
                         bases.append(base)
         bases += [constant(2)] * self._shifts
-        if words.guess.family is families.LOGARITHM:
-            bases.append(words.guess.operands[1])
-        words.counters = counters
-        words.bases = list(dict.fromkeys([*bases, *words.bases]))
+        if vocabulary.guess.family is families.LOGARITHM:
+            bases.append(vocabulary.guess.operands[1])
+        vocabulary.counters = counters
+        vocabulary.bases = list(dict.fromkeys([*bases, *vocabulary.bases]))
         for base, counter in product(dict.fromkeys(bases), counters):
             if power := features.apply(functions.power, base, counter):
-                words.add(power)
-                words.fixed += _first_power(words, base, counter)
-                if words.guess.family is families.DIVISION and self._shifts:
-                    words.products.append(power * words.guess.operands[1])
+                vocabulary.add(power)
+                vocabulary.fixed += _first_power(vocabulary, base, counter)
+                if vocabulary.guess.family is families.DIVISION and self._shifts:
+                    vocabulary.products.append(power * vocabulary.guess.operands[1])
 
-    def _add_expressions(self, words: Vocabulary, cut: Cut) -> None:
+    def _add_expressions(self, vocabulary: Vocabulary, cut: CutPoint) -> None:
         """Shifts by a count that varies, and the products that the code compares."""
-        features, definitions = words.features, self._region.definitions
+        features, definitions = vocabulary.features, self._region.definitions
         given = zip([*cut.params, *cut.outer], features.given[len(self._signs) :], strict=True)
         polys: dict[Value, Poly | None] = {
             var: next(x for x in features.given if features.column(x) == features.column(own))
@@ -157,7 +159,7 @@ class Observer:
                 node = definitions.get(value)
                 args = [poly_of(arg) for arg in node.args] if node else [None]
                 known = [arg for arg in args if arg is not None]
-                polys[value] = _read(node, known, words) if node and known == args else None
+                polys[value] = _read(node, known, vocabulary) if node and known == args else None
             return polys[value]
 
         wraps = {site for run in self._runs for site in run.wraps}
@@ -167,67 +169,76 @@ class Observer:
                 continue
             value = poly_of(node.results[0])
             if value and len(value) == 1 and node.operation in (op.MUL, op.SHL):
-                words.products += [term(m) for m in value if len(factors(m)) == 2]
+                vocabulary.products += [term(m) for m in value if len(factors(m)) == 2]
             for side in filter(None, map(poly_of, node.args * (node.operation in _COMPARISONS))):
-                words.compared += [term(m) for m in side if words.varies(term(m))]
+                vocabulary.compared += [term(m) for m in side if vocabulary.varies(term(m))]
                 if node in wraps and not unknowns.issuperset(side.unknowns):
-                    words.add(features.apply(functions.quotient, side, constant(word().modulus)))
-        words.compared = list(dict.fromkeys(words.compared))
+                    vocabulary.add(
+                        features.apply(functions.quotient, side, constant(word().modulus))
+                    )
+        vocabulary.compared = list(dict.fromkeys(vocabulary.compared))
 
-    def _splitters(self, words: Vocabulary, cut: Cut) -> list[Poly]:
+    def _splitters(self, vocabulary: Vocabulary, cut: CutPoint) -> list[Poly]:
         """Flags, signs that the code tests, and a count that goes on past the result."""
         splitters = []
-        for variable in words.own:
-            column = words.features.column(variable)
-            if set(column) == {0, 1} and words.guess.operands[-1] != constant(2):
+        for variable in vocabulary.own:
+            column = vocabulary.features.column(variable)
+            if set(column) == {0, 1} and vocabulary.guess.operands[-1] != constant(2):
                 splitters.append(variable - 1)
-            elif variable in words.compared and -word().max < min(column) < 0 < max(column):
+            elif variable in vocabulary.compared and -word().max < min(column) < 0 < max(column):
                 splitters += [variable] * (max(column) < word().max)
-        if words.result and not splitters and words.counters and runs_on(self._runs):
-            return self._before_and_after(words, words.result)
+        if (
+            vocabulary.result
+            and not splitters
+            and vocabulary.counters
+            and counts_through_an_input(self._runs)
+        ):
+            return self._before_and_after(vocabulary, vocabulary.result)
         return splitters[:_MOST_SPLITTERS]
 
-    def _before_and_after(self, words: Vocabulary, result: Poly) -> list[Poly]:
+    def _before_and_after(self, vocabulary: Vocabulary, result: Poly) -> list[Poly]:
         """Unless each variable has a formula, a search has phases before and after it finds."""
         equations = [
-            each.poly for each in identities.find(words, False) if isinstance(each, Equation)
+            each.poly for each in equalities.find(vocabulary, False) if isinstance(each, Equation)
         ]
-        others = [variable for variable in words.own if variable not in words.counters]
+        others = [variable for variable in vocabulary.own if variable not in vocabulary.counters]
         if all(any(max(variable) in poly for poly in equations) for variable in others):
             return []
-        for variable in [*others, *reversed(words.counters)]:
-            gaps = words.features.column(variable - result)
-            is_telling = variable in words.counters or max(gaps) == 0
+        for variable in [*others, *reversed(vocabulary.counters)]:
+            gaps = vocabulary.features.column(variable - result)
+            is_telling = variable in vocabulary.counters or max(gaps) == 0
             if is_telling and len(gaps) // 20 < sum(gap >= 0 for gap in gaps) < len(gaps):
                 return [variable - result]
         return []
 
-    def _in_phases(self, words: Vocabulary, splitters: list[Poly]) -> Conjectures:
-        features = words.features
+    def _in_phases(self, vocabulary: Vocabulary, splitters: list[Poly]) -> Conjectures:
+        features = vocabulary.features
         signs = [[value >= 0 for value in features.column(poly)] for poly in splitters]
         groups: dict[tuple[bool, ...], list[int]] = {}
         for row in range(features.rows):
             groups.setdefault(tuple(column[row] for column in signs), []).append(row)
         phases = {}
         for key, rows in groups.items():
-            part = words.restricted(rows) if splitters else words
-            found = identities.find(part, in_phases=bool(splitters))
-            phases[key] = Phase(orderings.bounds(part, words), found, orderings.inequalities(part))
+            part = vocabulary.restricted(rows) if splitters else vocabulary
+            found = equalities.find(part, in_phases=bool(splitters))
+            phases[key] = Phase(
+                inequalities.bounds(part, vocabulary), found, inequalities.between_features(part)
+            )
         return Conjectures(features, splitters, phases)
 
 
-def _first_power(words: Vocabulary, base: Poly, counter: Poly) -> list[Poly]:
+def _first_power(vocabulary: Vocabulary, base: Poly, counter: Poly) -> list[Poly]:
     """Of the value, if the code has worked one out, from which `counter` counts down."""
-    features = words.features
-    for start in words.fixed:
-        if start not in words.inputs and min(features.column(start - counter)) == 0:
+    features = vocabulary.features
+    for start in vocabulary.fixed:
+        if start not in vocabulary.inputs and min(features.column(start - counter)) == 0:
             return list(filter(None, [features.apply(functions.power, base, start)]))
     return []
 
 
-def _read(node: Apply, args: list[Poly], words: Vocabulary) -> Poly | None:
+def _read(node: Apply, args: list[Poly], vocabulary: Vocabulary) -> Poly | None:
     """Roughly what `node` computes. A feature need not be exact to be of use."""
-    features, operation = words.features, node.operation
+    features, operation = vocabulary.features, node.operation
     if operation in RING:
         return RING[operation](*args)
     if operation in (op.SPAN, op.MONUS):
@@ -238,8 +249,8 @@ def _read(node: Apply, args: list[Poly], words: Vocabulary) -> Poly | None:
             return args[0] * 2**count if operation is op.SHL and 0 <= count < word().bits else None
         if (power := features.apply(functions.power, base, args[1])) is None:
             return None
-        words.add(power)
-        if operation is op.SHR and not words.varies(args[0]):
-            words.add(features.apply(functions.quotient, args[0], power * 2))
+        vocabulary.add(power)
+        if operation is op.SHR and not vocabulary.varies(args[0]):
+            vocabulary.add(features.apply(functions.quotient, args[0], power * 2))
         return {op.SHL: args[0] * power, op.POW: power}.get(operation)
     return None

@@ -1,6 +1,6 @@
 """The forms that an invariant can take, and how each is assumed and checked."""
 
-from simplc.optimize.invariants.features import Features, View
+from simplc.optimize.invariants.features import Features, SymbolicFeatures
 from simplc.optimize.prover import functions
 from simplc.optimize.prover.polynomials import ZERO, Poly, divide, factors, term
 from simplc.records import dataclass, field
@@ -17,20 +17,20 @@ class Equation:
     poly: Poly  # is 0
     modulus: Poly = ZERO  # or else a multiple of this
 
-    def assume(self, view: View) -> None:
+    def assume(self, view: SymbolicFeatures) -> None:
         multiple = view(self.modulus) * view.known.fresh() if self.modulus else ZERO
         poly = view(self.poly)
         # A variable that stays an unknown keeps its bounds simple, and a power has none to keep.
         powers = [max(p) for _, p in functions.applications(view.known, functions.power) if p]
         view.known.assume_zero(poly - multiple, powers if self.modulus else ())
 
-    def is_plain(self, view: View) -> bool:
+    def is_plain(self, view: SymbolicFeatures) -> bool:
         """Whether it holds as it is written."""
         if self.modulus:
             return view.known.proves_multiple(view(self.poly), view(self.modulus))
         return not view.known.normal(view(self.poly))
 
-    def holds(self, view: View) -> bool:
+    def holds(self, view: SymbolicFeatures) -> bool:
         return _is_plain_at_last(self, view) or view.known.proves_zero(view(self.poly))
 
 
@@ -42,13 +42,13 @@ class Scaling:
     unit: Poly
     base: Poly
 
-    def assume(self, view: View) -> None:
+    def assume(self, view: SymbolicFeatures) -> None:
         known, exponent = view.known, view.known.fresh()
         known.assume(exponent)
         power = functions.power(known, view(self.base), exponent)
         known.assume_zero(view(self.value) - view(self.unit) * power)
 
-    def is_plain(self, view: View) -> bool:
+    def is_plain(self, view: SymbolicFeatures) -> bool:
         known = view.known
         value, unit, base = (known.normal(view(p)) for p in (self.value, self.unit, self.base))
         if not unit or not base:
@@ -72,14 +72,14 @@ class Scaling:
             exponent += 1
         return ratio.number == 1 and all(c % (twos or 1) == 0 for c in exponent.values())
 
-    def holds(self, view: View) -> bool:
+    def holds(self, view: SymbolicFeatures) -> bool:
         return _is_plain_at_last(self, view)
 
 
 Identity = Equation | Scaling
 
 
-def _is_plain_at_last(identity: Identity, view: View) -> bool:
+def _is_plain_at_last(identity: Identity, view: SymbolicFeatures) -> bool:
     return identity.is_plain(view) or (view.known.find_equations() and identity.is_plain(view))
 
 

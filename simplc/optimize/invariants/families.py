@@ -10,7 +10,7 @@ from simplc.ir.types import word, wrap
 from simplc.optimize.algebra.rules import apply, eq
 from simplc.optimize.algebra.terms import Term
 from simplc.optimize.prover import functions
-from simplc.optimize.prover.knowledge import Function
+from simplc.optimize.prover.knowledge import TheoryFunction
 from simplc.records import dataclass
 
 
@@ -22,7 +22,7 @@ class Family:
     least: tuple[int | None, ...]  # of each operand; None if any word will do
     values: Callable[..., Sequence[int]]
     terms: Callable[..., Sequence[Term]]
-    function: Function | None  # that the invariants may speak of
+    function: TheoryFunction | None  # that the invariants may speak of
     usual: Callable[..., Sequence[Any]] = lambda *_: ()
     """What is at least 0 for the operands that any version of it is sure to be meant for."""
     modulus: int | None = None  # the operand that the invariants may be congruences by

@@ -9,13 +9,13 @@ from simplc.ir.types import word
 from simplc.optimize.budget import spend
 from simplc.optimize.invariants.guessing import Guess
 from simplc.optimize.prover import functions
-from simplc.optimize.prover.knowledge import Function, Knowledge
+from simplc.optimize.prover.knowledge import Knowledge, TheoryFunction
 from simplc.optimize.prover.polynomials import Poly, factors, nth_unknown, term
 from simplc.records import dataclass, field, replace
 
 Column = Sequence[int]
 
-_EVALUATORS: dict[Function, tuple[Callable[..., int], tuple[int | None, ...]]] = {
+_EVALUATORS: dict[TheoryFunction, tuple[Callable[..., int], tuple[int | None, ...]]] = {
     functions.quotient: (floordiv, (None, 1)),
     functions.power: (pow, (None, 0)),
     functions.modular_power: (pow, (None, 0, 1)),
@@ -30,7 +30,7 @@ _EVALUATORS: dict[Function, tuple[Callable[..., int], tuple[int | None, ...]]] =
 
 @dataclass(frozen=True)
 class Application:
-    function: Function
+    function: TheoryFunction
     args: tuple[Poly, ...]
 
 
@@ -46,7 +46,7 @@ class Features:
         }
         self._sums: dict[Poly, Column] = {}
 
-    def apply(self, function: Function, *args: Poly) -> Poly | None:
+    def apply(self, function: TheoryFunction, *args: Poly) -> Poly | None:
         """A new feature, unless its arguments are outside the function's domain in some row."""
         evaluate, least = _EVALUATORS[function]
         columns = [self.column(arg) for arg in args]
@@ -62,7 +62,7 @@ class Features:
             self._columns[unknown] = list(map(evaluate, *columns))
         return feature
 
-    def name(self, function: Function, *args: Poly) -> Poly:
+    def name(self, function: TheoryFunction, *args: Poly) -> Poly:
         """A new feature that has no column."""
         application = Application(function, args)
         names = [u for u, known in self.applications.items() if known == application]
@@ -103,7 +103,7 @@ class Features:
         return self._columns[monomial]
 
 
-class View:
+class SymbolicFeatures:
     """The features in one state of a proof. It is good for one `Knowledge`, and not its copies."""
 
     def __init__(self, features: Features, known: Knowledge, given: Sequence[Poly]) -> None:
@@ -121,7 +121,7 @@ class View:
         return self._values[unknown]
 
 
-def apply(known: Knowledge, function: Function, args: Sequence[Poly]) -> Poly:
+def apply(known: Knowledge, function: TheoryFunction, args: Sequence[Poly]) -> Poly:
     """Outside the function's domain, it is a number of which nothing is known."""
     least = _EVALUATORS[function][1]
     if all(

@@ -32,7 +32,7 @@ _LARGEST_PROBE_OF_SLOW_CODE = 18
 
 
 @dataclass(frozen=True)
-class Form:
+class OutputForm:
     """An output, as `scale` times one of the family's values, plus `offset`."""
 
     index: int
@@ -46,7 +46,7 @@ class Guess:
 
     family: Family
     operands: tuple[Poly, ...]
-    forms: list[Form]
+    forms: list[OutputForm]
 
     @property
     def sizes(self) -> list[Poly]:
@@ -94,7 +94,7 @@ def guesses(tracer: Tracer, signs: Sequence[int], numbers: Sequence[int]) -> Ite
             yield Guess(family, operands, forms)
 
 
-def works_hard(tracer: Tracer, signs: Sequence[int]) -> bool:
+def iterates(tracer: Tracer, signs: Sequence[int]) -> bool:
     """Whether the code ends for these signs, but not at once."""
     probes = islice(_probes(len(signs), [], min(_LARGEST_PROBE, word().max // 2)), len(signs))
     runs = (tracer.run(signed(probe, signs)) for probe in probes)
@@ -187,7 +187,7 @@ class _Fitter:
         self._columns: dict[int, list[int]] = {}  # by the identity of the operand, for speed
         self._shapes: dict[tuple[int, ...], set[tuple[int, ...]]] = {}
 
-    def fit(self, family: Family, operands: tuple[Poly, ...]) -> list[Form] | None:
+    def fit(self, family: Family, operands: tuple[Poly, ...]) -> list[OutputForm] | None:
         spend(7)
         columns = map(self._column, operands)
         points: Iterator[tuple[int, State]] = enumerate(zip(*columns, strict=True))
@@ -225,22 +225,22 @@ class _Fitter:
 
     def _form(
         self, rows: list[int], values: Sequence[Sequence[int]], output: Sequence[int]
-    ) -> Form | None:
+    ) -> OutputForm | None:
         for offset, column in self._offsets:
             rest = [output[row] - column[row] for row in rows]
             if min(rest) == max(rest):
-                return Form(0, ZERO, offset + rest[0])
+                return OutputForm(0, ZERO, offset + rest[0])
             for index, value in enumerate(values):
                 if (run := max(value) - min(value)) and (max(rest) - min(rest)) % run == 0:
                     steepness = (max(rest) - min(rest)) // run
                     for scale in steepness, -steepness:
                         left = {r - scale * v for r, v in zip(rest, value, strict=True)}
                         if len(left) == 1:
-                            return Form(index, ONE * scale, offset + left.pop())
+                            return OutputForm(index, ONE * scale, offset + left.pop())
         for (index, value), (x, column) in product(enumerate(values), self._inputs):
             pairs = zip(rows, value, strict=True)
             if all(output[row] == wrap(column[row] * v) for row, v in pairs):
-                return Form(index, x, ZERO)
+                return OutputForm(index, x, ZERO)
         return None
 
     def _column(self, operand: Poly) -> list[int]:

@@ -28,14 +28,14 @@ from simplc.ir.nodes import (
 )
 from simplc.ir.types import word
 from simplc.optimize.invariants.conjectures import Conjectures, Identity, Inequality, Phase
-from simplc.optimize.invariants.features import View
-from simplc.optimize.invariants.limits import Limits
-from simplc.optimize.invariants.regions import Cut, Region
+from simplc.optimize.invariants.features import SymbolicFeatures
+from simplc.optimize.invariants.preconditions import Precondition
+from simplc.optimize.invariants.regions import CutPoint, Region
 from simplc.optimize.invariants.semantics import Path, Setting, Unproved
 from simplc.optimize.invariants.termination import Step, always_ends
 from simplc.optimize.invariants.tracing import Site
 from simplc.optimize.prover.functions import THEORY, merge_powers
-from simplc.optimize.prover.knowledge import Knowledge, Ledger
+from simplc.optimize.prover.knowledge import Dependencies, Knowledge
 from simplc.optimize.prover.polynomials import Poly, constant
 from simplc.records import dataclass, field
 
@@ -51,14 +51,14 @@ class Claim:
     is_logarithm: bool
     signs: Sequence[int]
     wraps: set[Site]
-    at_cuts: Mapping[Cut, Conjectures]
-    at_returns: Mapping[Cut, Conjectures]
+    at_cuts: Mapping[CutPoint, Conjectures]
+    at_returns: Mapping[CutPoint, Conjectures]
 
 
-def prove(claim: Claim, limits: Limits) -> None:
-    """Raises Unsolved if it cannot. Otherwise `limits` holds the guard."""
+def prove(claim: Claim, precondition: Precondition) -> None:
+    """Raises Unsolved if it cannot. Otherwise `precondition` holds the guard."""
     for _ in range(_MOST_STARTS):
-        if _Proof(claim, limits).stands():
+        if _Proof(claim, precondition).stands():
             return
     raise Unproved
 
@@ -94,19 +94,19 @@ class _Refuted(Exception):
 
 
 class _Proof:
-    def __init__(self, claim: Claim, limits: Limits) -> None:
-        self._claim, self._limits, self._ledger = claim, limits, Ledger()
+    def __init__(self, claim: Claim, precondition: Precondition) -> None:
+        self._claim, self._precondition, self._dependencies = claim, precondition, Dependencies()
         applied = (n for n in walk.instructions(claim.closed_form) if isinstance(n, Apply))
         definitions = claim.region.definitions | {node.results[0]: node for node in applied}
-        self._setting = Setting(definitions, claim.wraps, limits.require)
+        self._setting = Setting(definitions, claim.wraps, precondition.require)
         self._hypotheses: list[_Hypothesis] = []
         self._recursions: dict[Function, tuple[_Hypothesis, _Hypothesis]] = {}
         self._bits = 0
 
     def stands(self) -> bool:
         """False if a conjecture has been struck out, and a new proof may do without it."""
-        claim, inputs = self._claim, self._limits
-        for known, _ in Knowledge(self._ledger, THEORY).cases(inputs.begin):
+        claim, inputs = self._claim, self._precondition
+        for known, _ in Knowledge(self._dependencies, THEORY).cases(inputs.begin):
             args = [x * sign for x, sign in zip(inputs.inputs, claim.signs, strict=True)]
             values = dict(zip(claim.region.params, args, strict=True))
             for path, _, actual in self._run(claim.region.body, Path(self._setting, known, values)):
@@ -137,7 +137,7 @@ class _Proof:
 
     def _discharge(self) -> bool:
         checked, stands = 0, True
-        while wanted := self._ledger.used & ~checked:
+        while wanted := self._dependencies.used & ~checked:
             checked |= wanted
             for each in self._hypotheses:
                 for key, phase in each.conjectures.phases.items():
@@ -150,8 +150,8 @@ class _Proof:
         """Strikes out the versions that fail, and says whether there was none."""
         count = len(inequality.versions)
 
-        def holds(view: View) -> bool:
-            return self._limits.secures(view.known, view(inequality.versions[0]))
+        def holds(view: SymbolicFeatures) -> bool:
+            return self._precondition.secures(view.known, view(inequality.versions[0]))
 
         while inequality.versions and not all(_check(at, each, holds) for each in arrivals):
             del inequality.versions[0]
@@ -215,7 +215,7 @@ class _Proof:
         scope = path if isinstance(owner, Loop) else self._with(path, {})
         before = path.known.copy()
         entries, ends = self._approach(cut, self._bind(path, scope, cut.params, state))
-        state = self._limits.inputs + state
+        state = self._precondition.inputs + state
         if isinstance(owner, Function) and owner in self._recursions:
             calling, returning = self._recursions[owner]
             for entry in entries:
@@ -240,7 +240,7 @@ class _Proof:
                 if isinstance(owner, Function):
                     self._recursions.pop(owner, None)
 
-    def _head(self, cut: Cut, path: Path) -> list[tuple[Block, Path]]:
+    def _head(self, cut: CutPoint, path: Path) -> list[tuple[Block, Path]]:
         """Each way to the cut or to a tail that leaves, and where it has got to."""
         found, pending = [], [(cut.body, path)]
         for block, before in pending:
@@ -254,7 +254,9 @@ class _Proof:
                     pending.append((branch.then if taken else branch.otherwise, case))
         return found
 
-    def _approach(self, cut: Cut, path: Path) -> tuple[list[Path], list[tuple[Path, list[Poly]]]]:
+    def _approach(
+        self, cut: CutPoint, path: Path
+    ) -> tuple[list[Path], list[tuple[Path, list[Poly]]]]:
         """The paths that reach the cut, and the ends of those that do not."""
         ways = self._head(cut, path)
         leaves = [leaf for way in ways if way[0] in cut.leaving for leaf in self._run(*way)]
@@ -270,7 +272,7 @@ class _Proof:
         self._hypotheses += [at_cut, at_return]
         if isinstance(owner, Function):
             self._recursions[owner] = at_cut, at_return
-        inputs, count = self._limits.inputs, len(cut.params)
+        inputs, count = self._precondition.inputs, len(cut.params)
         outer = first[len(inputs) + count :]
         general = start.known.copy()
         own = [general.fresh() for _ in cut.params]
@@ -312,7 +314,7 @@ class _Proof:
     def _assume(self, at: _Hypothesis, known: Knowledge, state: list[Poly]) -> list[Knowledge]:
         """What is known in each phase. An identity that the others imply is left out."""
 
-        def assume_all(inequalities: list[Inequality], view: View) -> None:
+        def assume_all(inequalities: list[Inequality], view: SymbolicFeatures) -> None:
             for inequality in inequalities:
                 if inequality.versions:
                     if inequality not in at.bits:
@@ -320,7 +322,7 @@ class _Proof:
                     view.known.assume(view(inequality.versions[0]), at.bits[inequality])
 
         def assume_phase(key: tuple[bool, ...], phase: Phase, known: Knowledge) -> None:
-            view = View(at.conjectures.features, known, state)
+            view = SymbolicFeatures(at.conjectures.features, known, state)
             given = set(map(max, at.conjectures.features.given))
             plain = [b for b in phase.bounds if b.versions and set(b.versions[0].unknowns) <= given]
             for splitter, holds in zip(at.conjectures.splitters, key, strict=True):
@@ -344,7 +346,7 @@ class _Proof:
         conjectures, is_return = at.conjectures, not at.state
 
         def phase_of(known: Knowledge) -> tuple[bool, ...]:
-            view = View(conjectures.features, known, state)
+            view = SymbolicFeatures(conjectures.features, known, state)
             return tuple(known.decide(view(splitter)) for splitter in conjectures.splitters)
 
         for case, key in known.cases(phase_of):
@@ -366,8 +368,8 @@ class _Proof:
                 at.steps.append(Step(case, at.state, state))
 
 
-def _check(at: _Hypothesis, arrival: _Arrival, holds: Callable[[View], bool]) -> bool:
+def _check(at: _Hypothesis, arrival: _Arrival, holds: Callable[[SymbolicFeatures], bool]) -> bool:
     def in_case(known: Knowledge) -> bool:
-        return holds(View(at.conjectures.features, known, arrival.state))
+        return holds(SymbolicFeatures(at.conjectures.features, known, arrival.state))
 
     return arrival.known.confirms(in_case)

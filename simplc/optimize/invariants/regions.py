@@ -36,7 +36,7 @@ _LONGEST_CONE = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Cut:
+class CutPoint:
     """The place in a loop or a recursive function where its invariants are to hold.
 
     It comes after the tests that leave at once. The last state of a loop is often the odd one out,
@@ -70,7 +70,7 @@ class Region:
         bodies = [self.body, *[function.body for function in self.functions.values()]]
         nodes = [node for body in bodies for node in walk.instructions(body)]
         self.definitions = {n.results[0]: n for n in nodes if isinstance(n, Apply) and n.results}
-        self.cuts: dict[Loop | Function, Cut] = {
+        self.cuts: dict[Loop | Function, CutPoint] = {
             **{node: _loop_cut(node) for node in nodes if isinstance(node, Loop)},
             **{function: _function_cut(function) for function in self.functions.values()},
         }
@@ -159,13 +159,13 @@ def _repeats(nodes: Sequence[Instruction]) -> bool:
     return any(isinstance(node, Loop | Call) for node in inside)
 
 
-def _cut(params: list[Var], body: Block, going_on: set[Block], outer: list[Var]) -> Cut:
+def _cut(params: list[Var], body: Block, going_on: set[Block], outer: list[Var]) -> CutPoint:
     may_leave: set[Block] = set()
     for tail in reversed(list(walk.tails(body))):
         arms = [tail.exit.then, tail.exit.otherwise] if isinstance(tail.exit, Branch) else []
         if tail not in going_on or not (may_leave.isdisjoint(arms) or _repeats(tail.instructions)):
             may_leave.add(tail)
-    cut, pending = Cut(params, body, set(), set(), outer), [body]
+    cut, pending = CutPoint(params, body, set(), set(), outer), [body]
     for tail in pending:
         if tail not in going_on:
             cut.leaving.add(tail)
@@ -176,13 +176,13 @@ def _cut(params: list[Var], body: Block, going_on: set[Block], outer: list[Var])
     return cut
 
 
-def _loop_cut(loop: Loop) -> Cut:
+def _loop_cut(loop: Loop) -> CutPoint:
     read = [*walk.free_variables(walk.until_exit(loop, [])), *loop.args]
     outer = [var for var in dict.fromkeys(read) if isinstance(var, Var) and var not in loop.params]
     return _cut(loop.params, loop.body, walk.tails_reaching(Repeat, loop.body), outer)
 
 
-def _function_cut(function: Function) -> Cut:
+def _function_cut(function: Function) -> CutPoint:
     recursing = {tail for tail in walk.tails(function.body) if any(walk.calls(tail))}
     return _cut(function.params, function.body, recursing, [])
 

@@ -141,7 +141,7 @@ class Path:
                 is_of_twos = all(term(unknown) in twos for unknown in factors(monomial))
                 if times > 0 and times.bit_count() == 1 and is_of_twos:
                     return _divided(known, value, size)[1]
-        if all(known.shows(x) and known.shows(1 - x) for x in (a, b)):
+        if all(known.proves_linearly(x) and known.proves_linearly(1 - x) for x in (a, b)):
             return b if known.decide(a - 1) else ZERO
         raise Unproved
 
@@ -153,7 +153,7 @@ class Path:
             self._setting.require(known, most - value)
         elif known.decide(value):
             for factor in map(term, value.unknowns if len(value) == 1 else ()):
-                if known.shows(factor):  # to see which one it is
+                if known.proves_linearly(factor):  # to see which one it is
                     _is_positive(known, factor)
             known.assume_zero(value)
             return False
@@ -184,11 +184,13 @@ class Path:
     def _is_near(self, value: Poly, least: int) -> bool:
         """Whether it has wrapped at most once."""
         above, modulus = value - least, word().modulus
-        return self.known.shows(above + modulus) and self.known.shows(2 * modulus - 1 - above)
+        return self.known.proves_linearly(above + modulus) and self.known.proves_linearly(
+            2 * modulus - 1 - above
+        )
 
 
 def _natural_part(known: Knowledge, value: Poly) -> Poly:
-    return value if known.shows(value) or known.decide(value - 1) else ZERO
+    return value if known.proves_linearly(value) or known.decide(value - 1) else ZERO
 
 
 def _is_positive(known: Knowledge, value: Poly) -> bool:
@@ -224,7 +226,7 @@ def _leading_zeros(known: Knowledge, value: Poly) -> Poly:
     if not _is_positive(known, value):
         return constant(word().bits)
     place = functions.logarithm(known, value, TWO)
-    known.assume(word().top_bit - known.shows(word().max - value) - place)
+    known.assume(word().top_bit - known.proves_linearly(word().max - value) - place)
     return word().top_bit - place
 
 

@@ -17,11 +17,11 @@ from simplc.optimize.algebra.rules import all_of, eq
 from simplc.optimize.algebra.terms import Symbol, Term
 from simplc.optimize.budget import OUT_OF_BUDGET, Failure, Unsolved, attempt
 from simplc.optimize.context import Context
-from simplc.optimize.invariants.candidates import Observer, runs_on
+from simplc.optimize.invariants.candidates import CandidateFinder, counts_through_an_input
 from simplc.optimize.invariants.families import LOGARITHM
-from simplc.optimize.invariants.guessing import Guess, guesses, signed, works_hard
+from simplc.optimize.invariants.guessing import Guess, guesses, iterates, signed
 from simplc.optimize.invariants.induction import Claim, prove
-from simplc.optimize.invariants.limits import Limits, as_term
+from simplc.optimize.invariants.preconditions import Precondition, as_term
 from simplc.optimize.invariants.regions import MOST_INPUTS, Region
 from simplc.optimize.invariants.sampling import Evidence, Sampler
 from simplc.optimize.invariants.semantics import Unproved
@@ -106,7 +106,7 @@ def solve(code: Block, context: Context, zeros: Sequence[Var] = ()) -> Solution:
         piece = piece.provided_that(lambda _: eq(symbol, 0))
     solution = Solution(guess.family.method, region.origins, named, [piece], operands, [])
     for signs in solution.other_signs() if not (region.functions or zeros) else ():
-        if works_hard(solver.tracer, signs):
+        if iterates(solver.tracer, signs):
             solution.extend(code, signs, context)
     return solution
 
@@ -129,7 +129,7 @@ class _Solver:
             piece = attempt(partial(self._prove, guess, signs, evidence), _STEPS_FOR_A_PROOF)
             if not isinstance(piece, Failure):
                 return piece
-            if piece.reason == OUT_OF_BUDGET or runs_on(evidence.runs):
+            if piece.reason == OUT_OF_BUDGET or counts_through_an_input(evidence.runs):
                 break  # a narrower domain is no cheaper, and `accelerate` does for most searches
         raise Unproved
 
@@ -137,7 +137,7 @@ class _Solver:
         region, runs = self._region, evidence.runs
         if not runs:
             raise Unproved
-        if guess.family is LOGARITHM and runs_on(runs):
+        if guess.family is LOGARITHM and counts_through_an_input(runs):
             raise Unsolved("it settles within a few iterations")
         for node in region.body.instructions:
             if isinstance(node, Loop) and not any(run.visits[region.cuts[node]] for run in runs):
@@ -151,16 +151,18 @@ class _Solver:
         ]
         lowering = Lowering(Builder(), dict(zip(self._symbols, region.params, strict=True)))
         closed_form = lowering.close(Yield([lowering.value(output) for output in outputs]))
-        observer, cuts = Observer(region, guess, signs, runs), region.cuts.values()
+        finder, cuts = CandidateFinder(region, guess, signs, runs), region.cuts.values()
         claim = Claim(
             region,
             closed_form,
             guess.family is LOGARITHM,
             signs,
             {site for run in runs for site in run.wraps},
-            {cut: observer.at_cut(cut) for cut in cuts},
-            {cut: observer.at_return(cut) for cut in cuts},
+            {cut: finder.at_cut(cut) for cut in cuts},
+            {cut: finder.at_return(cut) for cut in cuts},
         )
-        limits = Limits(guess, evidence.domain, [signed(run.inputs, signs) for run in runs])
-        prove(claim, limits)
-        return Conditional(outputs, [simplify(all_of(limits.conditions(inputs, values[0])))])
+        precondition = Precondition(
+            guess, evidence.domain, [signed(run.inputs, signs) for run in runs]
+        )
+        prove(claim, precondition)
+        return Conditional(outputs, [simplify(all_of(precondition.conditions(inputs, values[0])))])

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from simplc.optimize.budget import spend
 from simplc.optimize.invariants.conjectures import Conjectures
-from simplc.optimize.invariants.features import View
+from simplc.optimize.invariants.features import SymbolicFeatures
 from simplc.optimize.prover.knowledge import Knowledge
 from simplc.optimize.prover.polynomials import Poly, term
 
@@ -68,7 +68,8 @@ def _falls(conjectures: Conjectures, measure: Poly, step: Step, by: int) -> bool
 
     def holds(known: Knowledge) -> bool:
         old, new = (
-            View(conjectures.features, known, s)(measure) for s in (step.before, step.after)
+            SymbolicFeatures(conjectures.features, known, s)(measure)
+            for s in (step.before, step.after)
         )
         return known.proves(old - new - by) and (not by or known.proves(old))
 

@@ -24,7 +24,7 @@ from simplc.ir.nodes import (
 )
 from simplc.ir.types import unsigned, word, wrap
 from simplc.optimize.budget import TooComplex, spend
-from simplc.optimize.invariants.regions import Cut, Region
+from simplc.optimize.invariants.regions import CutPoint, Region
 from simplc.records import dataclass, field
 
 State = tuple[int, ...]
@@ -54,9 +54,9 @@ class Run:
     ran_out: bool = False
     rounds: int = 0
     wraps: set[Site] = field(default_factory=set)  # where an operand had left the word
-    visits: dict[Cut, list[tuple[State | None, State]]] = field(default_factory=dict)
+    visits: dict[CutPoint, list[tuple[State | None, State]]] = field(default_factory=dict)
     """The cut's parameters and then its outer values, each time with those of the time before."""
-    returns: dict[Cut, list[State]] = field(default_factory=dict)  # parameters, then results
+    returns: dict[CutPoint, list[State]] = field(default_factory=dict)  # parameters, then results
 
 
 class _Stop(Exception):
@@ -67,7 +67,7 @@ class Tracer:
     def __init__(self, region: Region) -> None:
         self._region = region
         self._lines: list[str] = []
-        self._names: dict[Var | Cut | str, str] = {}
+        self._names: dict[Var | CutPoint | str, str] = {}
         self._sites: list[Site] = []
         self._run = Run(())
         self._current: Function | None = None
@@ -211,5 +211,5 @@ class Tracer:
     def _value(self, value: Value) -> str:
         return f"({int(value.value)})" if isinstance(value, Const) else self._name(value)
 
-    def _name(self, thing: Var | Cut | str) -> str:
+    def _name(self, thing: Var | CutPoint | str) -> str:
         return self._names.setdefault(thing, f"v{len(self._names)}")

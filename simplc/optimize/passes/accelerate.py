@@ -15,12 +15,12 @@ from math import isqrt
 
 from simplc.ir import operations as op
 from simplc.ir import walk
-from simplc.ir.counted_loops import has_few_rounds, longest_stretch, split_into_stretches
+from simplc.ir.counted_loops import has_few_rounds, longest_strip, strip_mine
 from simplc.ir.nodes import Apply, Block, Branch, Const, Function, Loop, Repeat, Var, Yield
 from simplc.ir.types import Type, word
 from simplc.optimize.algebra.conditional import Conditional
 from simplc.optimize.algebra.facts import NO_FACTS, Facts
-from simplc.optimize.algebra.reading import Assumption, Stance, Surroundings
+from simplc.optimize.algebra.reading import Assumption, Environment, ReadMode
 from simplc.optimize.algebra.rewriting import simplify, substitute, tests_in
 from simplc.optimize.algebra.rules import lt, negate
 from simplc.optimize.algebra.terms import FALSE, TRUE, Symbol, Term, args_of
@@ -44,8 +44,8 @@ def run(function: Function, context: Context) -> bool:
     loops = [loop for loop in loops if not (walk.is_larger(loop.body, _LARGEST) or _is_short(loop))]
     if not loops:
         return False
-    surroundings = Surroundings(function, context.functions)
-    leaps = [context.attempt_on(loop, partial(_leap, loop, surroundings)) for loop in loops]
+    environment = Environment(function, context.functions)
+    leaps = [context.attempt_on(loop, partial(_leap, loop, environment)) for loop in loops]
     for loop, leap in zip(loops, leaps, strict=True):
         outcomes = []
         if not leap and leave_when_settled(loop, context):
@@ -62,16 +62,16 @@ def _is_short(loop: Loop) -> bool:
     return loop.brief or has_few_rounds(loop, word().bits)
 
 
-def _leap(loop: Loop, surroundings: Surroundings) -> Block:
+def _leap(loop: Loop, environment: Environment) -> Block:
     """A block that reads the loop's variables, and yields what they are some iterations later."""
     repeating = walk.tails_reaching(Repeat, loop.body)
     if not repeating or not walk.tails_reaching(Yield, loop.body):
         raise Unsolved("it has no end to leap to")
     assumptions: list[Assumption] = []
     from_here = replace(loop, args=list(loop.params))
-    reading = read_loop(from_here, repeating, surroundings, Stance.HOPEFUL)
+    reading = read_loop(from_here, repeating, environment, ReadMode.SPECULATIVE)
     recurrence = reading.accept(assumptions.append)
-    lowering = surroundings.lowering()
+    lowering = environment.lowering()
     values = [lowering.value(start) for start in recurrence.start.values()]
     phases = 0
     for phase in _phases(recurrence, assumptions):
@@ -79,7 +79,7 @@ def _leap(loop: Loop, surroundings: Surroundings) -> Block:
         progress = attempt(lambda: Solver(phase, count=count).complete().progress())  # noqa: B023
         if progress and phases < _MOST_PHASES:
             inside = lowering.nested(dict(zip(recurrence.start.values(), values, strict=True)))
-            values = farthest_state(inside, count, progress, least=isqrt(longest_stretch()))
+            values = farthest_state(inside, count, progress, least=isqrt(longest_strip()))
             lowering.builder.extend(inside.close(Yield([])).instructions)
             phases += 1
     if not phases:
@@ -129,17 +129,17 @@ def _outcomes(test: Term, facts: Facts) -> list[Term]:
 
 def _try_now_and_then(loop: Loop, leap: Block, context: Context) -> None:
     if not leave_when_settled(loop, context) and (
-        stretch := split_into_stretches(loop, context.functions, is_polled=False)
+        strip := strip_mine(loop, context.functions, is_polled=False)
     ):
-        # Between stretches, so that the C compiler finds the loop itself as it was.
-        block, rounds = stretch
+        # Between strips, so that the C compiler finds the loop itself as it was.
+        block, rounds = strip
         reached = list(walk.operands(block.exit))
         further = walk.copy(leap, dict(zip(loop.params, reached, strict=True)))
         further.exit, is_short = Repeat(list(walk.operands(further.exit))), Var(Type.INT)
-        block.instructions.append(Apply([is_short], op.LT, [rounds, Const(longest_stretch())]))
+        block.instructions.append(Apply([is_short], op.LT, [rounds, Const(longest_strip())]))
         block.exit = Branch(is_short, Block([], Repeat(reached)), further)
         return
-    period = Const(longest_stretch())
+    period = Const(longest_strip())
     patience, less = Var(Type.INT, "patience"), Var(Type.INT, "patience")
     for block in walk.tails(loop.body):
         if isinstance(block.exit, Repeat):

@@ -12,7 +12,7 @@ from simplc.ir import walk
 from simplc.ir.nodes import Apply, Block, Branch, Const, Function, Loop, Repeat, Value, Var, Yield
 from simplc.ir.types import Type
 from simplc.optimize.algebra.facts import NO_FACTS
-from simplc.optimize.algebra.reading import Stance, Surroundings
+from simplc.optimize.algebra.reading import Environment, ReadMode
 from simplc.optimize.algebra.rewriting import simplify
 from simplc.optimize.algebra.rules import eq
 from simplc.optimize.algebra.terms import FALSE
@@ -29,8 +29,8 @@ def run(function: Function, context: Context) -> bool:
     loops = [loop for loop in loops if not walk.is_larger(loop.body, _LARGEST) and _suspects(loop)]
     if not loops:
         return False
-    surroundings = Surroundings(function, context.functions)
-    flags = [(loop, attempt(partial(_find_flag, loop, surroundings))) for loop in reversed(loops)]
+    environment = Environment(function, context.functions)
+    flags = [(loop, attempt(partial(_find_flag, loop, environment))) for loop in reversed(loops)]
     changed = False
     for loop, position in flags:
         if isinstance(position, int) and not walk.is_larger(loop.body, _LARGEST):
@@ -56,11 +56,11 @@ def _suspects(loop: Loop) -> list[int]:
     return [i for i, (param, arg) in pairs if isinstance(arg, Const) and param not in stepped]
 
 
-def _find_flag(loop: Loop, surroundings: Surroundings) -> int | None:
+def _find_flag(loop: Loop, environment: Environment) -> int | None:
     if not 0 < len(_repeats(loop)) <= _MOST_PATHS or not walk.tails_reaching(Yield, loop.body):
         return None
     repeating = walk.tails_reaching(Repeat, loop.body)
-    recurrence = read_loop(loop, repeating, surroundings, Stance.CAUTIOUS).unconditional()
+    recurrence = read_loop(loop, repeating, environment, ReadMode.CONSERVATIVE).unconditional()
     starts = list(recurrence.start.items())
     for position in _suspects(loop):
         changed = NO_FACTS.assume(eq(*starts[position]), False)

@@ -26,7 +26,7 @@ from simplc.ir.nodes import (
 )
 from simplc.ir.types import Type
 from simplc.optimize.algebra.facts import NO_FACTS
-from simplc.optimize.algebra.reading import Surroundings, read_block
+from simplc.optimize.algebra.reading import Environment, read_block
 from simplc.optimize.algebra.rewriting import same, substitute
 from simplc.optimize.algebra.terms import ONE, ZERO, Interval, Symbol, Term
 from simplc.optimize.budget import attempt
@@ -86,12 +86,12 @@ def run(function: Function, context: Context, may_leave_calls: bool = True) -> b
     if not is_linearly_recursive(function, context):
         return False
     _open_joins(function)
-    surroundings = Surroundings(function, context.functions)
-    bounds = (0, 1) if _returns_truth_values(function, surroundings) else None
+    environment = Environment(function, context.functions)
+    bounds = (0, 1) if _returns_truth_values(function, environment) else None
     sites = [
         (block, index, call, line)
         for block, index, call, rest in call_sites(function)
-        if (line := attempt(partial(_use_of_result, call, rest, surroundings, bounds)))
+        if (line := attempt(partial(_use_of_result, call, rest, environment, bounds)))
     ]
     count = sum(call.callee == function.name for call in walk.calls(function.body))
     if not sites or (len(sites) < count and not may_leave_calls):
@@ -100,10 +100,10 @@ def run(function: Function, context: Context, may_leave_calls: bool = True) -> b
     carried = (
         [Var(Type.INT, name) for name in ("running product", "running sum")] if accumulates else []
     )
-    scale, offset = map(surroundings.term, carried) if accumulates else (ONE, ZERO)
+    scale, offset = map(environment.term, carried) if accumulates else (ONE, ZERO)
 
     def finish(block: Block, terms: list[Term]) -> list[Value]:
-        lowering = surroundings.lowering()
+        lowering = environment.lowering()
         values = [lowering.value(term) for term in terms]
         block.instructions += lowering.close(Yield([])).instructions
         return values
@@ -115,7 +115,7 @@ def run(function: Function, context: Context, may_leave_calls: bool = True) -> b
     for block in walk.tails(function.body):
         if accumulates and isinstance(block.exit, Yield):
             block.exit = Yield(
-                finish(block, [offset + scale * surroundings.term(block.exit.values[0])])
+                finish(block, [offset + scale * environment.term(block.exit.values[0])])
             )
 
     inner, function.params = function.params, [param.twin() for param in function.params]
@@ -165,17 +165,17 @@ def _blocks_that_call(function: Function) -> set[Block]:
     return calling
 
 
-def _returns_truth_values(function: Function, surroundings: Surroundings) -> bool:
+def _returns_truth_values(function: Function, environment: Environment) -> bool:
     """If so, `a || f(...)` need not make 0 or 1 of the call's result, and is a tail call."""
     return function.result_types == [Type.INT] and all(
-        NO_FACTS.is_boolean(surroundings.term(block.exit.values[0]))
+        NO_FACTS.is_boolean(environment.term(block.exit.values[0]))
         for block in walk.tails(function.body)
         if isinstance(block.exit, Yield)
     )
 
 
 def _use_of_result(
-    call: Call, rest: Block, surroundings: Surroundings, bounds: Interval | None
+    call: Call, rest: Block, environment: Environment, bounds: Interval | None
 ) -> tuple[Term, Term] | None:
     """(a, b) such that the function returns a * call + b."""
     if not rest.instructions and isinstance(rest.exit, Yield) and rest.exit.values == call.results:
@@ -183,7 +183,7 @@ def _use_of_result(
     if [result.type for result in call.results] != [Type.INT]:
         return None
     result = Symbol("result", bounds)
-    [returned] = read_block(rest, {call.results[0]: result}, surroundings).unconditional()
+    [returned] = read_block(rest, {call.results[0]: result}, environment).unconditional()
     addend = substitute(returned, {result: 0})
     factor = substitute(returned, {result: 1}) - addend
     return (factor, addend) if same(returned, factor * result + addend, NO_FACTS) else None

@@ -22,7 +22,7 @@ from simplc.ir.nodes import (
 from simplc.ir.types import word
 from simplc.optimize.algebra.describing import describe_guard, names_in
 from simplc.optimize.algebra.lowering import Lowering
-from simplc.optimize.algebra.reading import Surroundings
+from simplc.optimize.algebra.reading import Environment
 from simplc.optimize.algebra.rules import ult
 from simplc.optimize.algebra.terms import FALSE, Symbol, Term
 from simplc.optimize.budget import Failure, Unsolved
@@ -40,12 +40,12 @@ def run(function: Function, context: Context) -> bool:
     ]
     if not blocks:
         return False
-    surroundings = Surroundings(function, context.functions)
+    environment = Environment(function, context.functions)
     changed = False
     for block in reversed(blocks):
         instructions: list[Instruction] = []
         for node in block.instructions:
-            solved = isinstance(node, Loop) and _solve(node, function, surroundings, context)
+            solved = isinstance(node, Loop) and _solve(node, function, environment, context)
             instructions += solved or [node]
             changed |= bool(solved)
         block.instructions = instructions
@@ -53,13 +53,13 @@ def run(function: Function, context: Context) -> bool:
 
 
 def _solve(
-    loop: Loop, function: Function, surroundings: Surroundings, context: Context
+    loop: Loop, function: Function, environment: Environment, context: Context
 ) -> list[Instruction]:
     repeating = walk.tails_reaching(Repeat, loop.body)
     if not repeating or (loop.brief and loop.origin is None):
         return []  # one for `simplify` to remove, or part of an earlier solution
     solution = _Solution(loop, repeating, function, context)
-    state = context.attempt_on(loop, lambda: solution.last_state(surroundings))
+    state = context.attempt_on(loop, lambda: solution.last_state(environment))
     if isinstance(state, Failure):
         context.notes.left_alone(loop.origin, function, state.reason)
         return []
@@ -75,11 +75,11 @@ class _Solution:
     context: Context
     outcome: str = ""
 
-    def last_state(self, surroundings: Surroundings) -> Block:
+    def last_state(self, environment: Environment) -> Block:
         """A block that yields the variables as they are in the last iteration."""
         if not walk.tails_reaching(Yield, self.loop.body):
             raise Unsolved("it never ends")
-        solver = Solver(read_loop(self.loop, self.repeating, surroundings))
+        solver = Solver(read_loop(self.loop, self.repeating, environment))
         self.loop.brief |= solver.is_brief
         system = None if solver.is_complete else solver.linear_system()
         progress, methods = solver.progress(), ", ".join(solver.methods) or "a linear closed form"
@@ -92,8 +92,8 @@ class _Solution:
             powered = system.emit(lowering, start, reached.count) if system else {}
             return [lowering.value(known[v], v.name) if v in known else powered[v] for v in start]
 
-        lowering = surroundings.lowering()
-        names = names_in(self.function, surroundings.variables)
+        lowering = environment.lowering()
+        names = names_in(self.function, environment.variables)
         self.outcome = f"solved: {methods}{progress.describe(partial(describe_guard, names=names))}"
         return lowering.close(lowering.guarded(progress, values, partial(self._fall_back, solver)))
 

@@ -10,7 +10,7 @@ from itertools import permutations
 
 from simplc.ir.types import word
 from simplc.optimize.budget import TooComplex, spend
-from simplc.optimize.prover.knowledge import Function, Knowledge, Theory
+from simplc.optimize.prover.knowledge import Knowledge, Theory, TheoryFunction
 from simplc.optimize.prover.polynomials import (
     ONE,
     ZERO,
@@ -27,7 +27,7 @@ _HIGHEST_DEGREE = 16
 _MOST_POWERS = 6
 
 
-def _apply(known: Knowledge, function: Function, *args: Poly) -> tuple[Poly, bool]:
+def _apply(known: Knowledge, function: TheoryFunction, *args: Poly) -> tuple[Poly, bool]:
     """The value, and whether it is new."""
     is_new = (function, args) not in known.applications
     if is_new:
@@ -35,7 +35,7 @@ def _apply(known: Knowledge, function: Function, *args: Poly) -> tuple[Poly, boo
     return known.applications[function, args], is_new
 
 
-def applications(known: Knowledge, function: Function) -> list[tuple[tuple[Poly, ...], Poly]]:
+def applications(known: Knowledge, function: TheoryFunction) -> list[tuple[tuple[Poly, ...], Poly]]:
     return [(args, value) for (f, args), value in known.applications.items() if f is function]
 
 
@@ -52,7 +52,7 @@ def quotient(known: Knowledge, dividend: Poly, divisor: Poly) -> Poly:
     if (quotient, (rest, divisor)) in known.applications:
         return whole + known.applications[quotient, (rest, divisor)]
     value = whole + _fraction(known, rest, divisor)
-    if known.shows(dividend):
+    if known.proves_linearly(dividend):
         known.assume(value)
         known.assume(dividend - value)
     known.assume(dividend - value * divisor)
@@ -77,7 +77,7 @@ def _fraction(known: Knowledge, dividend: Poly, divisor: Poly) -> Poly:
     for (inner, by), value in applications(known, quotient):
         if value == dividend and len(by) == len(divisor) == 1:
             return quotient(known, inner, by * divisor)
-    if known.shows(divisor - dividend - 1) and known.shows(dividend):
+    if known.proves_linearly(divisor - dividend - 1) and known.proves_linearly(dividend):
         return ZERO
     value, _ = _apply(known, quotient, dividend, divisor)
     return value
@@ -109,7 +109,7 @@ def power(known: Knowledge, base: Poly, exponent: Poly) -> Poly:
             known.assume_zero(value - smaller * _small_power(base, -gap))
             return smaller
     is_plain = list(exponent.values()) == [1]
-    if is_plain or not all(known.shows(term(monomial)) for monomial in exponent):
+    if is_plain or not all(known.proves_linearly(term(monomial)) for monomial in exponent):
         return _new_power(known, base, exponent)
     above = below = ONE
     for monomial, times in exponent.items():
@@ -131,10 +131,10 @@ def _small_power(base: Poly, count: int) -> Poly:
 
 def _new_power(known: Knowledge, base: Poly, exponent: Poly) -> Poly:
     value, _ = _apply(known, power, base, exponent)
-    if known.shows(base - 2):
+    if known.proves_linearly(base - 2):
         known.assume(value - exponent - 1)
-    if known.shows(base):
-        known.assume(value - known.shows(base - 1))
+    if known.proves_linearly(base):
+        known.assume(value - known.proves_linearly(base - 1))
     return value
 
 
@@ -151,7 +151,7 @@ def _pairs_of_powers(known: Knowledge) -> Iterator[tuple[Poly, Poly, Poly, Poly]
         by_base.setdefault(base, [(ZERO, ONE)]).append((exponent, value))
     for base, powers in by_base.items():
         for (e, x), (f, y) in (
-            permutations(powers[-_MOST_POWERS:], 2) if known.shows(base - 1) else ()
+            permutations(powers[-_MOST_POWERS:], 2) if known.proves_linearly(base - 1) else ()
         ):
             if (e - f).number is None:
                 yield base, e - f, x, y
@@ -179,7 +179,12 @@ def merge_powers(known: Knowledge) -> None:
 def product(known: Knowledge, a: Poly, b: Poly) -> Poly:
     """Remembers the factors of a product of natural sums, whose bounds are easier to find."""
     a, b = known.normal(a), known.normal(b)
-    if a.number is None and b.number is None and known.shows(a) and known.shows(b):
+    if (
+        a.number is None
+        and b.number is None
+        and known.proves_linearly(a)
+        and known.proves_linearly(b)
+    ):
         known.applications[product, (a, b)] = a * b
         known.assume(a * b)
     return a * b
@@ -193,7 +198,7 @@ def root(known: Knowledge, radicand: Poly, degree: Poly) -> Poly:
     value, is_new = _apply(known, root, radicand, degree)
     if is_new:
         known.assume(value)
-        known.assume(value - known.shows(radicand - 1))
+        known.assume(value - known.proves_linearly(radicand - 1))
         known.assume(radicand - value)
         known.assume(radicand - value**count)
         known.assume((value + 1) ** count - 1 - radicand)
@@ -243,7 +248,7 @@ def gcd(known: Knowledge, a: Poly, b: Poly) -> Poly:
         if a and b and len(each) > 1:
             factor = each.without(*each.content())
             (x, x_left), (y, y_left) = divide(a, factor), divide(b, factor)
-            if not x_left and not y_left and known.shows(factor):
+            if not x_left and not y_left and known.proves_linearly(factor):
                 a, b, scale = x, y, scale * factor
     for _ in range(word().bits):
         spend(10)
@@ -253,7 +258,7 @@ def gcd(known: Knowledge, a: Poly, b: Poly) -> Poly:
         if not a:
             break
         coefficient, monomial = map(math.gcd, a.content(), b.content())
-        monomial = math.prod(u for u in factors(monomial) if known.shows(term(u)))
+        monomial = math.prod(u for u in factors(monomial) if known.proves_linearly(term(u)))
         a, b = a.without(coefficient, monomial), b.without(coefficient, monomial)
         scale = ZERO.plus(scale, coefficient, monomial)
         if _is_odd(b):
@@ -266,14 +271,14 @@ def gcd(known: Knowledge, a: Poly, b: Poly) -> Poly:
         if reduced == b:
             break
         b = reduced
-    if not a and (sign := 1 if known.shows(b) else -known.shows(-b)):
+    if not a and (sign := 1 if known.proves_linearly(b) else -known.proves_linearly(-b)):
         value = scale * b * sign
     else:
         core, _ = _apply(known, gcd, a, b)
-        known.assume(core - any(known.shows(each - 1) for each in given))
+        known.assume(core - any(known.proves_linearly(each - 1) for each in given))
         value = scale * core
     for each in given:
-        if known.shows(each - 1):
+        if known.proves_linearly(each - 1):
             known.assume(value - 1)
             known.assume(each - value)
     known.applications[gcd, given] = value
@@ -321,7 +326,10 @@ def _lemmas(known: Knowledge, simplex: Simplex) -> list[Row]:
         if _is_gcd_of(known, divisor, dividend)
     ]
     divisors = [
-        Row(x - g) for args, g in applications(known, gcd) for x in args if known.shows(x - 1)
+        Row(x - g)
+        for args, g in applications(known, gcd)
+        for x in args
+        if known.proves_linearly(x - 1)
     ]
     return [*_order_of_powers(known, simplex), *exact, *divisors]
 

@@ -27,7 +27,7 @@ _T = TypeVar("_T")
 _MOST_SPLITS = 3
 _STEPS_FOR_A_GOAL = 7000
 
-Function = Callable[..., Poly]
+TheoryFunction = Callable[..., Poly]
 """Takes a `Knowledge` and polynomials, and gives the polynomial for its value: see `functions`."""
 
 
@@ -41,7 +41,7 @@ class _Contradiction(Exception):
 
 
 @dataclass
-class Ledger:
+class Dependencies:
     """A bit for each conjecture that some conclusion rests on. The others need no proof."""
 
     used: int = 0
@@ -50,7 +50,7 @@ class Ledger:
 class Theory(NamedTuple):
     """What `functions` knows."""
 
-    reducible: Sequence[Function]
+    reducible: Sequence[TheoryFunction]
     """These have identities, to try again when an argument changes. The last may use the others."""
     lemmas: Callable[[Knowledge, Simplex], list[Row]]
     on_equation: Callable[[Knowledge, Poly], None]  # for one that cannot be solved
@@ -62,8 +62,8 @@ class Knowledge:
     A method that learns something may only be called inside `cases`.
     """
 
-    def __init__(self, ledger: Ledger, theory: Theory) -> None:
-        self._ledger, self._theory = ledger, theory
+    def __init__(self, dependencies: Dependencies, theory: Theory) -> None:
+        self._dependencies, self._theory = dependencies, theory
         self._unknowns = 0
         self._solved: dict[int, Poly] = {}
         self._all_solved = 1  # the product of those unknowns
@@ -72,15 +72,15 @@ class Knowledge:
         self._checked = 0  # rows that its solution is known to satisfy
         self._strongest: dict[Poly, Row] = {}  # by the part that is not constant
         self._found_possible: Row | None = None  # the last row at the time
-        self._shown: set[Poly] = set()
-        self.applications: dict[tuple[Function, tuple[Poly, ...]], Poly] = {}
+        self._proved_linearly: set[Poly] = set()
+        self.applications: dict[tuple[TheoryFunction, tuple[Poly, ...]], Poly] = {}
 
     def copy(self) -> Knowledge:
         spend(3)
         twin = copy.copy(self)
         twin._simplex = self._simplex.extended([])
         twin._strongest, twin.applications = dict(self._strongest), dict(self.applications)
-        twin._shown = set(self._shown)
+        twin._proved_linearly = set(self._proved_linearly)
         return twin
 
     def cases(self, work: Callable[[Knowledge], _T]) -> Iterator[tuple[Knowledge, _T]]:
@@ -108,9 +108,9 @@ class Knowledge:
 
     def decide(self, condition: Poly) -> bool:
         """Whether `condition` is at least 0, in this case."""
-        if self.shows(condition):
+        if self.proves_linearly(condition):
             return True
-        if self.shows(~condition):
+        if self.proves_linearly(~condition):
             return False
         raise _Undecided(condition)
 
@@ -129,7 +129,7 @@ class Knowledge:
         poly = tighten(self.normal(poly))
         if (number := poly.number) is not None:
             if number < 0:
-                self._ledger.used |= support
+                self._dependencies.used |= support
                 raise _Contradiction
             return
         offset = poly.get(1, 0)
@@ -147,14 +147,14 @@ class Knowledge:
         if not poly:
             return
         coefficient, monomial = poly.content()
-        positive = [u for u in factors(monomial) if self.shows(term(u) - 1)]
+        positive = [u for u in factors(monomial) if self.proves_linearly(term(u) - 1)]
         poly = poly.without(coefficient, math.prod(positive))
         others = math.prod(poly)
         alone = [m for m, c in poly.items() if abs(c) == 1 and len(factors(m)) == 1]
         alone = [unknown for unknown in alone if others % unknown**2]
         if not alone and len(poly) == 2 and abs(poly.get(1, 0)) == 1 and sum(poly.values()) == 0:
             units = [term(u) for u in factors(max(poly))]
-            for unit in units * all(map(self.shows, units)):  # their product is 1
+            for unit in units * all(map(self.proves_linearly, units)):  # their product is 1
                 self.assume_zero(unit - 1)
         if not alone:
             self.assume(poly)
@@ -172,12 +172,16 @@ class Knowledge:
         """Makes equations of the inequalities that cannot be strict. Says whether there was one."""
         simplex = self.simplex()
         rows = [poly for poly, _ in simplex.rows if simplex.is_tight(poly)]
-        pinned = [poly for poly in dict.fromkeys(rows) if self.shows(-poly) and self.shows(poly)]
+        pinned = [
+            poly
+            for poly in dict.fromkeys(rows)
+            if self.proves_linearly(-poly) and self.proves_linearly(poly)
+        ]
         for poly in pinned:
             self.assume_zero(poly)
         return bool(pinned)
 
-    def shows(self, goal: Poly) -> bool:
+    def proves_linearly(self, goal: Poly) -> bool:
         """Whether `goal` is at least 0 by linear reasoning alone, which is quick."""
         spend(3)
         goal = tighten(self.normal(goal))
@@ -187,16 +191,16 @@ class Knowledge:
         best = self._strongest.get(goal - offset)
         if best and best.poly.get(1, 0) <= offset:
             return self._rely_on(best.support)
-        if goal not in self._shown:
+        if goal not in self._proved_linearly:
             simplex = self.simplex()
             if simplex.is_negative(goal) or not self._refutes(simplex.extended([Row(~goal)])):
                 return False
-            self._shown.add(goal)
+            self._proved_linearly.add(goal)
         return True
 
     def proves(self, goal: Poly, effort: int = _STEPS_FOR_A_GOAL) -> bool:
         """Whether `goal` is at least 0, by all means."""
-        if self.shows(goal):
+        if self.proves_linearly(goal):
             return True
         return (
             self._rules_out(~goal, effort)
@@ -257,7 +261,7 @@ class Knowledge:
 
     def _suppose(self, condition: Poly) -> None:
         self.assume(condition)
-        if self.shows(-condition):
+        if self.proves_linearly(-condition):
             self.assume_zero(condition)
 
     def _eliminate(self, unknown: int, value: Poly) -> None:
@@ -324,5 +328,5 @@ class Knowledge:
         return support is not None and self._rely_on(support)
 
     def _rely_on(self, support: int) -> bool:
-        self._ledger.used |= support
+        self._dependencies.used |= support
         return True

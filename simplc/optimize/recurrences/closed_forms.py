@@ -9,10 +9,10 @@ from simplc.optimize.algebra.rewriting import cases, simplify, substitute, tests
 from simplc.optimize.algebra.rules import apply, eq, negate, select, ule
 from simplc.optimize.algebra.terms import ONE, ZERO, Number, Symbol, Term, args_of, linear_in
 from simplc.optimize.recurrences import counters, division, sums
-from simplc.optimize.recurrences.derivation import Derivation, Form, Inapplicable, Rule
+from simplc.optimize.recurrences.derivation import ClosedForm, Derivation, Inapplicable, Rule
 from simplc.optimize.recurrences.recurrence import State
 from simplc.optimize.recurrences.speculation import counts_in, speculate
-from simplc.optimize.recurrences.trip_counts import Order, first
+from simplc.optimize.recurrences.trip_counts import Order, first_iteration
 
 _MAX_PIECES = 3
 _LARGEST_STEP = 100  # for the rules that reason by cases
@@ -31,7 +31,7 @@ _RULES_BY_CASES: list[Rule] = [
 
 def solve_in_order(
     derivation: Derivation, start: State, steps: State
-) -> Iterator[tuple[Symbol, Form]]:
+) -> Iterator[tuple[Symbol, ClosedForm]]:
     """Takes each solved variable out of `steps`, and stops when no more can be solved."""
     while True:
         ready = [v for v, step in steps.items() if not (step.symbols - {v}) & steps.keys()]
@@ -48,7 +48,7 @@ def solve_in_order(
             steps[other] = eliminate(step, variable, form, derivation.facts)
 
 
-def eliminate(term: Term, variable: Symbol, form: Form, facts: Facts) -> Term:
+def eliminate(term: Term, variable: Symbol, form: ClosedForm, facts: Facts) -> Term:
     if variable not in term.symbols:
         return term
     if form.split:
@@ -56,9 +56,11 @@ def eliminate(term: Term, variable: Symbol, form: Form, facts: Facts) -> Term:
     return substitute(term, {variable: form.closed}, facts)
 
 
-def _any_rule(derivation: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
+def _any_rule(
+    derivation: Derivation, variable: Symbol, start: Term, step: Term
+) -> ClosedForm | None:
     if step == variable:
-        return Form(start)
+        return ClosedForm(start)
     if 3 < step.size <= _LARGEST_STEP:
         step = speculate(derivation, simplify(step, derivation.facts), everywhere=False)
     if step.size > _LARGEST_STEP:
@@ -75,14 +77,16 @@ def _any_rule(derivation: Derivation, variable: Symbol, start: Term, step: Term)
 
 def _first_that_fits(
     rules: list[Rule], derivation: Derivation, variable: Symbol, start: Term, step: Term
-) -> Form | None:
+) -> ClosedForm | None:
     for rule in rules:
         if form := derivation.attempt(rule, variable, start, step):
             return form
     return None
 
 
-def _directly(derivation: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
+def _directly(
+    derivation: Derivation, variable: Symbol, start: Term, step: Term
+) -> ClosedForm | None:
     if variable not in step.symbols:
         return counters.lagging(derivation, start, step)
     if line := linear_in(step, variable):
@@ -93,14 +97,16 @@ def _directly(derivation: Derivation, variable: Symbol, start: Term, step: Term)
 
 def _speculatively(
     derivation: Derivation, variable: Symbol, start: Term, step: Term
-) -> Form | None:
+) -> ClosedForm | None:
     settled = speculate(derivation, step, everywhere=True)
     if settled == step:
         return None
     return _first_that_fits([_directly, _when_needed], derivation, variable, start, settled)
 
 
-def _when_needed(derivation: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
+def _when_needed(
+    derivation: Derivation, variable: Symbol, start: Term, step: Term
+) -> ClosedForm | None:
     """One fixed step, taken in some iterations and not in others, which can be counted."""
 
     def is_about_k(test: Term) -> bool:
@@ -120,10 +126,12 @@ def _when_needed(derivation: Derivation, variable: Symbol, start: Term, step: Te
     )
     times = sums.total(derivation, taken)
     form = _directly(derivation, variable, start, action)
-    return form and Form(derivation.at(form.closed, times))
+    return form and ClosedForm(derivation.at(form.closed, times))
 
 
-def _in_pieces(derivation: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
+def _in_pieces(
+    derivation: Derivation, variable: Symbol, start: Term, step: Term
+) -> ClosedForm | None:
     """A step that changes at most once: solve the iterations before and after that.
 
     In the late piece k counts from the turn. The facts still hold of it: once the count is known
@@ -155,7 +163,7 @@ def _in_pieces(derivation: Derivation, variable: Symbol, start: Term, step: Term
             ):
                 return None
             derivation.used("two phases")
-            return Form(
+            return ClosedForm(
                 substitute(
                     late, {derivation.k: apply(op.MONUS, derivation.k, turn), resumed: middle}
                 )
@@ -164,7 +172,7 @@ def _in_pieces(derivation: Derivation, variable: Symbol, start: Term, step: Term
         if not derivation.varies(test):
             arms = [simplify(step, derivation.facts.assume(test, holds)) for holds in (True, False)]
             then, otherwise = [_piece(derivation, variable, start, arm, test) for arm in arms]
-            return Form(select(test, then, otherwise))
+            return ClosedForm(select(test, then, otherwise))
     return None
 
 
@@ -198,7 +206,7 @@ def _turning_point(derivation: Derivation, test: Term) -> tuple[Term, Term] | No
             is_meant_to_wrap = closing.value**2 > word().modulus
             if ZERO not in (low[0], high[0]) or is_meant_to_wrap:
                 return None
-            count = first(negate(candidate), derivation.k, derivation.always)
+            count = first_iteration(negate(candidate), derivation.k, derivation.always)
             if count is None:
                 return None
             # It must not wrap around and come back.

@@ -20,9 +20,9 @@ from simplc.optimize.algebra.terms import (
     linear_in,
     subterms,
 )
-from simplc.optimize.recurrences.derivation import Derivation, Form, split_on
+from simplc.optimize.recurrences.derivation import ClosedForm, Derivation, split_on
 from simplc.optimize.recurrences.sums import total
-from simplc.optimize.recurrences.trip_counts import first
+from simplc.optimize.recurrences.trip_counts import first_iteration
 from simplc.optimize.recurrences.upper_bounds import saturating_product, saturating_sum
 
 
@@ -32,23 +32,27 @@ def changes(variable: Symbol, step: Term, facts: Facts) -> list[Term]:
     return list({change: None for change, _ in outcomes if variable not in change.symbols})
 
 
-def lagging(derivation: Derivation, start: Term, step: Term) -> Form:
+def lagging(derivation: Derivation, start: Term, step: Term) -> ClosedForm:
     """Overwritten in each iteration, so it holds what the previous one left."""
     derivation.used("a value left by the last iteration")
-    return Form(simplify(select(derivation.k, derivation.at(step, derivation.k - 1), start)))
+    return ClosedForm(simplify(select(derivation.k, derivation.at(step, derivation.k - 1), start)))
 
 
-def settling(derivation: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
+def settling(
+    derivation: Derivation, variable: Symbol, start: Term, step: Term
+) -> ClosedForm | None:
     """A step, such as taking a maximum, that changes nothing when it is repeated."""
     if derivation.varies(step) or not same(
         substitute(step, {variable: step}), step, derivation.always
     ):
         return None
     derivation.used("a step that settles at once")
-    return Form(select(derivation.k, substitute(step, {variable: start}), start))
+    return ClosedForm(select(derivation.k, substitute(step, {variable: start}), start))
 
 
-def saturating(derivation: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
+def saturating(
+    derivation: Derivation, variable: Symbol, start: Term, step: Term
+) -> ClosedForm | None:
     """Subtraction that stops at 0, perhaps with something added before and after it."""
     for args in (args_of(part, op.MONUS) for part in subterms(step)):
         if args and variable not in args[1].symbols:
@@ -69,14 +73,14 @@ def saturating(derivation: Derivation, variable: Symbol, start: Term, step: Term
 
 def _saturate(
     derivation: Derivation, start: Term, before: Term, amount: Term, after: Term
-) -> Form | None:
+) -> ClosedForm | None:
     derivation.used("subtraction that stops at zero")
     if before == after == ZERO:
         if not derivation.varies(amount):
-            return Form(apply(op.MONUS, start, saturating_product(derivation.k, amount)))
+            return ClosedForm(apply(op.MONUS, start, saturating_product(derivation.k, amount)))
         taken = total(derivation, amount)
         derivation.assume_natural(amount, taken + amount)
-        return Form(apply(op.MONUS, start, taken))
+        return ClosedForm(apply(op.MONUS, start, taken))
     if any(map(derivation.varies, (before, amount, after))):
         return None
     # From the first subtraction on, each iteration is a net gain or a net loss.
@@ -88,10 +92,12 @@ def _saturate(
 
     derivation.guard(le(0, added), le(0, first_result))
     derivation.assume_natural(result(derivation.k))  # so adding to it does not wrap
-    return Form(select(derivation.k, result(apply(op.MONUS, derivation.k, 1)) + after, start))
+    return ClosedForm(select(derivation.k, result(apply(op.MONUS, derivation.k, 1)) + after, start))
 
 
-def stopping(derivation: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
+def stopping(
+    derivation: Derivation, variable: Symbol, start: Term, step: Term
+) -> ClosedForm | None:
     """Moves by a fixed stride while a test of it holds, and so never moves again after that."""
     strides = [change for change in changes(variable, step, derivation.facts) if change != ZERO]
     if len(strides) != 1 or derivation.varies(step):
@@ -102,16 +108,20 @@ def stopping(derivation: Derivation, variable: Symbol, start: Term, step: Term) 
                 step, variable + moves * strides[0], derivation.facts
             ):
                 moved = substitute(moves, {variable: start + derivation.k * strides[0]})
-                if (count := first(negate(moved), derivation.k, derivation.always)) is None:
+                if (
+                    count := first_iteration(negate(moved), derivation.k, derivation.always)
+                ) is None:
                     return None
                 steps = count.accept(derivation.guard)
                 derivation.used("a count that stops")
                 closed = start + strides[0] * apply(op.UMIN, derivation.k, steps)
-                return Form(closed, split_on(moves, ult(derivation.k, steps)))
+                return ClosedForm(closed, split_on(moves, ult(derivation.k, steps)))
     return None
 
 
-def wrapping(derivation: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
+def wrapping(
+    derivation: Derivation, variable: Symbol, start: Term, step: Term
+) -> ClosedForm | None:
     """Counts modulo something: adds a stride, and starts again at a limit."""
     if derivation.varies(step):
         return None
@@ -134,7 +144,7 @@ def wrapping(derivation: Derivation, variable: Symbol, start: Term, step: Term) 
 
 def _wrap(
     derivation: Derivation, variable: Symbol, start: Term, stride: Term, modulus: Term
-) -> Form:
+) -> ClosedForm:
     position = start + derivation.k * stride
     derivation.guard(le(0, start), lt(start, modulus))
     derivation.assume_natural(position)
@@ -148,7 +158,9 @@ def _wrap(
         earlier = simplify(term, facts.assume(inside).assume(wraps, False))
         return select(indicator, substitute(term, {variable: modulus - 1}, facts), earlier)
 
-    return Form(closed, split_at_last if stride == ONE else split_on(wraps, indicator, inside))
+    return ClosedForm(
+        closed, split_at_last if stride == ONE else split_on(wraps, indicator, inside)
+    )
 
 
 def _inside(variable: Symbol, modulus: Term) -> Term:
@@ -166,7 +178,7 @@ def _strides_and_moduli(variable: Symbol, step: Term, facts: Facts) -> list[tupl
     return [(s, m) for s, m in dict.fromkeys(guesses) if m != ONE and lt(0, s) != ZERO != lt(0, m)]
 
 
-def halving(derivation: Derivation, variable: Symbol, start: Term, step: Term) -> Form | None:
+def halving(derivation: Derivation, variable: Symbol, start: Term, step: Term) -> ClosedForm | None:
     if not any(args_of(part, op.SHR) for part in subterms(step)):
         return None
     natural = derivation.facts.assume(le(0, variable))
@@ -178,5 +190,5 @@ def halving(derivation: Derivation, variable: Symbol, start: Term, step: Term) -
                     return None
                 derivation.guard(le(0, start))
             derivation.used("a shift")
-            return Form(shr(start, saturating_product(derivation.k, args[1])))
+            return ClosedForm(shr(start, saturating_product(derivation.k, args[1])))
     return None

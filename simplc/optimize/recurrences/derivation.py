@@ -24,7 +24,7 @@ Split = Callable[[Term, Facts], Term]
 
 
 @dataclass(frozen=True)
-class Form:
+class ClosedForm:
     """A variable's value after k iterations, for every k up to and including the trip count."""
 
     closed: Term
@@ -34,7 +34,7 @@ class Form:
     """Likewise for a part of the exit test, so it must be right in the last iteration too."""
 
 
-Rule = Callable[["Derivation", Symbol, Term, Term], Form | None]
+Rule = Callable[["Derivation", Symbol, Term, Term], ClosedForm | None]
 """Takes a variable, its start and its step. The step mentions only it, k and invariants."""
 
 
@@ -84,7 +84,7 @@ class Derivation:
     def at(self, term: Term, k: Term | int) -> Term:
         return substitute(term, {self.k: k})
 
-    def learn(self, variable: Symbol, form: Form) -> None:
+    def learn(self, variable: Symbol, form: ClosedForm) -> None:
         if variable not in self.continues.symbols:
             return
         if form.exit_split:
@@ -136,7 +136,7 @@ class Derivation:
     def adopt(self, trial: Derivation) -> None:
         vars(self).update(vars(trial))
 
-    def attempt(self, rule: Rule, variable: Symbol, start: Term, step: Term) -> Form | None:
+    def attempt(self, rule: Rule, variable: Symbol, start: Term, step: Term) -> ClosedForm | None:
         """Try `rule`, and keep what it adds here only if it succeeds."""
         trial = self.fork()
         if form := attempt(lambda: rule(trial, variable, start, step)):

@@ -30,8 +30,8 @@ from simplc.optimize.algebra.terms import (
     collect,
 )
 from simplc.optimize.recurrences.counters import changes
-from simplc.optimize.recurrences.derivation import Derivation, Form, split_on
-from simplc.optimize.recurrences.streams import Stream, scaled_power
+from simplc.optimize.recurrences.derivation import ClosedForm, Derivation, split_on
+from simplc.optimize.recurrences.streams import BitStream, scaled_power
 
 
 def _bit(value: Term, place: Term) -> Term:
@@ -57,7 +57,7 @@ def _naming(term: Term, product: Term, name: Symbol, marks: frozenset[Symbol]) -
 
 def shifted_divisor(
     derivation: Derivation, remainder: Symbol, start: Term, step: Term
-) -> Form | None:
+) -> ClosedForm | None:
     """Subtracts divisor * 2^place where it fits, for falling places.
 
     The model is `r = r - (y << i) if y << i <= r else r`, with i counting down.
@@ -120,17 +120,17 @@ def shifted_divisor(
         return select(is_unfinished, simplify(term, facts.assume(fits)), finished)
 
     done = shr(quotient, place + 1) * power_of_two(place + 1)
-    return Form(start - divisor * done, split, exit_split)
+    return ClosedForm(start - divisor * done, split, exit_split)
 
 
 def shifted_dividend(
     derivation: Derivation, remainder: Symbol, start: Term, step: Term
-) -> Form | None:
+) -> ClosedForm | None:
     """Shifts the dividend's bits into a remainder, and subtracts the divisor where it fits.
 
     The model is `t = 2 * r + bit; r = t - y if y <= t else t`.
     """
-    found = [(test, s) for test in tests_in(step) if (s := Stream.read(test, derivation.k))]
+    found = [(test, s) for test in tests_in(step) if (s := BitStream.read(test, derivation.k))]
     if len(found) != 1 or derivation.count is None:
         return None
     bit, stream = found[0][0], found[0][1].accept(derivation.assume)
@@ -149,13 +149,15 @@ def shifted_dividend(
             closed = stream.first_is_highest(derivation.k) - divisor * shr(
                 quotient, derivation.count - derivation.k
             )
-            return Form(
+            return ClosedForm(
                 closed, split_on(fits, _bit(quotient, derivation.count - 1 - derivation.k), inside)
             )
     return None
 
 
-def narrow_word(derivation: Derivation, value: Symbol, start: Term, step: Term) -> Form | None:
+def narrow_word(
+    derivation: Derivation, value: Symbol, start: Term, step: Term
+) -> ClosedForm | None:
     """Doubles a value of less than a word and drops its top bit: division by a power of two."""
     for change, _ in cases(2 * value - step, derivation.facts):
         width = unsigned(change.constant).bit_length() - 1
@@ -168,5 +170,5 @@ def narrow_word(derivation: Derivation, value: Symbol, start: Term, step: Term) 
             derivation.used("a shift")
             shifted = start * power_of_two(derivation.k)
             split = split_on(top_is_set, lt(shifted * 2 ** (word().bits - width), 0), inside)
-            return Form(apply(op.AND, shifted, 2**width - 1), split)
+            return ClosedForm(apply(op.AND, shifted, 2**width - 1), split)
     return None

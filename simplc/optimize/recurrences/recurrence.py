@@ -5,7 +5,7 @@ from collections.abc import Set
 from simplc.ir.nodes import Block, Loop
 from simplc.optimize.algebra.conditional import Conditional
 from simplc.optimize.algebra.facts import NO_FACTS
-from simplc.optimize.algebra.reading import Assumption, Stance, Surroundings, read_iteration
+from simplc.optimize.algebra.reading import Assumption, Environment, ReadMode, read_iteration
 from simplc.optimize.algebra.terms import Symbol, Term
 from simplc.optimize.budget import Unsolved
 from simplc.records import dataclass
@@ -33,7 +33,7 @@ class Progress:
 
 
 def read_loop(
-    loop: Loop, repeating: Set[Block], surroundings: Surroundings, stance: Stance = Stance.USUAL
+    loop: Loop, repeating: Set[Block], environment: Environment, mode: ReadMode = ReadMode.GUARDED
 ) -> Conditional[Recurrence, Assumption]:
     """Variables that start as 0 or 1 are taken to stay so, until that is refuted.
 
@@ -41,14 +41,14 @@ def read_loop(
     """
     if len(loop.params) > _MOST_VARIABLES:
         raise Unsolved(f"it has more than {_MOST_VARIABLES} variables")
-    starts = [surroundings.term(arg) for arg in loop.args]
+    starts = [environment.term(arg) for arg in loop.args]
     flags = [NO_FACTS.is_boolean(start) for start in starts]
     readings = 0
     while True:
         pairs = zip(loop.params, flags, strict=True)
-        symbols = [surroundings.symbol(param, (0, 1) if flag else None) for param, flag in pairs]
+        symbols = [environment.symbol(param, (0, 1) if flag else None) for param, flag in pairs]
         assumptions: list[Assumption] = []
-        reading = read_iteration(loop, repeating, symbols, surroundings, stance)
+        reading = read_iteration(loop, repeating, symbols, environment, mode)
         continues, steps = reading.accept(assumptions.append)
         confirmed = [f and NO_FACTS.is_boolean(step) for f, step in zip(flags, steps, strict=True)]
         if confirmed == flags:

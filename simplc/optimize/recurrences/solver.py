@@ -26,10 +26,10 @@ from simplc.optimize.algebra.terms import (
 from simplc.optimize.budget import Unsolved
 from simplc.optimize.recurrences.closed_forms import eliminate, solve_in_order
 from simplc.optimize.recurrences.cycles import solve_cycle
-from simplc.optimize.recurrences.derivation import Derivation, Form, Inapplicable
+from simplc.optimize.recurrences.derivation import ClosedForm, Derivation, Inapplicable
 from simplc.optimize.recurrences.logarithmic import LinearSystem
 from simplc.optimize.recurrences.recurrence import Progress, Recurrence
-from simplc.optimize.recurrences.trip_counts import first
+from simplc.optimize.recurrences.trip_counts import first_iteration
 from simplc.optimize.recurrences.upper_bounds import Iterations, saturating_product, saturating_sum
 
 _MOST_ASSUMED = 4
@@ -58,7 +58,7 @@ class Solver:
         self._recurrence = recurrence = reading.accept(self._assumptions.append)
         self._given_count = count
         self._derivation = derivation = Derivation(recurrence.step.keys(), recurrence.continues)
-        self._forms: dict[Symbol, Form] = {}
+        self._forms: dict[Symbol, ClosedForm] = {}
         self._give_up_early()
         facts = derivation.facts
         self._unsolved = {v: simplify(step, facts) for v, step in recurrence.step.items()}
@@ -68,7 +68,7 @@ class Solver:
         if derivation.count is None:
             raise Unsolved(f"its exit depends on {self._blame(derivation.continues)}")
         if self._unsolved and (closed := solve_cycle(derivation, recurrence.start, self._unsolved)):
-            self._forms |= {variable: Form(term) for variable, term in closed.items()}
+            self._forms |= {variable: ClosedForm(term) for variable, term in closed.items()}
             self._unsolved.clear()
 
     @property
@@ -167,7 +167,7 @@ class Solver:
         if self._given_count:
             derivation.set_count(self._given_count)
             return
-        count = first(negate(derivation.continues), derivation.k, derivation.always)
+        count = first_iteration(negate(derivation.continues), derivation.k, derivation.always)
         if count is None:
             raise Unsolved("no formula is known for the first iteration that meets its exit test")
         steps = count.accept(derivation.guard)

@@ -74,7 +74,7 @@ def scaled_power(term: Term, k: Symbol) -> tuple[Term, Exponent] | None:
 
 
 @dataclass(frozen=True)
-class Stream:
+class BitStream:
     """Iteration k reads bit `top` - k of `word`, or bit k if there is no `top`.
 
     Past the end of the word the bits are 0. A `top` other than the sign's is not run past the end.
@@ -84,7 +84,7 @@ class Stream:
     top: Term | None
 
     @staticmethod
-    def read(test: Term, k: Symbol) -> Conditional[Stream, Term] | None:
+    def read(test: Term, k: Symbol) -> Conditional[BitStream, Term] | None:
         """The conditions are on k."""
         if (args := args_of(test, op.LT)) and args[1] == ZERO:
             if (power := scaled_power(args[0], k)) is None:
@@ -92,10 +92,10 @@ class Stream:
             value, shift = power
             if shift.rising:
                 return Conditional(
-                    Stream(value * power_of_two(shift.first), _top()), shift.exact_if(k)
+                    BitStream(value * power_of_two(shift.first), _top()), shift.exact_if(k)
                 )
             needs = (*shift.exact_if(k), ule(shift.first, _top()))
-            return Conditional(Stream(shr(value, _top() - shift.first), None), needs)
+            return Conditional(BitStream(shr(value, _top() - shift.first), None), needs)
         args = args_of(test, op.AND)
         shifted = args_of(args[0], op.SHR) if args and args[1] == ONE else ()
         if not shifted or k in shifted[0].symbols:
@@ -103,9 +103,9 @@ class Stream:
         if (place := Exponent.read(shifted[1], k)) is None:
             return None
         if place.rising:
-            return Conditional(Stream(shr(shifted[0], place.first), None), place.exact_if(k))
+            return Conditional(BitStream(shr(shifted[0], place.first), None), place.exact_if(k))
         needs = (*place.exact_if(k), ule(place.first, _top()))
-        return Conditional(Stream(shifted[0], place.first), needs)
+        return Conditional(BitStream(shifted[0], place.first), needs)
 
     def from_the_top(self) -> Term:
         """A word whose bits, from the highest down, are the stream."""
@@ -132,7 +132,7 @@ class Stream:
         return apply(op.POPCOUNT, self.first_is_highest(limited))
 
 
-def combine(streams: dict[Term, Stream], outcomes: list[Facts]) -> Stream:
+def combine(streams: dict[Term, BitStream], outcomes: list[Facts]) -> BitStream:
     """The stream that is 1 in the iterations where the tests have one of these outcomes.
 
     Every outcome has a test that is true, so past the end of the words the result is 0 as well.
@@ -148,4 +148,4 @@ def combine(streams: dict[Term, Stream], outcomes: list[Facts]) -> Stream:
         return reduce(lambda a, b: apply(op.AND, a, b), literals)
 
     combined = reduce(lambda a, b: apply(op.OR, a, b), map(word_of, outcomes))
-    return Stream(combined, tops.pop() if len(tops) == 1 else _top())
+    return BitStream(combined, tops.pop() if len(tops) == 1 else _top())

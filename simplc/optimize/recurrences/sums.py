@@ -20,17 +20,19 @@ from simplc.optimize.algebra.terms import (
     subterms,
 )
 from simplc.optimize.recurrences import streams
-from simplc.optimize.recurrences.derivation import Derivation, Form, Inapplicable
-from simplc.optimize.recurrences.streams import Exponent, Stream
+from simplc.optimize.recurrences.derivation import ClosedForm, Derivation, Inapplicable
+from simplc.optimize.recurrences.streams import BitStream, Exponent
 
 _TWO = Number(2)
 
 
-def accumulation(derivation: Derivation, start: Term, ratio: Term, addend: Term) -> Form | None:
+def accumulation(
+    derivation: Derivation, start: Term, ratio: Term, addend: Term
+) -> ClosedForm | None:
     if derivation.varies(ratio):
         return None
     if ratio == ONE:
-        return Form(start + total(derivation, addend))
+        return ClosedForm(start + total(derivation, addend))
     from_bits: Term = ZERO
     if ratio == _TWO:
         addend, increments = _separate_bits(derivation, addend)
@@ -43,13 +45,15 @@ def accumulation(derivation: Derivation, start: Term, ratio: Term, addend: Term)
         return None
     if ratio == _TWO:
         derivation.used("a shift")
-        return Form((start + addend) * power_of_two(derivation.k) - addend + from_bits)
+        return ClosedForm((start + addend) * power_of_two(derivation.k) - addend + from_bits)
     if addend == ZERO:
         derivation.used("a power by squaring")
-        return Form(start * apply(op.POW, ratio, derivation.k))
+        return ClosedForm(start * apply(op.POW, ratio, derivation.k))
     # The differences between successive values grow by `ratio`.
     derivation.used("an affine step in logarithmic time")
-    return Form(start + (ratio * start + addend - start) * apply(op.GEOMETRIC, ratio, derivation.k))
+    return ClosedForm(
+        start + (ratio * start + addend - start) * apply(op.GEOMETRIC, ratio, derivation.k)
+    )
 
 
 def total(derivation: Derivation, addend: Term) -> Term:
@@ -120,7 +124,7 @@ def _total_of_powers(derivation: Derivation, monomial: Monomial) -> Term | None:
     return None
 
 
-def _total_of_bits(derivation: Derivation, stream: Stream, weight: Monomial) -> Term:
+def _total_of_bits(derivation: Derivation, stream: BitStream, weight: Monomial) -> Term:
     if not weight:
         derivation.used("a population count")
         return stream.ones(derivation.k)
@@ -134,9 +138,11 @@ def _total_of_bits(derivation: Derivation, stream: Stream, weight: Monomial) -> 
     return power_of_two(exponent.first + 1 - derivation.k) * stream.first_is_highest(derivation.k)
 
 
-def _separate_bits(derivation: Derivation, addend: Term) -> tuple[Term, list[tuple[Term, Stream]]]:
+def _separate_bits(
+    derivation: Derivation, addend: Term
+) -> tuple[Term, list[tuple[Term, BitStream]]]:
     """`addend` when every bit that it tests is 0, and what else is added in which iterations."""
-    streams_read = {test: Stream.read(test, derivation.k) for test in tests_in(addend)}
+    streams_read = {test: BitStream.read(test, derivation.k) for test in tests_in(addend)}
     found = {
         test: stream.accept(derivation.assume) for test, stream in streams_read.items() if stream
     }

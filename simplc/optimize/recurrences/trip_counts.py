@@ -34,7 +34,7 @@ from simplc.optimize.algebra.terms import (
     collect,
     linear_in,
 )
-from simplc.optimize.recurrences.streams import Exponent, Stream, base_of_power, scaled_power
+from simplc.optimize.recurrences.streams import BitStream, Exponent, base_of_power, scaled_power
 from simplc.records import dataclass
 
 NEVER = Number(-1)  # the largest unsigned count
@@ -74,7 +74,7 @@ class Order:
         return Order(low, high, self.strict)
 
 
-def first(
+def first_iteration(
     condition: Term, k: Symbol, facts: Facts, must_hold: bool = True
 ) -> Conditional[Term, Term] | None:
     """`condition` mentions only k and invariants, of which `facts` speak.
@@ -150,7 +150,7 @@ def _first_simple(
 ) -> _Count | None:
     opposite = negated(condition)
     needs: list[Term] = []
-    stream = (read := Stream.read(opposite or condition, k)) and read.accept(needs.append)
+    stream = (read := BitStream.read(opposite or condition, k)) and read.accept(needs.append)
     if stream and all(map(of_k.truth, needs)):
         bits = stream.word if stream.top is None else stream.from_the_top()
         zeros = op.CTZ if stream.top is None else op.CLZ

@@ -34,7 +34,7 @@ from simplc.optimize.algebra.terms import (
     collect,
     from_parts,
 )
-from simplc.optimize.recurrences.trip_counts import NEVER, Order, first
+from simplc.optimize.recurrences.trip_counts import NEVER, Order, first_iteration
 
 
 def saturating_sum(*terms: Term) -> Term:
@@ -93,7 +93,9 @@ class Iterations:
         ):
             return le(0, top)
         only_k = not condition.mentions(self._variables.keys())
-        if only_k and (count := first(negate(condition), self._k, self._facts, must_hold=False)):
+        if only_k and (
+            count := first_iteration(negate(condition), self._k, self._facts, must_hold=False)
+        ):
             needs: list[Term] = []
             return all_of([ule(self.count, count.accept(needs.append)), *needs])
         return self._never_crossing(order) if order else None

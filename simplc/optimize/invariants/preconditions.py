@@ -15,7 +15,7 @@ from simplc.optimize.algebra.terms import FALSE, Term
 from simplc.optimize.algebra.terms import ONE as UNIT
 from simplc.optimize.algebra.terms import ZERO as NOTHING
 from simplc.optimize.invariants import families
-from simplc.optimize.invariants.features import Features, View
+from simplc.optimize.invariants.features import Features, SymbolicFeatures
 from simplc.optimize.invariants.guessing import Guess
 from simplc.optimize.invariants.semantics import Unproved
 from simplc.optimize.invariants.tracing import State
@@ -27,7 +27,7 @@ from simplc.optimize.prover.simplex import Row
 _STEPS_TO_SPARE_A_LIMIT = 3000
 
 
-class Limits:
+class Precondition:
     """Each limit is a polynomial in natural numbers, which is at least 0."""
 
     def __init__(self, guess: Guess, domain: Sequence[Poly], samples: Sequence[State]) -> None:
@@ -55,7 +55,7 @@ class Limits:
             view(size)
 
     def require(self, known: Knowledge, goal: Poly) -> None:
-        if not (known.shows(goal) or self.secures(known, goal, may_exclude_samples=True)):
+        if not (known.proves_linearly(goal) or self.secures(known, goal, may_exclude_samples=True)):
             raise Unproved
 
     def secures(self, known: Knowledge, goal: Poly, may_exclude_samples: bool = False) -> bool:
@@ -68,7 +68,8 @@ class Limits:
         if not known.proves(goal, _STEPS_TO_SPARE_A_LIMIT):
             richer = known.with_products_for(goal := known.normal(goal))
             if not (
-                richer.shows(goal) or self._add_limit(known, richer, goal, may_exclude_samples)
+                richer.proves_linearly(goal)
+                or self._add_limit(known, richer, goal, may_exclude_samples)
             ):
                 return False
         known.assume(goal)
@@ -84,8 +85,8 @@ class Limits:
             each.assume(self._view(each)(new))
         return richer.proves(goal)
 
-    def _view(self, known: Knowledge) -> View:
-        return View(self._features, known, self.inputs)
+    def _view(self, known: Knowledge) -> SymbolicFeatures:
+        return SymbolicFeatures(self._features, known, self.inputs)
 
     def _admits_samples(self, limit: Poly, only_some: bool) -> bool:
         """A guard that ordinary inputs fail is worse than none."""

@@ -10,7 +10,7 @@ from simplc.optimize.budget import spend
 from simplc.optimize.invariants import families
 from simplc.optimize.invariants.conjectures import Equation, Identity, Scaling
 from simplc.optimize.invariants.features import Vocabulary
-from simplc.optimize.invariants.relations import (
+from simplc.optimize.invariants.linear_algebra import (
     MOST_COLUMNS,
     Echelon,
     exact_relation,
@@ -24,37 +24,39 @@ _SPARE_ROWS = 12
 _ROWS_FOR_A_FIRST_LOOK = 8
 
 
-def find(words: Vocabulary, in_phases: bool) -> list[Identity]:
+def find(vocabulary: Vocabulary, in_phases: bool) -> list[Identity]:
     """In the order in which they are best assumed."""
-    finder = _EquationFinder(words)
-    result = [words.result] if words.result and in_phases else []
-    linear = finder.among([*words.fixed, *result, *words.derived, *words.own])
+    finder = _EquationFinder(vocabulary)
+    result = [vocabulary.result] if vocabulary.result and in_phases else []
+    linear = finder.among([*vocabulary.fixed, *result, *vocabulary.derived, *vocabulary.own])
     free = list(finder.independent)
     higher = finder.among(_products(free, 2))
-    congruences = list(_congruences(words, free))
+    congruences = list(_congruences(vocabulary, free))
 
     def is_tied_to_inputs() -> bool:
-        subjects = [max(x) for x in words.own if x not in words.counters]
+        subjects = [max(x) for x in vocabulary.own if x not in vocabulary.counters]
         polys = [each.poly for each in [*linear, *higher] if len(each.poly) > 2]
         polys = [poly for poly in polys if any(map(poly.mentions, subjects))]
         polys += [each.poly for each in congruences]
-        return any(poly.mentions(max(x)) for poly in polys for x in words.inputs)
+        return any(poly.mentions(max(x)) for poly in polys for x in vocabulary.inputs)
 
-    family, last = words.guess.family, words.guess.operands[-1].number or 0
+    family, last = vocabulary.guess.family, vocabulary.guess.operands[-1].number or 0
     degree = last if family is families.ROOT else 2
-    if words.derived or degree > 2 or not is_tied_to_inputs():
+    if vocabulary.derived or degree > 2 or not is_tied_to_inputs():
         pure = [x**k for k in range(3, degree + 1) for x in free]
-        powers = [a for a in words.features.applications.values() if a.function is functions.power]
+        powers = [
+            a for a in vocabulary.features.applications.values() if a.function is functions.power
+        ]
         triples = combinations([x for x in free if all(x != a.args[1] for a in powers)], 3)
         higher += finder.among([*pure, *[x * y * z for x, y, z in triples]])
     is_wanted = family in (families.GCD, families.LCM) or not is_tied_to_inputs()
     if family is families.LOGARITHM:  # unless it multiplies up to its operand
-        is_wanted = words.divides and not any(
-            set(each.poly.unknowns) & set(map(max, words.derived)) for each in linear + higher
+        is_wanted = vocabulary.divides and not any(
+            set(each.poly.unknowns) & set(map(max, vocabulary.derived)) for each in linear + higher
         )
-    if words.is_return or (is_wanted and not words.is_call):
-        higher += finder.with_results(list(_results_so_far(words)), free)
-    return [*linear, *_scalings(words), *higher, *congruences]
+    if vocabulary.is_return or (is_wanted and not vocabulary.is_call):
+        higher += finder.with_results(list(_results_so_far(vocabulary)), free)
+    return [*linear, *_scalings(vocabulary), *higher, *congruences]
 
 
 def _products(unknowns: Sequence[Poly], degree: int) -> list[Poly]:
@@ -67,8 +69,8 @@ def _products(unknowns: Sequence[Poly], degree: int) -> list[Poly]:
 class _EquationFinder:
     """Buchberger and Möller's method: a monomial that depends on earlier ones gives an equation."""
 
-    def __init__(self, words: Vocabulary) -> None:
-        self._words, count = words, words.features.rows
+    def __init__(self, vocabulary: Vocabulary) -> None:
+        self._vocabulary, count = vocabulary, vocabulary.features.rows
         wanted = min(count, MOST_COLUMNS + _SPARE_ROWS)
         self._rows = [index * count // wanted for index in range(wanted)]
         self._echelon = Echelon(wanted)
@@ -88,8 +90,8 @@ class _EquationFinder:
                 self.independent.append(term(monomial))
                 continue
             self._dependent.append(monomial)
-            if any(self._words.varies(term(m)) for m in [*others, monomial]):
-                column = self._words.features.column
+            if any(self._vocabulary.varies(term(m)) for m in [*others, monomial]):
+                column = self._vocabulary.features.column
                 if poly := exact_relation({m: column(term(m)) for m in [*others, monomial]}):
                     poly = poly.without(1, poly.content()[1]) if len(poly) > 1 else poly
                     found += [Equation(poly)] * (len(poly.unknowns) > 1 or len(others) < 2)
@@ -97,14 +99,14 @@ class _EquationFinder:
 
     def with_results(self, applications: Sequence[Poly], free: Sequence[Poly]) -> list[Equation]:
         """Each application on its own, alone or times one other feature."""
-        if (whole := _whole_result(self._words)) and not self._words.is_return:
+        if (whole := _whole_result(self._vocabulary)) and not self._vocabulary.is_return:
             self.among([whole])
         size, found = len(self._echelon), []
         for application in applications:
             found += self.among([application, *[application * x for x in free]])[:1]
             self._echelon.truncate(size)
         # Others, such as that gcd(x, y) is x, only say that one number divides another.
-        subjects = [*self._words.own, *filter(None, [whole])]
+        subjects = [*self._vocabulary.own, *filter(None, [whole])]
         return [
             each
             for each in found
@@ -112,7 +114,7 @@ class _EquationFinder:
         ]
 
     def _args_in(self, poly: Poly) -> list[Poly]:
-        applications = self._words.features.applications
+        applications = self._vocabulary.features.applications
         return [arg for u in poly.unknowns if u in applications for arg in applications[u].args]
 
     def _column(self, monomial: int) -> list[int]:
@@ -122,48 +124,50 @@ class _EquationFinder:
             if rest:
                 new = product_of_residues(self._column(first), self._column(monomial // first))
             else:
-                column = self._words.features.column(term(monomial))
+                column = self._vocabulary.features.column(term(monomial))
                 new = residues([column[row] for row in self._rows])
             self._residues[monomial] = new
         return self._residues[monomial]
 
 
-def _whole_result(words: Vocabulary) -> Poly | None:
-    if words.guess.family is families.LCM:
-        return words.features.apply(functions.gcd, *words.guess.operands)
-    return words.result
+def _whole_result(vocabulary: Vocabulary) -> Poly | None:
+    if vocabulary.guess.family is families.LCM:
+        return vocabulary.features.apply(functions.gcd, *vocabulary.guess.operands)
+    return vocabulary.result
 
 
-def _results_so_far(words: Vocabulary) -> Iterator[Poly]:
+def _results_so_far(vocabulary: Vocabulary) -> Iterator[Poly]:
     """The guessed operation, applied to what the variables hold now."""
-    function, operands = words.guess.family.function, words.guess.operands
+    function, operands = vocabulary.guess.family.function, vocabulary.guess.operands
     if function is None:
         return
     function = functions.gcd if function is functions.lcm else function
-    applications = words.features.applications
-    parts = [x for x in words.derived if applications[max(x)].function is functions.quotient]
-    values = words.distinct([*operands, *words.operands, *parts])
+    applications = vocabulary.features.applications
+    parts = [x for x in vocabulary.derived if applications[max(x)].function is functions.quotient]
+    values = vocabulary.distinct([*operands, *vocabulary.operands, *parts])
     values = [value for value in values if value not in operands]
     pairs = [(x, operands[1]) for x in values]
     if function is functions.gcd:
         pairs = list(combinations(values, 2))
-    elif function is functions.quotient and words.is_return:
+    elif function is functions.quotient and vocabulary.is_return:
         pairs += product([operands[0], *values], values)
     for x, y in pairs:
-        if x != y and (application := words.features.apply(function, x, y)):
+        if x != y and (application := vocabulary.features.apply(function, x, y)):
             yield application
 
 
-def _scalings(words: Vocabulary) -> Iterator[Scaling]:
+def _scalings(vocabulary: Vocabulary) -> Iterator[Scaling]:
     """Only a division can tell that a variable is a power, so only then is it worth knowing."""
-    column = words.features.column
-    units = words.distinct([ONE, *words.guess.operands, *words.fixed])
-    for variable in words.own if words.divides else ():
-        spend(len(units) * len(words.bases))
+    column = vocabulary.features.column
+    units = vocabulary.distinct([ONE, *vocabulary.guess.operands, *vocabulary.fixed])
+    for variable in vocabulary.own if vocabulary.divides else ():
+        spend(len(units) * len(vocabulary.bases))
         values = column(variable)
         if len(set(values)) < 3:
             continue
-        for unit, base in product(units, sorted(words.bases, key=lambda b: -(b.number or 1000))):
+        for unit, base in product(
+            units, sorted(vocabulary.bases, key=lambda b: -(b.number or 1000))
+        ):
             units_seen = column(unit)
             if all(map(_is_scaled, values, units_seen, column(base))) and values != units_seen:
                 spend(len(values))
@@ -181,50 +185,50 @@ def _is_scaled(value: int, unit: int, base: int) -> bool:
     return value == unit
 
 
-def _congruences(words: Vocabulary, free: Sequence[Poly]) -> Iterator[Equation]:
-    family, operands = words.guess.family, words.guess.operands
+def _congruences(vocabulary: Vocabulary, free: Sequence[Poly]) -> Iterator[Equation]:
+    family, operands = vocabulary.guess.family, vocabulary.guess.operands
     if family in (families.POWER, families.MODULAR_POWER):
         ring = constant(word().modulus)
-        yield from _powers(words, ring if family is families.POWER else operands[2])
+        yield from _powers(vocabulary, ring if family is families.POWER else operands[2])
     elif family.modulus is not None:
         target = math.prod(operands[: family.modulus], start=ONE)
-        yield from _linear_congruences(words, free, target, operands[family.modulus])
+        yield from _linear_congruences(vocabulary, free, target, operands[family.modulus])
     claims = [
         (x, y)
-        for x, y in product(words.own, [*words.own, *words.operands])
+        for x, y in product(vocabulary.own, [*vocabulary.own, *vocabulary.operands])
         if x != y and y in free and x in free
     ]
-    claims *= words.divides
+    claims *= vocabulary.divides
     if family in (families.GCD, families.LCM):
-        claims += product(words.own, operands)
-        claims += [(x - 1, constant(2)) for x in words.own]
+        claims += product(vocabulary.own, operands)
+        claims += [(x - 1, constant(2)) for x in vocabulary.own]
     for poly, modulus in dict.fromkeys(claims):
-        if _is_multiple(words, poly, modulus):
-            while words.varies(modulus) and _is_multiple(words, poly, modulus * 2):
+        if _is_multiple(vocabulary, poly, modulus):
+            while vocabulary.varies(modulus) and _is_multiple(vocabulary, poly, modulus * 2):
                 modulus *= 2
             yield Equation(poly, modulus)
 
 
-def _is_multiple(words: Vocabulary, poly: Poly, modulus: Poly) -> bool:
-    values, moduli = words.features.column(poly), words.features.column(modulus)
+def _is_multiple(vocabulary: Vocabulary, poly: Poly, modulus: Poly) -> bool:
+    values, moduli = vocabulary.features.column(poly), vocabulary.features.column(modulus)
     spend(3)
     return all(moduli) and not any(map(mod, values, moduli)) and any(values) and max(moduli) > 1
 
 
-def _telling_rows(words: Vocabulary, modulus: Poly) -> list[int]:
+def _telling_rows(vocabulary: Vocabulary, modulus: Poly) -> list[int]:
     """A few rows with moduli that are large, but not so large that nothing is reduced."""
-    moduli = words.features.column(modulus)
+    moduli = vocabulary.features.column(modulus)
     rows = [row for row, m in enumerate(moduli) if m > min(max(moduli) - 1, 7)]
-    columns = [words.features.column(x) for x in [*words.own, *words.derived]]
+    columns = [vocabulary.features.column(x) for x in [*vocabulary.own, *vocabulary.derived]]
     rows = [row for row in rows if all(column[row] for column in columns)] or rows
     return rows[:: max(len(rows) // (_ROWS_FOR_A_FIRST_LOOK + 16 * (max(moduli) < 8)), 1)]
 
 
 def _linear_congruences(
-    words: Vocabulary, free: Sequence[Poly], target: Poly, modulus: Poly
+    vocabulary: Vocabulary, free: Sequence[Poly], target: Poly, modulus: Poly
 ) -> Iterator[Equation]:
     """A variable is congruent to a product, or two products add up to `target`."""
-    column, rows = words.features.column, _telling_rows(words, modulus)
+    column, rows = vocabulary.features.column, _telling_rows(vocabulary, modulus)
     moduli = [column(modulus)[row] for row in rows]
 
     def reduced(values: Sequence[int], times: int = 1) -> tuple[int, ...]:
@@ -237,44 +241,46 @@ def _linear_congruences(
         small[x * y] = reduced([a * b for a, b in zip(small[x], small[y], strict=True)])
     by_residues = {reduced([0] * len(rows)): ZERO}
     for sign, (poly, values) in product((1, -1), small.items()):
-        if poly not in words.own:
+        if poly not in vocabulary.own:
             by_residues.setdefault(reduced(values, sign), poly * sign)
-    for x in [x for x in words.own if x in small]:
+    for x in [x for x in vocabulary.own if x in small]:
         other = by_residues.setdefault(small[x], x)
-        if not other.mentions(max(x)) and _is_multiple(words, x - other, modulus):
+        if not other.mentions(max(x)) and _is_multiple(vocabulary, x - other, modulus):
             yield Equation(x - other, modulus)
     varying = [
-        (poly, values) for poly, values in small.items() if words.varies(poly) and any(values)
+        (poly, values) for poly, values in small.items() if vocabulary.varies(poly) and any(values)
     ]
-    for (poly, values), scale in product(varying, {1, *[b.number or 1 for b in words.bases]}):
+    for (poly, values), scale in product(varying, {1, *[b.number or 1 for b in vocabulary.bases]}):
         rest = reduced([t - scale * v for t, v in zip(small[target], values, strict=True)])
         other = by_residues.get(rest, ZERO)
-        is_new = other and words.varies(other)
-        if is_new and _is_multiple(words, poly * scale + other - target, modulus):
+        is_new = other and vocabulary.varies(other)
+        if is_new and _is_multiple(vocabulary, poly * scale + other - target, modulus):
             yield Equation(poly * scale + other - target, modulus)
             return
 
 
-def _powers(words: Vocabulary, modulus: Poly) -> Iterator[Equation]:
+def _powers(vocabulary: Vocabulary, modulus: Poly) -> Iterator[Equation]:
     """`acc` is congruent to `x^y`, or `acc * x^y` to the whole power."""
-    features, (base, exponent) = words.features, words.guess.operands[:2]
-    column, rows = features.column, _telling_rows(words, modulus)
+    features, (base, exponent) = vocabulary.features, vocabulary.guess.operands[:2]
+    column, rows = features.column, _telling_rows(vocabulary, modulus)
     moduli = column(modulus)
     factor = (
-        ONE if words.guess.family.modulus else max((f.scale for f in words.guess.forms), key=len)
+        ONE
+        if vocabulary.guess.family.modulus
+        else max((f.scale for f in vocabulary.guess.forms), key=len)
     )
     triples = list(zip(column(factor), column(base), column(exponent), strict=True))
     whole = {row: triples[row][0] * pow(*triples[row][1:], moduli[row]) for row in rows}
-    bases = words.distinct([modulus, base, *words.operands])
+    bases = vocabulary.distinct([modulus, base, *vocabulary.operands])
 
     def named_power(x: Poly, y: Poly) -> Poly:
         return features.name(functions.modular_power, x, y, modulus)
 
-    for x, y in product(bases, words.distinct([*words.operands, *words.derived])):
+    for x, y in product(bases, vocabulary.distinct([*vocabulary.operands, *vocabulary.derived])):
         xs, ys = column(x), column(y)
         if x in (y, modulus) or not 0 <= min(ys) <= max(ys) <= word().unsigned_max:
             continue
-        for acc in [*words.own, ONE]:
+        for acc in [*vocabulary.own, ONE]:
             spend(10)
             for scale, goal in (acc, None), (ONE, acc):
                 scales, goals = column(scale), column(acc) if goal else whole
@@ -282,5 +288,5 @@ def _powers(words: Vocabulary, modulus: Poly) -> Iterator[Equation]:
                 if all((value - goals[row]) % moduli[row] == 0 for row, value in found):
                     part = named_power(x, y)
                     gap = scale * part - (goal or factor * named_power(base, exponent))
-                    if words.varies(gap):
+                    if vocabulary.varies(gap):
                         yield Equation(gap, modulus)

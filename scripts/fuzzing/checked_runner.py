@@ -15,7 +15,7 @@ import cffi
 import numpy as np
 from numpy.typing import NDArray
 
-from scripts.fuzzing.machine_code import TABLE_BIAS, MachineCode
+from scripts.fuzzing.checked_c import TABLE_BIAS, CheckedC
 from simplc.ir.nodes import Program
 from simplc.ir.operations import Operation
 from simplc.ir.types import word
@@ -80,8 +80,8 @@ class Outcomes:
         return Outcome(Verdict(verdict), text, printed)
 
 
-class Machine:
-    def __init__(self, program: Program, code: MachineCode, library: Any) -> None:
+class CheckedRunner:
+    def __init__(self, program: Program, code: CheckedC, library: Any) -> None:
         self._functions, self._code, self._library = program.functions, code, library
         self._operations = list(code.operations)
         self._tables = [_table(operation, word().bits) for operation in self._operations]
@@ -126,16 +126,16 @@ class Machine:
 
 
 @contextmanager
-def machine_for(program: Program) -> Iterator[Machine]:
-    code = MachineCode(program)
+def runner_for(program: Program) -> Iterator[CheckedRunner]:
+    code = CheckedC(program)
     with tempfile.TemporaryDirectory() as folder:
-        source, built = Path(folder, "machine.c"), Path(folder, "machine.so")
+        source, built = Path(folder, "checked.c"), Path(folder, "checked.so")
         source.write_text(code.text)
         compiler = shutil.which("tcc") or "cc"  # the build takes longer than the run, but for tcc
         subprocess.run([compiler, "-w", "-shared", "-fPIC", "-o", built, source], check=True)
         library = _ffi().dlopen(str(built))
         try:
-            yield Machine(program, code, library)
+            yield CheckedRunner(program, code, library)
         finally:
             _ffi().dlclose(library)
 

@@ -32,7 +32,7 @@ WIDEST_TABLE = 8
 TABLE_BIAS = 1 << WIDEST_TABLE
 """Is added to each result in a table, so that 0 can mean "not evaluated yet"."""
 
-_RUNTIME = Path(__file__).resolve().with_name("machine.h")
+_RUNTIME = Path(__file__).resolve().with_name("checked_c.h")
 
 
 def text_hash(text: str) -> int:
@@ -43,7 +43,7 @@ def text_hash(text: str) -> int:
     return total
 
 
-class MachineCode:
+class CheckedC:
     """`entries[name]` is the number by which `run` knows a function that is exported."""
 
     @deep_recursion()

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 
 from simplc.ir import walk
 from simplc.ir.call_graph import components
-from simplc.ir.counted_loops import split_into_stretches
+from simplc.ir.counted_loops import strip_mine
 from simplc.ir.nodes import (
     Apply,
     Block,
@@ -36,7 +36,7 @@ _ROUNDS_OF_A_BRIEF_LOOP = 65
 _COST_OF_A_CALL = 2
 
 
-def add_guards(
+def add_fuel_checks(
     functions: Mapping[str, Function], roots: Iterable[str]
 ) -> tuple[dict[str, Function], dict[str, int]]:
     """Guarded copies of the reachable functions, and the cost that each leaves to its caller."""
@@ -134,11 +134,11 @@ class _Meter:
             return cost
         if node.brief and cost * _ROUNDS_OF_A_BRIEF_LOOP <= _MOST_UNPAID_WORK:
             return cost * _ROUNDS_OF_A_BRIEF_LOOP
-        stretch = split_into_stretches(node, self._group) if cost <= _DEAREST_TO_PREPAY else None
-        if stretch is None:
+        strip = strip_mine(node, self._group) if cost <= _DEAREST_TO_PREPAY else None
+        if strip is None:
             _spend(node.body, cost)
             return 1
-        block, rounds = stretch
+        block, rounds = strip
         work = Var(Type.INT, "work")
         block.instructions += [Apply([work], MUL, [rounds, Const(cost)]), Apply([], SPEND, [work])]
         return cost

@@ -1,4 +1,4 @@
-/* What the code from `machine_code.py` runs on. `machine.py` loads the two together. */
+/* What the code from `checked_c.py` runs on. `checked_runner.py` loads the two together. */
 
 #include <setjmp.h>
 #include <stdint.h>
