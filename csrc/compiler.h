@@ -12,14 +12,6 @@
 #ifndef _DEFAULT_SOURCE
 #define _DEFAULT_SOURCE 1
 #endif
-#elif defined(__wasi__) /* it counts no processor time, so the time of day stands in */
-#include <time.h>
-#define clock() sl_time_of_day()
-static inline __attribute__((unused)) clock_t sl_time_of_day(void) {
-    struct timespec now;
-    timespec_get(&now, TIME_UTC);
-    return now.tv_sec * CLOCKS_PER_SEC + now.tv_nsec / (1000000000 / CLOCKS_PER_SEC);
-}
 #endif
 
 #if defined(__GNUC__) && !defined(__TINYC__)

@@ -45,6 +45,16 @@ typedef struct {
     int hopeful; /* its calls look likely to repeat, so the first few hits promise many more */
 } sl_memo;
 
+static inline clock_t sl_clock(void) {
+#ifdef __wasi__ /* it counts no processor time, so the time of day stands in */
+    struct timespec now;
+    timespec_get(&now, TIME_UTC);
+    return now.tv_sec * CLOCKS_PER_SEC + now.tv_nsec / (1000000000 / CLOCKS_PER_SEC);
+#else
+    return clock();
+#endif
+}
+
 static void sl_release_tables(sl_run *run) {
     for (sl_table *table = run->tables; table->trial; table++) free(table->entries);
     free(run->tables);
@@ -70,7 +80,7 @@ static inline int sl_begin_trial(sl_table *table, int64_t misses) {
 }
 
 static SL_NOINLINE int sl_end_rest(sl_table *table) {
-    double rested = (double)(clock() - table->rest_began) * 1e6 / CLOCKS_PER_SEC;
+    double rested = (double)(sl_clock() - table->rest_began) * 1e6 / CLOCKS_PER_SEC;
     if (rested >= 0 && rested < (double)(table->trial * SL_REST_PER_MISS)) return 0;
     if (table->trial < SL_LONGEST_TRIAL) table->trial *= 2;
     return sl_begin_trial(table, table->trial);
@@ -115,7 +125,7 @@ static inline void sl_pay_for_lookup(sl_table *table, const sl_memo *memo) {
     table->credit -= bytes <= SL_CACHED_BYTES ? SL_MISS_COST : SL_UNCACHED_COST;
     if (table->credit > 0) return;
     table->rested_calls = 0;
-    table->rest_began = clock();
+    table->rest_began = sl_clock();
 }
 
 static inline int64_t *sl_bucket(const sl_table *table, const sl_memo *memo, const int64_t *args) {

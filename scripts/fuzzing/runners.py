@@ -27,11 +27,11 @@ def _function(program: Program, export: str | None) -> str:
 
 def as_checked_c(program: Program, calls: Sequence[Call], fuel: Sequence[int]) -> Iterator[Outcome]:
     """For integers only. `fuel` has an entry for each call."""
-    with runner_for(program) as machine:
+    with runner_for(program) as runner:
         pairs = zip(calls, fuel, strict=True)
         for (export, each), alike in groupby(pairs, lambda pair: (pair[0].export, pair[1])):
             inputs = np.array([call.args for call, _ in alike], np.int64)
-            outcomes = machine.run(_function(program, export), inputs, each)
+            outcomes = runner.run(_function(program, export), inputs, each)
             yield from map(outcomes.__getitem__, range(len(inputs)))
 
 

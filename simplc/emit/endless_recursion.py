@@ -89,7 +89,7 @@ def _checked(node: Instruction, effectful: Container[str]) -> list[Instruction]:
     if not (isinstance(node, Loop) and _was_recursion(node)):
         return [node]
     code = Builder()
-    repeats = [tail.exit for tail in walk.tails(node.body) if isinstance(tail.exit, Repeat)]
+    repeats = walk.repeats(node.body)
     tests = _DivergenceTests(node.body, node.params, node.args, repeats, effectful, code)
     if (runs_away := tests.always_goes_on(node.body)) != _FALSE:
         _refuse_if(runs_away, node.origin, code)
@@ -107,9 +107,8 @@ def _limit_depth(loop: Loop) -> None:
     loop.body.instructions[:0] = code.close(Yield([])).instructions
     loop.params.append(left)
     loop.args.append(Const(_DEPTH_WITH_EFFECTS))
-    for tail in walk.tails(loop.body):
-        if isinstance(tail.exit, Repeat):
-            tail.exit.values.append(fewer)
+    for repeat in walk.repeats(loop.body):
+        repeat.values.append(fewer)
 
 
 def _behind_check(function: Function, effectful: Container[str]) -> dict[str, Function]:
@@ -168,7 +167,7 @@ class _DivergenceTests:
         self._code = code
         nodes = list(walk.instructions(body))
         self._inner = {*params, *(var for node in nodes for var in walk.definitions(node))}
-        self._applied = {var: n for n in nodes if isinstance(n, Apply) for var in n.results}
+        self._applied = walk.applications(body)
 
     def first_step(self, body: Block) -> tuple[Value, list[Value]] | None:
         """Whether the first round comes to the only step, and the values that it passes on."""
@@ -176,7 +175,7 @@ class _DivergenceTests:
         progressions = [
             self._progression(value, provisos) for value in walk.operands(self._steps[0])
         ]
-        values = [course[0] for course in progressions if course]
+        values = [each[0] for each in progressions if each]
         if len(values) < len(progressions):
             return None
         return self.all_of(*provisos, self.always_goes_on(body, once=True)), values

@@ -199,14 +199,11 @@ class _Writer:
         """The C condition under which `branch` takes `arm`."""
         [test] = self._read([branch.condition])
         holds, fails = (test, f"!{test}") if arm is branch.then else (f"!{test}", test)
-        if self._falls_back(arm):
+        functions = self._context.functions
+        if walk.falls_back(arm, functions):
             return f"SL_UNLIKELY({holds})"
         other = branch.otherwise if arm is branch.then else branch.then
-        return f"!SL_UNLIKELY({fails})" if self._falls_back(other) else holds
-
-    def _falls_back(self, arm: Block) -> bool:
-        functions = self._context.functions
-        return any(isinstance(n, Call) and functions[n.callee].fallback for n in arm.instructions)
+        return f"!SL_UNLIKELY({fails})" if walk.falls_back(other, functions) else holds
 
     def _apply(self, node: Apply) -> None:
         template = self._context.trail.templates.get(node, node.operation.c)
@@ -240,7 +237,7 @@ class _Writer:
         if isinstance(node, Loop):
             for var, initial in zip(node.params, self._read(node.args), strict=True):
                 self._declare(var, initial)
-            if any(isinstance(tail.exit, Repeat) for tail in walk.tails(node.body)):
+            if walk.repeats(node.body):
                 start = _Target(f"loop_{number}", node.params)
                 self._label(start, " SL_MAY_NOT_END();" if not node.brief else ";")
         self._block(node.body, end, start, last=True)

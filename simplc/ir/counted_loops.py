@@ -80,8 +80,7 @@ def _find_counter(loop: Loop, test: Branch, going_on: Block) -> Counter | None:
     leaving = test.otherwise if going_on is test.then else test.then
     if len(repeats) < len(leaves) or walk.tails_reaching(Repeat, leaving):
         return None
-    nodes = walk.instructions(loop.body)
-    applied: dict[Value, Apply] = {r: n for n in nodes if isinstance(n, Apply) for r in n.results}
+    applied = walk.applications(loop.body)
     comparison = applied.get(test.condition) or Apply([], op.NE, [test.condition, Const(0)])
     if comparison.operation not in (op.LT, op.LE, op.ULT, op.EQ, op.NE):
         return None
@@ -134,9 +133,8 @@ def _split(loop: Loop, counter: Counter, is_polled: bool) -> Var:
     one_round = walk.copy(head_and_arm, dict(zip(loop.params, params, strict=True)))
     fewer = Var(Type.INT)
     one_round.instructions.append(Apply([fewer], op.SUB, [left, Const(1)]))
-    for tail in walk.tails(one_round):
-        if isinstance(tail.exit, Repeat):
-            tail.exit.values.append(fewer)
+    for repeat in walk.repeats(one_round):
+        repeat.values.append(fewer)
     body = Block([], Branch(left, one_round, Block([], Yield([*params]))))
 
     results = [var.twin() for var in params]

@@ -1,6 +1,6 @@
 """Ways to visit, copy and trim IR. The visits use no recursion."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
 
 from simplc.ir.nodes import (
@@ -90,6 +90,32 @@ def calls(body: Block) -> Iterator[Call]:
     return (instruction for instruction in instructions(body) if isinstance(instruction, Call))
 
 
+def loops(body: Block) -> list[Loop]:
+    return [instruction for instruction in instructions(body) if isinstance(instruction, Loop)]
+
+
+def repeats(body: Block) -> list[Repeat]:
+    """The back edges of the loop that has this body."""
+    return [tail.exit for tail in tails(body) if isinstance(tail.exit, Repeat)]
+
+
+def applications(body: Block) -> dict[Value, Apply]:
+    """The operations in `body`, by their results."""
+    nodes = instructions(body)
+    return {result: node for node in nodes if isinstance(node, Apply) for result in node.results}
+
+
+def fresh_results(body: Block) -> list[Var]:
+    """New variables that can receive what `body` yields."""
+    leaf = next(tail.exit for tail in tails(body) if isinstance(tail.exit, Yield))
+    return [Var(value.type) for value in leaf.values]
+
+
+def falls_back(block: Block, functions: Mapping[str, Function]) -> bool:
+    """Whether `block` is where a closed form's guard sends the inputs that it excludes."""
+    return any(isinstance(i, Call) and functions[i.callee].fallback for i in block.instructions)
+
+
 def stand_in_origin(body: Block) -> Origin | None:
     """For a call that takes the place of `body`. Its label tells it from one in the source."""
     origins = (node.origin for node in instructions(body) if isinstance(node, Loop | Call))
@@ -105,20 +131,6 @@ def is_larger(body: Block, limit: int) -> bool:
     """Whether the size is over `limit`, found without visiting more than that."""
     sizes = accumulate(len(block.instructions) + 1 for block in blocks(body))
     return any(total > limit for total in sizes)
-
-
-def path_to(tail: Block, body: Block) -> list[Block]:
-    """The blocks from `body` down to one of its tails."""
-    parents = {
-        arm: block
-        for block in tails(body)
-        if isinstance(block.exit, Branch)
-        for arm in (block.exit.then, block.exit.otherwise)
-    }
-    path = [tail]
-    while path[-1] is not body:
-        path.append(parents[path[-1]])
-    return path[::-1]
 
 
 def operands(node: Instruction | Exit) -> Sequence[Value]:

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from simplc.emit import flags
 from simplc.native import BuildError
 from simplc.native.interruptions import ignoring, is_interruption
+from simplc.native.key import PROCESSOR
 from simplc.native.processes import Outcome, Runner
 from simplc.native.scratch import scratch_folder, temporary_folders
 from simplc.native.toolchain import Toolchain, install_advice
@@ -62,6 +63,11 @@ class CCompiler:
         """Whether the user has said which processor to build for."""
         words = [*self._toolchain.command, *self._toolchain.user_flags]
         return any(word.startswith(("-march", "-mcpu")) for word in words)
+
+    def native_flags(self) -> tuple[str, ...]:
+        """For code that stays on this machine, if the cache's key can tell which that is."""
+        is_free_to_choose = self.defines("__GNUC__") and not self.chooses_cpu
+        return flags.NATIVE if PROCESSOR and is_free_to_choose else ()
 
     def defines(self, macro: str) -> bool:
         """Whether the compiler predefines `macro`, which tells its family and its target."""

@@ -12,7 +12,6 @@ import sysconfig
 from simplc.emit import CDEF, CSource, flags
 from simplc.native import BuildError
 from simplc.native.c_compiler import open_compiler
-from simplc.native.key import PROCESSOR
 from simplc.native.toolchain import Toolchain, install_advice
 
 _OUTPUT = "extension.so"
@@ -22,8 +21,8 @@ def build(code: CSource, toolchain: Toolchain, module: str, *, native: bool) -> 
     """With `native`, it may use every instruction that this processor has."""
     arguments = [*flags.EXTENSION, "-shared", *[f"-I{folder}" for folder in _header_folders()]]
     with open_compiler(toolchain) as compiler:
-        if native and PROCESSOR and compiler.defines("__GNUC__") and not compiler.chooses_cpu:
-            arguments += flags.NATIVE
+        if native:
+            arguments += compiler.native_flags()
         if compiler.defines("__APPLE__"):
             arguments += ["-undefined", "dynamic_lookup"]
         source = compiler.write("extension.c", _wrap(code, module))

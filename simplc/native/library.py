@@ -3,9 +3,8 @@
 It is for the command's own runs. Python's headers and cffi's wrapper would double the build's time.
 """
 
-from simplc.emit import CSource, flags
+from simplc.emit import CSource
 from simplc.native.c_compiler import open_compiler
-from simplc.native.key import PROCESSOR
 from simplc.native.toolchain import Toolchain
 
 _OUTPUT = "library.so"
@@ -14,8 +13,7 @@ _OUTPUT = "library.so"
 def build(code: CSource, toolchain: Toolchain) -> bytes:
     arguments = ["-fPIC", "-shared"]
     with open_compiler(toolchain) as compiler:
-        if PROCESSOR and compiler.defines("__GNUC__") and not compiler.chooses_cpu:
-            arguments += flags.NATIVE
+        arguments += compiler.native_flags()
         source = compiler.write("library.c", code.text)
         compiler.compile([*arguments, source, "-o", compiler.path(_OUTPUT), *code.libraries])
         return compiler.read(_OUTPUT)

@@ -14,7 +14,6 @@ from simplc.ir.nodes import (
     Loop,
     Origin,
     Program,
-    Var,
     Yield,
 )
 from simplc.ir.operations import Effect
@@ -82,7 +81,7 @@ class Context:
         for body in bodies:
             behaviour |= self.behaviour_in(body)
         for name, body in zip(group, bodies, strict=True):
-            has_loops = any(isinstance(node, Loop) for node in walk.instructions(body))
+            has_loops = bool(walk.loops(body))
             self.summaries[name] = Summary(
                 behaviour, walk.size(body), has_loops, recursive, len(group) > 1
             )
@@ -117,8 +116,7 @@ class Context:
         inputs = walk.free_variables(body)
         params = [var.twin() for var in inputs]
         copied = walk.copy(body, dict(zip(inputs, params, strict=True)))
-        leaf = next(block.exit for block in walk.tails(body) if isinstance(block.exit, Yield))
-        results = [Var(value.type) for value in leaf.values]
+        results = walk.fresh_results(body)
         fallback = Function(name, params, [r.type for r in results], copied, fallback=True)
         self.add_function(fallback)
         call = Call(results, fallback.name, list(inputs), walk.stand_in_origin(body))
@@ -137,8 +135,8 @@ class Context:
 
     def add_function(self, function: Function) -> None:
         """Add a function, under its name or one like it that is still free."""
-        wanted, attempt = function.name, len(self.functions)
+        wanted, number = function.name, len(self.functions)
         while function.name in self.functions:
-            function.name, attempt = f"{wanted}{attempt}", attempt + 1
+            function.name, number = f"{wanted}{number}", number + 1
         self.functions[function.name] = function
         self.summarise([function.name])

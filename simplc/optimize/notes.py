@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from functools import partial
 
 from simplc.ir import walk
-from simplc.ir.nodes import Function, Loop, Origin, Program
+from simplc.ir.nodes import Function, Origin, Program
 from simplc.optimize.budget import OUT_OF_BUDGET
 from simplc.records import dataclass
 
@@ -107,5 +107,4 @@ class NoteLog:
 
 
 def _loop_origins(function: Function) -> Iterator[Origin]:
-    nodes = walk.instructions(function.body)
-    return (node.origin for node in nodes if isinstance(node, Loop) and node.origin)
+    return (loop.origin for loop in walk.loops(function.body) if loop.origin)

@@ -50,8 +50,7 @@ def names_in(function: Function, values: Mapping[Term, Value]) -> Names:
 
     @cache
     def definitions() -> dict[Value, Apply]:
-        nodes = walk.instructions(function.body)
-        return {n.results[0]: n for n in nodes if isinstance(n, Apply) and n.results}
+        return walk.applications(function.body)
 
     def spell(value: Value, depth: int) -> tuple[str, int]:
         if isinstance(value, Const):

@@ -21,7 +21,7 @@ def everything(signedness: int = SIGNED) -> Interval:
 
 
 def excess(interval: Interval, signedness: int) -> int | None:
-    """The multiple of the modulus that separates all of `interval` from `signedness`, if one does."""
+    """The multiple of the modulus to take from all of `interval` to fit a word, if one will do."""
     current = word()
     least = current.min if signedness == SIGNED else 0
     turns = (interval[0] - least) >> current.bits

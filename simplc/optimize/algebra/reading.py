@@ -47,11 +47,6 @@ def is_integer_arithmetic(operation: op.Operation) -> bool:
     return operation.result is Type.INT and set(operation.params) == {Type.INT}
 
 
-def falls_back(block: Block, functions: Mapping[str, Function]) -> bool:
-    """Whether `block` is where a closed form's guard sends the inputs that it excludes."""
-    return any(isinstance(i, Call) and functions[i.callee].fallback for i in block.instructions)
-
-
 class Environment:
     """The variables of a function, as seen from a piece of code that does not define them.
 
@@ -63,11 +58,7 @@ class Environment:
         self.functions = functions
         self.variables: dict[Term, Value] = {}
         self._terms: dict[Var, Term] = {}
-        self._definitions = {
-            instruction.results[0]: instruction
-            for instruction in walk.instructions(function.body)
-            if isinstance(instruction, Apply) and is_integer_arithmetic(instruction.operation)
-        }
+        self._definitions = walk.applications(function.body)
 
     def symbol(self, var: Var, bounds: Interval | None = None) -> Symbol:
         symbol = Symbol(var.name, bounds or promised_bounds(var), len(self.variables) + 1)
@@ -89,7 +80,7 @@ class Environment:
 
     def _describe(self, var: Var) -> Term:
         definition = self._definitions.get(var)
-        if definition is None:
+        if definition is None or not is_integer_arithmetic(definition.operation):
             return self.symbol(var)
         args = [self.term(arg) for arg in definition.args]
         term = apply(definition.operation, *args)
@@ -221,7 +212,7 @@ class _Reader:
         return [select(condition, a, b) for a, b in zip(then, otherwise, strict=True)]
 
     def _falls_back(self, block: Block) -> bool:
-        return falls_back(block, self._environment.functions)
+        return walk.falls_back(block, self._environment.functions)
 
 
 class _ConservativeReader(_Reader):

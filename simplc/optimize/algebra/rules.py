@@ -94,6 +94,10 @@ def shr(value: Term | int, count: Term | int) -> Term:
     return apply(op.SHR, value, count)
 
 
+def umax(a: Term, b: Term) -> Term:
+    return a + apply(op.MONUS, b, a)
+
+
 def negate(condition: Term) -> Term:
     return eq(condition, 0)
 

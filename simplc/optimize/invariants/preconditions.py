@@ -10,7 +10,7 @@ from functools import reduce
 
 from simplc.ir import operations as op
 from simplc.ir.types import word
-from simplc.optimize.algebra.rules import apply, le, lt, ule, ult
+from simplc.optimize.algebra.rules import apply, le, lt, ule, ult, umax
 from simplc.optimize.algebra.terms import FALSE, Term
 from simplc.optimize.algebra.terms import ONE as UNIT
 from simplc.optimize.algebra.terms import ZERO as NOTHING
@@ -179,7 +179,7 @@ class Precondition:
             terms[max(self._result)] = apply(op.SATURATING_MUL, factor, y)
         if self._largest:
             sizes = [as_term(size, terms) for size in self._guess.sizes]
-            terms[max(self._largest)] = reduce(lambda a, b: a + apply(op.MONUS, b, a), sizes)
+            terms[max(self._largest)] = reduce(umax, sizes)
         for poly in self.domain:
             is_strict = len(poly) == 3  # as in m - x - 1, where x + 1 might wrap
             above, below = (as_term(side, terms) for side in _sides(poly + is_strict))

@@ -1,8 +1,6 @@
 """Cuts pieces out of a function, and makes each a closed program that can be run and proved."""
 
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
 
 from simplc.ir import operations as op
 from simplc.ir import walk
@@ -25,14 +23,13 @@ from simplc.ir.nodes import (
     Yield,
 )
 from simplc.ir.types import Type
-from simplc.optimize.algebra.reading import falls_back, is_integer_arithmetic
+from simplc.optimize.algebra.reading import is_integer_arithmetic
 from simplc.optimize.budget import Unsolved, spend
 from simplc.optimize.context import Context
-from simplc.records import dataclass, replace
+from simplc.records import dataclass
 
-_LARGEST = 250
+LARGEST = 250  # instructions, with those of the calls that are inlined
 MOST_INPUTS = 5
-_LONGEST_CONE = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +56,7 @@ class Region:
     def __init__(
         self, code: Block, inputs: Sequence[Var], context: Context, zeros: Sequence[Var] = ()
     ) -> None:
-        self._context, self._room = context, _LARGEST
+        self._context, self._room = context, LARGEST
         self.params = [var.twin() for var in inputs]
         self.functions: dict[str, Function] = {}
         self.origins: list[Origin | None] = []  # of its loops and recursions
@@ -103,7 +100,7 @@ class Region:
             [test] = _read([exit.condition], renamed)
             if isinstance(test, Const):
                 block = exit.then if test.value else exit.otherwise
-            elif falls_back(exit.otherwise, self._context.functions):
+            elif walk.falls_back(exit.otherwise, self._context.functions):
                 self._builder.perform(op.REQUIRE, test, Const(""))
                 block = exit.then
             else:
@@ -185,122 +182,3 @@ def _loop_cut(loop: Loop) -> CutPoint:
 def _function_cut(function: Function) -> CutPoint:
     recursing = {tail for tail in walk.tails(function.body) if any(walk.calls(tail))}
     return _cut(function.params, function.body, recursing, [])
-
-
-class Span(NamedTuple):
-    """Code that might be one operation, and what is to stand in its place."""
-
-    code: Block  # yields `outputs`
-    outputs: list[Var]
-    block: Block
-    start: int
-    stop: int | None  # None if it takes the exit too
-    after: list[Instruction]
-
-    def replace(self, solution: Block) -> None:
-        nodes = self.block.instructions
-        rest = [] if self.stop is None else nodes[self.stop :]
-        self.block.instructions = [
-            *nodes[: self.start],
-            Join(self.outputs, solution),
-            *self.after,
-            *rest,
-        ]
-        if self.stop is None:
-            self.block.exit = Yield(list(self.outputs))
-
-
-def spans(block: Block, start: int, context: Context) -> Iterator[Span]:
-    """Those that begin with a loop, or a call of one, at `start`. The smallest comes first."""
-    nodes, first = block.instructions, block.instructions[start]
-    if not is_small_enough(Block([first], Yield([]))):
-        return
-    spend(len(nodes) - start)
-    later = [i for i in range(start + 1, len(nodes)) if context.has_loops([nodes[i]])]
-    # A join by itself is left to what is inside it.
-    for stop in [start + 1] * (not isinstance(first, Join)) + [index + 1 for index in later[:2]]:
-        used = set(walk.free_variables(Block(nodes[stop:], block.exit)))
-        outputs = [var for node in nodes[start:stop] for var in node.results if var in used]
-        yield Span(Block(nodes[start:stop], Yield(list(outputs))), outputs, block, start, stop, [])
-    if isinstance(first, Loop) and walk.tails_reaching(Yield, first.body):
-        yield _last_state(first, block, start)
-    if not walk.tails_reaching(Repeat, block):
-        leaf = next(tail.exit for tail in walk.tails(block) if isinstance(tail.exit, Yield))
-        outputs = [Var(value.type) for value in leaf.values]
-        if isinstance(block.exit, Branch) or len(nodes) > start + 1:
-            yield Span(Block(nodes[start:], block.exit), outputs, block, start, None, [])
-
-
-def is_small_enough(code: Block) -> bool:
-    return not walk.is_larger(code, _LARGEST)
-
-
-def whole(function: Function) -> Span:
-    outputs = [Var(each) for each in function.result_types]
-    return Span(replace(function.body), outputs, function.body, 0, None, [])
-
-
-def _last_state(loop: Loop, block: Block, position: int) -> Span:
-    """The loop without its last iteration, which stays as it was written."""
-    twins = [param.twin() for param in loop.params]
-    last = walk.cut_repeats(walk.copy(loop.body, dict(zip(loop.params, twins, strict=True))))
-    for tail in reversed(list(walk.tails(last))):
-        for node in reversed([n for n in tail.instructions if isinstance(n, Apply) and n.results]):
-            others = Block([n for n in tail.instructions if n is not node], tail.exit)
-            if node.results[0] not in walk.free_variables(others):
-                tail.instructions = others.instructions
-    used = set(walk.free_variables(last))
-    params = [param for param, twin in zip(loop.params, twins, strict=True) if twin in used]
-    results = [param.twin() for param in params]
-    running = Loop(results, loop.params, loop.args, walk.until_exit(loop, params), loop.origin)
-    outputs = [twin for twin in twins if twin in used]
-    code = Block([running], Yield(list(results)))
-    return Span(code, outputs, block, position, position + 1, [Join(loop.results, last)])
-
-
-def accumulators(code: Block) -> list[Var]:
-    """The inputs that only start a loop's variable of their own name, and are natural numbers.
-
-    In LOOP these are variables that nobody has set, which are 0 unless the caller says otherwise.
-    """
-    nodes = [node for block in walk.blocks(code) for node in [*block.instructions, block.exit]]
-    uses = Counter(value for node in nodes for value in walk.operands(node))
-    loops = [node for node in nodes if isinstance(node, Loop)]
-    starts = {
-        arg
-        for n in loops
-        for arg, param in zip(n.args, n.params, strict=False)
-        if isinstance(arg, Var) and arg.name == param.name
-    }
-    return [
-        var for var in walk.free_variables(code) if var.natural and uses[var] == 1 and var in starts
-    ]
-
-
-def with_dependent_inputs(code: Block, function: Function, context: Context) -> Block:
-    """`code`, after the definitions of those inputs that the other inputs determine.
-
-    A bound of `n + 1` is no input of its own if `n` is one.
-    """
-    definitions = {var: n for n in walk.instructions(function.body) for var in n.results}
-    spend(len(definitions) // 2)
-    inputs = set(walk.free_variables(code))
-    taken: dict[Instruction, None] = {}
-
-    def cone(var: Var, depth: int) -> list[Instruction] | None:
-        node = definitions.get(var)
-        if node is None or depth > _LONGEST_CONE or context.has_loops([node]):
-            return None
-        spend(10)
-        found: list[Instruction] = []
-        for source in walk.free_variables(Block([node], Yield([]))):
-            if source not in inputs:
-                if (deeper := cone(source, depth + 1)) is None:
-                    return None
-                found += deeper
-        return [*found, node]
-
-    for var in walk.free_variables(code):
-        taken.update(dict.fromkeys(cone(var, 0) or []))
-    order = [node for node in dict.fromkeys(definitions.values()) if node in taken]
-    return Block([*order, *code.instructions], code.exit)

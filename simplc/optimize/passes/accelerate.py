@@ -40,8 +40,11 @@ _Phase = Conditional[Recurrence, Assumption]
 
 
 def run(function: Function, context: Context) -> bool:
-    loops = [node for node in walk.instructions(function.body) if isinstance(node, Loop)]
-    loops = [loop for loop in loops if not (walk.is_larger(loop.body, _LARGEST) or _is_short(loop))]
+    loops = [
+        loop
+        for loop in walk.loops(function.body)
+        if not (walk.is_larger(loop.body, _LARGEST) or _is_short(loop))
+    ]
     if not loops:
         return False
     environment = Environment(function, context.functions)
@@ -141,9 +144,8 @@ def _try_now_and_then(loop: Loop, leap: Block, context: Context) -> None:
         return
     period = Const(longest_strip())
     patience, less = Var(Type.INT, "patience"), Var(Type.INT, "patience")
-    for block in walk.tails(loop.body):
-        if isinstance(block.exit, Repeat):
-            block.exit.values.append(less)
+    for repeat in walk.repeats(loop.body):
+        repeat.values.append(less)
     loop.body.instructions.insert(0, Apply([less], op.SUB, [patience, Const(1)]))
     leap.exit = Repeat([*walk.operands(leap.exit), period])
     loop.body = Block([], Branch(patience, loop.body, leap))

@@ -25,8 +25,11 @@ _MOST_PATHS = 4
 
 
 def run(function: Function, context: Context) -> bool:
-    loops = [node for node in walk.instructions(function.body) if isinstance(node, Loop)]
-    loops = [loop for loop in loops if not walk.is_larger(loop.body, _LARGEST) and _suspects(loop)]
+    loops = [
+        loop
+        for loop in walk.loops(function.body)
+        if not walk.is_larger(loop.body, _LARGEST) and _suspects(loop)
+    ]
     if not loops:
         return False
     environment = Environment(function, context.functions)

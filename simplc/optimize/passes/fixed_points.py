@@ -63,7 +63,7 @@ def _last_count(counter: Counter) -> Value | None:
 def _may_settle(loop: Loop, counter: Counter) -> bool:
     """Only its own step reads the counter. A polynomial step is too cheap to be worth watching."""
     body, index = counter.going_on, counter.index
-    repeats = [tail.exit for tail in walk.tails(body) if isinstance(tail.exit, Repeat)]
+    repeats = walk.repeats(body)
     counts = {loop.params[index], *[repeat.values[index] for repeat in repeats]}
     for node in loop.body.instructions:
         counts.update(node.results if counts.intersection(walk.operands(node)) else ())

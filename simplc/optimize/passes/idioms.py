@@ -15,10 +15,10 @@ from simplc.ir.nodes import Block, Branch, Call, Function, Join, Loop, Var, Yiel
 from simplc.optimize.algebra.describing import names_in
 from simplc.optimize.budget import attempt
 from simplc.optimize.context import Context
-from simplc.optimize.invariants import regions
+from simplc.optimize.invariants import fragments
 from simplc.optimize.invariants.solving import Solution, solve
 
-_STEPS_FOR_A_SPAN = 160_000
+_STEPS_FOR_A_FRAGMENT = 160_000
 
 
 def in_loops(function: Function, context: Context) -> bool:
@@ -28,33 +28,35 @@ def in_loops(function: Function, context: Context) -> bool:
         block, index = pending.pop(), 0
         while index < len(block.instructions):
             if context.has_loops(block.instructions[index : index + 1]):
-                spans = regions.spans(block, index, context)
-                changed |= any(_replace(span, function, context) for span in spans)
+                found = fragments.starting_at(block, index, context)
+                changed |= any(_replace(fragment, function, context) for fragment in found)
             if isinstance(node := block.instructions[index], Join | Loop):
                 pending.append(node.body)
             index += 1
         if isinstance(block.exit, Branch):
             pending += [block.exit.otherwise, block.exit.then]
     if not changed and context.has_loops([Join([], function.body)]):
-        return _replace(regions.whole(function), function, context)
+        return _replace(fragments.whole(function), function, context)
     return changed
 
 
-def _replace(span: regions.Span, function: Function, context: Context) -> bool:
-    if any(call.callee == function.name for call in walk.calls(span.code)):
+def _replace(fragment: fragments.Fragment, function: Function, context: Context) -> bool:
+    if not fragment.is_worth_trying(function):
         return False
-    if not regions.is_small_enough(span.code):
-        return False
-    wider = regions.with_dependent_inputs(span.code, function, context)
-    for code in [wider] * (len(wider.instructions) > len(span.code.instructions)) + [span.code]:
-        zeros = regions.accumulators(code)
+    wider = fragments.with_dependent_inputs(fragment.code, function, context)
+    for code in [wider] * (len(wider.instructions) > len(fragment.code.instructions)) + [
+        fragment.code
+    ]:
+        zeros = fragments.accumulators(code)
         solutions = (
-            attempt(partial(solve, code, context, each), _STEPS_FOR_A_SPAN)
+            attempt(partial(solve, code, context, each), _STEPS_FOR_A_FRAGMENT)
             for each in [zeros] * bool(zeros) + [[]]
         )
         if solution := next(filter(None, solutions), None):
             _note(solution, function, context)
-            span.replace(solution.lower(context.outline(span.code, f"{function.name}.loop")))
+            fragment.replace(
+                solution.lower(context.outline(fragment.code, f"{function.name}.loop"))
+            )
             return True
     return False
 
@@ -66,7 +68,7 @@ def in_recursion(function: Function, context: Context) -> bool:
     results = [Var(each) for each in function.result_types]
     call = Call(results, function.name, list(function.params), function.origin)
     code = Block([call], Yield(list(results)))
-    if not (solution := attempt(partial(solve, code, context), _STEPS_FOR_A_SPAN)):
+    if not (solution := attempt(partial(solve, code, context), _STEPS_FOR_A_FRAGMENT)):
         return False
     original = function.body
     call.callee = context.add_twin(function, "recursion", fallback=True).name

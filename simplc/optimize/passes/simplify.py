@@ -251,7 +251,7 @@ class _Simplifier:
         return reduce(intervals.hull, ranges) if ranges else intervals.everything()
 
     def _loop(self, node: Loop, facts: Facts) -> Facts:
-        repeats = [b.exit.values for b in walk.tails(node.body) if isinstance(b.exit, Repeat)]
+        repeats = [repeat.values for repeat in walk.repeats(node.body)]
         args = self._read(node.args)
         changing = []
         for index, (param, arg) in enumerate(zip(node.params, args, strict=True)):

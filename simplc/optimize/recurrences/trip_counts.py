@@ -22,6 +22,7 @@ from simplc.optimize.algebra.rules import (
     shr,
     truthy,
     ult,
+    umax,
 )
 from simplc.optimize.algebra.terms import (
     ONE,
@@ -122,7 +123,7 @@ def _all_empty(conditions: list[Term], k: Symbol) -> _Count | None:
     counts = [_shifted_out(args[0] - args[1], k) if args else None for args in sides]
     if not all(counts):
         return None
-    return _Count(reduce(lambda a, b: a + apply(op.MONUS, b, a), filter(None, counts)))
+    return _Count(reduce(umax, filter(None, counts)))
 
 
 def _shifted_out(value: Term, k: Symbol) -> Term | None:

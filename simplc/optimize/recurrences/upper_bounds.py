@@ -22,6 +22,7 @@ from simplc.optimize.algebra.rules import (
     shr,
     ule,
     ult,
+    umax,
 )
 from simplc.optimize.algebra.terms import (
     ONE,
@@ -165,7 +166,7 @@ class Iterations:
             return ONE
         match operation, [self.upper_bound(arg) for arg in node.args]:
             case op.SELECT, [_, Term() as a, Term() as b]:
-                return select(node.args[0], a, b) if fixed[0] else a + apply(op.MONUS, b, a)
+                return select(node.args[0], a, b) if fixed[0] else umax(a, b)
             case op.SATURATING_ADD | op.SATURATING_MUL | op.UMIN, [Term() as a, Term() as b]:
                 return apply(operation, a, b)
             case op.MONUS | op.UDIV | op.SHR, [Term() as a, _]:
