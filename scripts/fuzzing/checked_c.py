@@ -1,4 +1,4 @@
-"""Writes integer IR as C that watches itself.
+"""Writes integer IR as instrumented C, for `checked_runner`.
 
 The code proves that a call never ends by meeting a state again, and checks the IR's promises. At a
 small width it looks every operation up in a table, and at 64 bits it uses their C.

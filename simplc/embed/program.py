@@ -182,8 +182,11 @@ def attributes(functions: dict[str, Function]) -> dict[str, Function]:
 
 
 class _Origin:
-    """All that it takes to make a program. Functions hold this and not the program that holds them,
-    so there is no cycle, and code is unloaded at once when the last of them goes."""
+    """All that it takes to make a program.
+
+    Functions hold this and not the program that holds them, so there is no cycle, and code is
+    unloaded at once when the last of them goes.
+    """
 
     def __init__(self, recipe: Recipe, timeout: float | None) -> None:
         self.recipe = recipe

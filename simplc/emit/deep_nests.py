@@ -1,4 +1,7 @@
-"""Cuts deep nests of loops into functions, since a C compiler's time explodes with the depth."""
+"""Cuts deep nests of loops into functions, since a C compiler's time explodes with the depth.
+
+A loop that is cut out gets the values that it reads as arguments, and runs just where it did.
+"""
 
 from collections.abc import Mapping
 

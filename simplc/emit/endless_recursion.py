@@ -48,7 +48,7 @@ _Progression = tuple[Value, int]  # a value in the first round, and what each ro
 
 
 def with_runaway_checks(functions: Mapping[str, Function]) -> dict[str, Function]:
-    """Those given are not changed."""
+    """Copies of the functions, with the checks. Those given are not changed."""
     checked = dict(functions)
     effectful: set[str] = set()
     twins = {function.unmemoised for function in functions.values()}

@@ -1,4 +1,4 @@
-"""The C of a Python extension: the program with its guards, and a table of its exports."""
+"""The C of a Python extension: the program with its fuel checks, and a table of its exports."""
 
 from simplc.emit.deep_nests import with_shallow_nests
 from simplc.emit.endless_recursion import with_runaway_checks
@@ -16,7 +16,7 @@ CDEF = "const void *simplc_module(void);"
 
 # The loops over arrays take long to compile, and matter only where a call does little work.
 _DEAREST_CALL_TO_INLINE = 200
-_LARGEST_GUARDED_BODY_TO_INLINE = 40
+_LARGEST_METERED_BODY_TO_INLINE = 40
 _MOST_EXPORTS_WITH_LOOPS = 32
 
 
@@ -87,4 +87,4 @@ def _is_worth_inlining(export: Export, cost: int, unit: Unit) -> bool:
     if Kind.TEXT in kinds or needs.prints or needs.recurses or cost > _DEAREST_CALL_TO_INLINE:
         return False
     body = unit.context.functions[export.function].body
-    return not needs.run or walk.size(body) <= _LARGEST_GUARDED_BODY_TO_INLINE
+    return not needs.run or walk.size(body) <= _LARGEST_METERED_BODY_TO_INLINE

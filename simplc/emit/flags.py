@@ -10,7 +10,7 @@ GCC = (
     *_EXACT_FLOATS,
     *("-fwrapv", "-DSL_WRAPV"),  # casts to uint64_t can keep it from vectorising a sum
     "-falign-loops=32",  # a tight loop that straddles two cache lines can lose a third of its speed
-    "--param=max-inline-insns-recursive=900",  # to unroll recursion as far with guards as without
+    "--param=max-inline-insns-recursive=900",  # to unroll recursion as far when it spends fuel
 )
 GCC_6 = ("-fno-split-paths",)  # which would make branches of conditional moves
 

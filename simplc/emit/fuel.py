@@ -39,21 +39,21 @@ _COST_OF_A_CALL = 2
 def add_fuel_checks(
     functions: Mapping[str, Function], roots: Iterable[str]
 ) -> tuple[dict[str, Function], dict[str, int]]:
-    """Guarded copies of the reachable functions, and the cost that each leaves to its caller."""
-    guarded: dict[str, Function] = {}
+    """Metered copies of the reachable functions, and the cost that each leaves to its caller."""
+    metered: dict[str, Function] = {}
     costs: dict[str, int] = {}
     for group in components(functions, roots):
         meter = _Meter(costs, set(group))
         for name in group:
-            guarded[name] = replace(functions[name], body=walk.copy(functions[name].body, {}))
-        if len(group) == 1 and _is_small_binary_tree(guarded[group[0]]):
-            unpaid = _alternate(guarded[group[0]])
-            guarded[unpaid.name] = unpaid
+            metered[name] = replace(functions[name], body=walk.copy(functions[name].body, {}))
+        if len(group) == 1 and _is_small_binary_tree(metered[group[0]]):
+            unpaid = _alternate(metered[group[0]])
+            metered[unpaid.name] = unpaid
             costs[unpaid.name] = walk.size(unpaid.body)
             meter = _Meter(costs, {unpaid.name})
-        own_costs = {name: meter.function(guarded[name]) for name in group}
+        own_costs = {name: meter.function(metered[name]) for name in group}
         costs.update(own_costs)
-    return guarded, costs
+    return metered, costs
 
 
 def _is_small_binary_tree(function: Function) -> bool:

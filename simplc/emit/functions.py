@@ -54,7 +54,7 @@ class Context:
     def _inlining_hint(self, function: Function) -> str:
         if function.fallback:
             return "SL_NOINLINE"
-        # Its guards would otherwise keep gcc from unrolling the recursion.
+        # Its fuel checks would otherwise keep gcc from unrolling the recursion.
         is_recursive = self.needs[function.name].is_in_cycle and not function.unmemoised
         return "inline" if is_recursive else ""
 

@@ -1,7 +1,8 @@
-"""Finds a loop's counter, and splits the loop into strips whose length is known at the start.
+"""Finds a loop's counter, and strip-mines the loop: an inner loop runs a known number of rounds.
 
 A poll or any other test inside a loop would keep the C compiler from vectorising or unrolling it.
-After the split there need only be one for each strip.
+After the split there need only be one for each strip. A strip is never longer than the counter's
+distance to its limit, so each of its rounds would have passed the loop's own test.
 """
 
 from collections.abc import Container, Mapping

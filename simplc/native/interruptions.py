@@ -39,7 +39,7 @@ def _was_given(callee: FrameType, caller: FrameType) -> bool:
 
 
 class ignoring:
-    """As `contextlib.suppress`, but for interruptions."""
+    """As `contextlib.suppress`, except that it lets interruptions pass."""
 
     def __init__(self, *kinds: type[Exception]) -> None:
         self._kinds = kinds
@@ -60,7 +60,7 @@ def close_all(descriptors: list[int]) -> None:
 
 
 def wait_until(holds: Callable[[], object]) -> None:
-    """Naps of a hundredth of the time so far.
+    """Polls until `holds()`, sleeping each time for a hundredth of the time so far.
 
     Unlike a lock or a pipe, `time.sleep` lets other greenlets run whenever gevent came to patch
     it, works in all of gevent's threads, and can be interrupted on Windows.

@@ -1,4 +1,13 @@
-"""The optimiser: two lists of passes, each run on one function at a time, callees first."""
+"""The optimiser: two lists of passes, each run on one function at a time, callees first.
+
+`passes` rewrite the IR, and the other packages only analyse it. Some words are used throughout:
+
+- A *closed form* computes a loop's results without running the loop.
+- Its *guard* is a test at run time of all that it assumes. Inputs that fail the guard go to the
+  *fallback*, a function that holds the original code. A strict guard therefore costs only speed.
+- A *word* is one machine integer, which wraps. A *natural* value is one that is not negative.
+- The *tails* of a body are the blocks that its branches lead to, outside inner loops and joins.
+"""
 
 from collections.abc import Sequence
 
@@ -59,7 +68,7 @@ LATE_PASSES: list[Pass] = [
 
 _LEAST_STEPS = 400_000
 _STEPS_PER_INSTRUCTION = 400
-_FEW_PAGES = 3000  # instructions
+_INSTRUCTIONS_IN_LEAST_STEPS = 3000  # a larger program gets more
 
 
 @deep_recursion()
@@ -67,7 +76,9 @@ def optimize(program: Program, *, verify: bool = False, steps: int | None = None
     """Rewrite `program` in place. With `verify`, check every pass, and let its faults be raised."""
     size = sum(walk.size(function.body) for function in program.functions.values())
     context = Context(program)
-    steps = steps or _LEAST_STEPS + _STEPS_PER_INSTRUCTION * max(size - _FEW_PAGES, 0)
+    steps = steps or _LEAST_STEPS + _STEPS_PER_INSTRUCTION * max(
+        size - _INSTRUCTIONS_IN_LEAST_STEPS, 0
+    )
     with budget_of(steps) as budget:
         _sweep(PASSES, program, context, budget, verify)
         _sweep(LATE_PASSES, program, context, budget, verify)

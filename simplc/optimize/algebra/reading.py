@@ -1,4 +1,4 @@
-"""Reads straight-line and branching IR as terms.
+"""Symbolic execution: reads straight-line and branching IR as terms.
 
 The terms are right provided that no overflow check fails, and that no closed form's guard sends the
 program to its fallback. So they leave this module only inside a `Conditional`.
@@ -91,7 +91,7 @@ class Environment:
 class ReadMode(Enum):
     """What a reading may assume."""
 
-    CONSERVATIVE = auto()  # nothing: what it would have to assume about is an unknown
+    CONSERVATIVE = auto()  # nothing: the result of a call or a loop is an unknown
     GUARDED = auto()  # that checks pass and guards hold
     SPECULATIVE = auto()  # also that loops leave at once, and that calls and output are not reached
 

@@ -57,7 +57,7 @@ def apply(operation: op.Operation, *operands: Term | int, facts: Facts = NO_FACT
 
 
 def fold_by_range(term: Term, facts: Facts) -> Term:
-    """A number, if the facts leave `term` only one value."""
+    """A number if the facts leave `term` only one value, and otherwise `term`."""
     low, high = facts.range(term)
     return Number(low) if low == high else term
 

@@ -1,4 +1,8 @@
-"""Lists what held at a cut in all the samples: equations, congruences, powers and bounds."""
+"""Lists the candidate invariants: what held at a cut point in all the samples.
+
+`equalities` and `inequalities` do the search. This chooses the features that they search over, and
+the *splitters*: tests that divide the states into phases, each with invariants of its own.
+"""
 
 import random
 from collections.abc import Sequence

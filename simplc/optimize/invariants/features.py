@@ -1,4 +1,8 @@
-"""The quantities that an invariant may speak of, as numbers in the samples and as unknowns."""
+"""Features: the quantities that an invariant may speak of, such as `x`, `2^i` or `gcd(x, y)`.
+
+In the samples a feature is a column of numbers, with a row for each state that was seen. In a proof
+it is a polynomial.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -133,7 +137,7 @@ def apply(known: Knowledge, function: TheoryFunction, args: Sequence[Poly]) -> P
 
 @dataclass
 class Vocabulary:
-    """The features at one cut, by the part that they play."""
+    """The features at one cut point, by the part that they play."""
 
     features: Features
     guess: Guess

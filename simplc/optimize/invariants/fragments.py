@@ -26,14 +26,14 @@ _DEEPEST_SLICE = 8
 
 
 class Fragment(NamedTuple):
-    """Code that might be one operation, and what is to stand in its place."""
+    """Code that might be one operation: the instructions of `block` from `start` to `stop`."""
 
     code: Block  # yields `outputs`
     outputs: list[Var]
     block: Block
     start: int
     stop: int | None  # None if it takes the exit too
-    after: list[Instruction]
+    after: list[Instruction]  # to follow the code that replaces it
 
     def is_worth_trying(self, function: Function) -> bool:
         """It must fit a region, and not call the function that is being rewritten."""

@@ -1,8 +1,8 @@
 """Proves that a region ends, and gives what its closed form does, wherever the guard holds.
 
-The region is run symbolically, path by path. At a cut, the state is replaced by any state that
-keeps the cut's conjectures, and each arrival there is noted. A recursive call arrives at its
-function's cut too, and then has any results that keep the conjectures for returning.
+The region is run symbolically, path by path. This is Floyd's method: at a cut point, the state is
+replaced by any that keeps the conjectures there, and each arrival is noted. A recursive call
+arrives at its function's cut point too, and has any results that keep those for returning.
 
 That is an induction, once each conjecture that was used is shown to hold on every arrival, and
 some measure falls from each arrival to the next. Showing that may use more conjectures, which are

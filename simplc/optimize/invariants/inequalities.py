@@ -23,6 +23,7 @@ def _quantities(vocabulary: Vocabulary) -> tuple[list[Poly], list[Poly]]:
         words_only = [p for p in polys if max(map(abs, column(p))) <= word().modulus]
         return [-p if max(column(p)) <= 0 > min(column(p)) else p for p in words_only]
 
+    # Ghost variables: the proof speaks of them, though the code does not compute them.
     ghosts = [ghost for ghost in (vocabulary.result, vocabulary.largest) if ghost]
     fixed = upright([*vocabulary.guess.operands, *vocabulary.fixed, *ghosts])
     varying = upright(

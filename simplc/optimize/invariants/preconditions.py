@@ -1,7 +1,8 @@
-"""The guard of a proof: the domain of the guess, and the bounds that keep values from wrapping.
+"""What a proof assumes of the inputs, which becomes the guard of its closed form.
 
-The bounds are not guessed. Where the proof needs a value to stay below some huge number, the
-simplex says what sum of the inputs that value is at most, and that sum is limited instead.
+That is the domain of the guess, and the *limits* that keep values from wrapping. The limits are not
+guessed. Where the proof needs a value to stay below some huge number, the simplex says what sum of
+the inputs that value is at most, and that sum is limited instead.
 """
 
 import math
@@ -217,7 +218,7 @@ def _sides(poly: Poly) -> tuple[Poly, Poly]:
 
 
 def _largest_solution(falling: Poly) -> int:
-    """Or -1."""
+    """The largest word at which `falling` is at least 0, or -1 if there is none."""
     [unknown], found = falling.unknowns, -1
     for place in reversed(range(word().bits)):
         if falling.at({unknown: found + (1 << place)}) >= 0:

@@ -1,4 +1,4 @@
-"""Cuts pieces out of a function, and makes each a closed program that can be run and proved."""
+"""Copies a piece of a function into a closed program, which can be run and proved."""
 
 from collections.abc import Mapping, Sequence
 
@@ -151,7 +151,7 @@ def _read(values: Sequence[Value], renamed: Mapping[Var, Value]) -> list[Value]:
     return [renamed[value] if isinstance(value, Var) else value for value in values]
 
 
-def _repeats(nodes: Sequence[Instruction]) -> bool:
+def _may_repeat(nodes: Sequence[Instruction]) -> bool:
     inside = walk.instructions(Block(list(nodes), Yield([])))
     return any(isinstance(node, Loop | Call) for node in inside)
 
@@ -160,7 +160,9 @@ def _cut(params: list[Var], body: Block, going_on: set[Block], outer: list[Var])
     may_leave: set[Block] = set()
     for tail in reversed(list(walk.tails(body))):
         arms = [tail.exit.then, tail.exit.otherwise] if isinstance(tail.exit, Branch) else []
-        if tail not in going_on or not (may_leave.isdisjoint(arms) or _repeats(tail.instructions)):
+        if tail not in going_on or not (
+            may_leave.isdisjoint(arms) or _may_repeat(tail.instructions)
+        ):
             may_leave.add(tail)
     cut, pending = CutPoint(params, body, set(), set(), outer), [body]
     for tail in pending:

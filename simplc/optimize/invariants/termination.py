@@ -1,4 +1,4 @@
-"""Shows that a loop or a recursion ends, by measures that fall in lexicographic order."""
+"""Shows that a loop or a recursion ends, by a lexicographic ranking function of a few measures."""
 
 from collections.abc import Iterator, Sequence
 from itertools import islice

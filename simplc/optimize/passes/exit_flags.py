@@ -28,7 +28,7 @@ def run(function: Function, context: Context) -> bool:
     loops = [
         loop
         for loop in walk.loops(function.body)
-        if not walk.is_larger(loop.body, _LARGEST) and _suspects(loop)
+        if not walk.is_larger(loop.body, _LARGEST) and _possible_flags(loop)
     ]
     if not loops:
         return False
@@ -42,11 +42,11 @@ def run(function: Function, context: Context) -> bool:
     return changed
 
 
-def _repeats(loop: Loop) -> list[Block]:
+def _repeating_tails(loop: Loop) -> list[Block]:
     return [block for block in walk.tails(loop.body) if isinstance(block.exit, Repeat)]
 
 
-def _suspects(loop: Loop) -> list[int]:
+def _possible_flags(loop: Loop) -> list[int]:
     """Variables that start as a constant and are not stepped by arithmetic, as counters are."""
     arithmetic = (op.ADD, op.SUB, op.MUL, op.SHL)
     stepped = {
@@ -60,12 +60,14 @@ def _suspects(loop: Loop) -> list[int]:
 
 
 def _find_flag(loop: Loop, environment: Environment) -> int | None:
-    if not 0 < len(_repeats(loop)) <= _MOST_PATHS or not walk.tails_reaching(Yield, loop.body):
+    if not 0 < len(_repeating_tails(loop)) <= _MOST_PATHS or not walk.tails_reaching(
+        Yield, loop.body
+    ):
         return None
     repeating = walk.tails_reaching(Repeat, loop.body)
     recurrence = read_loop(loop, repeating, environment, ReadMode.CONSERVATIVE).unconditional()
     starts = list(recurrence.start.items())
-    for position in _suspects(loop):
+    for position in _possible_flags(loop):
         changed = NO_FACTS.assume(eq(*starts[position]), False)
         if simplify(recurrence.continues, changed) == FALSE:
             return position
@@ -74,7 +76,7 @@ def _find_flag(loop: Loop, environment: Environment) -> int | None:
 
 def _leave_at_once(loop: Loop, position: int) -> None:
     first, original = loop.args[position], walk.copy(loop.body, {})
-    for block in _repeats(loop):
+    for block in _repeating_tails(loop):
         values = list(walk.operands(block.exit))
         renamed: dict[Var, Value] = dict(zip(loop.params, values, strict=True))
         last = walk.cut_repeats(walk.copy(original, renamed))

@@ -5,6 +5,7 @@ the same: it cannot fail, since this one did not, and it prints nothing, since n
 is sure to run out, and the loop then leaves with these very values.
 
 That is how LOOP spells `while`: a generous bound, and a body that does nothing once it is done.
+It is no pass of its own: `accelerate` and `solve_loops` apply it to the loops that they keep.
 """
 
 from simplc.ir import operations as op

@@ -1,7 +1,10 @@
 """Replaces calls by the bodies of their functions.
 
-Runs first, and after the callees have been optimised, so that a loop's body is seen whole with its
-helpers already in closed form. The aim is to feed the later passes; the C compiler inlines for
+Arguments are values that have been computed already, and the copy runs just where the call did, so
+nothing is repeated, dropped or reordered.
+
+It runs first, and after the callees have been optimised, so that a loop's body is seen whole with
+its helpers already in closed form. The aim is to feed the later passes; the C compiler inlines for
 speed. So outside loops and recursion only tiny functions are taken, and a function whose own loops
 remain is taken only if a constant argument gives it another chance. A function grows by at most a
 constant and a multiple of its own size, so the program grows linearly.

@@ -5,6 +5,9 @@ earlier checks give. A value whose term is already at hand is not computed again
 takes a single operation is computed that way. Anything else stays as it was written, because a
 multiplied-out polynomial is often slower. Branches that the facts decide are dropped, as are joins
 and loops that have become straight code. It leaves dead code behind.
+
+Terms wrap just as words do, so equal terms have equal values. A fact is used only in the code that
+its branch or check dominates, and output is never merged or moved.
 """
 
 from collections.abc import Hashable, Sequence

@@ -1,9 +1,10 @@
-"""Spares the division in the remainder of a sum, which is seldom more than a few times the modulus.
+"""Computes the remainder of a sum by subtraction, since its quotient is seldom more than 3.
 
-The loop that such a remainder replaces took a step or two, and a division would be slower. If m is
-positive, 2m does not wrap, so taking it away gives a smaller word just if it fits. For a < 4m,
-doing so with 2m and then m leaves the remainder. It runs late, as callers read a remainder
-more easily.
+The loop that such a remainder replaces took a step or two, and a division would be slower. For
+unsigned words, min(a, a - d) takes d away just if it fits: otherwise a - d wraps to a larger word.
+A test at run time shows that a < 4m and that 2m does not wrap. Taking away 2m and then m in that
+way leaves a % m, and other inputs still divide. It runs late, as callers read a remainder more
+easily.
 """
 
 from simplc.ir import operations as op

@@ -2,8 +2,11 @@
 
 A solved loop becomes: compute the variables as they are in the last iteration, then run the body
 once with its repeating paths cut off. So whatever the loop does on its way out stays as written.
-If the closed form has a guard, the other inputs go to the original loop, which is moved to a
-function of its own to keep the fast path small. An enclosing loop sees through the guard.
+The skipped iterations have no effect, since a body that prints or calls is not solved.
+
+All else that `recurrences` assumes, such as that the loop ends and that no check fails, is in the
+guard. The other inputs go to the original loop, which is moved to a fallback function to keep the
+fast path small. An enclosing loop may be solved in turn, by taking on that guard.
 """
 
 from functools import partial

@@ -1,4 +1,8 @@
-"""What is known on one path through a program, and what follows from it."""
+"""What is known on one path through a program, and what follows from it.
+
+A fact is a polynomial that is at least 0. Its *support* is the set of conjectures that it rests on,
+as the bits of an integer. A goal is proved by refuting its negation.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""Solves a loop's variables one at a time, each after those that it depends on."""
+"""Solves a loop's variables one at a time, each after those that it depends on.
+
+A solved variable is replaced by its closed form in the other steps, which then mention only their
+own variable, the iteration k and invariants.
+"""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,8 @@
-"""Variables that cycle through a few states, and are simple over one whole cycle."""
+"""Variables that cycle through a few states, and are simple over one whole cycle.
+
+The step is composed with itself p times, which is exact, and that longer step is solved. The state
+after k iterations is then that after k / p cycles, and k % p single steps.
+"""
 
 from functools import partial
 

@@ -125,6 +125,7 @@ class Derivation:
         self.assume(*[le(0, term) for term in terms])
 
     def used(self, method: str) -> None:
+        """Names a method for `--explain`."""
         if method not in self.methods:
             self.methods += (method,)
 

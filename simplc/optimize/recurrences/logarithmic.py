@@ -1,4 +1,8 @@
-"""The short loops that stand in for long ones where no formula does."""
+"""The short loops that stand in for long ones where no formula does: bisection and matrix powers.
+
+A bisection only returns a count that it has tested, so it is right even if its condition is not
+monotonic. Matrices of wrapping words multiply associatively, so a power by squaring is exact.
+"""
 
 from simplc.ir import operations as op
 from simplc.ir.nodes import Block, Branch, Loop, Repeat, Value, Var, Yield

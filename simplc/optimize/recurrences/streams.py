@@ -1,4 +1,4 @@
-"""Conditions that read one bit of a word per iteration, and what sums of them come to.
+"""Bit streams: conditions that read the next bit of a word in each iteration, and their sums.
 
 Whatever a program does with such conditions, its truth table says which bitwise combination of the
 words it has made; the sums then turn into shifts, masks and population counts.

@@ -1,4 +1,8 @@
-"""Variables that step by v = a * v + b, for an invariant a."""
+"""Variables that step by v = a * v + b, for an invariant a.
+
+The sums of polynomials and of powers are ring identities that never divide, so they hold modulo
+2^width too. Where one needs a shift count or a binomial's argument not to wrap, it assumes that.
+"""
 
 from itertools import pairwise
 

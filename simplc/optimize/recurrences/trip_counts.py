@@ -1,4 +1,8 @@
-"""Finds the first iteration in which a condition holds."""
+"""Finds the first iteration in which a condition holds.
+
+A counter may wrap, or step over its limit. So each formula comes with the conditions under which it
+is exact (see `_Count`), and a loop that never ends fails those.
+"""
 
 from functools import reduce
 

@@ -51,6 +51,8 @@ def _is_subtracted(coefficient: Term) -> bool:
 
 
 class _Travel(NamedTuple):
+    """Where a value starts, and how far above and below that it can get."""
+
     start: Term
     rise: Term
     fall: Term
@@ -173,10 +175,8 @@ class Iterations:
                 return apply(operation, a, node.args[1]) if fixed[1] else a
             case op.UREM, [Term() as a, _]:
                 return apply(op.UMIN, a, node.args[1] - 1) if fixed[1] else a
-            case op.OR, [Term() as a, Term() as b] if (
-                ONE in node.args
-            ):  # rounds up to an odd number
-                return apply(op.OR, a, b)
+            case op.OR, [Term() as a, Term() as b] if ONE in node.args:
+                return apply(op.OR, a, b)  # rounds up to an odd number
             case op.UMIN | op.AND, [a, b]:
                 return b or a
             case op.SHL, [_, Term() as count]:
