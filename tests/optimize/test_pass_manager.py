@@ -16,6 +16,7 @@ from simplc.optimize.algebra.conditional import Conditional
 from simplc.optimize.algebra.rewriting import simplify
 from simplc.optimize.algebra.rules import eq, select
 from simplc.optimize.algebra.terms import ZERO, Symbol
+from simplc.optimize.invariants.sampling import Evidence, Sampler
 from simplc.recipe import Recipe
 from simplc.source import Source
 
@@ -107,6 +108,16 @@ def test_an_exception_from_outside_is_not_swallowed(monkeypatch):
     monkeypatch.setattr(optimiser, "PASSES", [run])
     with pytest.raises(TimeoutError, match="alarm"):
         optimiser.optimize(translate(TRIANGLE))
+
+
+def test_a_guess_whose_domain_holds_no_sample_is_dropped(monkeypatch):
+    text = """let f a b = if a < b then 0 else
+        let q = 2 * f (a) (2 * b) in q + !(a + -(q * b) < b) end end end"""
+    assert "udiv" in format_program(optimised(text))
+    monkeypatch.setattr(Sampler, "evidence", lambda self: [Evidence([], [])])
+    program = optimised(text)
+    assert "udiv" not in format_program(program)
+    assert call(program, "f", 1000, 7) == [142]
 
 
 @pytest.mark.parametrize("degree", [9, 10, 11, 12])

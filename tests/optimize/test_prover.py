@@ -3,6 +3,9 @@
 import itertools
 import random
 
+import pytest
+
+from simplc.optimize.budget import TooComplex
 from simplc.optimize.prover import functions
 from simplc.optimize.prover.knowledge import Dependencies, Knowledge
 from simplc.optimize.prover.polynomials import constant
@@ -23,6 +26,28 @@ def test_two_quotients_that_both_fit_are_equal():
 
     assert proves(claim)
     assert not proves(lambda known: claim(known) - 1)
+
+
+def test_a_false_goal_is_not_proved_when_nothing_is_known():
+    assert not proves(lambda known: constant(-1))
+    assert proves(lambda known: constant(0))
+
+
+def test_a_tower_of_powers_is_given_up_before_its_degree_explodes():
+    def tower(height):
+        def claim(known):
+            top = bottom = known.fresh()
+            known.assume(bottom)
+            for _ in range(height):
+                below, top = top, known.fresh()
+                known.assume_zero(top - below**4)
+            return top
+
+        return claim
+
+    assert proves(tower(2))
+    with pytest.raises(TooComplex):
+        proves(tower(4))  # of degree 256
 
 
 class Numbers:
