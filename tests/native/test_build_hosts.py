@@ -214,7 +214,7 @@ def no_compiler(monkeypatch):
 
 @pytest.mark.usefixtures("no_compiler")
 def test_having_no_compiler_differs_from_naming_a_wrong_one():
-    with pytest.raises(NoCompilerError, match=r"simplc\[cc\]"):
+    with pytest.raises(NoCompilerError, match="pip install ziglang"):
         Toolchain()
     with pytest.raises(simplc.BuildError, match="which CC names") as wrong:
         Toolchain("cc")
