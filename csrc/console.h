@@ -24,7 +24,7 @@ __declspec(dllimport) int __stdcall SetConsoleOutputCP(unsigned code_page);
 
 static struct {
     const char *source_name;
-    int (*locate)(const sl_mishap *stop); /* reports it with its place, if that is known */
+    int (*locate)(const sl_stop_info *stop); /* reports it with its place, if that is known */
     int is_line_buffered, has_small_stack;
     size_t size;
     char pending[1 << 16];
@@ -103,20 +103,20 @@ static SL_NOINLINE void sl_write(sl_run *run, const char *bytes, size_t size) {
     if (sl_console.is_line_buffered && memchr(bytes, '\n', size)) sl_flush();
 }
 
-static SL_NORETURN SL_EXITS_IN_HANDLER void sl_fail_with(const sl_mishap *stop) {
+static SL_NORETURN SL_EXITS_IN_HANDLER void sl_fail_with(const sl_stop_info *stop) {
     sl_flush();
     if (sl_console.locate && sl_console.locate(stop)) _Exit(1);
     sl_fail(stop->cause == SL_FAILED_CHECK ? ":" : ": error: stack overflow: ", stop->detail);
 }
 
 static void sl_report_overflow(sl_run *run, const sl_text *message) {
-    sl_mishap stop = {SL_FAILED_CHECK, message->bytes, 0};
+    sl_stop_info stop = {SL_FAILED_CHECK, message->bytes, 0};
     (void)run;
     sl_fail_with(&stop);
 }
 
 static void sl_report_runaway(sl_run *run, int fills_stack) {
-    sl_mishap stop = {SL_RAN_AWAY, SL_RUNAWAY_DETAIL, 0};
+    sl_stop_info stop = {SL_RAN_AWAY, SL_RUNAWAY_DETAIL, 0};
     (void)run;
     if (!fills_stack || !sl_console.has_small_stack) sl_fail_with(&stop);
 }

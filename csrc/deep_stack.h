@@ -27,7 +27,7 @@ static inline void sl_choose_stack_size(size_t size) {
 
 #if defined(SL_POSIX) || defined(_WIN32)
 static SL_EXITS_IN_HANDLER void sl_report_stack_overflow(void) {
-    sl_mishap stop = {SL_TOO_DEEP, sl_deep.limit, sl_deep.top - sl_deep.size / 2};
+    sl_stop_info stop = {SL_TOO_DEEP, sl_deep.limit, sl_deep.top - sl_deep.size / 2};
     sl_fail_with(&stop);
 }
 #endif

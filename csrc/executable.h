@@ -35,23 +35,23 @@ static void sl_prepare(const sl_text *source_name, const sl_export *entry, const
 /* An executable has no polls, so a signal's handler must find this up to date. */
 static volatile sl_trail sl_marks;
 
-static void sl_say_for_pen(void *paper, const char *text) {
-    (void)paper;
+static void sl_say_for_printer(void *sink, const char *text) {
+    (void)sink;
     sl_say(text);
 }
 
-SL_RARE int sl_locate(const sl_mishap *stop) {
-    static sl_story story;
-    if (!sl_follow_trail(sl_job.entry, &sl_marks, stop, &story)) return 0;
-    sl_pen pen = {sl_console.source_name, sl_say_for_pen, NULL};
-    sl_tell_error(&pen, &story, stop);
+SL_RARE int sl_locate(const sl_stop_info *stop) {
+    static sl_backtrace trace;
+    if (!sl_follow_trail(sl_job.entry, &sl_marks, stop, &trace)) return 0;
+    sl_printer out = {sl_console.source_name, sl_say_for_printer, NULL};
+    sl_show_error(&out, &trace, stop);
     return 1;
 }
 
 /* It says where the program is, and then lets Ctrl-C end it as it would any other. */
 #if defined(SL_POSIX)
 static void sl_on_interrupt(int number) {
-    static const sl_mishap stop = {SL_INTERRUPTED, "", 0};
+    static const sl_stop_info stop = {SL_INTERRUPTED, "", 0};
     sl_locate(&stop);
     raise(number);
 }
@@ -67,7 +67,7 @@ static void sl_catch_interrupts(void) {
 __declspec(dllimport) int __stdcall SetConsoleCtrlHandler(int(__stdcall *)(unsigned long), int);
 
 static int __stdcall sl_on_interrupt(unsigned long event) {
-    static const sl_mishap stop = {SL_INTERRUPTED, "", 0};
+    static const sl_stop_info stop = {SL_INTERRUPTED, "", 0};
     if (event == 0) sl_locate(&stop);
     return 0;
 }

@@ -13,7 +13,7 @@ typedef struct {
     enum { SL_INTERRUPTED, SL_FAILED_CHECK, SL_TOO_DEEP, SL_RAN_AWAY } cause;
     const char *detail;
     uintptr_t middle; /* of the stack, if that is full */
-} sl_mishap;
+} sl_stop_info;
 
 #define SL_RUNAWAY_DETAIL "the recursion is too deep for any stack"
 
@@ -24,17 +24,17 @@ typedef struct {
     const sl_place *places[SL_MOST_PLACES];
     int count;
     int cycle_length; /* how many calls, from the first, go round */
-} sl_story;
+} sl_backtrace;
 
-SL_RARE void sl_add_place(const sl_line_table *line_table, int site, sl_story *story) {
+SL_RARE void sl_add_place(const sl_line_table *line_table, int site, sl_backtrace *trace) {
     const sl_place *place = &line_table->places[line_table->sites[site].place];
-    for (int i = 0; i < story->count; i++)
-        if (story->places[i] == place) return;
-    if (place->line && story->count < SL_MOST_PLACES) story->places[story->count++] = place;
+    for (int i = 0; i < trace->count; i++)
+        if (trace->places[i] == place) return;
+    if (place->line && trace->count < SL_MOST_PLACES) trace->places[trace->count++] = place;
 }
 
-SL_RARE void sl_add_site(const sl_line_table *line_table, int site, sl_story *story) {
-    for (; site; site = line_table->sites[site].outer) sl_add_place(line_table, site, story);
+SL_RARE void sl_add_site(const sl_line_table *line_table, int site, sl_backtrace *trace) {
+    for (; site; site = line_table->sites[site].outer) sl_add_place(line_table, site, trace);
 }
 
 /* The call that entered the group of `site`, or 0. */
@@ -63,7 +63,7 @@ SL_RARE int sl_fills_stack(const sl_export *start, const volatile sl_trail *trai
 }
 
 SL_RARE void sl_add_cycle(const sl_line_table *line_table, const volatile sl_trail *trail, int site,
-                          sl_story *story) {
+                          sl_backtrace *trace) {
     int calls[SL_MOST_PLACES], count = 0, first = 0;
     site = sl_latest(line_table->sites, trail, line_table->sites[site].recursion);
     while (site && first == count && count < SL_MOST_PLACES) {
@@ -72,14 +72,14 @@ SL_RARE void sl_add_cycle(const sl_line_table *line_table, const volatile sl_tra
         for (first = 0; first < count && calls[first] != site;) first++;
     }
     if (first == count) first = 0; /* it is too long to follow to its end */
-    while (count > first) sl_add_site(line_table, calls[--count], story);
-    for (int i = 0; i < story->count; i++) story->cycle_length += !story->places[i]->is_loop;
+    while (count > first) sl_add_site(line_table, calls[--count], trace);
+    for (int i = 0; i < trace->count; i++) trace->cycle_length += !trace->places[i]->is_loop;
 }
 
 /* Returns whether any place is known. */
 SL_RARE int sl_follow_trail(const sl_export *start, const volatile sl_trail *trail,
-                            const sl_mishap *stop, sl_story *story) {
-    story->count = story->cycle_length = 0;
+                            const sl_stop_info *stop, sl_backtrace *trace) {
+    trace->count = trace->cycle_length = 0;
     if (!(start->flags & SL_LOCATED)) return 0;
     int site = trail->here;
     if (!site) site = start->site;
@@ -88,99 +88,100 @@ SL_RARE int sl_follow_trail(const sl_export *start, const volatile sl_trail *tra
         while (culprit && !sl_fills_stack(start, trail, culprit, stop->middle))
             culprit = sl_caller(start, trail, culprit);
         if (culprit) {
-            sl_add_cycle(start->line_table, trail, culprit, story);
+            sl_add_cycle(start->line_table, trail, culprit, trace);
             site = sl_caller(start, trail, culprit);
         }
     }
-    for (; site; site = sl_caller(start, trail, site)) sl_add_site(start->line_table, site, story);
-    if (stop->cause == SL_RAN_AWAY) story->cycle_length = story->count > 0;
-    return story->count > 0;
+    for (; site; site = sl_caller(start, trail, site)) sl_add_site(start->line_table, site, trace);
+    if (stop->cause == SL_RAN_AWAY) trace->cycle_length = trace->count > 0;
+    return trace->count > 0;
 }
 
 typedef struct {
     const char *source_name;
-    void (*write)(void *paper, const char *text);
-    void *paper;
-} sl_pen;
+    void (*write)(void *sink, const char *text);
+    void *sink;
+} sl_printer;
 
-SL_RARE void sl_pen_text(const sl_pen *pen, const char *text) {
-    pen->write(pen->paper, text);
+SL_RARE void sl_show_text(const sl_printer *out, const char *text) {
+    out->write(out->sink, text);
 }
 
-SL_RARE void sl_pen_number(const sl_pen *pen, const char *before, int number) {
+SL_RARE void sl_show_number(const sl_printer *out, const char *before, int number) {
     char digits[12] = {0}, *start = digits + sizeof digits - 1;
     do *--start = (char)('0' + number % 10);
     while (number /= 10);
-    sl_pen_text(pen, before);
-    sl_pen_text(pen, start);
+    sl_show_text(out, before);
+    sl_show_text(out, start);
 }
 
-SL_RARE void sl_pen_name(const sl_pen *pen, const char *before, const sl_place *place) {
-    sl_pen_text(pen, before);
-    sl_pen_text(pen, place->function);
-    sl_pen_text(pen, "`");
+SL_RARE void sl_show_name(const sl_printer *out, const char *before, const sl_place *place) {
+    sl_show_text(out, before);
+    sl_show_text(out, place->function);
+    sl_show_text(out, "`");
 }
 
 /* The start of a line, such as "a.sl:1:2: note: called in `f`". */
-SL_RARE void sl_pen_heading(const sl_pen *pen, const sl_place *place, const char *words,
-                            int names_function) {
-    sl_pen_text(pen, pen->source_name);
-    sl_pen_number(pen, ":", place->line);
-    sl_pen_number(pen, ":", place->column);
-    sl_pen_text(pen, words);
-    if (names_function && *place->function) sl_pen_name(pen, " in `", place);
-    else if (names_function) sl_pen_text(pen, " at the top level");
+SL_RARE void sl_show_heading(const sl_printer *out, const sl_place *place, const char *words,
+                             int names_function) {
+    sl_show_text(out, out->source_name);
+    sl_show_number(out, ":", place->line);
+    sl_show_number(out, ":", place->column);
+    sl_show_text(out, words);
+    if (names_function && *place->function) sl_show_name(out, " in `", place);
+    else if (names_function) sl_show_text(out, " at the top level");
 }
 
-SL_RARE void sl_tell_cycle(const sl_pen *pen, const sl_story *story) {
+SL_RARE void sl_show_cycle(const sl_printer *out, const sl_backtrace *trace) {
     const sl_place *calls[SL_MOST_PLACES];
-    int length = story->cycle_length;
+    int length = trace->cycle_length;
     for (int i = 0, left = length; left; i++)
-        if (!story->places[i]->is_loop || !i) calls[--left] = story->places[i];
-    sl_pen_text(pen, "  help: the calls go round");
+        if (!trace->places[i]->is_loop || !i) calls[--left] = trace->places[i];
+    sl_show_text(out, "  help: the calls go round");
     for (int i = 0; i <= length; i++) {
         if (length > SL_MOST_NAMES && i == SL_MOST_NAMES - 1) {
-            sl_pen_number(pen, " -> (", length - SL_MOST_NAMES);
-            sl_pen_text(pen, " more)");
+            sl_show_number(out, " -> (", length - SL_MOST_NAMES);
+            sl_show_text(out, " more)");
             i = length - 1;
         }
-        sl_pen_name(pen, i ? " -> `" : " `", calls[i % length]);
+        sl_show_name(out, i ? " -> `" : " `", calls[i % length]);
     }
-    sl_pen_text(pen, "; see that they come to a case that does not recurse\n");
+    sl_show_text(out, "; see that they come to a case that does not recurse\n");
 }
 
 /* What follows the first line. Where notes are left out, loops are kept before calls. */
-SL_RARE void sl_tell_story(const sl_pen *pen, const sl_story *story) {
-    int last = story->count - 1, loops = 0;
-    sl_pen_text(pen, "\n");
-    sl_pen_text(pen, story->places[0]->excerpt);
-    if (story->cycle_length) sl_tell_cycle(pen, story);
-    for (int i = 1; i < last && loops < SL_MOST_NOTES - 1; i++) loops += story->places[i]->is_loop;
+SL_RARE void sl_show_backtrace(const sl_printer *out, const sl_backtrace *trace) {
+    int last = trace->count - 1, loops = 0;
+    sl_show_text(out, "\n");
+    sl_show_text(out, trace->places[0]->excerpt);
+    if (trace->cycle_length) sl_show_cycle(out, trace);
+    for (int i = 1; i < last && loops < SL_MOST_NOTES - 1; i++) loops += trace->places[i]->is_loop;
     int calls = SL_MOST_NOTES - 1 - loops;
     for (int i = 1; i <= last; i++) {
-        const sl_place *place = story->places[i];
+        const sl_place *place = trace->places[i];
         if (i < last && (place->is_loop ? loops-- : calls--) <= 0) continue;
-        sl_pen_heading(pen, place, place->is_loop ? ": note: inside this loop" : ": note: called",
-                       !place->is_loop);
+        sl_show_heading(out, place, place->is_loop ? ": note: inside this loop" : ": note: called",
+                        !place->is_loop);
         if (i == last && last > SL_MOST_NOTES) {
-            sl_pen_number(pen, ", by way of ", last - SL_MOST_NOTES);
-            sl_pen_text(pen, last - SL_MOST_NOTES == 1 ? " more place" : " more places");
+            sl_show_number(out, ", by way of ", last - SL_MOST_NOTES);
+            sl_show_text(out, last - SL_MOST_NOTES == 1 ? " more place" : " more places");
         }
-        sl_pen_text(pen, "\n");
-        sl_pen_text(pen, place->excerpt);
+        sl_show_text(out, "\n");
+        sl_show_text(out, place->excerpt);
     }
 }
 
-SL_RARE void sl_tell_error(const sl_pen *pen, const sl_story *story, const sl_mishap *stop) {
+SL_RARE void sl_show_error(const sl_printer *out, const sl_backtrace *trace,
+                           const sl_stop_info *stop) {
     if (stop->cause == SL_INTERRUPTED) {
-        sl_pen_heading(pen, story->places[0], ": error: interrupted", 1);
+        sl_show_heading(out, trace->places[0], ": error: interrupted", 1);
     } else if (stop->cause == SL_FAILED_CHECK) {
-        sl_pen_text(pen, pen->source_name);
-        sl_pen_text(pen, ":");
+        sl_show_text(out, out->source_name);
+        sl_show_text(out, ":");
     } else {
-        sl_pen_heading(pen, story->places[0], ": error: stack overflow", 1);
-        sl_pen_text(pen, ": ");
+        sl_show_heading(out, trace->places[0], ": error: stack overflow", 1);
+        sl_show_text(out, ": ");
     }
-    sl_pen_text(pen, stop->detail);
-    sl_tell_story(pen, story);
+    sl_show_text(out, stop->detail);
+    sl_show_backtrace(out, trace);
 }

@@ -3,74 +3,74 @@
 #include "../stop.h"
 #include "values.h"
 
-/* `paper` holds a str, which becomes NULL if anything fails. */
-static void append(void *paper, const char *text) {
-    PyObject **whole = paper;
+/* `sink` holds a str, which becomes NULL if anything fails. */
+static void append(void *sink, const char *text) {
+    PyObject **whole = sink;
     if (!*whole) return;
     PyObject *part = PyUnicode_DecodeUTF8(text, (Py_ssize_t)strlen(text), "surrogatepass");
     if (part) PyUnicode_AppendAndDel(whole, part);
     else Py_CLEAR(*whole);
 }
 
-/* `opening` and then the story. That of a failed check already names its place. */
-static PyObject *tell(const Function *function, const sl_story *story, const sl_mishap *stop,
+/* `opening` and then the backtrace. That of a failed check already names its place. */
+static PyObject *tell(const Function *function, const sl_backtrace *trace, const sl_stop_info *stop,
                       PyObject *opening) {
     PyObject *name = PyUnicode_AsEncodedString(function->source_name, "utf-8", "surrogatepass");
     if (!name) return NULL;
     PyObject *text = Py_NewRef(opening);
-    sl_pen pen = {PyBytes_AS_STRING(name), append, &text};
+    sl_printer out = {PyBytes_AS_STRING(name), append, &text};
     if (stop->cause != SL_FAILED_CHECK) {
         if (PyUnicode_GET_LENGTH(opening)) append(&text, "\n");
-        sl_pen_heading(&pen, story->places[0], ": note: stopped", 1);
+        sl_show_heading(&out, trace->places[0], ": note: stopped", 1);
     }
-    sl_tell_story(&pen, story);
+    sl_show_backtrace(&out, trace);
     Py_DECREF(name);
     if (text) Py_SETREF(text, PyUnicode_Substring(text, 0, PyUnicode_GET_LENGTH(text) - 1));
     return text;
 }
 
 /* The same as data, for `compiled_stack` in simplc/stops.py. */
-static int record_places(PyObject *error, const sl_story *story) {
-    PyObject *places = PyTuple_New(story->count);
-    for (int i = 0; places && i < story->count; i++) {
-        const sl_place *at = story->places[i];
+static int record_places(PyObject *error, const sl_backtrace *trace) {
+    PyObject *places = PyTuple_New(trace->count);
+    for (int i = 0; places && i < trace->count; i++) {
+        const sl_place *at = trace->places[i];
         PyObject *place = Py_BuildValue("iisi", at->line, at->column, at->function, at->is_loop);
         if (place) PyTuple_SET_ITEM(places, i, place);
         else Py_CLEAR(places);
     }
-    PyObject *record = places ? Py_BuildValue("Ni", places, story->cycle_length) : NULL;
+    PyObject *record = places ? Py_BuildValue("Ni", places, trace->cycle_length) : NULL;
     int status = record ? PyObject_SetAttrString(error, "_simplc_places", record) : -1;
     Py_XDECREF(record);
     return status;
 }
 
-static int follow(const Task *task, const sl_mishap *stop, sl_story *story) {
-    return task && sl_follow_trail(task->export, &task->run.trail, stop, story);
+static int follow(const Task *task, const sl_stop_info *stop, sl_backtrace *trace) {
+    return task && sl_follow_trail(task->export, &task->run.trail, stop, trace);
 }
 
 /* Takes over `message`, which may be NULL with an exception set. */
 static void raise_at(PyObject *type, PyObject *message, const Function *function, const Task *task,
-                     sl_mishap stop) {
-    sl_story story;
-    int is_located = message && follow(task, &stop, &story);
-    if (is_located) Py_SETREF(message, tell(function, &story, &stop, message));
+                     sl_stop_info stop) {
+    sl_backtrace trace;
+    int is_located = message && follow(task, &stop, &trace);
+    if (is_located) Py_SETREF(message, tell(function, &trace, &stop, message));
     PyObject *error = message ? PyObject_CallOneArg(type, message) : NULL;
-    if (error && (!is_located || record_places(error, &story) == 0)) PyErr_SetObject(type, error);
+    if (error && (!is_located || record_places(error, &trace) == 0)) PyErr_SetObject(type, error);
     Py_XDECREF(error);
     Py_XDECREF(message);
 }
 
 /* A handler's exception stays that very one, so the place is a note. */
 static void annotate_raised(const Function *function, const Task *task) {
-    sl_mishap stop = {SL_INTERRUPTED, "", 0};
-    sl_story story;
-    if (!follow(task, &stop, &story)) return;
+    sl_stop_info stop = {SL_INTERRUPTED, "", 0};
+    sl_backtrace trace;
+    if (!follow(task, &stop, &trace)) return;
     PyObject *type, *error, *traceback;
     PyErr_Fetch(&type, &error, &traceback);
     PyErr_NormalizeException(&type, &error, &traceback);
     PyObject *nothing = PyUnicode_New(0, 0);
-    PyObject *note = nothing ? tell(function, &story, &stop, nothing) : NULL;
-    if (note && record_places(error, &story) == 0)
+    PyObject *note = nothing ? tell(function, &trace, &stop, nothing) : NULL;
+    if (note && record_places(error, &trace) == 0)
         Py_XDECREF(PyObject_CallMethod(error, "add_note", "O", note));
     Py_XDECREF(note);
     Py_XDECREF(nothing);
@@ -83,7 +83,7 @@ void raise_verdict(const HostMonitor *monitor, const Task *task) {
     char seconds[32];
     PyOS_snprintf(seconds, sizeof seconds, "%g", monitor->function->timeout);
     raise_at(PyExc_TimeoutError, PyUnicode_FromFormat("timed out after %s s", seconds),
-             monitor->function, task, (sl_mishap){SL_INTERRUPTED, "", 0});
+             monitor->function, task, (sl_stop_info){SL_INTERRUPTED, "", 0});
 }
 
 void raise_failure(const Function *function, const Task *task) {
@@ -94,14 +94,15 @@ void raise_failure(const Function *function, const Task *task) {
             shared ? " of all threads together" : "",
             (shared ? shared : fiber_size(task->fiber)) >> 20);
         raise_at(PyExc_RecursionError, message, function, task,
-                 (sl_mishap){SL_TOO_DEEP, "", fiber_middle(task->fiber)});
+                 (sl_stop_info){SL_TOO_DEEP, "", fiber_middle(task->fiber)});
     } else if (task->pause == PAUSE_RUNAWAY) {
         raise_at(PyExc_RecursionError, PyUnicode_FromString("stack overflow: " SL_RUNAWAY_DETAIL),
-                 function, task, (sl_mishap){SL_RAN_AWAY, "", 0});
+                 function, task, (sl_stop_info){SL_RAN_AWAY, "", 0});
     } else {
         PyObject *message = text_to_python(&task->text);
         if (message)
             Py_SETREF(message, PyUnicode_FromFormat("%U:%U", function->source_name, message));
-        raise_at(PyExc_OverflowError, message, function, task, (sl_mishap){SL_FAILED_CHECK, "", 0});
+        raise_at(PyExc_OverflowError, message, function, task,
+                 (sl_stop_info){SL_FAILED_CHECK, "", 0});
     }
 }
