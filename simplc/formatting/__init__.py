@@ -1,5 +1,6 @@
 """Lays out a program in the one style. Each language has a layout here, over the one printer."""
 
+import sys
 from typing import Any, NoReturn
 
 from simplc.diagnostics import CompileError, Diagnostic
@@ -24,7 +25,11 @@ def format_source(source: Source, language: Language) -> str:
         layout = _layout(source, language)
         text = render(layout.document())
         _check_size(source, len(text))
-        if text != source.text and not _is_same(layout, Source(source.name, text), language):
+        if text == source.text:
+            return text
+        content = _content(layout, source)
+        del layout  # or two trees would be in memory at once
+        if not _has_content(Source(source.name, text), language, content):
             _refuse(source, "the result would not be the same program", "this is a bug in simplc")
     return text
 
@@ -69,29 +74,29 @@ def _layout(source: Source, language: Language) -> Layout[Any]:
     return (TextbookLayout if tree.is_textbook else ClassicLayout)(source, tree)
 
 
-def _is_same(old: Layout[Any], result: Source, language: Language) -> bool:
-    """Whether the tokens, the comments between each two of them, and the tree are as they were."""
+def _has_content(source: Source, language: Language, content: list[str | int]) -> bool:
     try:
-        new = _layout(result, language)
+        return _content(_layout(source, language), source) == content
     except CompileError:
         return False
-    return (
-        old.words == new.words
-        and all(a is b or a.texts == b.texts for a, b in zip(old.gaps, new.gaps, strict=True))
-        and _Nodes(old, result).nodes == _Nodes(new, result).nodes
-    )
+
+
+def _content(layout: Layout[Any], source: Source) -> list[str | int]:
+    """What formatting must keep: the tokens with the comments between them, and then the tree."""
+    nodes = _Nodes(source)
+    layout.outline(nodes)
+    return [*map(sys.intern, layout.texts()), *nodes.depths_and_labels]
 
 
 class _Nodes(Outline):
     """An outline that is never printed, so that no tree is too deep for it."""
 
-    def __init__(self, layout: Layout[Any], source: Source) -> None:
+    def __init__(self, source: Source) -> None:
         super().__init__(Report(source))
-        self.nodes: list[tuple[int, str]] = []
-        layout.outline(self)
+        self.depths_and_labels: list[str | int] = []
 
     def line(self, depth: int, label: str) -> None:
-        self.nodes.append((depth, label))
+        self.depths_and_labels += depth, sys.intern(label)
 
 
 def _check_size(source: Source, size: int) -> None:

@@ -6,8 +6,9 @@ along the comments in it. So no comment can be lost, or pass a token.
 """
 
 import re
+import sys
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Generic, TypeVar
 
 from simplc.formatting.documents import HARD_LINE, Document, Line, Remark, align, group, indent
@@ -31,15 +32,14 @@ class Layout(ABC, Generic[_Tree]):
 
     def __init__(self, source: Source, tree: _Tree) -> None:
         self.tree = tree
-        self.words: list[str] = []
+        self._text = source.text
         self.gaps: list[Gap] = []
-        """The one before each word, and then the last."""
+        """The one before each token, and then the last."""
         self._tokens: list[Token] = []
         text, end = source.text, 0
         for token in self.tokenize(Report(source)):
             if token.kind not in self.SEPARATORS:
                 self._tokens.append(token)
-                self.words.append(text[token.start : token.end])
                 self.gaps.append(read_gap(text, end, token.start, self.COMMENT))
                 end = token.end
         self._tokens.append(Token(len(text), len(text), END_OF_FILE, ""))
@@ -60,10 +60,16 @@ class Layout(ABC, Generic[_Tree]):
     def document(self) -> Document:
         """The whole file. It can be asked for only once."""
         parts: list[Document] = []
-        if self.words:
+        if self.token.kind != END_OF_FILE:
             parts += (*self._break(keeps_blank=False), self.program())
         parts += (*self._comments(self.gap.comments, keeps_blank=bool(parts)), HARD_LINE)
         return parts[1:]  # the first line needs no break before it
+
+    def texts(self) -> Iterator[str]:
+        """The comments and the tokens, in their order."""
+        for gap, token in zip(self.gaps, self._tokens, strict=True):
+            yield from gap.texts
+            yield self._text[token.start : token.end]
 
     # Tokens
 
@@ -78,8 +84,10 @@ class Layout(ABC, Generic[_Tree]):
         return self.gaps[self._at]
 
     def take(self) -> str:
+        """As it is spelt."""
+        token = self._tokens[self._at]
         self._at += 1
-        return self.words[self._at - 1]
+        return sys.intern(self._text[token.start : token.end])
 
     # Gaps
 
