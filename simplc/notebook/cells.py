@@ -35,6 +35,11 @@ def source_of(body: str, history: list[str]) -> Source:
     return Source.from_text("<cell>", f"\n{body}")
 
 
+def is_empty(source: Source) -> bool:
+    """Whether it has nothing but blank lines and comments."""
+    return not _CODE.search(source.text)
+
+
 def check(recipe: Recipe) -> Program:
     """The IR, which for machine code is empty. Raises CompileError."""
     if recipe.language is MACHINE:
@@ -46,7 +51,7 @@ def check(recipe: Recipe) -> Program:
 def other_language(recipe: Recipe) -> list[Diagnostic]:
     """A note if a cell that is wrong would be right in another language. No suffix tells which."""
     source = recipe.source
-    if recipe.strict or not _CODE.search(source.text):
+    if recipe.strict or is_empty(source):
         return []
     for language in (each for each in INPUTS.values() if each is not recipe.language):
         with suppress(CompileError):

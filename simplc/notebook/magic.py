@@ -48,6 +48,8 @@ class _Cell:
         options = self._options
         with self._compiling():
             source = cells.source_of(body, self._history)
+            if cells.is_empty(source) and not options.name:
+                return None
             recipe = options.recipe(source)
             checked = self._check(recipe)
             program = Program(recipe, options.timeout)

@@ -80,6 +80,14 @@ def test_a_cell_defines_its_functions_and_running_it_again_replaces_them(cell):
     assert cell("square(12), old(12)").value == "(24, 144)"
 
 
+@pytest.mark.parametrize(
+    "text", ["%%simplc\n\n  \n", "%%simplc\n# to do", "%%simplc sbc\n # to do"]
+)
+def test_a_cell_with_no_code_yet_does_not_stop_run_all(cell, text):
+    shown = cell(text)
+    assert (shown.stdout, shown.stderr, shown.value, shown.failure) == ("", "", None, None)
+
+
 def test_an_error_is_a_diagnostic_and_fails_the_cell_and_changes_nothing(cell):
     cell(SQUARE)
     shown = cell("%%simplc\nlet square x = 0 end\nlet less x = x - 1 end")
