@@ -69,9 +69,11 @@ async function startServer() {
     complain(`"${command} --lsp" has stopped (${signal ?? `status ${status}`}). ${said.trim()}`);
   server.on("close", reportEnd);
 
+  const settings = vscode.workspace.getConfiguration("simplc");
   const client = new QuietClient("simplc", "simplc", async () => server, {
     documentSelector: LANGUAGES.map((language) => ({ language })),
     outputChannel: log,
+    initializationOptions: { big: settings.get("big"), strict: settings.get("strict") },
     initializationFailedHandler: () => false,
     errorHandler: {
       error: () => ({ action: ErrorAction.Continue, handled: true }),
@@ -101,7 +103,7 @@ exports.activate = (context) => {
     vscode.commands.registerCommand(RESTART, restart),
     vscode.workspace.onDidGrantWorkspaceTrust(restart),
     vscode.workspace.onDidChangeConfiguration((change) => {
-      if (change.affectsConfiguration(SETTING)) restart();
+      if (change.affectsConfiguration("simplc")) restart();
     }),
   );
   return restart();

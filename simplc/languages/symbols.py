@@ -29,7 +29,7 @@ class Symbol:
     summary: str = ""
     scope: Span | None = None
     """Where it can be named. For a variable that leaves out the functions within."""
-    extent: Span | None = None  # of a function, with its body
+    extent: Span | None = None  # of a function or a loop, with its body
     role: str = ""
     """What its very name means, as in "`main` is where a run starts". That rules out renaming."""
 
@@ -95,12 +95,11 @@ class Index:
 
     def visible_at(self, offset: int) -> list[Symbol]:
         """What can be named at `offset`, without what is hidden there."""
-        symbols = self.symbols.values()
-        around = [(s.extent.start, s) for s in symbols if s.extent and _holds(s.extent, offset)]
-        start, function = max(around, key=lambda pair: pair[0], default=(-1, None))
+        function = self._innermost(offset, Kind.FUNCTION)
+        start = function.extent.start if function and function.extent else -1
         scoped = [
             (s.scope.start, s)
-            for s in symbols
+            for s in self.symbols.values()
             if s.scope and _holds(s.scope, offset)
             if s.kind is Kind.FUNCTION or s.scope.start > start
         ]
@@ -109,6 +108,19 @@ class Index:
             *(symbol for _, symbol in sorted(scoped, key=lambda pair: pair[0])),
         ]
         return list({(s.kind is Kind.FUNCTION, s.name): s for s in outermost_first}.values())
+
+    def loop_at(self, offset: int) -> Symbol | None:
+        """The innermost. A function that is defined in a loop is no part of that."""
+        around = self._innermost(offset, Kind.FUNCTION, Kind.LOOP)
+        return around if around and around.kind is Kind.LOOP else None
+
+    def _innermost(self, offset: int, *kinds: Kind) -> Symbol | None:
+        around = {
+            s.extent.start: s
+            for s in self.symbols.values()
+            if s.kind in kinds and s.extent and _holds(s.extent, offset)
+        }
+        return around[max(around)] if around else None
 
 
 def _holds(span: Span, offset: int) -> bool:

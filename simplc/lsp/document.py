@@ -1,6 +1,6 @@
 """One version of an open document, and the protocol's forms for what is found in it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 from lsprotocol import types
@@ -10,9 +10,9 @@ from simplc.languages import Language
 from simplc.languages.fixes import Edit
 from simplc.languages.report import Span
 from simplc.languages.symbols import Kind, Mention
-from simplc.lsp.analysis import Analysis
+from simplc.lsp.analysis import Analysis, Settings
 from simplc.lsp.outline import Entry
-from simplc.lsp.positions import Positions
+from simplc.lsp.positions import Positions, editor_offset
 from simplc.rendering import printable
 
 _SEVERITIES = {
@@ -26,17 +26,37 @@ class Document:
     """It is not compiled until something is asked of it."""
 
     def __init__(
-        self, uri: str, version: int, language: Language, text: str, encoding: str
+        self,
+        uri: str,
+        version: int,
+        language: Language,
+        text: str,
+        encoding: str,
+        settings: Settings,
     ) -> None:
         self.uri = uri
         self.version = version
         self.language = language
         self._text = text
         self._encoding = encoding
+        self._settings = settings
+
+    def changed(
+        self, version: int, changes: Sequence[types.TextDocumentContentChangeEvent]
+    ) -> "Document":
+        """The next version. Each change applies to the text that the one before it left."""
+        text, encoding = self._text, self._encoding
+        for change in changes:
+            start, end = 0, len(text)
+            if isinstance(change, types.TextDocumentContentChangePartial):
+                places = change.range.start, change.range.end
+                start, end = (editor_offset(text, p.line, p.character, encoding) for p in places)
+            text = text[:start] + change.text + text[end:]
+        return Document(self.uri, version, self.language, text, encoding, self._settings)
 
     @cached_property
     def analysis(self) -> Analysis:
-        return Analysis(self.language, self._text)
+        return Analysis(self.language, self._text, self._settings)
 
     @cached_property
     def _positions(self) -> Positions:
@@ -71,14 +91,19 @@ class Document:
         offset = self._positions.of_column
         return [(offset(*edit[:2]), offset(*edit[2:4]), edit[4]) for edit in diagnostic.edits]
 
-    def diagnostic(self, found: Diagnostic) -> types.Diagnostic:
-        notes = [
-            types.DiagnosticRelatedInformation(self.location(self._span(n)), printable(n.message))
-            for n in found.notes
-        ]
+    def diagnostic(self, found: Diagnostic, links_notes: bool) -> types.Diagnostic:
+        """For an editor that cannot link to the notes, they go into the message."""
+        lines = [found.message, *[f"help: {found.help}"] * bool(found.help)]
+        notes = []
+        for note in found.notes:
+            if links_notes:
+                where = self.location(self._span(note))
+                notes.append(types.DiagnosticRelatedInformation(where, printable(note.message)))
+            else:
+                lines.append(f"note, on line {note.line}: {note.message}")
         return types.Diagnostic(
             self.range(self._span(found)),
-            printable(found.message) + f"\nhelp: {printable(found.help)}" * bool(found.help),
+            "\n".join(map(printable, lines)),
             severity=_SEVERITIES[found.severity],
             source="simplc",
             related_information=notes or None,

@@ -15,6 +15,7 @@ from simplc.lsp.completion import complete
 from simplc.lsp.document import Document
 from simplc.lsp.outline import outline
 from simplc.lsp.server import Server
+from simplc.lsp.spacing import spacing_edits
 from simplc.rendering import printable
 from simplc.source import Source
 
@@ -43,7 +44,7 @@ def _quick_fixes(server: Server, params: types.CodeActionParams) -> list[types.C
         types.CodeAction(
             printable(found.help),
             _QUICK_FIX,
-            diagnostics=[document.diagnostic(found)],
+            diagnostics=[server.diagnostic(document, found)],
             is_preferred=True,
             edit=_workspace_edit(server, document, document.edits_of(found)),
         )
@@ -163,24 +164,16 @@ def _formatting(
         new = format_source(Source.from_text(document.uri, old), document.language)
     except CompileError:
         return None  # the diagnostics say why
-    # What stays the same at either end is left alone, with the cursor and marks in it.
-    start = _shared(old, new)
-    kept = _shared(old[start:][::-1], new[start:][::-1])
-    edit = (start, len(old) - kept, new[start : len(new) - kept])
-    return document.text_edits([edit] if old != new else [])
-
-
-def _shared(a: str, b: str) -> int:
-    """How long their common start is."""
-    differences = (at for at, (x, y) in enumerate(zip(a, b, strict=False)) if x != y)
-    return next(differences, min(len(a), len(b)))
+    return document.text_edits(spacing_edits(old, new))
 
 
 async def _hover(server: Server, params: types.HoverParams) -> types.Hover | None:
-    document = server.documents.get(params.text_document.uri)
-    if not (document and (mention := document.mention_at(params.position))):
+    if not (document := server.documents.get(params.text_document.uri)):
         return None
-    analysis, symbol = document.analysis, mention.symbols[0]
+    analysis, offset = document.analysis, document.offset(params.position)
+    mention = analysis.index.mention_at(offset)
+    if not (symbol := mention.symbols[0] if mention else analysis.index.loop_at(offset)):
+        return None
     notes: list[str] | None = []
     if analysis.has_explanation(symbol):
         notes = await asyncio.get_running_loop().run_in_executor(
@@ -189,12 +182,17 @@ async def _hover(server: Server, params: types.HoverParams) -> types.Hover | Non
         )
     if notes is None:
         return None  # the text changed while this waited for its turn
+    if not mention:  # so there is no range, or the editor would not ask about the names within it
+        return types.Hover(_markup(server, document, "", notes)) if notes else None
     code, paragraphs = hovering.describe(analysis, mention, notes)
-    markdown = types.MarkupKind.Markdown
-    if markdown in (server.client_has("text_document.hover.content_format") or ()):
+    return types.Hover(_markup(server, document, code, paragraphs), document.range(mention))
+
+
+def _markup(
+    server: Server, document: Document, code: str, paragraphs: list[str]
+) -> types.MarkupContent:
+    kinds = types.MarkupKind
+    if kinds.Markdown in (server.client_has("text_document.hover.content_format") or ()):
         text = hovering.as_markdown(code, paragraphs, document.language.name)
-        return types.Hover(types.MarkupContent(markdown, text), document.range(mention))
-    text = hovering.as_plain_text(code, paragraphs)
-    return types.Hover(
-        types.MarkupContent(types.MarkupKind.PlainText, text), document.range(mention)
-    )
+        return types.MarkupContent(kinds.Markdown, text)
+    return types.MarkupContent(kinds.PlainText, hovering.as_plain_text(code, paragraphs))

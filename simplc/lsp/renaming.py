@@ -42,7 +42,7 @@ def rename(analysis: Analysis, mention: Mention, name: str) -> list[Edit]:
     edits = [replace(each, name) for each in analysis.index.references(mention)]
     if analysis.has_syntax_errors:
         _check_unread_text(analysis, edits, mention.symbols[0].name, name)
-    renamed = Analysis(analysis.language, spliced(analysis.source.text, edits))
+    renamed = Analysis(analysis.language, spliced(analysis.source.text, edits), analysis.settings)
     if reason := _difference(analysis, renamed, edits):
         raise Refusal(f"cannot rename {quote(mention.symbols[0].name)} to {quote(name)}: {reason}")
     return edits

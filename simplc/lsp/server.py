@@ -1,6 +1,8 @@
 """Keeps the open documents, and publishes their diagnostics. `features` answers the requests."""
 
 import asyncio
+import logging
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 from urllib.parse import unquote, urlsplit
@@ -9,8 +11,9 @@ from lsprotocol import types
 from pygls.lsp.server import LanguageServer
 
 from simplc import __version__
-from simplc.diagnostics import CompileError
-from simplc.languages import INPUTS, Language, language_of
+from simplc.diagnostics import CompileError, Diagnostic
+from simplc.languages import INPUTS, language_of
+from simplc.lsp.analysis import Settings
 from simplc.lsp.document import Document
 
 _PAUSE = 0.05  # seconds without a change, after which a document is checked
@@ -18,12 +21,15 @@ _PAUSE = 0.05  # seconds without a change, after which a document is checked
 
 class Server(LanguageServer):
     def __init__(self) -> None:
-        # Each change brings the whole text, which is to be compiled anyway. pygls would apply a
-        # partial one wrongly after a form feed or a U+2028, which it takes for line ends.
+        # We ask for whole texts, which are to be compiled anyway, and apply a ranged change
+        # ourselves: pygls takes a form feed or a U+2028 for a line end. It would also complain.
         super().__init__("simplc", __version__, types.TextDocumentSyncKind.Full)
+        logging.getLogger("pygls.workspace.text_document").disabled = True
+        self.settings = Settings()
         self.documents: dict[str, Document] = {}
         self.optimiser = ThreadPoolExecutor(1)
         self.is_shut_down = False
+        self.feature(types.INITIALIZE)(_initialize)
         self.feature(types.TEXT_DOCUMENT_DID_OPEN)(_opened)
         self.feature(types.TEXT_DOCUMENT_DID_CHANGE)(_changed)
         self.feature(types.TEXT_DOCUMENT_DID_CLOSE)(_closed)
@@ -39,17 +45,28 @@ class Server(LanguageServer):
             value = getattr(value, name, None)
         return value
 
-    def update(self, uri: str, version: int, language: Language, text: str, pause: float) -> None:
-        encoding = types.PositionEncodingKind(self.workspace.position_encoding).value
-        self.documents[uri] = document = Document(uri, version, language, text, encoding)
+    def diagnostic(self, document: Document, found: Diagnostic) -> types.Diagnostic:
+        links_notes = self.client_has("text_document.publish_diagnostics.related_information")
+        return document.diagnostic(found, bool(links_notes))
+
+    def update(self, document: Document, pause: float) -> None:
+        self.documents[document.uri] = document
         asyncio.get_running_loop().call_later(pause, self._publish, document)
 
     def _publish(self, document: Document) -> None:
         if self.is_current(document) and not self.is_shut_down:
-            found = [document.diagnostic(each) for each in document.analysis.diagnostics]
+            found = [self.diagnostic(document, each) for each in document.analysis.diagnostics]
             self.text_document_publish_diagnostics(
                 types.PublishDiagnosticsParams(document.uri, found, document.version)
             )
+
+
+def _initialize(server: Server, params: types.InitializeParams) -> None:
+    given = params.initialization_options
+    if isinstance(given, dict):
+        server.settings = Settings(given.get("big") is True, given.get("strict") is True)
+    if server.settings.big:
+        sys.set_int_max_str_digits(0)  # the compiler's stages spell their constants in decimal
 
 
 def _opened(server: Server, params: types.DidOpenTextDocumentParams) -> None:
@@ -60,13 +77,15 @@ def _opened(server: Server, params: types.DidOpenTextDocumentParams) -> None:
         message = f"{item.uri} is in no language that simplc reads: {', '.join(INPUTS)}"
         server.window_log_message(types.LogMessageParams(types.MessageType.Warning, message))
     else:
-        server.update(item.uri, item.version, language, item.text, 0)
+        encoding = types.PositionEncodingKind(server.workspace.position_encoding).value
+        document = Document(item.uri, item.version, language, item.text, encoding, server.settings)
+        server.update(document, 0)
 
 
 def _changed(server: Server, params: types.DidChangeTextDocumentParams) -> None:
     item = params.text_document
-    if (old := server.documents.get(item.uri)) and params.content_changes:
-        server.update(item.uri, item.version, old.language, params.content_changes[-1].text, _PAUSE)
+    if old := server.documents.get(item.uri):
+        server.update(old.changed(item.version, params.content_changes), _PAUSE)
 
 
 def _closed(server: Server, params: types.DidCloseTextDocumentParams) -> None:

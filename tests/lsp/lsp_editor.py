@@ -15,12 +15,12 @@ _UNITS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2), "utf-32": ("utf-32-
 
 
 class Editor:
-    def __init__(self, capabilities, command=COMMAND):
+    def __init__(self, capabilities, command=COMMAND, options=None):
         self._loop = asyncio.new_event_loop()
         self._numbers = count()
         self.client = pytest_lsp.make_test_lsp_client()
         self.wait(self.client.start_io(*command, "--lsp"))
-        params = types.InitializeParams(capabilities=capabilities)
+        params = types.InitializeParams(capabilities=capabilities, initialization_options=options)
         self.capabilities = self.wait(self.client.initialize_session(params)).capabilities
 
     def wait(self, awaitable):
@@ -56,11 +56,24 @@ class Buffer:
         self._client.text_document_did_open(types.DidOpenTextDocumentParams(item))
 
     def type(self, text):
-        self.text, self.version = text, self.version + 1
+        self.text = text
+        self._send([types.TextDocumentContentChangeWholeDocument(text)])
+
+    def replace(self, *pairs):
+        """One notification, with a ranged change for each old text and its new one."""
+        changes = []
+        for old, new in pairs:
+            start = self.text.index(old)
+            where = types.Range(self.position(start), self.position(start + len(old)))
+            changes.append(types.TextDocumentContentChangePartial(where, new))
+            self.text = self.text.replace(old, new, 1)
+        self._send(changes)
+
+    def _send(self, changes):
+        self.version += 1
         self._client.diagnostics.pop(self.uri, None)
         name = types.VersionedTextDocumentIdentifier(self.version, self.uri)
-        change = types.TextDocumentContentChangeWholeDocument(text)
-        self._client.text_document_did_change(types.DidChangeTextDocumentParams(name, [change]))
+        self._client.text_document_did_change(types.DidChangeTextDocumentParams(name, changes))
 
     def close(self):
         self._client.diagnostics.pop(self.uri, None)

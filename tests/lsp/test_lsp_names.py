@@ -20,6 +20,7 @@ from simplc.lsp.completion import complete
 from simplc.lsp.outline import outline
 from simplc.lsp.positions import Positions
 from simplc.lsp.renaming import Refusal, renamable_at, rename
+from simplc.lsp.spacing import spacing_edits
 from simplc.source import Source
 
 EXAMPLES = sorted((ROOT / "examples").iterdir())
@@ -281,6 +282,9 @@ def test_completion_offers_the_keywords_of_the_notation(language, text, offered,
         ("simpl", "Text t = 'half |"),
         ("simpl", "##; |; ##; Text t"),
         ("sbc", "0 Return $0 # |"),
+        ("sbc", "0 Jump 1|"),
+        ("sbc", "0 Set $0, |"),
+        ("sbc", "0 Return $0\n1|"),
     ],
 )
 def test_completion_keeps_out_of_comments_texts_and_numbers(language, text):
@@ -299,6 +303,38 @@ def tree(language, text):
 def test_the_outline():
     assert tree("simplang", "let f a = let b = a in b end end let g c = ") == "f(a b) g(c)"
     assert tree("simpl", "Text t; void f(Text a) { void g() { Text b } } Text u") == "t f(a g(b)) u"
+
+
+@pytest.mark.parametrize(
+    ("language", "text"),
+    [
+        ("simplang", "1 + «loop a = 1 in loop b = 2 in b end |+ 3 end» + 4"),
+        ("simplang", "loop a = 1 in «loop b = |2 in b end» end"),
+        ("simplang", "loop a = 1 in a end |+ 4"),
+        ("loop", "for a («for b (inc c|)»; inc d)"),
+        ("loop", "«for a (for b (inc c)|; inc d)»; inc e"),
+        ("loop", "for a (def f b (|inc b))"),
+        ("loop", "def f b («for b (|)»)"),
+        ("while", "«WHILE a != 0 DO LOOP 2 DO END # |\nEND» b := 1"),
+        ("while", "WHILE a != 0 DO «LOOP 2 DO E|ND» END"),
+        ("while", "LOOP 2 DO END|; a := 1"),
+        ("simpl", "«while True { if |True { } while False { } }» println()"),
+        ("simpl", "while True { } |println()"),
+        ("simpl", "while True { } # |; println()"),
+        ("simpl", "while True { void f() { |return } }"),
+    ],
+)
+def test_the_innermost_loop(language, text):
+    analysis, cursor, text = analysed(language, text)
+    loop = analysis.index.loop_at(cursor)
+    found = loop and analysis.source.text[loop.extent.start : loop.extent.end]
+    marked = re.search("«(.*)»", text.replace("|", ""), re.DOTALL)
+    assert found == (marked and marked[1].rstrip())
+
+
+def test_spacing_edits_give_the_new_text_whatever_differs():
+    for old, new in [("a  b", "a b\n"), (" \n", ""), ("a b c", "a  x c"), ("a", "ab"), ("ab", "a")]:
+        assert spliced(old, list(spacing_edits(old, new))) == new
 
 
 def test_a_hover_names_each_supplier():

@@ -45,8 +45,8 @@ sys.exit(simplc.cli.main())
 """
 
 
-def _editor(capabilities, command=COMMAND):
-    editor = Editor(capabilities, command)
+def _editor(capabilities, command=COMMAND, options=None):
+    editor = Editor(capabilities, command, options)
     yield editor
     assert not editor.client.messages, "the server showed an error"
     assert editor.quit() == 0
@@ -71,6 +71,11 @@ def plain(watch):
     documents = types.TextDocumentClientCapabilities(code_action=actions)
     capabilities = types.ClientCapabilities(general=general, text_document=documents)
     yield from _editor(capabilities, [sys.executable, "-c", WATCHED, str(watch)])
+
+
+@pytest.fixture(scope="module")
+def big_and_strict():
+    yield from _editor(types.ClientCapabilities(), options={"big": True, "strict": True})
 
 
 def test_the_encoding_is_negotiated(code, plain):
@@ -167,6 +172,55 @@ def test_columns_and_lines_are_the_protocols(code, plain, mark, line_end):
         assert [buffer.at(each.range) for each in buffer.diagnostics()] == ["oops"]
 
 
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_ranged_changes_are_applied_in_turn(code, plain, line_end):
+    lines = [
+        "\ufeffText a = '\U0001f600' # \f \u2028",
+        "println('\U0001f600', a)",
+        "# gone",
+        "a = a",
+    ]
+    for editor in (code, plain):
+        buffer = editor.open("simpl", line_end.join(lines))
+        assert buffer.diagnostics() == []
+        buffer.replace(("Text a", "Text bb"), (", a)", f", one){line_end}print(1)"), ("1)", "two)"))
+        assert [buffer.at(each.range) for each in buffer.diagnostics()] == ["one", "two", "a"]
+        buffer.replace((f"# gone{line_end}a", "bb"), ("= a", f"= bb{line_end}"))
+        assert [buffer.at(each.range) for each in buffer.diagnostics()] == ["one", "two"]
+        assert buffer.marked(buffer.references("bb")) == buffer.text.replace("bb", "[bb]")
+
+
+def test_a_note_that_cannot_be_linked_to_is_in_the_message(plain):
+    [error] = plain.open("simplang", "let f a b = a end\nlet g n = f (n) end").diagnostics()
+    assert error.message.endswith("\nnote, on line 1: `f` is defined here")
+    assert not error.related_information
+
+
+def test_the_option_big(code, big_and_strict):
+    text = f"LOOP x1 DO y := y + {'9' * 5000} END; x0 := y + 0"
+    assert "too large" in code.open("loop", text).diagnostics()[0].message
+    buffer = big_and_strict.open("loop", text)
+    assert buffer.diagnostics() == []
+    assert "solved" in buffer.hover("DO")
+    assert buffer.edited(buffer.ask("rename", "y", new_name="z")) == text.replace("y", "z")
+    assert len(big_and_strict.open("simplang", "9" * 20).diagnostics()) == 1
+
+
+@pytest.mark.parametrize(
+    ("language", "text", "wrong"),
+    [
+        ("simplang", "1 #one", ["#one"]),
+        ("while", "IF x1 < 1 THEN x0 := x1 + 1 END", ["IF"]),
+        ("sbc", "0 Return $-1 #one", ["#one"]),
+        ("simpl", "println(1) #one", []),
+    ],
+)
+def test_the_option_strict(code, big_and_strict, language, text, wrong):
+    assert code.open(language, text).diagnostics() == []
+    buffer = big_and_strict.open(language, text)
+    assert [buffer.at(each.range) for each in buffer.diagnostics()] == wrong
+
+
 def test_text_that_is_not_unicode_gets_an_error(code):
     buffer = code.open("simplang", "1 +\n\ud800")
     [error] = buffer.diagnostics()
@@ -255,8 +309,11 @@ def test_hovers(code):
     assert buffer.hover("recur") == buffer.hover("loop")
     assert buffer.hover("loop").startswith("loop in `main`: ")
     assert buffer.hover("if |n") == "```simplang\nn\n```\n\na parameter of `main`"
-    assert buffer.hover("|then") is None
+    assert buffer.hover("|then") == buffer.hover("loop")
+    assert buffer.ask("hover", "|then").range is None
+    assert buffer.hover("|let") is None
     buffer.type(TRIANGLE.replace("+ i", "+ j"))
+    assert buffer.hover("|then") is None
     assert buffer.hover("loop") == "nothing to explain: the program has errors"
     buffer.type("let _f_ n = if n < 2 then n else _f_ (n + -1) + _f_ (n + -2) end end")
     signature, kind, note = buffer.hover("else |_f_").split("\n\n")
@@ -356,6 +413,13 @@ def test_formatting_keeps_the_mark_and_the_line_ends(code, language, text):
     assert not buffer.formatting()
     buffer.type(untidy + ")")
     assert buffer.formatting() is None
+
+
+def test_formatting_edits_only_the_gaps_that_change(code):
+    buffer = code.open("loop", "for a(inc  b;\u200b;\r\ninc c) # \U0001f600 \r\n")
+    edits = buffer.formatting()
+    assert buffer.marked(edits) == "for a[]([]inc[  ]b[;\u200b;\r\n]inc c[])[ ]# \U0001f600[ \r\n]"
+    assert buffer.edited(edits) == "for a (\r\n  inc b\r\n  inc c\r\n)  # \U0001f600\r\n"
 
 
 def _framed(*messages):

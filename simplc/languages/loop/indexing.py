@@ -28,7 +28,8 @@ def record(module: syntax.Module, report: Report, index: Index) -> None:
         for statement in syntax.walk(scope.body):
             if isinstance(statement, syntax.For | syntax.While):
                 keyword = statement.keyword
-                index.define(statement, Symbol(keyword.text, Kind.LOOP, keyword))
+                extent = Span(keyword.start, statement.end_word.end)
+                index.define(statement, Symbol(keyword.text, Kind.LOOP, keyword, extent=extent))
 
 
 def _keywords(module: syntax.Module, text: str) -> list[str]:

@@ -96,7 +96,7 @@ class _Parser(RecoveringCursor):
             body = self._statements(None)
         if closing := self.accept(")"):
             self.report.advise(opening, Fix("remove them", delete(opening), delete(closing)))
-        return syntax.For(opening, syntax.Number(0, 0, 1), body)
+        return syntax.For(opening, syntax.Number(0, 0, 1), body, self.previous)
 
     def _intended_kind(self) -> str:
         """The kind of the current token, or the keyword that it misspells, which is reported."""
@@ -206,12 +206,13 @@ class _Parser(RecoveringCursor):
     def _for(self) -> syntax.For:
         keyword = self.advance()
         if self.at(NAME, NUMBER):
-            return syntax.For(keyword, self._operand(), self._body(_FOR_FORM))
+            return syntax.For(keyword, self._operand(), self._body(_FOR_FORM), self.previous)
         help: Help = _FOR_FORM
         if self.at_parenthesised_header() and self.peek(2).kind == ")":
             help = Fix(_FOR_FORM, (keyword.end, self.peek(2).end, f" {self.peek().text}"))
         self.unexpected("a variable or a number after `for`", help)
-        return syntax.For(keyword, syntax.Number(0, 0, 0), self._body_after_error(_FOR_FORM))
+        body = self._body_after_error(_FOR_FORM)
+        return syntax.For(keyword, syntax.Number(0, 0, 0), body, self.previous)
 
     # def = "def" name {name} body
     def _procedure(self) -> syntax.Procedure:

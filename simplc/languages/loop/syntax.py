@@ -70,6 +70,7 @@ class For:
     keyword: Token
     count: Expression
     body: list[Statement]
+    end_word: Token  # or the `)`
 
 
 @dataclass(eq=False, slots=True)

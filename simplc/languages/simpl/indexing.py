@@ -44,7 +44,7 @@ def _functions_and_loops(found: Resolution, report: Report, index: Index) -> Non
                 blocks += [arm.body for arm in node.arms]
             elif isinstance(node, syntax.While):
                 blocks.append(node.body)
-                index.define(node, Symbol("while", Kind.LOOP, node))
+                index.define(node, Symbol("while", Kind.LOOP, node, extent=_extent(node, report)))
             elif isinstance(node, syntax.Function):
                 blocks.append(node.body)
                 if node.name.text:
@@ -55,10 +55,14 @@ def _function(function: syntax.Function, scope: Span, report: Report) -> Symbol:
     name = function.name
     params = "..." if function.params is None else ", ".join(map(_typed, function.params))
     signature = f"{function.result.value} {name.text}({params})"
-    # A block runs on into the token after it.
-    text = report.text(Span(function.start, function.body.end - 1)).rstrip()
-    extent = Span(function.start, function.start + len(text))
+    extent = _extent(function, report)
     return Symbol(name.text, Kind.FUNCTION, name, signature, "a function", scope, extent)
+
+
+def _extent(node: syntax.Function | syntax.While, report: Report) -> Span:
+    """The span of a block runs on into the token after it, but this does not."""
+    text = report.text(Span(node.start, node.body.end - 1)).rstrip()
+    return Span(node.start, node.start + len(text))
 
 
 def _typed(declaration: syntax.Declaration) -> str:

@@ -39,7 +39,7 @@ def _let(node: syntax.Let, index: Index) -> None:
     summary = "a variable, bound by `let`"
     if node.keyword.kind == "loop":
         summary = "a variable of a `loop`"
-        index.define(node, Symbol("loop", Kind.LOOP, node.keyword))
+        index.define(node, Symbol("loop", Kind.LOOP, node.keyword, extent=node))
     for binding in node.bindings:
         _variable(binding.name, Kind.VARIABLE, summary, Span(binding.value.end, node.end), index)
 

@@ -168,7 +168,7 @@ class Parser(ExpressionParser):
     def _loop(self) -> syntax.For:
         keyword = self.advance()
         count = self._header(self.expression, "DO") or syntax.Number(0, 0, 0)
-        return syntax.For(keyword, count, self._body(keyword))
+        return syntax.For(keyword, count, self._body(keyword), self.previous)
 
     # while = "WHILE" condition ["DO"] {statement} "END"
     def _while(self) -> syntax.While:
