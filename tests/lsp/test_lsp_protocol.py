@@ -350,7 +350,8 @@ def _ask_everything(buffer, places):
     buffer.edited(buffer.formatting() or [])
     for place in places:
         buffer.ask("completion", place)
-        ranged += filter(None, [buffer.ask("hover", place)])
+        if (hover := buffer.ask("hover", place)) and hover.range:
+            ranged.append(hover)
         ranged += buffer.ask("definition", place) or ()
         ranged += buffer.ask("documentHighlight", place) or ()
         ranged += buffer.references(place) or ()
