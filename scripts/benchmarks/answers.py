@@ -1,9 +1,8 @@
-"""Time the edit-and-run loop: whole commands, against gcc and against an earlier checkout.
+"""Time the edit-and-run loop: whole commands, against gcc and against Python's own start.
 
-    python -m scripts.benchmarks.answers BASE SHORT.sl LONG.sl
+    python -m scripts.benchmarks.answers
 
-BASE is a checkout of the release to compare with, with its runtime built. SHORT.sl is a factorial,
-and LONG.sl finds the next prime. The runs are interleaved, and the best time of each counts.
+The runs take turns, and the best time of each counts.
 """
 
 import argparse
@@ -22,7 +21,8 @@ from simplc.languages import LANGUAGES
 from simplc.source import read
 
 ROOT = Path(__file__).resolve().parents[2]
-LONG_ARGUMENT, INTERPRETED_ARGUMENT = "1000000000000", "1000000"
+SHORT = ROOT / "examples" / "collatz.sl", "27"
+LONG = ROOT / "scripts" / "benchmarks" / "workloads" / "digit_sums.sl", "40000"
 ENDLESS = "let main n = n * main (n + -1) end\n"
 
 Job = Callable[[], str]
@@ -34,9 +34,9 @@ class Bench:
         self._folder = folder
         self._edits = itertools.count()
 
-    def process(self, *words: object, tree: Path = ROOT, status: int = 0) -> str:
+    def process(self, *words: object, status: int = 0) -> str:
         env = os.environ | {
-            "PYTHONPATH": str(tree),
+            "PYTHONPATH": str(ROOT),
             "SIMPLC_CACHE_DIR": str(self._folder / "cache"),
             # Bytecode is kept, as it is in any installed package.
             "PYTHONDONTWRITEBYTECODE": "",
@@ -48,11 +48,9 @@ class Bench:
             sys.exit(f"{command} failed:\n{done.stderr}")
         return done.stdout
 
-    def simplc(self, source: Path, *words: str, tree: Path = ROOT, status: int = 0) -> Job:
+    def simplc(self, source: Path, *words: str, status: int = 0) -> Job:
         start = "import sys; from simplc.cli import main; sys.exit(main())"  # as the command does
-        return lambda: self.process(
-            sys.executable, "-c", start, source, *words, tree=tree, status=status
-        )
+        return lambda: self.process(sys.executable, "-c", start, source, *words, status=status)
 
     def edited(self, source: Path, argument: str) -> Job:
         def run() -> str:
@@ -93,46 +91,26 @@ def best(jobs: list[Job], rounds: int, clock: Callable[[], float]) -> list[float
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    for name in ("base", "short", "long"):
-        parser.add_argument(name, type=lambda path: Path(path).resolve())
     parser.add_argument("--rounds", type=int, default=7)
     parser.add_argument("--cpu", action="store_true", help="processor time, for a busy machine")
     parser.add_argument("--only", default="", help="the rows whose title holds this")
     options = parser.parse_args()
-    base, short, long = options.base, options.short, options.long
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(Path(folder))
-        simplc, page = bench.simplc, ROOT / "examples" / "primes.sl"
+        simplc = bench.simplc
         endless = Path(folder, "endless.sl")
         endless.write_text(ENDLESS)
-        interpret = (long, "--interpret", INTERPRETED_ARGUMENT)
 
         def python() -> str:
             return bench.process(sys.executable, "-c", "pass")
 
+        start = "Python's start", python
         rows = [
-            ("first answer, short", bench.edited(short, "5"), "gcc -O2", bench.gcc(short, "5")),
-            (
-                "first answer, long",
-                bench.edited(long, LONG_ARGUMENT),
-                "gcc -O2",
-                bench.gcc(long, LONG_ARGUMENT),
-            ),
-            ("again, short", simplc(short, "5"), "Python's start", python),
-            (
-                "again, long",
-                simplc(long, LONG_ARGUMENT),
-                "base",
-                simplc(long, LONG_ARGUMENT, tree=base),
-            ),
-            ("--check", simplc(page, "--check"), "base", simplc(page, "--check", tree=base)),
-            ("--interpret", simplc(*interpret), "base", simplc(*interpret, tree=base)),
-            (
-                "endless recursion",
-                simplc(endless, "--interpret", "5", status=1),
-                "Python's start",
-                python,
-            ),
+            ("first answer, short", bench.edited(*SHORT), "gcc -O2", bench.gcc(*SHORT)),
+            ("first answer, long", bench.edited(*LONG), "gcc -O2", bench.gcc(*LONG)),
+            ("again, short", simplc(*SHORT), *start),
+            ("--check", simplc(SHORT[0], "--check"), *start),
+            ("endless recursion", simplc(endless, "--interpret", "5", status=1), *start),
         ]
         clock = processor_seconds if options.cpu else time.perf_counter
         for title, ours, rival, theirs in rows:

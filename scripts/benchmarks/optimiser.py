@@ -1,6 +1,6 @@
 """Race `simplc --exe` against its own -O0, gcc, clang and Numba on the programs in workloads/.
 
-    python -m scripts.benchmarks.optimiser [NAME ...]
+    python -m scripts.benchmarks.optimiser [NAME ...] [--chart FILE.svg]
 
 The rivals get a word-for-word translation; gcc and clang compile it at -O3 -march=native. The runs
 take turns, and the best CPU time counts. A figure is the rival's time over simplc's. Executables
@@ -18,6 +18,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from scripts.benchmarks import chart
 from scripts.benchmarks.passes import optimiser_seconds
 from scripts.benchmarks.timing import run_timed
 from scripts.benchmarks.transliterate import to_c, to_numba
@@ -66,11 +67,13 @@ def main() -> None:
     )
     parser.add_argument("names", nargs="*", metavar="NAME")
     parser.add_argument("--rounds", type=int, default=5)
+    parser.add_argument("--chart", metavar="FILE.svg", help="also draw the speed-ups")
     options = parser.parse_args()
     paths = [WORKLOADS / f"{name}.sl" for name in options.names] or WORKLOADS.glob("*.sl")
     # A workload's first line is `# KIND: ARGUMENT`.
     rows = sorted((path.read_text().split()[1:3], path) for path in paths)
     print(f"{'kind':9}{'workload':16}{'simplc':>10}", *[f"{r:>9}" for r in (*RIVALS, "passes")])
+    bars = []
     for (kind, argument), path in rows:
         with tempfile.TemporaryDirectory() as folder:
             entrants = contenders(path, folder)
@@ -83,6 +86,10 @@ def main() -> None:
         ratios = [f"{best[r] / best['simplc']:8.2f}x" if r in best else f"{'-':>9}" for r in RIVALS]
         passes = f"{optimiser_seconds(read(str(path))) * 1e3:6.0f} ms"
         print(f"{kind[:-1]:9}{path.stem:16}{best['simplc'] * 1e3:7.1f} ms", *ratios, passes)
+        fastest = min(best[compiler] for compiler in COMPILERS if compiler in best)
+        bars.append(chart.Bar(path.stem, kind[:-1], fastest / best["simplc"]))
+    if options.chart:
+        chart.draw(bars, options.chart)
 
 
 if __name__ == "__main__":
