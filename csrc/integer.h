@@ -295,7 +295,8 @@ static inline uint64_t sl_high_product(uint64_t a, uint64_t b) {
 /* Of the number with these two words. `high` is less than the modulus. */
 static inline uint64_t sl_wide_remainder(uint64_t high, uint64_t low, uint64_t modulus) {
 #if defined(SL_BIT_BUILTINS) && defined(__x86_64__)
-    __asm__("divq %2" : "+a"(low), "+d"(high) : "r"(modulus) : "cc");
+    /* It traps on other operands, and only `volatile` keeps it behind the caller's tests. */
+    __asm__ volatile("divq %2" : "+a"(low), "+d"(high) : "r"(modulus) : "cc");
     return high;
 #elif defined(SL_BIT_BUILTINS) && defined(__SIZEOF_INT128__)
     return (uint64_t)((__extension__(unsigned __int128) high << 64 | low) % modulus);

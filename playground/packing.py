@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import simplc
-from simplc.cli.machine import emit_machine_code
+from simplc.cli.actions import emit_machine_code
 from simplc.highlighting import rules
 from simplc.languages import INPUTS, language_of
 from simplc.recipe import Recipe

@@ -10,6 +10,7 @@ from importlib.machinery import EXTENSION_SUFFIXES
 from simplc import pipeline
 from simplc.cli import compiled, console
 from simplc.cli.building import building
+from simplc.cli.checking import check
 from simplc.cli.options import Options, UsageError
 from simplc.cli.outputs import check_output, writing
 from simplc.cli.standalone import EXECUTABLE_SUFFIX
@@ -63,8 +64,6 @@ def _emit(recipe: Recipe, options: Options) -> None:
     elif options.stage == "ir":
         text = format_program(translate(recipe).program)
     elif options.stage == "sbc":
-        from simplc.cli.machine import emit_machine_code
-
         text = emit_machine_code(recipe)
     else:
         text = pipeline.emit_c(translate(recipe))
@@ -73,6 +72,16 @@ def _emit(recipe: Recipe, options: Options) -> None:
             publish(path, text.encode(), TEXT_MODE)
     else:
         sys.stdout.write(text)
+
+
+def emit_machine_code(recipe: Recipe) -> str:
+    from simplc.machine.generator import generate
+
+    if recipe.language.name != "simplang":
+        raise UsageError(f"--emit sbc compiles SimpLang, and this is {recipe.language.title}")
+    program, _ = check(recipe)
+    assert program.entry and program.entry.function
+    return generate(program, program.entry.function)
 
 
 def _build_executable(recipe: Recipe, options: Options) -> None:

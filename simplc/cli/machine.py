@@ -40,17 +40,6 @@ def perform(recipe: Recipe, options: Options) -> None:
         ACTIONS[options.action](recipe, options)
 
 
-def emit_machine_code(recipe: Recipe) -> str:
-    from simplc.cli.checking import check
-    from simplc.machine.generator import generate
-
-    if recipe.language.name != "simplang":
-        raise UsageError(f"--emit sbc compiles SimpLang, and this is {recipe.language.title}")
-    program, _ = check(recipe)
-    assert program.entry and program.entry.function
-    return generate(program, program.entry.function)
-
-
 def _check_fit(options: Options) -> None:
     if options.call not in (None, "main"):
         raise UsageError("machine code has no named functions for --call")
