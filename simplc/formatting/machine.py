@@ -1,25 +1,19 @@
 """The layout of the machine's code, which is that of `--emit sbc`."""
 
-import re
 from collections.abc import Iterable
 
 from simplc.formatting.documents import Document
 from simplc.formatting.layout import Layout
 from simplc.languages.outline import Outline
 from simplc.languages.report import Report
-from simplc.languages.scanning import NAME, Token
+from simplc.languages.scanning import Token
 from simplc.machine.code import Instruction
-from simplc.machine.places import WORD
-
-_CODE = re.compile(r"^[^#\n]+", re.MULTILINE)
+from simplc.machine.places import tokenize
 
 
 class MachineLayout(Layout[list[Instruction]]):
     def tokenize(self, report: Report) -> Iterable[Token]:
-        text = report.source.text
-        for line in _CODE.finditer(text):
-            for word in WORD.finditer(text, *line.span()):
-                yield Token(*word.span(), NAME, word[0])
+        return tokenize(report)
 
     def outline(self, out: Outline) -> None:
         for instruction in self.tree:

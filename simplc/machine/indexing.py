@@ -1,15 +1,9 @@
 """Describes the targets of jumps and calls, for an editor."""
 
-import re
-from collections.abc import Iterator
-
 from simplc.languages.report import Report, Span
-from simplc.languages.scanning import NAME, Token
 from simplc.languages.symbols import Index, Kind, Symbol
 from simplc.machine.code import OPERANDS
-from simplc.machine.places import WORD
-
-_CODE = re.compile(r"^[^#\n]+", re.MULTILINE)
+from simplc.machine.places import WORD, tokenize
 
 
 def record(
@@ -19,7 +13,7 @@ def record(
     index: Index,
 ) -> None:
     """`lines` hold the instructions. Each target is an operand, its value, and whether it calls."""
-    index.keywords, index.tokenize = list(OPERANDS), _words
+    index.keywords, index.tokenize = list(OPERANDS), tokenize
     text = report.source.text
     entries = sorted({0, *(at for _, at, is_call in targets if is_call)}) if lines else []
     # A procedure has no end but the start of the next.
@@ -35,10 +29,3 @@ def record(
         index.define(at, symbol)
     for operand, at, _ in targets:
         index.use(operand, [at])
-
-
-def _words(report: Report) -> Iterator[Token]:
-    text = report.source.text
-    for line in _CODE.finditer(text):
-        for word in WORD.finditer(text, *line.span()):
-            yield Token(*word.span(), NAME, word[0])

@@ -1,12 +1,23 @@
 """Finds an instruction's words in the source again. Code keeps only their lines, to stay small."""
 
 import re
+from collections.abc import Iterator
 from functools import cached_property
 
-from simplc.languages.report import Span
+from simplc.languages.report import Report, Span
+from simplc.languages.scanning import NAME, Token
 from simplc.machine.code import Code
 
+LINE = re.compile(r"^[^#\n]+", re.MULTILINE)  # up to its comment
 WORD = re.compile(r"[^\s,]+")
+
+
+def tokenize(report: Report) -> Iterator[Token]:
+    """Every word, for the formatter and for editors."""
+    text = report.source.text
+    for line in LINE.finditer(text):
+        for word in WORD.finditer(text, *line.span()):
+            yield Token(*word.span(), NAME, word[0])
 
 
 class Places:

@@ -10,10 +10,9 @@ from simplc.languages.report import Report, Span
 from simplc.languages.wording import closest, plural, quote
 from simplc.machine import checker
 from simplc.machine.code import LARGEST_SHIFT, OPERANDS, Code, Instruction, Operand
-from simplc.machine.places import WORD, Places
+from simplc.machine.places import LINE, WORD, Places
 from simplc.source import Source
 
-_LINE = re.compile(r"^[^#\n]+", re.MULTILINE)
 _COMMENT = re.compile("#.*")
 _INTEGER = re.compile(r"([-+]?)([0-9]+)")
 _MOST_DIGITS = 20  # already too many for a word
@@ -95,7 +94,7 @@ class _Reader:
         self._report = report
         self._checks_targets = checks_targets
         self._text = report.source.text
-        self.lines = [line.span() for line in _LINE.finditer(self._text) if WORD.search(line[0])]
+        self.lines = [line.span() for line in LINE.finditer(self._text) if WORD.search(line[0])]
         self._is_misnumbered = False
         self.targets: list[tuple[Span, int, bool]] = []  # and whether it is a call's
 
