@@ -81,6 +81,7 @@ AWKWARD = {
 
 @pytest.mark.parametrize("compiler", COMPILERS)
 @pytest.mark.parametrize("case", AWKWARD)
+@pytest.mark.long
 def test_no_compiler_warns(folder, compiler, case):
     text, result = AWKWARD[case]
     for optimised in (False, True):

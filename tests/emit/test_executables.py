@@ -5,6 +5,7 @@ import os
 import platform
 import pty
 import resource
+import select
 import shlex
 import shutil
 import subprocess
@@ -133,10 +134,13 @@ def test_a_closed_pipe_stops_endless_output(build):
 def test_a_terminal_sees_each_line_at_once(build):
     program = build("println('ready')\nwhile True\n{\n}\n", suffix=".simpl")
     screen, terminal = pty.openpty()
-    with subprocess.Popen(["timeout", "20", program], stdout=terminal) as process:
+    with subprocess.Popen([program], stdout=terminal) as process:
         os.close(terminal)
-        shown = os.read(screen, 100)
-        process.terminate()
+        try:
+            assert select.select([screen], [], [], 60)[0]
+            shown = os.read(screen, 100)
+        finally:
+            process.kill()
     os.close(screen)
     assert shown.startswith(b"ready")
 
@@ -228,6 +232,7 @@ def test_tables_answer_repeated_calls(build, which, a, b, formula):
     assert run(build(REPEATING), which, a, b).stdout == f"{wrap(formula(a, b))}\n"
 
 
+@pytest.mark.long
 def test_a_table_that_cannot_grow_still_works(build):
     done = run(build(REPEATING), 1, 2000, 1000, preexec_fn=limit_memory(24))
     assert done.stdout == f"{wrap(math.comb(2000, 1000))}\n"

@@ -125,6 +125,7 @@ def test_a_loop_that_mostly_prints_is_not_taken_for_the_one_before(capsys):
 
 @pytest.mark.parametrize("options", [[], ["-O0"]])
 @pytest.mark.parametrize("name", FAILING)
+@pytest.mark.long
 def test_every_runner_says_the_same(name, options, simplc_here, folder):
     text, argument = FAILING[name]
     (folder / name).write_text(text)

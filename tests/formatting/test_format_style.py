@@ -78,6 +78,7 @@ NESTS = [
 
 
 @pytest.mark.parametrize(("language", "start", "opening", "core", "closing"), NESTS)
+@pytest.mark.long
 def test_the_deepest_nesting_gives_text_of_linear_size(language, start, opening, core, closing):
     depth = MAX_NESTING - 1
     text = start + opening * depth + core + closing * depth

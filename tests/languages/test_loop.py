@@ -160,6 +160,7 @@ def test_random_programs_behave_as_with_real_references(patterns, monkeypatch):
 
 
 @pytest.mark.parametrize("patterns", [1, lowering.MAX_PATTERNS])
+@pytest.mark.long
 def test_random_programs_behave_the_same_when_optimised(patterns, monkeypatch):
     monkeypatch.setattr(lowering, "MAX_PATTERNS", patterns)
     programs = [random_cases(100 * patterns + seed) for seed in range(8)]

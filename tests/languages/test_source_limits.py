@@ -95,6 +95,7 @@ def test_a_tree_that_would_fill_the_memory_is_not_printed():
         ("loop", 'println "', "a", "never closed"),
     ],
 )
+@pytest.mark.long
 def test_a_million_of_anything_is_refused_briefly(language, start, piece, cause):
     message = str(refusal(language, start + piece * MILLION))
     assert cause in message

@@ -59,12 +59,14 @@ def generated(stage, count=200):
 
 
 @deep_recursion()
+@pytest.mark.long
 def test_a_right_interpreter_passes():
     passes = load({})
     early = [case for stage in FEATURES[:-1] for case in generated(stage, 40)]
     assert [case for case in [*full(), *generated("functions"), *early] if not passes(*case)] == []
 
 
+@pytest.mark.long
 def test_each_mistake_is_caught():
     """A failure counts only in a case that the right interpreter passes with the same stack."""
     right, missed = load({}), []

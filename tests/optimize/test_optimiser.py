@@ -180,6 +180,7 @@ def test_repeats_that_start_slowly_are_still_found():
     assert simplc.loads(text, timeout=60).ways(1000, 1000) == wrap(partitions[1000])
 
 
+@pytest.mark.long
 def test_output_grows_linearly_with_the_program():
     def size(functions):
         text = "let f0 x = x * x + 1 end"
