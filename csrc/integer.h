@@ -298,7 +298,8 @@ static inline uint64_t sl_wide_remainder(uint64_t high, uint64_t low, uint64_t m
     /* It traps on other operands, and only `volatile` keeps it behind the caller's tests. */
     __asm__ volatile("divq %2" : "+a"(low), "+d"(high) : "r"(modulus) : "cc");
     return high;
-#elif defined(SL_BIT_BUILTINS) && defined(__SIZEOF_INT128__)
+#elif defined(SL_BIT_BUILTINS) && defined(__SIZEOF_INT128__) && !defined(__wasm__)
+    /* For WebAssembly, Debian's library routine for this does not link. */
     return (uint64_t)((__extension__(unsigned __int128) high << 64 | low) % modulus);
 #else
     for (int bit = 0; bit < 64; bit++, low <<= 1) {
