@@ -4,7 +4,7 @@ from types import ModuleType
 from typing import Any, final
 
 # What the runtime and built extensions import from C. PyInstaller finds it only here.
-import _cffi_backend  # noqa: F401
+import _cffi_backend  # type: ignore[import-untyped, unused-ignore]  # noqa: F401
 
 import simplc.embed.arrays
 import simplc.embed.introspection
