@@ -36,10 +36,12 @@ def interpret(
 
         tracer = Tracer(show)
         function = add_probes(program, function, tracer)
-    interpreter: Interpreter | Runner = Interpreter(program, sys.stdout.write)
+    interpreter: Interpreter | Runner
     if options.big or (reads_input(program) and options.action == "run" and not tracer):
         solves = options.optimize and options.action != "interpret" and not tracer
         interpreter = Runner(program, sys.stdout.write, big=options.big, optimize=solves)
+    else:
+        interpreter = Interpreter(program, sys.stdout.write)
     try:
         return interpreter.call(function, args, options.timeout)
     except InputError as error:

@@ -1,4 +1,4 @@
-"""What the command does with machine code, and `--emit sbc`, which makes it."""
+"""What the command does with machine code."""
 
 from __future__ import annotations
 

@@ -171,9 +171,3 @@ def closing_quote(token: Token, mark: str, help: str) -> Help:
     ends = [end, *(match.start() for match in re.finditer(r" *[),;]", token.text[:200]))]
     ends.sort(key=lambda each: (token.text[each:end].strip(") ") != "", each))
     return first_that_works(Fix(help, insert(token.start + each, mark)) for each in ends[:6])
-
-
-def decimal_value(digits: str, limit: int) -> int | None:
-    """The number that `digits` spells, or None if it is above `limit`. Quick at any length."""
-    digits = digits.lstrip("0") or "0"
-    return int(digits) if len(digits) <= len(str(limit)) and int(digits) <= limit else None

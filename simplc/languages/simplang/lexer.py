@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from simplc.ir.naturals import parse_natural
 from simplc.ir.types import INT_MAX
 from simplc.languages.fixes import Fix
 from simplc.languages.report import Report, Span
@@ -15,7 +16,6 @@ from simplc.languages.scanning import (
     STRAY,
     Scanner,
     Token,
-    decimal_value,
     report_foreign_comment,
     report_stray,
 )
@@ -122,7 +122,7 @@ def _classify(tokens: Iterator[Token], report: Report) -> Iterator[Token]:
 
 
 def _read_integer(token: Token, after_minus: bool, report: Report) -> None:
-    value = decimal_value(token.text, INT_MAX + after_minus)
+    value = parse_natural(token.text, INT_MAX + after_minus)
     if value is None:
         help = f"integers have 64 bits, and run from -{INT_MAX + 1} to {INT_MAX}"
         report.error(token, "this integer is too large", help)
