@@ -83,7 +83,7 @@ static void sl_locate_stops(void) {
 }
 
 /* LOOP's INPUT: a natural number on a line of its own. `place` is LINE:COLUMN. */
-static int64_t sl_read(sl_run *run, const sl_text *place) {
+static int64_t sl_read(sl_run *run, const char *place) {
     (void)run;
     sl_flush();
     int64_t value = 0;
@@ -99,7 +99,7 @@ static int64_t sl_read(sl_run *run, const sl_text *place) {
     if (is_number && fits) return value;
     sl_say(sl_console.source_name);
     sl_say(":");
-    sl_say(place->bytes);
+    sl_say(place);
     if (is_number) sl_say(": error: overflow: the input is too large\n");
     else sl_say(": error: `INPUT` needs a natural number, but ");
     if (!is_number) sl_say(has_ended ? "the input has ended\n" : "this line of input is not one\n");

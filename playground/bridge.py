@@ -16,17 +16,17 @@ from pathlib import Path
 from typing import Any
 
 from simplc import cli
+from simplc.base.diagnostics import CompileError, Diagnostic
+from simplc.base.rendering import render
+from simplc.base.source import Source
 from simplc.cli import console
 from simplc.cli.options import Options, UsageError
 from simplc.cli.stopping import Stopped
-from simplc.diagnostics import CompileError, Diagnostic
+from simplc.driver.unbounded import reads_input
 from simplc.languages import MACHINE, language_of
-from simplc.machine import reader
+from simplc.languages.sbc import parser as reader
 from simplc.recipe import Recipe
-from simplc.rendering import render
-from simplc.source import Source
 from simplc.translation import lower
-from simplc.unbounded import reads_input
 
 MOST_PRINTED = 200_000
 """Characters, after which a run is stopped."""

@@ -13,11 +13,11 @@ from pathlib import Path
 from typing import Any
 
 import simplc
+from simplc.base.source import read
 from simplc.cli.actions import emit_machine_code
 from simplc.highlighting import rules
 from simplc.languages import INPUTS, language_of
 from simplc.recipe import Recipe
-from simplc.source import read
 
 _HERE = Path(__file__).resolve().parent
 _ROOT = _HERE.parent

@@ -6,7 +6,7 @@
 144
 """
 
-from simplc.diagnostics import CompileError, Diagnostic
+from simplc.base.diagnostics import CompileError, Diagnostic
 from simplc.embed.importing import install_import_hook
 from simplc.embed.program import Program, load, loads
 from simplc.native import BuildError

@@ -1,16 +1,17 @@
 """The stages: source -> IR -> optimised IR -> C -> native code."""
 
-from simplc import emit
-from simplc.diagnostics import Diagnostic
+from simplc.backends import c as emit
+from simplc.backends.c import machine as translator
+from simplc.base.diagnostics import Diagnostic
+from simplc.base.records import dataclass
+from simplc.ir.machine import Code
 from simplc.ir.nodes import Origin, Program
 from simplc.languages import MACHINE
-from simplc.machine import reader, translator
-from simplc.machine.code import Code
+from simplc.languages.sbc import parser as reader
 from simplc.native import executable, extension, library
 from simplc.native.toolchain import Toolchain
 from simplc.optimize import Fault, Note, Report, optimize
 from simplc.recipe import Recipe
-from simplc.records import dataclass
 from simplc.translation import lower
 
 

@@ -1,7 +1,7 @@
 """What to compile, and how. With the toolchain, this decides the code that comes out."""
 
+from simplc.base.source import Source
 from simplc.languages import Language
-from simplc.source import Source
 
 
 class Recipe:

@@ -2,7 +2,7 @@
 
 from contextlib import AbstractContextManager, nullcontext
 
-from simplc.diagnostics import CompileError, Diagnostic
+from simplc.base.diagnostics import CompileError, Diagnostic
 from simplc.ir import call_graph
 from simplc.ir.nodes import Program
 from simplc.languages.wording import did_you_mean
@@ -13,7 +13,7 @@ def word_for(big: bool) -> AbstractContextManager[None]:
     """Within this a front end reads numbers that are as large as the run allows."""
     if not big:
         return nullcontext()
-    from simplc.unbounded import widest_word
+    from simplc.driver.unbounded import widest_word
 
     return widest_word()
 

@@ -2,11 +2,11 @@
 
 import pytest
 
-from simplc.diagnostics import CompileError
-from simplc.ir.interpreter import Interpreter
+from simplc.backends.python.interpreter import Interpreter
+from simplc.base.diagnostics import CompileError
+from simplc.base.source import Source
 from simplc.ir.verifier import verify
 from simplc.languages import LANGUAGES
-from simplc.source import Source
 
 
 def source_of(text):

@@ -14,7 +14,7 @@ FILES = {
 }
 # Any package may import the single modules beside them, such as `source` and `records`.
 BASICS = {f"simplc.{path.stem}" for path in PACKAGE.glob("[!_]*.py")}
-STAGES = {"simplc.pipeline", "simplc.recipe", "simplc.translation", "simplc.unbounded"}
+STAGES = {"simplc.pipeline", "simplc.recipe", "simplc.translation", "simplc.driver.unbounded"}
 ANALYSIS = "ir optimize.budget"
 MAY_IMPORT = {
     "ir": "",

@@ -17,8 +17,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from scripts.benchmarks.transliterate import to_c
+from simplc.base.source import read
 from simplc.languages import LANGUAGES
-from simplc.source import read
 
 ROOT = Path(__file__).resolve().parents[2]
 SHORT = ROOT / "examples" / "collatz.sl", "27"

@@ -22,9 +22,9 @@ from scripts.benchmarks import chart
 from scripts.benchmarks.passes import optimiser_seconds
 from scripts.benchmarks.timing import run_timed
 from scripts.benchmarks.transliterate import to_c, to_numba
+from simplc.base.source import read
 from simplc.ir.nodes import Program
 from simplc.languages import LANGUAGES
-from simplc.source import read
 
 WORKLOADS = Path(__file__).resolve().with_name("workloads")
 COMPILERS = ("gcc", "clang", "clang-22")

@@ -11,9 +11,9 @@ import sys
 import time
 from collections.abc import Callable
 
+from simplc.base.source import Source, read
 from simplc.languages import language_of
 from simplc.optimize import optimize
-from simplc.source import Source, read
 
 _SIZES = (2, 20, 195)  # a line each, which leaves room for a few more
 _MOST_SECONDS = 1.0

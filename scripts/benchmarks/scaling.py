@@ -11,10 +11,10 @@ import time
 import tracemalloc
 from collections.abc import Callable
 
-from simplc import emit
+from simplc.backends import c as emit
+from simplc.base.source import Source
 from simplc.languages import language_of
 from simplc.optimize import optimize
-from simplc.source import Source
 
 TARGET = 13
 STAGES = ("front end", "optimiser", "emitter")

@@ -7,9 +7,9 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from simplc.diagnostics import CompileError, Diagnostic
+from simplc.base.diagnostics import CompileError, Diagnostic
+from simplc.base.source import Source
 from simplc.languages import LANGUAGES, Language
-from simplc.source import Source
 
 ROOT = Path(__file__).resolve().parents[2]
 FOLDERS = [

@@ -22,6 +22,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from simplc import pipeline
+from simplc.base.source import Source, read
 from simplc.languages import language_of
 from simplc.marking.judging import judge
 from simplc.marking.processes import execute
@@ -31,7 +32,6 @@ from simplc.native.c_compiler import open_compiler
 from simplc.native.publish import PROGRAM_MODE, publish
 from simplc.native.toolchain import Toolchain
 from simplc.recipe import Recipe
-from simplc.source import Source, read
 
 ROOT = Path(__file__).resolve().parents[2]
 SUITES = ("full", "extensions", "loop", "simpl")

@@ -32,7 +32,7 @@ _RULES: list[tuple[object, str]] = [
 
 
 def _shape(function: Function) -> object:
-    return function.unmemoised, [len(block.instructions) for block in walk.blocks(function.body)]
+    return function.plain_twin, [len(block.instructions) for block in walk.blocks(function.body)]
 
 
 @contextlib.contextmanager

@@ -7,7 +7,8 @@ small width it looks every operation up in a table, and at 64 bits it uses their
 from collections.abc import Sequence
 from pathlib import Path
 
-from simplc.emit.headers import support_for
+from simplc.backends.c.headers import support_for
+from simplc.base.nesting import deep_recursion
 from simplc.ir import call_graph, walk
 from simplc.ir.nodes import (
     Apply,
@@ -26,7 +27,6 @@ from simplc.ir.nodes import (
 from simplc.ir.operations import Effect, Operation
 from simplc.ir.types import word
 from simplc.ir.verifier import InvalidIR
-from simplc.nesting import deep_recursion
 
 WIDEST_TABLE = 8
 TABLE_BIAS = 1 << WIDEST_TABLE

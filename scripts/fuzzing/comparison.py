@@ -14,6 +14,7 @@ from scripts.fuzzing.checked_runner import Outcome, Verdict
 from scripts.fuzzing.exhaustive import mismatches
 from scripts.fuzzing.watchdog import OptimiserFault, optimise_watched
 from simplc import pipeline
+from simplc.base.source import Source
 from simplc.ir import operations as op
 from simplc.ir import walk
 from simplc.ir.nodes import Apply, Block, Const, Program, Repeat, Yield
@@ -21,7 +22,6 @@ from simplc.ir.types import Datum, Type
 from simplc.languages import LANGUAGES
 from simplc.optimize import Report
 from simplc.optimize.budget import OUT_OF_BUDGET
-from simplc.source import Source
 
 _FUEL = {"simplang": 6000, "loop": 6000, "simpl": 100_000}
 """The reference's, for a call. In SimpLang it must cover a loop over 64 bits inside another."""

@@ -10,11 +10,11 @@ import numpy as np
 from scripts.fuzzing.checked_runner import Outcome, Verdict, Words, runner_for
 from scripts.fuzzing.narrowing import narrow
 from scripts.fuzzing.watchdog import optimise_watched
+from simplc.base.source import Source
 from simplc.ir import call_graph
 from simplc.ir.nodes import Kind, Program
 from simplc.ir.types import word, word_width
 from simplc.languages import LANGUAGES
-from simplc.source import Source
 
 WIDTHS = range(4, 9)
 _INPUT_BITS = 16

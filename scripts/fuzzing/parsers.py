@@ -9,11 +9,11 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from simplc.diagnostics import CompileError, Diagnostic
+from simplc.base.diagnostics import CompileError, Diagnostic
+from simplc.base.rendering import render
+from simplc.base.source import Source
 from simplc.ir.verifier import verify
 from simplc.languages import LANGUAGES, Language
-from simplc.rendering import render
-from simplc.source import Source
 
 ROOT = Path(__file__).resolve().parents[2]
 

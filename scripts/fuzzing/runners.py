@@ -11,10 +11,13 @@ import numpy as np
 from scripts.fuzzing.cases import Call
 from scripts.fuzzing.checked_c import text_hash
 from scripts.fuzzing.checked_runner import Outcome, Verdict, runner_for
-from simplc.ir.interpreter import Interpreter
+from simplc.backends.python import machine as interpreter
+from simplc.backends.python.interpreter import Interpreter
+from simplc.backends.sbc import generator
+from simplc.base.source import Source
 from simplc.ir.nodes import Program
-from simplc.machine import Fault, generator, interpreter, reader
-from simplc.source import Source
+from simplc.languages.sbc import parser as reader
+from simplc.machine import Fault
 
 _SECONDS_OF_MACHINE_CODE = 5
 

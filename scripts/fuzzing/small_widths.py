@@ -20,9 +20,9 @@ from scripts.fuzzing import near_misses
 from scripts.fuzzing.cases import SPELLINGS, spellings_in
 from scripts.fuzzing.exhaustive import WIDTHS, mismatches
 from scripts.fuzzing.watchdog import OptimiserFault
+from simplc.base.source import Source
 from simplc.ir.verifier import InvalidIR
 from simplc.languages import language_of
-from simplc.source import Source
 
 _COLUMNS = ("functions", "solved", "unfinished", "inputs", "endless", "overflows")
 

@@ -10,10 +10,10 @@ import random
 import sys
 from typing import Any, NamedTuple
 
+from simplc.base.source import Source
+from simplc.driver.unbounded import Runner
 from simplc.languages import LANGUAGES
-from simplc.source import Source
 from simplc.translation import word_for
-from simplc.unbounded import Runner
 
 _NAMES = ["x0", "x0", "x1", "x2", "x3", "t"]
 _OPERATORS = {

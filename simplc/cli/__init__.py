@@ -8,15 +8,15 @@ import os
 import sys
 
 from simplc import __version__
+from simplc.base.diagnostics import CompileError
+from simplc.base.source import MAX_SOURCE_BYTES, Source, read_bytes
 from simplc.cli import console
 from simplc.cli.options import HELP, Options, UsageError
 from simplc.cli.running import run
 from simplc.cli.stopping import FAILED, INTERRUPTED, Stopped
-from simplc.diagnostics import CompileError
 from simplc.languages import INPUTS, MACHINE, Language, language_of
 from simplc.native import BuildError, cache
 from simplc.recipe import Recipe
-from simplc.source import MAX_SOURCE_BYTES, Source, read_bytes
 
 _WRONG_USAGE = 2
 

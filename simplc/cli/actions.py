@@ -8,13 +8,15 @@ from collections.abc import Callable
 from importlib.machinery import EXTENSION_SUFFIXES
 
 from simplc import pipeline
+from simplc.base.diagnostics import Diagnostic
+from simplc.base.rendering import printable
 from simplc.cli import compiled, console
 from simplc.cli.building import building
 from simplc.cli.checking import check
 from simplc.cli.options import Options, UsageError
 from simplc.cli.outputs import check_output, writing
 from simplc.cli.standalone import EXECUTABLE_SUFFIX
-from simplc.diagnostics import Diagnostic
+from simplc.driver.unbounded import reads_input
 from simplc.embed.program import is_reserved
 from simplc.embed.stubs import format_stub
 from simplc.ir.printer import format_program
@@ -22,9 +24,7 @@ from simplc.native import BuildError
 from simplc.native.publish import PROGRAM_MODE, TEXT_MODE, publish, publishing
 from simplc.native.toolchain import Toolchain
 from simplc.recipe import Recipe
-from simplc.rendering import printable
 from simplc.translation import lower, word_for
-from simplc.unbounded import reads_input
 
 
 def translate(recipe: Recipe) -> pipeline.Translation:
@@ -75,7 +75,7 @@ def _emit(recipe: Recipe, options: Options) -> None:
 
 
 def emit_machine_code(recipe: Recipe) -> str:
-    from simplc.machine.generator import generate
+    from simplc.backends.sbc.generator import generate
 
     if recipe.language.name != "simplang":
         raise UsageError(f"--emit sbc compiles SimpLang, and this is {recipe.language.title}")

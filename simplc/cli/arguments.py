@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from simplc.base.numbering import find, is_numbered
 from simplc.cli.options import Options, UsageError
-from simplc.numbering import find, is_numbered
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -56,7 +56,7 @@ def parse_call(
 
 
 def _usage_error(fault: ValueError, options: Options, shown: list[str]) -> UsageError:
-    from simplc.rendering import printable
+    from simplc.base.rendering import printable
 
     return UsageError(str(fault), printable(" ".join(["usage: simplc", str(options.file), *shown])))
 

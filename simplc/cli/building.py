@@ -6,8 +6,8 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from simplc.base.rendering import printable
 from simplc.cli import console
-from simplc.rendering import printable
 
 _PATIENCE_SECONDS = 1.5
 _TERMINATIONS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]

@@ -1,7 +1,7 @@
 """`--check`, and the start of any run that is not cached. It imports only the front end."""
 
+from simplc.base.diagnostics import Diagnostic
 from simplc.cli import console
-from simplc.diagnostics import Diagnostic
 from simplc.ir.nodes import Program
 from simplc.recipe import Recipe
 from simplc.translation import lower

@@ -10,9 +10,9 @@ from simplc.embed import extensions
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from simplc.base.diagnostics import Diagnostic
     from simplc.cli.options import Options
     from simplc.cli.targets import Target
-    from simplc.diagnostics import Diagnostic
     from simplc.embed.extensions import Extension
     from simplc.recipe import Recipe
 

@@ -8,7 +8,7 @@ import sys
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from simplc.diagnostics import Diagnostic
+    from simplc.base.diagnostics import Diagnostic
 
 
 def prepare() -> None:
@@ -40,15 +40,15 @@ def is_terminal() -> bool:
 
 def show(diagnostics: list[Diagnostic]) -> None:
     if diagnostics:
-        from simplc.rendering import render, wants_colour
+        from simplc.base.rendering import render, wants_colour
 
         say(render(diagnostics, is_terminal() and wants_colour(sys.stderr)))
 
 
 def complain(message: str, place: str = "simplc", severity: str = "error") -> None:
     """Show a message that has no excerpt. Its lines after the first are shown as they are."""
-    from simplc.diagnostics import Diagnostic
-    from simplc.rendering import printable
+    from simplc.base.diagnostics import Diagnostic
+    from simplc.base.rendering import printable
 
     first, *details = message.split("\n")
     show([Diagnostic(severity, first, place)])

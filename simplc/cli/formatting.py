@@ -2,10 +2,10 @@
 
 import sys
 
+from simplc.base.rendering import printable
 from simplc.formatting import format_bytes
 from simplc.languages import Language
 from simplc.native.publish import rewrite
-from simplc.rendering import printable
 
 
 def format_file(path: str, content: bytes, language: Language) -> None:

@@ -3,15 +3,15 @@
 import sys
 from collections.abc import Callable, Sequence
 
+from simplc.backends.python.interpreter import Interpreter
+from simplc.base.source import Source
 from simplc.cli import console, stopping
 from simplc.cli.options import Options
-from simplc.ir.interpreter import Interpreter
-from simplc.ir.naturals import InputError
+from simplc.driver.unbounded import Runner, reads_input
+from simplc.ir.failures import BadInput
 from simplc.ir.nodes import Program
+from simplc.ir.stops import failed_check
 from simplc.ir.types import Datum
-from simplc.source import Source
-from simplc.stops import failed_check
-from simplc.unbounded import Runner, reads_input
 
 
 def interpret(
@@ -36,15 +36,15 @@ def interpret(
 
         tracer = Tracer(show)
         function = add_probes(program, function, tracer)
-    interpreter: Interpreter | Runner
+    interpreter: Interpreter
     if options.big or (reads_input(program) and options.action == "run" and not tracer):
         solves = options.optimize and options.action != "interpret" and not tracer
         interpreter = Runner(program, sys.stdout.write, big=options.big, optimize=solves)
     else:
-        interpreter = Interpreter(program, sys.stdout.write)
+        interpreter = Interpreter(program, sys.stdout.write, sys.stdin.readline)
     try:
         return interpreter.call(function, args, options.timeout)
-    except InputError as error:
+    except BadInput as error:
         raise stopping.Stopped([failed_check(source, interpreter.stack, str(error))]) from None
     except stopping.CAUSES as cause:
         raise stopping.explain(cause, source, options.timeout, interpreter.stack) from None

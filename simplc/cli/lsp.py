@@ -6,9 +6,9 @@ import signal
 import sys
 from typing import NoReturn
 
+from simplc.base.diagnostics import Diagnostic
 from simplc.cli import console
 from simplc.cli.stopping import FAILED, Stopped
-from simplc.diagnostics import Diagnostic
 
 
 def serve() -> NoReturn:

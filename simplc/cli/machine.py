@@ -13,10 +13,10 @@ from simplc.machine.native import Main
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from simplc.backends.python.machine import Interpreter, Watcher
     from simplc.cli.options import Options
     from simplc.embed.extensions import Extension
-    from simplc.machine.code import Code
-    from simplc.machine.interpreter import Interpreter, Watcher
+    from simplc.ir.machine import Code
     from simplc.recipe import Recipe
 
 _DEEPEST_INDENTATION = 12
@@ -31,7 +31,7 @@ def perform(recipe: Recipe, options: Options) -> None:
         except Fault as fault:
             raise stopping.Stopped([fault.diagnostic]) from None
     elif options.action == "check":
-        from simplc.machine.reader import read
+        from simplc.languages.sbc.parser import read
 
         console.show(read(recipe.source, recipe.strict)[1])
     else:
@@ -59,9 +59,9 @@ def _run(recipe: Recipe, options: Options) -> None:
         _run_compiled(extension, recipe, options)
         return
 
+    from simplc.backends.python.machine import Interpreter
     from simplc.cli.running import TRIAL_SECONDS, has_compiler
-    from simplc.machine.interpreter import Interpreter
-    from simplc.machine.reader import read
+    from simplc.languages.sbc.parser import read
 
     code, warnings = read(recipe.source, recipe.strict)
     console.show(warnings)

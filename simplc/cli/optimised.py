@@ -4,15 +4,15 @@ The optimiser leaves two things to the C that is emitted: the tables of memoised
 checks that stop a runaway recursion once it has become a loop. Here both become operations.
 """
 
-from simplc.emit.endless_recursion import with_runaway_checks
+from simplc.base.nesting import deep_recursion
+from simplc.base.records import replace
 from simplc.ir import walk
 from simplc.ir.builder import Builder
 from simplc.ir.nodes import Apply, Branch, Const, Export, Function, Join, Program, Var, Yield
 from simplc.ir.operations import Effect, Operation
 from simplc.ir.types import Type
-from simplc.nesting import deep_recursion
 from simplc.optimize import optimize
-from simplc.records import replace
+from simplc.transforms.runaway_checks import with_runaway_checks
 
 _MOST_ENTRIES = 500_000
 
@@ -27,7 +27,7 @@ def optimised(program: Program, entry: str) -> Program:
         for node in walk.instructions(function.body):
             if isinstance(node, Apply) and node.operation.name == "require_end":
                 node.operation = replace(node.operation, evaluate=_require_end)
-        if function.unmemoised:
+        if function.plain_twin:
             _add_table(function)
     return result
 

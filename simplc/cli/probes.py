@@ -12,10 +12,10 @@ from simplc.ir.nodes import (
     Call,
     Function,
     Instruction,
-    Legend,
     Loop,
     Origin,
     Program,
+    SourceNames,
     Value,
     Var,
     Yield,
@@ -46,15 +46,15 @@ class _Prober:
         self._functions: dict[str, Subject] = {}
 
     def around(self, node: Instruction) -> list[Instruction]:
-        tracer, legends = self._tracer, self._program.legends
-        if isinstance(node, Loop) and node.origin and (iteration := legends[node].iteration):
+        tracer, source_names = self._tracer, self._program.source_names
+        if isinstance(node, Loop) and node.origin and (iteration := source_names[node].iteration):
             iteration.instructions.insert(0, _probe(tracer.iterate, node.params))
-            enter = partial(tracer.enter, _subject(node.origin, legends[node]))
+            enter = partial(tracer.enter, _subject(node.origin, source_names[node]))
             return [_probe(enter, []), node, _probe(tracer.leave, node.results)]
         if isinstance(node, Call):
             callee = self._program.functions[node.callee]
             if callee.origin and callee.origin.function:
-                subject = _subject(callee.origin, legends[callee])
+                subject = _subject(callee.origin, source_names[callee])
                 subject = self._functions.setdefault(callee.name, subject)
                 line = (node.origin or callee.origin).line
                 call, back = (partial(each, subject, line) for each in (tracer.call, tracer.back))
@@ -62,7 +62,7 @@ class _Prober:
         return [node]
 
 
-def _subject(origin: Origin, legend: Legend) -> Subject:
+def _subject(origin: Origin, legend: SourceNames) -> Subject:
     inputs, outputs = (partial(spell_named, names) for names in (legend.params, legend.results))
     return Subject(origin.function, origin.line, inputs, outputs)
 

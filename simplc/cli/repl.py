@@ -5,15 +5,15 @@ import sys
 from collections.abc import Callable
 
 from simplc import __version__
+from simplc.base.diagnostics import CompileError, Diagnostic
+from simplc.base.source import Source
 from simplc.cli import console
 from simplc.cli.interpreting import interpret
 from simplc.cli.options import Options
 from simplc.cli.prompt import Prompt
 from simplc.cli.stopping import Stopped
-from simplc.diagnostics import CompileError, Diagnostic
 from simplc.languages import Language
 from simplc.languages.session import Job, Progress
-from simplc.source import Source
 from simplc.translation import word_for
 
 _COMMANDS = (":help", ":names", ":quit")

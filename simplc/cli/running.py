@@ -18,9 +18,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from simplc.base.diagnostics import Diagnostic
     from simplc.cli.options import Options
     from simplc.cli.targets import Target
-    from simplc.diagnostics import Diagnostic
     from simplc.ir.nodes import Program
     from simplc.recipe import Recipe
 
@@ -42,7 +42,7 @@ def run(recipe: Recipe, options: Options) -> None:
     program, warnings = check(recipe)
     target = Target(program, options)
     if recipe.language.has_naturals and "input" in recipe.source.text.lower():
-        from simplc.unbounded import reads_input
+        from simplc.driver.unbounded import reads_input
 
         if reads_input(program) and options.action == "native":
             raise BuildError("--native cannot do `INPUT`\n  help: leave out --native, or use --exe")
@@ -93,10 +93,10 @@ def _try_then_compile(
     program: Program, target: Target, shown: list[Diagnostic], recipe: Recipe, options: Options
 ) -> None:
     """The trial's output is held back, and dropped once compiled code is ready to write it."""
-    from simplc.ir.interpreter import Interpreter
+    from simplc.backends.python.interpreter import Interpreter
 
     held: list[str] = []
-    interpreter = Interpreter(program, held.append, time.process_time)
+    interpreter = Interpreter(program, held.append, clock=time.process_time)
     try:
         if options.action != "native":
             try:

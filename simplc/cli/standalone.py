@@ -5,10 +5,10 @@ import subprocess
 import sys
 
 from simplc import pipeline
+from simplc.base.diagnostics import Diagnostic
 from simplc.cli import console, stopping
 from simplc.cli.building import building, ending_cleanly
 from simplc.cli.options import Options
-from simplc.diagnostics import Diagnostic
 from simplc.native import BuildError
 from simplc.native.publish import PROGRAM_MODE, publish
 from simplc.native.scratch import scratch_folder, temporary_folders

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from simplc.diagnostics import Diagnostic
-    from simplc.source import Source
-    from simplc.stops import Stack
+    from simplc.base.diagnostics import Diagnostic
+    from simplc.base.source import Source
+    from simplc.ir.stops import Stack
 
 FAILED, INTERRUPTED = 1, 130
 
@@ -25,7 +25,7 @@ def explain(
     cause: BaseException, source: Source, timeout: float | None, stack: Stack | None = None
 ) -> BaseException:
     """What to raise for one of the CAUSES. `stack` is where the program was, if that is known."""
-    from simplc import stops
+    from simplc.ir import stops
 
     stack = stack or stops.compiled_stack(cause)
     if isinstance(cause, KeyboardInterrupt):

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
+from simplc.base.numbering import RESULT, find
 from simplc.cli.arguments import parse_arguments, parse_call
 from simplc.cli.options import Options, UsageError
 from simplc.cli.values import spell, spell_named
 from simplc.ir.nodes import Kind, Program
 from simplc.ir.types import Datum
 from simplc.languages.wording import did_you_mean, listing, quote
-from simplc.numbering import RESULT, find
 
 
 class Target:
@@ -41,7 +41,7 @@ class Target:
         if len(found) > 1 and name not in program.functions:
             raise UsageError(f"several functions are named {quote(name)}\n  help: rename one")
         function = program.functions.get(name, found[0])
-        legend = program.legends[function]
+        legend = program.source_names[function]
         params = [(param, kind.value) for _, param, kind in legend.params]
         self.function, self.is_exported = function.name, False
         self.args = parse_call(options, params, legend.inherited)

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import sys
 
-from simplc.diagnostics import Diagnostic
+from simplc.base.diagnostics import Diagnostic
 from simplc.native import BuildError, cache
 from simplc.native.forking import import_safely, named_lock, without_forks
 from simplc.native.interruptions import ignoring, is_interruption

@@ -5,14 +5,15 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
-from simplc.diagnostics import Diagnostic
+from simplc.base.diagnostics import Diagnostic
+from simplc.base.numbering import by_number
+from simplc.driver.unbounded import Runner, reads_input
 from simplc.embed.signatures import signature
-from simplc.ir.naturals import LIMIT_OF_BIG, MOST_BITS, InputError
+from simplc.ir.failures import BadInput
+from simplc.ir.naturals import LIMIT_OF_BIG, MOST_BITS
 from simplc.ir.nodes import Export, Program
-from simplc.numbering import by_number
 from simplc.recipe import Recipe
 from simplc.translation import lower
-from simplc.unbounded import Runner, reads_input
 
 
 class Interpreted:
@@ -22,7 +23,7 @@ class Interpreted:
         self.recipe = recipe
         self.program = program
         self.warnings = warnings
-        self.idle: list[Runner] = []  # each serves one call at a time
+        self.idle: list[Any] = []  # each serves one call at a time
 
     def bind(
         self, name: str, timeout: float | None, owner: Callable[[], object]
@@ -59,7 +60,7 @@ class _Function:
             runner = Runner(code.program, _write, big=recipe.big, optimize=recipe.optimize)
         try:
             results = runner.call(str(self._export.function), values, self._timeout)
-        except (OverflowError, InputError) as error:
+        except (OverflowError, BadInput) as error:
             gap = "" if str(error)[0].isdigit() else " "
             raise type(error)(f"{recipe.source.name}:{gap}{error}") from None
         finally:

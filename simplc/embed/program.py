@@ -5,12 +5,12 @@ from __future__ import annotations
 import os
 from _weakref import ref  # `weakref` is slow to import
 
+from simplc.base.numbering import by_number
+from simplc.base.source import Source, read
 from simplc.embed import extensions
 from simplc.languages import INPUTS, MACHINE, Language, language_of
 from simplc.native.forking import import_safely
-from simplc.numbering import by_number
 from simplc.recipe import Recipe
-from simplc.source import Source, read
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from inspect import Parameter, Signature
 from itertools import count, takewhile
 from types import GenericAlias
 
-from simplc.numbering import is_numbered
+from simplc.base.numbering import is_numbered
 
 _TYPES = {"integer": int, "natural": int, "boolean": bool, "number": float, "text": str}
 

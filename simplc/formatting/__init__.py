@@ -3,17 +3,17 @@
 import sys
 from typing import Any, NoReturn
 
-from simplc.diagnostics import CompileError, Diagnostic
-from simplc.formatting.documents import render
+from simplc.base.diagnostics import CompileError, Diagnostic
+from simplc.base.nesting import deep_recursion
+from simplc.base.source import MAX_SOURCE_BYTES, Source, decode
 from simplc.formatting.encoding import encode_like
-from simplc.formatting.layout import Layout
 from simplc.ir.naturals import WIDEST
 from simplc.ir.types import word_width
 from simplc.languages import MACHINE, Language
+from simplc.languages.layout.documents import render
+from simplc.languages.layout.writer import Layout
 from simplc.languages.outline import Outline
 from simplc.languages.report import Report
-from simplc.nesting import deep_recursion
-from simplc.source import MAX_SOURCE_BYTES, Source, decode
 
 __all__ = ["format_bytes", "format_source"]
 
@@ -55,21 +55,21 @@ def _reads_as(content: bytes, text: str) -> bool:
 
 def _layout(source: Source, language: Language) -> Layout[Any]:
     if language is MACHINE:
-        from simplc.formatting.machine import MachineLayout
-        from simplc.machine.reader import parse
+        from simplc.languages.sbc.layout import MachineLayout
+        from simplc.languages.sbc.parser import parse
 
         return MachineLayout(source, parse(source))
     tree = language.parse(source)
     if language.name == "simplang":
-        from simplc.formatting.simplang import SimpLangLayout
+        from simplc.languages.simplang.layout import SimpLangLayout
 
         return SimpLangLayout(source, tree)
     if language.name == "simpl":
-        from simplc.formatting.simpl import SimpLLayout
+        from simplc.languages.simpl.layout import SimpLLayout
 
         return SimpLLayout(source, tree)
-    from simplc.formatting.loop import ClassicLayout
-    from simplc.formatting.textbook import TextbookLayout
+    from simplc.languages.loop.layout import ClassicLayout
+    from simplc.languages.loop.textbook.layout import TextbookLayout
 
     return (TextbookLayout if tree.is_textbook else ClassicLayout)(source, tree)
 

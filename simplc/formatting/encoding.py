@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from simplc.source import WINDOWS_1252, decode_exactly
+from simplc.base.source import WINDOWS_1252, decode_exactly
 
 _LINE_END = re.compile(r"\r\n|\r|\n")
 _UNDEFINED_IN_1252 = re.compile(rb"[\x81\x8d\x8f\x90\x9d]")

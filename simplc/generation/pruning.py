@@ -6,9 +6,9 @@ Most of them parse, which few of the cuts in `shrinking` do. So these come first
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 
+from simplc.base.source import Source
 from simplc.languages.report import Report, Span
 from simplc.languages.simplang import parse, syntax
-from simplc.source import Source
 
 
 def prunings(text: str, value_of: Callable[[str], int | None]) -> Iterator[str]:

@@ -11,13 +11,13 @@ at a position in the whole line, and not against the rest of it.
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
+from simplc.ir.machine import OPERANDS
 from simplc.languages import scanning
 from simplc.languages.loop import lexer as classic
 from simplc.languages.loop.textbook import lexer as textbook
 from simplc.languages.simpl import lexer as simpl
 from simplc.languages.simpl.syntax import BUILTINS, Type
 from simplc.languages.simplang import lexer as simplang
-from simplc.machine.code import OPERANDS
 
 Kind = Literal[
     "space",

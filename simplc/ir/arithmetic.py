@@ -2,6 +2,7 @@
 
 import math
 
+from simplc.ir.failures import CheckFailed
 from simplc.ir.types import unsigned, word, wrap
 
 
@@ -107,4 +108,4 @@ def format_float(number: float) -> str:
 
 def require(holds: int, message: str) -> None:
     if not holds:
-        raise OverflowError(message)
+        raise CheckFailed(message)

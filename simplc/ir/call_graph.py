@@ -8,8 +8,8 @@ from simplc.ir.nodes import Function, Program
 
 def callees(function: Function) -> list[str]:
     names = [call.callee for call in walk.calls(function.body)]
-    if function.unmemoised is not None:
-        names.append(function.unmemoised)
+    if function.plain_twin is not None:
+        names.append(function.plain_twin)
     return list(dict.fromkeys(names))
 
 

@@ -7,12 +7,12 @@ distance to its limit, so each of its rounds would have passed the loop's own te
 
 from collections.abc import Container, Mapping
 
+from simplc.base.records import dataclass
 from simplc.ir import operations as op
 from simplc.ir import walk
 from simplc.ir.builder import Builder
 from simplc.ir.nodes import Apply, Block, Branch, Const, Loop, Repeat, Value, Var, Yield
 from simplc.ir.types import Type, word
-from simplc.records import dataclass
 
 _LARGEST_BODY = 150
 

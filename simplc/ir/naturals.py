@@ -1,6 +1,7 @@
 """Natural numbers as text, at any length, and as a program reads them from standard input."""
 
-import sys
+from simplc.ir.failures import BadInput, CheckFailed
+from simplc.ir.types import word
 
 MOST_BITS = 1 << 17
 """Of a number that `--big` must handle."""
@@ -8,10 +9,6 @@ WIDEST = 2 * MOST_BITS
 LIMIT_OF_BIG = f"2^{MOST_BITS} (the limit of --big)"
 
 _SHORT = 600  # digits; however it is set, Python converts that many
-
-
-class InputError(ValueError):
-    """Its message has the form of a `require`'s."""
 
 
 def format_integer(number: int) -> str:
@@ -39,26 +36,12 @@ def _parse(digits: str) -> int:
     return _parse(digits[:-half]) * scale + _parse(digits[-half:])
 
 
-def _read_line() -> str:
-    if input.__module__ == "builtins":
-        return sys.stdin.readline() if sys.stdin else ""
-    try:  # a notebook has no standard input, and replaces `input` with one that asks its user
-        return f"{input()}\n"
-    except (EOFError, NotImplementedError):
-        return ""
-
-
-def read_natural(place: str, limit: int) -> int:
-    """From the next line. `place` is that of the `INPUT`, as `LINE:COLUMN`."""
-    sys.stdout.flush()
-    try:
-        line = _read_line()
-    except (OSError, UnicodeError):
-        line = "?"
+def read_natural(line: str) -> int:
+    """The number on a line of input, which is "" if the input has ended."""
     digits = line.strip(" \t\r\n")
     if not (digits.isascii() and digits.isdigit()):
         found = "this line of input is not one" if line else "the input has ended"
-        raise InputError(f"{place}: error: `INPUT` needs a natural number, but {found}")
-    if (value := parse_natural(digits, limit)) is None:
-        raise OverflowError(f"{place}: error: overflow: the input is too large")
+        raise BadInput(f"`INPUT` needs a natural number, but {found}")
+    if (value := parse_natural(digits, min(word().max, (1 << MOST_BITS) - 1))) is None:
+        raise CheckFailed("overflow: the input is too large")
     return value

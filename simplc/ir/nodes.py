@@ -10,9 +10,9 @@ from __future__ import annotations
 
 from enum import Enum
 
+from simplc.base.records import dataclass, field
 from simplc.ir.operations import Operation
 from simplc.ir.types import Datum, Type
-from simplc.records import dataclass, field
 
 
 @dataclass(eq=False, slots=True)
@@ -143,9 +143,10 @@ class Function:
     body: Block
     origin: Origin | None = None
     fallback: bool = False
-    """It is seldom called, as for the inputs that a closed form excludes. Never inlined."""
-    unmemoised: str | None = None
-    """If set, calls may be answered from a table, or by this equivalent function that has none."""
+    """It holds the original code, for the inputs that a closed form's guard excludes."""
+    no_inline: bool = False  # the C compiler must keep it a function of its own
+    plain_twin: str | None = None
+    """Set if it is memoised: an equivalent function that has no table of results."""
     repeats_likely: bool = False  # a hint that the table deserves a long trial
 
 
@@ -183,7 +184,7 @@ class Export:
 
 
 @dataclass(eq=False, slots=True)
-class Legend:
+class SourceNames:
     """How the parameters and the results of a function or a loop read in the source.
 
     Each is a position, a name and a kind. What the lowering made up is left out, two names may
@@ -202,7 +203,7 @@ class Program:
     exports: dict[str, Export] = field(default_factory=dict)
     entry: Export | None = None
     """What running the program calls. Its result, if it has one, is an integer and is printed."""
-    legends: dict[Function | Loop, Legend] = field(default_factory=dict)
+    source_names: dict[Function | Loop, SourceNames] = field(default_factory=dict)
     """For `--trace` and `--call`. They hold only until the program is optimised."""
     text: str = ""
     """The source, from which compiled code quotes when it stops. Without it, it names no place."""

@@ -11,15 +11,16 @@ from collections.abc import Callable
 from enum import Enum, auto
 from typing import Any
 
+from simplc.base.records import dataclass
 from simplc.ir import arithmetic, naturals
 from simplc.ir.types import Type, unsigned, word, wrap
-from simplc.records import dataclass
 
 
 class Effect(Enum):
     NONE = auto()
-    CHECK = auto()  # may stop the program; `evaluate` raises OverflowError
+    CHECK = auto()  # may stop the program; `evaluate` raises
     OUTPUT = auto()  # `evaluate` returns the text to write
+    INPUT = auto()  # `evaluate` takes a line of input, and may stop the program
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -29,7 +30,8 @@ class Operation:
     result: Type | None
     evaluate: Callable[..., Any]
     c: str
-    """A C expression. {0}, {1}, ... are names or literals; {run} is the state of the run."""
+    """A C expression. {0}, {1}, ... are names or literals; {run} is the state of the run,
+    and {place} is the instruction's line and column, as text."""
     effect: Effect = Effect.NONE
 
 
@@ -133,16 +135,10 @@ PRINT_FLOAT = _define("print_float", (_F,), Effect.OUTPUT, arithmetic.format_flo
 PRINT_TEXT = _define("print_text", (_T,), Effect.OUTPUT, str)
 
 READ = OPERATIONS["read"] = Operation(
-    "read",
-    (_T,),
-    _I,
-    lambda place: naturals.read_natural(place, word().max),
-    "sl_read({run}, {0})",
-    Effect.OUTPUT,
+    "read", (), _I, naturals.read_natural, "sl_read({run}, {place})", Effect.INPUT
 )
-"""A natural number from standard input. It alone has both an effect and a result, so it stands
-alone in a `fallback` function, which the optimiser neither enters nor inlines."""
+"""The natural number on the next line of input. It alone has both an effect and a result."""
 
 REQUIRE = _define("require", (_I, _T), Effect.CHECK, arithmetic.require)
-"""Stops with an overflow unless its first argument is true. The second is the message, in the form
-`LINE:COLUMN: error: ...`; whoever reports it puts the file's name and a colon in front."""
+"""Stops with an overflow unless its first argument is true. The second is the message, and the
+instruction's origin is the place."""

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from simplc.base.nesting import deep_recursion
 from simplc.ir.nodes import (
     Apply,
     Block,
@@ -17,7 +18,6 @@ from simplc.ir.nodes import (
     Var,
     Yield,
 )
-from simplc.nesting import deep_recursion
 
 _DEEPEST_INDENT = 40  # keeps the text linear in the size of the program
 
@@ -36,7 +36,7 @@ class _Printer:
     def function(self, function: Function) -> str:
         params = ", ".join(f"{self._name(param)}: {param.type.value}" for param in function.params)
         results = ", ".join(result.value for result in function.result_types)
-        marks = "fallback " * function.fallback + "memoised " * (function.unmemoised is not None)
+        marks = "fallback " * function.fallback + "memoised " * (function.plain_twin is not None)
         self._nested(f"{marks}function {function.name}({params}) -> ({results})", function.body, 0)
         return "".join(self._lines)
 

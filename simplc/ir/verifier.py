@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from simplc.base.nesting import deep_recursion
 from simplc.ir.nodes import (
     Apply,
     Block,
@@ -17,7 +18,6 @@ from simplc.ir.nodes import (
     Yield,
 )
 from simplc.ir.types import Type, wrap
-from simplc.nesting import deep_recursion
 
 
 class InvalidIR(Exception):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
 
+from simplc.base.records import replace
 from simplc.ir.nodes import (
     Apply,
     Block,
@@ -19,7 +20,6 @@ from simplc.ir.nodes import (
     Var,
     Yield,
 )
-from simplc.records import replace
 
 
 def tails(body: Block) -> Iterator[Block]:

@@ -7,16 +7,16 @@ from __future__ import annotations
 
 import os
 
-from simplc.diagnostics import CompileError, Diagnostic
+from simplc.base.diagnostics import CompileError, Diagnostic
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from simplc.base.source import Source
     from simplc.ir.nodes import Program
-    from simplc.languages.driver import Driver
+    from simplc.languages.front_end import Driver
     from simplc.languages.session import Session
-    from simplc.source import Source
 
 
 class Language:
@@ -61,7 +61,7 @@ class Language:
         return session
 
     def _driver(self, source: Source) -> Driver:
-        from simplc.languages.driver import Driver
+        from simplc.languages.front_end import Driver
 
         return Driver(self.package, source)
 

@@ -1,8 +1,8 @@
 """The source positions that a lowering gives to the IR."""
 
 from simplc.ir.nodes import Origin
+from simplc.ir.stops import place
 from simplc.languages.report import Report, Span
-from simplc.stops import place
 
 
 class Origins:

@@ -11,11 +11,11 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
 
-from simplc.diagnostics import CompileError
+from simplc.base.diagnostics import CompileError
+from simplc.base.source import Source
 from simplc.languages.fixes import Edit, Fix, Help, spliced, tidied
 from simplc.languages.report import Note, Report, Span
 from simplc.languages.wording import closest, quote
-from simplc.source import Source
 
 _BUDGET = 80_000  # characters, which all the trials together may read
 _COST_OF_TRIAL = 100

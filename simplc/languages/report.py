@@ -6,11 +6,11 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, NoReturn
 
-from simplc.diagnostics import CompileError, Diagnostic
+from simplc.base.diagnostics import CompileError, Diagnostic
+from simplc.base.records import dataclass
+from simplc.base.source import Source
 from simplc.ir.nodes import Origin
 from simplc.languages.fixes import Edit, Fix, Help, spliced, tidied
-from simplc.records import dataclass
-from simplc.source import Source
 
 if TYPE_CHECKING:
     from simplc.languages.symbols import Index

@@ -4,9 +4,9 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator
 
+from simplc.base.records import dataclass
 from simplc.languages.fixes import Edit, Fix, Help, delete, first_that_works, insert, replace, write
 from simplc.languages.report import Report, Span
-from simplc.records import dataclass
 
 NAME = "name"
 NEWLINE = "newline"

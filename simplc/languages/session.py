@@ -11,13 +11,13 @@ from dataclasses import dataclass, fields, is_dataclass
 from enum import Enum, auto
 from typing import Any
 
-from simplc.diagnostics import CompileError, Diagnostic
+from simplc.base.diagnostics import CompileError, Diagnostic
+from simplc.base.nesting import deep_recursion
+from simplc.base.source import Source
 from simplc.ir.nodes import Program
 from simplc.ir.types import Datum
 from simplc.languages.report import Report
 from simplc.languages.scanning import NEWLINE, Token
-from simplc.nesting import deep_recursion
-from simplc.source import Source
 
 _TYPED = "<stdin>"
 

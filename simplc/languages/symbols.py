@@ -7,9 +7,9 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from enum import Enum
 from functools import cached_property
 
+from simplc.base.records import dataclass
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import Token
-from simplc.records import dataclass
 
 
 class Kind(Enum):

@@ -5,19 +5,19 @@ from functools import cached_property
 from importlib import import_module
 from typing import cast
 
-from simplc.diagnostics import CompileError, Diagnostic
+from simplc.base.diagnostics import CompileError, Diagnostic
+from simplc.base.nesting import deep_recursion
+from simplc.base.records import dataclass
+from simplc.base.source import Source
 from simplc.ir import call_graph
 from simplc.ir.naturals import WIDEST
 from simplc.ir.nodes import Origin, Program
 from simplc.ir.types import word_width
 from simplc.languages import MACHINE, Language
-from simplc.languages.driver import FrontEnd
+from simplc.languages.front_end import FrontEnd
 from simplc.languages.report import Report, Span
+from simplc.languages.sbc import parser as reader
 from simplc.languages.symbols import Index, Kind, Symbol
-from simplc.machine import reader
-from simplc.nesting import deep_recursion
-from simplc.records import dataclass
-from simplc.source import Source
 
 _NAME = "<document>"
 

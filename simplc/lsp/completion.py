@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from simplc.diagnostics import CompileError
+from simplc.base.diagnostics import CompileError
 from simplc.languages import MACHINE, Language
 from simplc.languages.report import Report
+from simplc.languages.sbc.lexer import WORD
 from simplc.languages.scanning import NAME
 from simplc.languages.symbols import Symbol
 from simplc.lsp.analysis import Analysis
-from simplc.machine.places import WORD
 
 _PLACEHOLDER = "cursor__"
 

@@ -5,7 +5,8 @@ from functools import cached_property
 
 from lsprotocol import types
 
-from simplc.diagnostics import Diagnostic
+from simplc.base.diagnostics import Diagnostic
+from simplc.base.rendering import printable
 from simplc.languages import Language
 from simplc.languages.fixes import Edit
 from simplc.languages.report import Span
@@ -13,7 +14,6 @@ from simplc.languages.symbols import Kind, Mention
 from simplc.lsp.analysis import Analysis, Settings
 from simplc.lsp.outline import Entry
 from simplc.lsp.positions import Positions, editor_offset
-from simplc.rendering import printable
 
 _SEVERITIES = {
     "error": types.DiagnosticSeverity.Error,

@@ -7,7 +7,9 @@ from contextlib import contextmanager
 from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
-from simplc.diagnostics import CompileError
+from simplc.base.diagnostics import CompileError
+from simplc.base.rendering import printable
+from simplc.base.source import Source
 from simplc.languages.fixes import Edit
 from simplc.languages.symbols import Kind
 from simplc.lsp import hovering, renaming
@@ -16,8 +18,6 @@ from simplc.lsp.document import Document
 from simplc.lsp.outline import outline
 from simplc.lsp.server import Server
 from simplc.lsp.spacing import spacing_edits
-from simplc.rendering import printable
-from simplc.source import Source
 
 _QUICK_FIX = types.CodeActionKind.QuickFix
 

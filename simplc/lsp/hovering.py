@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 
+from simplc.base.rendering import printable
 from simplc.languages.symbols import Kind, Mention
 from simplc.lsp.analysis import Analysis
-from simplc.rendering import printable
 
 _MOST_SUPPLIERS = 5
 # Neovim shows a backslash as it is, so signs are left alone where Markdown ignores them.

@@ -1,8 +1,8 @@
 """A document's definitions, as a tree."""
 
+from simplc.base.records import dataclass
 from simplc.languages.report import Span
 from simplc.languages.symbols import Index, Kind, Symbol
-from simplc.records import dataclass
 
 _DEEPEST = 20  # JSON libraries recurse, so what is nested deeper is listed at this depth
 

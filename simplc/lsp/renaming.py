@@ -8,15 +8,15 @@ import re
 from bisect import bisect_left
 from collections import Counter
 
-from simplc.diagnostics import CompileError
+from simplc.base.diagnostics import CompileError
+from simplc.base.numbering import folded
+from simplc.base.source import Source
 from simplc.languages.fixes import Edit, replace, spliced
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import NAME
 from simplc.languages.symbols import Kind, Mention, Symbol
 from simplc.languages.wording import quote
 from simplc.lsp.analysis import Analysis
-from simplc.numbering import folded
-from simplc.source import Source
 
 _WORD = re.compile(r"[^\W\d][\w\u00ad\u200c\u200d]*")
 

@@ -11,7 +11,7 @@ from lsprotocol import types
 from pygls.lsp.server import LanguageServer
 
 from simplc import __version__
-from simplc.diagnostics import CompileError, Diagnostic
+from simplc.base.diagnostics import CompileError, Diagnostic
 from simplc.languages import INPUTS, language_of
 from simplc.lsp.analysis import Settings
 from simplc.lsp.document import Document

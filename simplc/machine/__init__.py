@@ -6,8 +6,8 @@ The IR has no memory, so this is a path of its own: `reader` and `checker` make 
 
 from __future__ import annotations
 
+from simplc.base.source import Source
 from simplc.machine.faults import Fault, TimedOut
-from simplc.source import Source
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,8 +24,8 @@ def run(
     Raises CompileError if the text is wrong, and Fault if the run fails, which is TimedOut after
     `timeout` seconds. Both print as errors at a line of `name`.
     """
-    from simplc.machine.interpreter import Interpreter
-    from simplc.machine.reader import read
+    from simplc.backends.python.machine import Interpreter
+    from simplc.languages.sbc.parser import read
 
     source = (
         Source.from_text(name, text) if isinstance(text, str) else Source.from_bytes(name, text)

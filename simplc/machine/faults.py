@@ -1,6 +1,6 @@
 """How a run fails. Every cached run imports this, so what is said is in `stops.py`."""
 
-from simplc.diagnostics import Diagnostic
+from simplc.base.diagnostics import Diagnostic
 
 
 class Fault(RuntimeError):

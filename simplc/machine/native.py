@@ -11,10 +11,10 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from inspect import Signature
 
-    from simplc.diagnostics import Diagnostic
+    from simplc.base.diagnostics import Diagnostic
+    from simplc.base.source import Source
     from simplc.machine.faults import Fault
     from simplc.machine.stops import Stop
-    from simplc.source import Source
 
 # As in csrc/machine.h.
 _OUTSIDE, _TOO_MANY_CALLS, _PAST_THE_END, _NO_MEMORY = range(1, 5)
@@ -62,7 +62,7 @@ class Main:
         return self._stop(self._interrupted_at).interrupted()
 
     def _stop(self, at: int) -> Stop:
-        from simplc.machine.reader import read
+        from simplc.languages.sbc.parser import read
         from simplc.machine.stops import Stop
 
         return Stop(read(self._source)[0], at)

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from simplc.diagnostics import Diagnostic
+from simplc.base.diagnostics import Diagnostic
+from simplc.ir.machine import MOST_PENDING_CALLS, SLOTS, Code
 from simplc.languages.report import Report, Span
+from simplc.languages.sbc.lexer import Places
 from simplc.languages.wording import plural
-from simplc.machine.code import MOST_PENDING_CALLS, SLOTS, Code
 from simplc.machine.faults import Fault, TimedOut, TooDeep
-from simplc.machine.places import Places
 
 _MOST_NOTES = 4
 

@@ -12,10 +12,10 @@ import sys
 import tempfile
 from pathlib import Path
 
+from simplc.base.rendering import printable
 from simplc.marking.implementations import Compiler, Executables, Interpreter, Machine
 from simplc.marking.options import FEATURES, UsageError, make_parser, parse
 from simplc.marking.running import Result, run_suites
-from simplc.rendering import printable
 
 _MOST_SHRUNK = 3
 _DISTURBED = (

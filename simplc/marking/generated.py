@@ -6,6 +6,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
+from simplc.base.rendering import printable
 from simplc.marking import samples
 from simplc.marking.implementations import Interpreter
 from simplc.marking.options import FEATURES
@@ -13,7 +14,6 @@ from simplc.marking.processes import TIMED_OUT
 from simplc.marking.running import Result, run_case
 from simplc.marking.samples import Sample
 from simplc.marking.suites import Case, Suite, read_cases
-from simplc.rendering import printable
 
 _LEAST_SECONDS, _MOST_SECONDS = 20, 120  # for shrinking one failure
 _RUNS_TO_SHRINK = 200  # what a slow implementation is given time for

@@ -10,12 +10,12 @@ import sys
 import threading
 from pathlib import Path
 
-from simplc.diagnostics import CompileError
+from simplc.base.diagnostics import CompileError
+from simplc.base.rendering import render
+from simplc.base.source import decode
 from simplc.marking.judging import errors, judge
 from simplc.marking.processes import FLOOD_BYTES, TIMED_OUT, Outcome, execute
 from simplc.marking.suites import CHECKOUT, Case, Failure
-from simplc.rendering import render
-from simplc.source import decode
 
 BUILD_SECONDS = 300
 _TRIAL_SECONDS = 0.1

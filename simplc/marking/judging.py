@@ -6,10 +6,10 @@ import contextlib
 import os
 import re
 
+from simplc.base.rendering import printable
+from simplc.base.source import decode
 from simplc.marking.processes import Outcome
 from simplc.marking.suites import Case, Failure
-from simplc.rendering import printable
-from simplc.source import decode
 
 LINES_SHOWN, COLUMNS_SHOWN = 8, 100
 

@@ -2,9 +2,9 @@
 
 from xml.etree import ElementTree
 
+from simplc.base.rendering import printable
 from simplc.marking.running import Result
 from simplc.native.publish import TEXT_MODE, publish
-from simplc.rendering import printable
 
 
 def write_report(path: str, results: list[Result]) -> None:

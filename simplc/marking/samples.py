@@ -9,14 +9,14 @@ from collections.abc import Callable
 from itertools import product
 from typing import NamedTuple
 
-from simplc.diagnostics import CompileError
+from simplc.backends.python.interpreter import Interpreter
+from simplc.base.diagnostics import CompileError
+from simplc.base.source import Source
 from simplc.generation.exercises import FUNCTIONS, LONG_LOOP, LOOPS, ExerciseWriter
 from simplc.generation.pruning import prunings
 from simplc.generation.shrinking import shrink
 from simplc.generation.values import integer
-from simplc.ir.interpreter import Interpreter
 from simplc.languages import LANGUAGES
-from simplc.source import Source
 
 _JUMPS = 100  # calls and iterations, so that the slowest interpreter with the least stack can cope
 _WIDTH = 80

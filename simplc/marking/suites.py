@@ -8,8 +8,8 @@ from itertools import zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
+from simplc.base.source import decode
 from simplc.languages import LANGUAGES
-from simplc.source import decode
 
 _SHIPPED = Path(__file__).resolve().with_name("shipped")  # `setup.py` fills it, in a wheel
 CHECKOUT = None if _SHIPPED.is_dir() else _SHIPPED.parents[2]

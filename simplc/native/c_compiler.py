@@ -6,11 +6,11 @@ import shlex
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from simplc.emit import flags
+from simplc.backends.c import flags
 from simplc.native import BuildError
 from simplc.native.interruptions import ignoring, is_interruption
 from simplc.native.key import PROCESSOR
-from simplc.native.processes import Outcome, Runner
+from simplc.native.processes import Launcher, Outcome
 from simplc.native.scratch import scratch_folder, temporary_folders
 from simplc.native.toolchain import Toolchain, install_advice
 
@@ -37,7 +37,7 @@ class CCompiler:
         self._folder = folder
         self.is_zig = toolchain.is_zig
         self._name = (" ".join if os.name == "nt" else shlex.join)(toolchain.command)
-        self._runner = Runner(folder, self._zig_caches() if self.is_zig else {})
+        self._launcher = Launcher(folder, self._zig_caches() if self.is_zig else {})
         self._last_output = ""
         user_flags = [flag for flag in toolchain.user_flags if not flag.startswith(_INEXACT)]
         self._macros = self._find_macros(user_flags)
@@ -116,7 +116,7 @@ class CCompiler:
 
     def _run(self, commands: list[list[str]]) -> list[Outcome]:
         try:
-            return self._runner.run(commands)
+            return self._launcher.run(commands)
         except OSError as error:
             if is_interruption(error):
                 raise

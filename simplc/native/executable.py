@@ -1,6 +1,6 @@
 """Builds a standalone executable."""
 
-from simplc.emit import CSource, flags
+from simplc.backends.c import CSource, flags
 from simplc.native import BuildError
 from simplc.native.c_compiler import CCompiler, open_compiler
 from simplc.native.interruptions import ignoring

@@ -9,7 +9,7 @@ import os
 import sys
 import sysconfig
 
-from simplc.emit import CDEF, CSource, flags
+from simplc.backends.c import CDEF, CSource, flags
 from simplc.native import BuildError
 from simplc.native.c_compiler import open_compiler
 from simplc.native.toolchain import Toolchain, install_advice

@@ -3,7 +3,7 @@
 It is for the command's own runs. Python's headers and cffi's wrapper would double the build's time.
 """
 
-from simplc.emit import CSource
+from simplc.backends.c import CSource
 from simplc.native.c_compiler import open_compiler
 from simplc.native.toolchain import Toolchain
 

@@ -28,7 +28,7 @@ class Outcome(NamedTuple):
     output: str
 
 
-class Runner:
+class Launcher:
     """Runs commands whose temporary files go to `folder`."""
 
     def __init__(self, folder: str, variables: Mapping[str, str]) -> None:

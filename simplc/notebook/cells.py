@@ -7,15 +7,15 @@ import unicodedata
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 
-from simplc.diagnostics import CompileError, Diagnostic
+from simplc.base.diagnostics import CompileError, Diagnostic
+from simplc.base.numbering import folded
+from simplc.base.source import Source
 from simplc.embed.program import is_reserved
 from simplc.ir import walk
 from simplc.ir.nodes import Export, Program
 from simplc.languages import INPUTS, MACHINE
-from simplc.machine import reader
-from simplc.numbering import folded
+from simplc.languages.sbc import parser as reader
 from simplc.recipe import Recipe
-from simplc.source import Source
 from simplc.translation import lower
 
 _CODE = re.compile(r"^[^\S\n]*[^\s#]", re.MULTILINE)

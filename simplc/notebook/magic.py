@@ -8,21 +8,22 @@ from typing import Any
 
 from IPython.core.error import UsageError
 
+from simplc.base.diagnostics import CompileError, Diagnostic
+from simplc.base.rendering import printable, render
+from simplc.base.source import Source
 from simplc.cli import machine, stopping
 from simplc.cli import options as command
 from simplc.cli.actions import ACTIONS
-from simplc.diagnostics import CompileError, Diagnostic
 from simplc.embed.program import Program
 from simplc.ir import nodes as ir
-from simplc.ir.naturals import InputError, format_integer
+from simplc.ir.failures import BadInput
+from simplc.ir.naturals import format_integer
+from simplc.ir.stops import Stack, failed_check
 from simplc.languages import MACHINE
 from simplc.native import BuildError
 from simplc.notebook import cells
 from simplc.notebook.options import HELP, Options
 from simplc.recipe import Recipe
-from simplc.rendering import printable, render
-from simplc.source import Source
-from simplc.stops import Stack, failed_check
 
 
 def register(shell: Any) -> None:
@@ -114,7 +115,7 @@ class _Cell:
     def _running(self, source: Source) -> Iterator[None]:
         try:
             yield
-        except InputError as error:
+        except BadInput as error:
             self._show_as(error, [failed_check(source, Stack([]), str(error))])
             raise
         except stopping.CAUSES as error:

@@ -1,12 +1,12 @@
 """Reads the line after `%%simplc`. What the command also takes is left to the command to read."""
 
+from simplc.base.source import Source
 from simplc.cli import options as command
 from simplc.cli.options import UsageError
 from simplc.languages import INPUTS
 from simplc.languages.wording import did_you_mean
 from simplc.notebook.cells import python_name
 from simplc.recipe import Recipe
-from simplc.source import Source
 
 HELP = """\
 Compile the cell, define its functions in the notebook, and run its top-level statements.

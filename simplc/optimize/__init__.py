@@ -11,9 +11,9 @@
 
 from collections.abc import Sequence
 
+from simplc.base.nesting import deep_recursion
 from simplc.ir import call_graph, walk
 from simplc.ir.nodes import Program
-from simplc.nesting import deep_recursion
 from simplc.optimize.budget import Budget, budget_of
 from simplc.optimize.context import Context
 from simplc.optimize.notes import Fault, Note, Report
@@ -94,12 +94,12 @@ def _sweep(
     to_come = total = sum(sizes.values())
     shared_out = max(budget.left, 0) // 3  # by size; the rest goes to whichever needs it first
     for group in call_graph.components(functions, own):
-        context.summarise(group)
+        context.summaries.add(group)
         for name in filter(sizes.__contains__, group):
             to_come -= sizes[name]
             budget.reserved = shared_out * to_come // total
             run_passes(passes, name, context, verify)
-        context.summarise(group)
+        context.summaries.add(group)
     groups = call_graph.components(functions, call_graph.roots(program))
     used = {name: functions[name] for group in groups for name in group}
     functions.clear()

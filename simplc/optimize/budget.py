@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Literal, TypeVar
 
-from simplc.records import dataclass
+from simplc.base.records import dataclass
 
 _T = TypeVar("_T")
 

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 
+from simplc.base.records import dataclass
 from simplc.ir import walk
 from simplc.ir.nodes import Function, Origin, Program
 from simplc.optimize.budget import OUT_OF_BUDGET
-from simplc.records import dataclass
 
 
 @dataclass(frozen=True, order=True)

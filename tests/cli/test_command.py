@@ -329,7 +329,7 @@ def test_no_back_end_is_imported_without_need(words):
 def test_an_unreadable_file():
     # Root reads anything, so the process gives that up once it has imported what it needs.
     script = """if 1:
-        import os, sys, simplc.cli, simplc.rendering
+        import os, sys, simplc.cli, simplc.base.rendering
         if os.geteuid() == 0:
             os.seteuid(65534)
         sys.exit(simplc.cli.main(["diff.sl"]))"""

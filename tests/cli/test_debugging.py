@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from simplc.ir import interpreter
+from simplc.backends.python import interpreter
 
 PROGRAMS = {
     "prog.sl": """\

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from conftest import ROOT, command, python, run
 
-from simplc.emit import CSource
+from simplc.backends.c import CSource
 from simplc.native import extension
 from simplc.native.toolchain import Toolchain
 

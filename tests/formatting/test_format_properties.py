@@ -6,9 +6,9 @@ import re
 import pytest
 from untidy_programs import NOTATIONS, scattered, tokens
 
+from simplc.base.source import Source
 from simplc.formatting import format_source
-from simplc.machine.reader import read
-from simplc.source import Source
+from simplc.languages.sbc.parser import read
 from simplc.translation import word_for
 
 REWRITTEN = {"classic": r"[\s;]", "sbc": r"[\s,]"}

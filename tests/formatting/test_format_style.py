@@ -5,12 +5,12 @@ from pathlib import Path
 import pytest
 from conftest import ROOT
 
-from simplc.diagnostics import CompileError
+from simplc.base.diagnostics import CompileError
+from simplc.base.source import Source, read
 from simplc.formatting import format_bytes, format_source
-from simplc.formatting.simplang import SimpLangLayout
 from simplc.languages import INPUTS, language_of
 from simplc.languages.parsing import MAX_NESTING
-from simplc.source import Source, read
+from simplc.languages.simplang.layout import SimpLangLayout
 
 STYLES = Path(__file__).with_name("styles")
 UNTIDY = sorted(STYLES.glob("untidy.*"))

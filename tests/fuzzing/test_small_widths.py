@@ -6,11 +6,11 @@ import pytest
 
 from scripts.fuzzing import exhaustive, small_widths
 from scripts.fuzzing.narrowing import narrow, scaled
+from simplc.base.source import Source
 from simplc.ir import walk
 from simplc.ir.nodes import Loop
 from simplc.ir.types import INT_MAX, word_width
 from simplc.languages import LANGUAGES
-from simplc.source import Source
 
 
 @pytest.mark.parametrize("subject", small_widths.subjects([]), ids=lambda each: each.path.name)

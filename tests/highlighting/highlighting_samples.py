@@ -3,16 +3,16 @@
 from itertools import pairwise
 from pathlib import Path
 
+from simplc.base.source import Source, read
+from simplc.ir.machine import OPERANDS
 from simplc.languages import INPUTS, language_of, scanning
 from simplc.languages.loop import lexer as classic
 from simplc.languages.loop.notation import is_textbook
 from simplc.languages.loop.textbook import lexer as textbook
 from simplc.languages.report import Report
+from simplc.languages.sbc.lexer import WORD
 from simplc.languages.simpl import lexer as simpl
 from simplc.languages.simplang import lexer as simplang
-from simplc.machine.code import OPERANDS
-from simplc.machine.places import WORD
-from simplc.source import Source, read
 
 ROOT = Path(__file__).resolve().parents[2]
 

@@ -7,8 +7,8 @@ from front_ends import interpret
 from test_diagnostics import PROGRAMS
 
 from scripts.benchmarks import slips
+from simplc.base.source import Source
 from simplc.languages import LANGUAGES, language_of
-from simplc.source import Source
 
 MAIN = "\nlet main n = fac (n) end\n"
 

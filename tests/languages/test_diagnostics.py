@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pytest
 
-from simplc.diagnostics import CompileError
+from simplc.base.diagnostics import CompileError
+from simplc.base.rendering import render
+from simplc.base.source import Source
 from simplc.languages import LANGUAGES, language_of
-from simplc.rendering import render
-from simplc.source import Source
 
 FOLDER = Path(__file__).parent / "diagnostics"
 PROGRAMS = sorted(path for each in LANGUAGES.values() for path in FOLDER.rglob(f"*{each.suffix}"))

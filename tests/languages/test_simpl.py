@@ -9,13 +9,13 @@ from simpl_evaluator import evaluate
 
 import simplc
 from scripts.fuzzing.simpl_programs import generate
+from simplc.backends.python.interpreter import Interpreter
+from simplc.base.source import Source
 from simplc.ir import walk
-from simplc.ir.interpreter import Interpreter
 from simplc.ir.verifier import verify
 from simplc.languages import LANGUAGES
 from simplc.languages.report import Report
 from simplc.languages.simpl import parse
-from simplc.source import Source
 
 SIMPL = LANGUAGES["simpl"]
 

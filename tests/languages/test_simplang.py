@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from front_ends import interpret, refusal, source_of, translate
 
-from simplc.diagnostics import CompileError
+from simplc.base.diagnostics import CompileError
 from simplc.ir import nodes as ir
 from simplc.languages import LANGUAGES
 

@@ -5,12 +5,12 @@ import sys
 import pytest
 from front_ends import interpret, refusal, source_of
 
-from simplc.diagnostics import CompileError
+from simplc.base.diagnostics import CompileError
+from simplc.base.source import MAX_SOURCE_BYTES, read
 from simplc.languages import LANGUAGES
 from simplc.languages.loop import effects
 from simplc.languages.parsing import MAX_NESTING
 from simplc.languages.report import MAX_SHOWN
-from simplc.source import MAX_SOURCE_BYTES, read
 
 MILLION = 10**6
 DEPTH = MAX_NESTING - 2

@@ -3,8 +3,8 @@
 import pytest
 
 from simplc import CompileError
+from simplc.base.source import Source
 from simplc.languages import LANGUAGES
-from simplc.source import Source
 
 
 def errors(text):

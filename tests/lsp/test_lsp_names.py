@@ -7,7 +7,8 @@ import pytest
 from conftest import ROOT, run
 
 from scripts.fuzzing import parsers
-from simplc.diagnostics import CompileError
+from simplc.base.diagnostics import CompileError
+from simplc.base.source import Source
 from simplc.ir.printer import format_program
 from simplc.languages import INPUTS, LANGUAGES, language_of
 from simplc.languages.fixes import spliced
@@ -21,7 +22,6 @@ from simplc.lsp.outline import outline
 from simplc.lsp.positions import Positions
 from simplc.lsp.renaming import Refusal, renamable_at, rename
 from simplc.lsp.spacing import spacing_edits
-from simplc.source import Source
 
 EXAMPLES = sorted((ROOT / "examples").iterdir())
 

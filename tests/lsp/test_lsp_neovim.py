@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 from conftest import ROOT, run, write_script
 
+from simplc.base.source import Source
 from simplc.formatting import format_source
 from simplc.languages import LANGUAGES
-from simplc.source import Source
 
 SESSION = Path(__file__).with_name("neovim_session.lua")
 RIGHT = """\

@@ -13,9 +13,9 @@ from lsprotocol import types
 from pygls.exceptions import JsonRpcException
 
 from scripts.fuzzing import parsers
+from simplc.base.source import Source
 from simplc.formatting import format_source
 from simplc.languages import INPUTS, LANGUAGES
-from simplc.source import Source
 
 pytestmark = pytest.mark.filterwarnings("error::pytest_lsp.LspSpecificationWarning")
 

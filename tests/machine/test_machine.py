@@ -5,8 +5,8 @@ import pickle
 import pytest
 
 from simplc import CompileError, machine
-from simplc.machine.reader import read
-from simplc.source import Source
+from simplc.base.source import Source
+from simplc.languages.sbc.parser import read
 
 LEAST, MOST = -(2**63), 2**63 - 1
 

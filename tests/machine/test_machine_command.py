@@ -15,11 +15,11 @@ from test_machine import FAULTS, RESULTS, headline, numbered
 
 import simplc
 from simplc import machine
-from simplc.machine import translator
-from simplc.machine.code import OPERANDS, Operand
-from simplc.machine.interpreter import Interpreter
-from simplc.machine.reader import read
-from simplc.source import Source
+from simplc.backends.c import machine as translator
+from simplc.backends.python.machine import Interpreter
+from simplc.base.source import Source
+from simplc.ir.machine import OPERANDS, Operand
+from simplc.languages.sbc.parser import read
 
 SUITE = ROOT / "tests" / "sbc"
 STRICT = "-std=c11 -Wall -Wextra -pedantic -Werror"

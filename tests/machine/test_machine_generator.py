@@ -11,10 +11,10 @@ from scripts.fuzzing.cases import Batch, Call
 from scripts.fuzzing.checked_runner import Verdict
 from scripts.fuzzing.comparison import Comparison, Settings, translate
 from scripts.fuzzing.runners import as_checked_c
+from simplc.backends.sbc import generator
+from simplc.base.source import Source
 from simplc.ir.types import wrap
-from simplc.machine import generator
-from simplc.machine.reader import read
-from simplc.source import Source
+from simplc.languages.sbc.parser import read
 
 ARITHMETIC = {
     "Move": lambda a: a,

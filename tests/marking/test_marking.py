@@ -9,13 +9,13 @@ import pytest
 from conftest import ROOT, run
 from mistakes import MISTAKES, interpreter_with
 
+from simplc.base.nesting import deep_recursion
+from simplc.base.source import read
 from simplc.generation.exercises import ExerciseWriter
 from simplc.languages import LANGUAGES
 from simplc.marking import samples
 from simplc.marking.options import FEATURES
 from simplc.marking.suites import find_program, read_cases
-from simplc.nesting import deep_recursion
-from simplc.source import read
 
 RUNNER = [sys.executable, "-m", "simplc.marking"]
 STUDENT = [sys.executable, "-S", ROOT / "tests" / "marking" / "student.py"]

@@ -13,7 +13,7 @@ import pytest
 from conftest import command, python, run, write_script
 
 import simplc
-from simplc.emit import CSource
+from simplc.backends.c import CSource
 from simplc.native import NoCompilerError, cache, executable, forking, key, toolchain
 from simplc.native.publish import TEXT_MODE, publish, publishing
 from simplc.native.scratch import scratch_folder

@@ -11,12 +11,12 @@ from conftest import ROOT, command, python, write_script
 
 import simplc
 from simplc import _runtime
+from simplc.base.source import Source
 from simplc.embed import extensions
 from simplc.languages import LANGUAGES
 from simplc.native import DRAFT_PREFIX, cache, key
 from simplc.native.fingerprints import CodeTree
 from simplc.recipe import Recipe
-from simplc.source import Source
 
 SQUARE = "let main n = n * n end\n"
 LOAD = "import simplc; print(simplc.load('prog.sl').main(5))"
@@ -67,7 +67,7 @@ def test_a_hit_imports_neither_the_compiler_nor_anything_slow(start):
     result, *imported = python(script).split()
     assert result == "25"
     slow = ("cffi", "pycparser", "argparse", "re", "typing", "pathlib", "hashlib", "dataclasses")
-    compiler = ("simplc.ir", "simplc.emit", "simplc.optimize", "simplc.languages.")
+    compiler = ("simplc.ir", "simplc.backends.c", "simplc.optimize", "simplc.languages.")
     assert [name for name in imported if name in slow or name.startswith(compiler)] == []
 
 
@@ -106,7 +106,7 @@ def test_the_key_covers_an_upgrade_of_the_compiler(launcher, tmp_path, monkeypat
 
 
 @pytest.mark.parametrize(
-    "changed", ["simplc/emit/flags.py", "csrc/integer.h", "simplc/_runtime*.so"]
+    "changed", ["simplc/backends/c/flags.py", "csrc/integer.h", "simplc/_runtime*.so"]
 )
 def test_the_key_covers_our_own_code(changed, tmp_path):
     for name in ("simplc", "csrc"):

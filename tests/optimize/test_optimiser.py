@@ -8,16 +8,16 @@ from conftest import ROOT, command
 
 import simplc
 from simplc import optimize as optimiser
+from simplc.backends.python.interpreter import Interpreter
+from simplc.base.source import Source
 from simplc.ir import operations as op
 from simplc.ir import walk
-from simplc.ir.interpreter import Interpreter
 from simplc.ir.nodes import Apply, Loop, Var, Yield
 from simplc.ir.printer import format_program
 from simplc.ir.types import INT_MAX, INT_MIN, Type, wrap
 from simplc.ir.verifier import InvalidIR
 from simplc.languages import LANGUAGES
 from simplc.optimize.algebra.terms import Number
-from simplc.source import Source
 
 ARITHMETIC = (ROOT / "tests" / "optimize" / "spellings" / "arithmetic.loop").read_text()
 

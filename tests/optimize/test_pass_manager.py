@@ -6,6 +6,7 @@ from test_optimiser import call, optimised, translate
 
 from simplc import optimize as optimiser
 from simplc import pipeline
+from simplc.base.source import Source
 from simplc.ir import walk
 from simplc.ir.nodes import Const, Loop, Var, Yield
 from simplc.ir.printer import format_program
@@ -18,7 +19,6 @@ from simplc.optimize.algebra.rules import eq, select
 from simplc.optimize.algebra.terms import ZERO, Symbol
 from simplc.optimize.invariants.sampling import Evidence, Sampler
 from simplc.recipe import Recipe
-from simplc.source import Source
 
 TRIANGLE = (
     "let f n = loop i = 0 and s = 0 in if i < n then recur (i + 1) (s + i) else s end end end"

@@ -4,10 +4,10 @@ import math
 
 import pytest
 
-from simplc.ir.interpreter import Interpreter
+from simplc.backends.python.interpreter import Interpreter
+from simplc.base.source import Source
 from simplc.languages import LANGUAGES
 from simplc.optimize import optimize
-from simplc.source import Source
 
 BASICS = """
 def plus to n (for n (inc to))

@@ -11,11 +11,11 @@ from pathlib import Path
 
 import pytest
 
-from simplc.ir.interpreter import Interpreter
+from simplc.backends.python.interpreter import Interpreter
+from simplc.base.source import Source
 from simplc.ir.nodes import Kind
 from simplc.languages import LANGUAGES
 from simplc.optimize import optimize
-from simplc.source import Source
 
 FILES = sorted((Path(__file__).parent / "spellings").iterdir())
 MARKED = re.compile(r"((?:# fast: .*\n)+)(?:let|def) (\w+)")

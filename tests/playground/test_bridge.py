@@ -6,8 +6,8 @@ import pytest
 from conftest import ROOT
 
 from playground import bridge, packing
+from simplc.backends.python import interpreter
 from simplc.cli import running
-from simplc.ir import interpreter
 
 BLANK = {"arguments": "", "input": "", "optimise": True, "big": False, "trace": False}
 EXAMPLES = {example["name"]: example for example in packing.examples()}

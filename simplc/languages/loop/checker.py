@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from simplc.base.numbering import find
 from simplc.languages.fixes import Fix, Help, insert, respell
 from simplc.languages.loop import syntax
 from simplc.languages.loop.lints import lint
@@ -10,7 +11,6 @@ from simplc.languages.loop.vocabulary import CLOSING_WORDS, advice_on
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import NAME
 from simplc.languages.wording import quote, wrong_count
-from simplc.numbering import find
 
 _STRUCTURE = ("(", ")", ";", "for", "def", "inc", "println")
 _TEXTBOOK_STRUCTURE = ("END", "DO", "THEN", ":=", "(", ")", ",", "LOOP", "IF")

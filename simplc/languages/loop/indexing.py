@@ -2,6 +2,7 @@
 
 import re
 
+from simplc.base.numbering import RESULT, is_numbered
 from simplc.languages.loop import lexer, syntax
 from simplc.languages.loop.notation import has_classic_statement
 from simplc.languages.loop.textbook import lexer as textbook
@@ -9,7 +10,6 @@ from simplc.languages.report import Report, Span
 from simplc.languages.scanning import NAME
 from simplc.languages.symbols import Index, Kind, Symbol
 from simplc.languages.wording import quote
-from simplc.numbering import RESULT, is_numbered
 
 _ARGUMENT = re.compile("x([1-9][0-9]*)")
 

@@ -3,12 +3,12 @@
 import re
 from collections import defaultdict
 
+from simplc.base.numbering import RESULT
 from simplc.languages.fixes import Fix, Help, insert, replace, respell
 from simplc.languages.loop import syntax
 from simplc.languages.loop.effects import Effects
 from simplc.languages.report import Report
 from simplc.languages.wording import closest, listing, quote
-from simplc.numbering import RESULT
 
 _MEANT_AS_ZERO = re.compile(r"_.*|zero.*|nil|null|nought|naught|none|false", re.IGNORECASE)
 _SHORTEST_MISSPELLING = 4

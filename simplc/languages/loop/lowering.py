@@ -9,6 +9,8 @@ comparing addresses at run time. A PROGRAM is simply a function from its argumen
 from collections import deque
 from collections.abc import Iterable, Sequence
 
+from simplc.base.numbering import RESULT
+from simplc.base.records import replace
 from simplc.ir import nodes as ir
 from simplc.ir import operations as op
 from simplc.ir.builder import Builder
@@ -21,9 +23,6 @@ from simplc.languages.loop.variables import ZERO, AddressedVariables, Variables,
 from simplc.languages.origins import Origins
 from simplc.languages.report import Report, Span
 from simplc.languages.wording import quote
-from simplc.numbering import RESULT
-from simplc.records import replace
-from simplc.stops import overflow_message
 
 MAX_PATTERNS = 16
 
@@ -52,7 +51,7 @@ class _ProgramLowering:
         self._versions: dict[str, dict[Pattern, str]] = {name: {} for name in self._procedures}
         self._pending: deque[tuple[str, Pattern]] = deque()
         self._program = ir.Program()
-        self.legends = self._program.legends
+        self.source_names = self._program.source_names
 
     def program(self, keeps_variables: bool) -> ir.Program:
         for procedure in self._module.procedures:
@@ -88,7 +87,7 @@ class _ProgramLowering:
         body = builder.close(ir.Yield([variables.load(cell) for cell in changed]))
         origin = origins.of(procedure.name, f"procedure `{name}`")
         function = self._add(self._versions[name][pattern], params, len(changed), body, origin)
-        self.legends[function] = ir.Legend(
+        self.source_names[function] = ir.SourceNames(
             _sharing(names, variables.cells(names), variables), _sharing(names, changed, variables)
         )
 
@@ -133,17 +132,8 @@ class _ProgramLowering:
         _BodyLowering(self, builder, variables, origins).statements(procedure.body)
         body = builder.close(ir.Yield([variables.load(RESULT)]))
         function = self._add(name, params, 1, body, origins.of(procedure.name, f"PROGRAM `{name}`"))
-        self.legends[function] = ir.Legend(_named(names, 0), _named([""], 0))
+        self.source_names[function] = ir.SourceNames(_named(names, 0), _named([""], 0))
         self._program.exports[name] = ir.Export(name, name, _parameters(names), _NATURAL)
-
-    def reader(self, origin: ir.Origin) -> str:
-        """The function that reads a number for the INPUT at `origin`."""
-        builder, place = Builder(), f"{origin.line}:{origin.column}"
-        builder.origin = origin
-        body = builder.close(ir.Yield([builder.apply(op.READ, ir.Const(place))]))
-        function = self._add(f"input.{place}", [], 1, body, None)
-        function.fallback = True
-        return function.name
 
     def _export(self, procedure: syntax.Procedure) -> None:
         """From outside a procedure gives back all its parameters, changed or not."""
@@ -232,11 +222,12 @@ class _BodyLowering:
                 return self._chain(expression, name)
             case syntax.Application():
                 callee, args = expression.callee.text, [*map(self._value, expression.args)]
+                call = ir.Call([natural(name)], callee, args, self._origins.of(expression))
+                return self._builder.add(call)[0]
             case syntax.Input():
                 self._print(expression.prompt, "")
-                callee, args = self._whole.reader(self._origins.of(expression)), []
-        call = ir.Call([natural(name)], callee, args, self._origins.of(expression))
-        return self._builder.add(call)[0]
+                self._builder.origin = self._origins.of(expression)
+                return self._builder.apply(op.READ, name=name)
 
     def _chain(self, chain: syntax.Chain, name: str) -> ir.Value:
         builder, value = self._builder, self._value(chain.operands[0])
@@ -257,10 +248,9 @@ class _BodyLowering:
 
     def _require_natural(self, value: ir.Value, name: str) -> None:
         """A sum of two natural numbers that overflows is negative, as is a saturated product."""
-        assert self._builder.origin
-        message = overflow_message(self._builder.origin, name, INT_MAX)
         limit = LIMIT_OF_BIG if word().max > INT_MAX else f"{INT_MAX} (the limit without --big)"
-        message = message.replace(f"pass {INT_MAX}", f"pass {limit}")
+        where = f" in `{self._origins.function}`" if self._origins.function else ""
+        message = f"overflow: `{name}` would pass {limit}{where}"
         self._builder.perform(REQUIRE, self._builder.apply(LE, ZERO, value), ir.Const(message))
 
     def _increment(self, statement: syntax.Update) -> None:
@@ -286,7 +276,9 @@ class _BodyLowering:
         body = builder.close(ir.Branch(done, ir.Block([], ir.Yield([*carried])), again))
         node = ir.Loop(variables.declare(cells), [counter, *carried], args, body, origin)
         builder.add(node)
-        self._whole.legends[node] = ir.Legend(_named(cells, 1), _named(cells, 0), iteration=again)
+        self._whole.source_names[node] = ir.SourceNames(
+            _named(cells, 1), _named(cells, 0), iteration=again
+        )
 
     def _while(self, loop: syntax.While) -> None:
         builder, variables = self._builder, self._variables
@@ -298,7 +290,9 @@ class _BodyLowering:
         body = builder.close(ir.Branch(holds, again, ir.Block([], ir.Yield([*carried]))))
         origin = self._origins.of_loop(loop.keyword)
         builder.add(node := ir.Loop(variables.declare(cells), carried, args, body, origin))
-        self._whole.legends[node] = ir.Legend(_named(cells, 0), _named(cells, 0), iteration=again)
+        self._whole.source_names[node] = ir.SourceNames(
+            _named(cells, 0), _named(cells, 0), iteration=again
+        )
 
     def _if(self, branch: syntax.If) -> None:
         variables, holds = self._variables, self._value(branch.condition)

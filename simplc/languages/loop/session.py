@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
-from simplc.diagnostics import CompileError
+from simplc.base.diagnostics import CompileError
+from simplc.base.source import Source
 from simplc.ir.types import Datum
 from simplc.languages import session
 from simplc.languages.loop import check, lexer, lower, parser, syntax
@@ -16,7 +17,6 @@ from simplc.languages.parsing import Unparsable
 from simplc.languages.report import Report
 from simplc.languages.scanning import END_OF_FILE, Token
 from simplc.languages.session import Job, Progress
-from simplc.source import Source
 
 _TEXTBOOK_HEADER = re.compile(r"\s*(?:(?:loop|if|while)\s|program\s+\w+\s*\()", re.IGNORECASE)
 

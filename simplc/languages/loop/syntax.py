@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from simplc.base.records import dataclass
 from simplc.ir.naturals import format_integer
 from simplc.languages.report import Span
 from simplc.languages.scanning import Token
-from simplc.records import dataclass
 
 
 @dataclass(eq=False, slots=True)

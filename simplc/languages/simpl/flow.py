@@ -1,10 +1,10 @@
 """How control leaves a statement, and which variables it may have changed by then."""
 
+from simplc.base.records import dataclass
 from simplc.languages.simpl import syntax
 from simplc.languages.simpl.frames import Frame, Resolution, Variable
 from simplc.languages.simpl.syntax import Block, Statement
 from simplc.languages.wording import closest
-from simplc.records import dataclass
 
 
 @dataclass(slots=True)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect_right
 from operator import itemgetter
 
+from simplc.base.records import dataclass, field
 from simplc.languages.report import Span
 from simplc.languages.simpl.syntax import (
     Call,
@@ -14,7 +15,6 @@ from simplc.languages.simpl.syntax import (
     Name,
     Type,
 )
-from simplc.records import dataclass, field
 
 
 @dataclass(eq=False, slots=True)

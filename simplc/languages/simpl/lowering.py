@@ -8,6 +8,7 @@ into that arm. Otherwise the `if` or `while` yields a flag that says whether it 
 Nothing is ever written twice.
 """
 
+from simplc.base.records import dataclass
 from simplc.ir import nodes as ir
 from simplc.ir import operations as op
 from simplc.ir.nodes import Const, Exit, Kind, Value, Var, Yield
@@ -21,7 +22,6 @@ from simplc.languages.simpl.flow import Flows, is_endless
 from simplc.languages.simpl.frames import Frame, Resolution, Variable
 from simplc.languages.simpl.syntax import Arm, Block, Expression, Statement, Type
 from simplc.languages.wording import listing, quote
-from simplc.records import dataclass
 
 _TOP_LEVEL = "top level"
 _KINDS = {Type.NUMBER: Kind.NUMBER, Type.TEXT: Kind.TEXT, Type.BOOLEAN: Kind.BOOLEAN}
@@ -95,7 +95,7 @@ class _Lowering:
         self._found = found
         self._frame = frame
         self._names = names
-        self._legends = program.legends
+        self._legends = program.source_names
         self._origins = Origins(report, frame.name)
         self._flows = Flows(found, frame)
         self._builder = GuardedBuilder()
@@ -122,7 +122,7 @@ class _Lowering:
         origin = self._origins.of(function.name, label) if function else None
         lowered = ir.Function(self._names[frame], params, result_types, body, origin)
         result = [(0, "", _KINDS[function.result])] if function and self._no_result else []
-        self._legends[lowered] = ir.Legend(
+        self._legends[lowered] = ir.SourceNames(
             _named(variables), result + _named(yielded, len(result)), inherited=len(frame.inherited)
         )
         return lowered
@@ -221,7 +221,7 @@ class _Lowering:
             body = self._builder.close(ir.Branch(holds, iteration, done))
         loop = ir.Loop([], params, args, body, self._origins.of_loop(node))
         hidden = inner.has_flag + inner.has_result * len(self._no_result)
-        self._legends[loop] = ir.Legend(
+        self._legends[loop] = ir.SourceNames(
             _named(inner.variables), _named(inner.variables, hidden), iteration=iteration
         )
         return self._resume(loop, inner, region)

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from enum import Enum
 
+from simplc.base.records import dataclass
 from simplc.languages.report import Span
 from simplc.languages.scanning import Token
-from simplc.records import dataclass
 
 BUILTINS = ("print", "println")
 

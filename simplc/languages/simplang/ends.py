@@ -6,11 +6,11 @@ notices only at the outermost.
 
 import re
 
+from simplc.base.records import dataclass
 from simplc.languages.fixes import Edit, Fix, insert
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import END_OF_FILE, Token
 from simplc.languages.wording import quote
-from simplc.records import dataclass
 
 _LINE_END = re.compile(r"[ \t]*(?:\n|\Z)")
 

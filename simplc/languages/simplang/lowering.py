@@ -24,15 +24,15 @@ def lower(module: syntax.Module, report: Report) -> ir.Program:
     return program
 
 
-def _legend(params: list[ir.Var], iteration: ir.Block | None = None) -> ir.Legend:
+def _legend(params: list[ir.Var], iteration: ir.Block | None = None) -> ir.SourceNames:
     named = [(index, param.name, ir.Kind.INTEGER) for index, param in enumerate(params)]
-    return ir.Legend(named, [(0, "", ir.Kind.INTEGER)], iteration=iteration)
+    return ir.SourceNames(named, [(0, "", ir.Kind.INTEGER)], iteration=iteration)
 
 
 class _Lowering:
     def __init__(self, function: syntax.Function, program: ir.Program, report: Report) -> None:
         self._function = function
-        self._legends = program.legends
+        self._legends = program.source_names
         self._origins = Origins(report, function.name.text)
         self._builder = Builder()
         self._values = Scopes[ir.Value]()

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from simplc.base.records import dataclass, field
 from simplc.languages.report import Span
 from simplc.languages.scanning import Token
-from simplc.records import dataclass, field
 
 
 @dataclass(eq=False, slots=True)

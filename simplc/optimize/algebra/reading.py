@@ -182,7 +182,7 @@ class _Reader:
         raise Unsolved("it contains a loop that remains")
 
     def _apply(self, node: Apply, path: Term) -> list[Term]:
-        if node.operation.effect is op.Effect.OUTPUT:
+        if node.operation.effect in (op.Effect.OUTPUT, op.Effect.INPUT):
             raise Unsolved("it prints")
         if node.operation is op.REQUIRE:
             self._assume(truthy(self.terms(node.args[:1])[0]), path)
@@ -243,7 +243,7 @@ class _SpeculativeReader(_Reader):
             if not walk.tails_reaching(Repeat, block):
                 return self.evaluate(block, path)
         elif isinstance(node, Join) or (
-            isinstance(node, Apply) and node.operation.effect is not op.Effect.OUTPUT
+            isinstance(node, Apply) and node.operation.effect in (op.Effect.NONE, op.Effect.CHECK)
         ):
             return super()._results(node, path)
         self._assume(FALSE, path)

@@ -1,9 +1,9 @@
 """The forms that an invariant can take, and how each is assumed and checked."""
 
+from simplc.base.records import dataclass, field
 from simplc.optimize.invariants.features import Features, SymbolicFeatures
 from simplc.optimize.prover import functions
 from simplc.optimize.prover.polynomials import ZERO, Poly, divide, factors, term
-from simplc.records import dataclass, field
 
 
 @dataclass(eq=False)

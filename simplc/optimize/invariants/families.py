@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from simplc.base.records import dataclass
 from simplc.ir import arithmetic
 from simplc.ir import operations as op
 from simplc.ir.types import word, wrap
@@ -11,7 +12,6 @@ from simplc.optimize.algebra.rules import apply, eq
 from simplc.optimize.algebra.terms import Term
 from simplc.optimize.prover import functions
 from simplc.optimize.prover.knowledge import TheoryFunction
-from simplc.records import dataclass
 
 
 @dataclass(frozen=True, eq=False)

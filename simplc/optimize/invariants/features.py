@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Sequence
 from operator import add, floordiv, mul
 
+from simplc.base.records import dataclass, field, replace
 from simplc.ir import arithmetic
 from simplc.ir.types import word
 from simplc.optimize.budget import spend
@@ -15,7 +16,6 @@ from simplc.optimize.invariants.guessing import Guess
 from simplc.optimize.prover import functions
 from simplc.optimize.prover.knowledge import Knowledge, TheoryFunction
 from simplc.optimize.prover.polynomials import Poly, factors, nth_unknown, term
-from simplc.records import dataclass, field, replace
 
 Column = Sequence[int]
 

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from simplc.base.records import replace
 from simplc.ir import walk
 from simplc.ir.nodes import (
     Apply,
@@ -20,7 +21,6 @@ from simplc.ir.nodes import (
 from simplc.optimize.budget import spend
 from simplc.optimize.context import Context
 from simplc.optimize.invariants import regions
-from simplc.records import replace
 
 _DEEPEST_SLICE = 8
 

@@ -5,6 +5,7 @@ import random
 from collections.abc import Iterator, Sequence
 from itertools import combinations, islice, permutations, product
 
+from simplc.base.records import dataclass
 from simplc.ir.types import word, wrap
 from simplc.optimize.budget import spend
 from simplc.optimize.invariants.families import (
@@ -21,7 +22,6 @@ from simplc.optimize.invariants.families import (
 )
 from simplc.optimize.invariants.tracing import Run, State, Tracer
 from simplc.optimize.prover.polynomials import ONE, ZERO, Poly, constant, nth_unknown, term
-from simplc.records import dataclass
 
 _MOST_CONSTANTS = 6
 _HIGHEST_ROOT = 5

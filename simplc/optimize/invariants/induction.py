@@ -13,6 +13,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple, TypeVar
 
+from simplc.base.records import dataclass, field
 from simplc.ir import walk
 from simplc.ir.nodes import (
     Apply,
@@ -37,7 +38,6 @@ from simplc.optimize.invariants.tracing import Site
 from simplc.optimize.prover.functions import THEORY, merge_powers
 from simplc.optimize.prover.knowledge import Dependencies, Knowledge
 from simplc.optimize.prover.polynomials import Poly, constant
-from simplc.records import dataclass, field
 
 _T = TypeVar("_T")
 

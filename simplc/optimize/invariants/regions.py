@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from simplc.base.records import dataclass
 from simplc.ir import operations as op
 from simplc.ir import walk
 from simplc.ir.builder import Builder
@@ -26,7 +27,6 @@ from simplc.ir.types import Type
 from simplc.optimize.algebra.reading import is_integer_arithmetic
 from simplc.optimize.budget import Unsolved, spend
 from simplc.optimize.context import Context
-from simplc.records import dataclass
 
 LARGEST = 250  # instructions, with those of the calls that are inlined
 MOST_INPUTS = 5

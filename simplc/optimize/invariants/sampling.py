@@ -4,13 +4,13 @@ import random
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
+from simplc.base.records import dataclass
 from simplc.ir.types import word
 from simplc.optimize.budget import Unsolved, spend
 from simplc.optimize.invariants.families import DIVISION, GCD, LCM
 from simplc.optimize.invariants.guessing import Guess, by_unknown, signed
 from simplc.optimize.invariants.tracing import Run, State, Tracer
 from simplc.optimize.prover.polynomials import Poly, nth_unknown, term
-from simplc.records import dataclass
 
 _USUAL_BITS = (3, 4, 5, 5, 6, 7, 8, 10)
 _MODEST_BITS = (2, 3, 3, 4, 4, 5, 5, 6, 6, 7, 7, 8, 9, 10)

@@ -11,6 +11,7 @@ import math
 from collections.abc import Callable, Container, Mapping
 from operator import add, mul, neg, sub
 
+from simplc.base.records import dataclass
 from simplc.ir import operations as op
 from simplc.ir.nodes import Apply, Const, Value, Var
 from simplc.ir.types import word
@@ -20,7 +21,6 @@ from simplc.optimize.prover import functions
 from simplc.optimize.prover.functions import TWO, power, quotient, remainder
 from simplc.optimize.prover.knowledge import Knowledge
 from simplc.optimize.prover.polynomials import ONE, ZERO, Poly, constant, divide, factors, term
-from simplc.records import dataclass
 
 RING: dict[op.Operation, Callable[..., Poly]] = {op.ADD: add, op.SUB: sub, op.MUL: mul, op.NEG: neg}
 

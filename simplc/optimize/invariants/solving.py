@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from itertools import combinations, islice
 
+from simplc.base.records import dataclass
 from simplc.ir import walk
 from simplc.ir.builder import Builder
 from simplc.ir.nodes import Block, Loop, Origin, Value, Var, Yield
@@ -27,7 +28,6 @@ from simplc.optimize.invariants.sampling import Evidence, Sampler
 from simplc.optimize.invariants.semantics import Unproved
 from simplc.optimize.invariants.tracing import Tracer
 from simplc.optimize.prover.polynomials import nth_unknown
-from simplc.records import dataclass
 
 _MOST_GUESSES = 2
 _STEPS_FOR_OTHER_SIGNS = 30_000

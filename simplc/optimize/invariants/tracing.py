@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
+from simplc.base.records import dataclass, field
 from simplc.ir import operations as op
 from simplc.ir.nodes import (
     Apply,
@@ -25,7 +26,6 @@ from simplc.ir.nodes import (
 from simplc.ir.types import unsigned, word, wrap
 from simplc.optimize.budget import TooComplex, spend
 from simplc.optimize.invariants.regions import CutPoint, Region
-from simplc.records import dataclass, field
 
 State = tuple[int, ...]
 Site = Apply | Branch

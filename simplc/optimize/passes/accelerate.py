@@ -13,6 +13,7 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from math import isqrt
 
+from simplc.base.records import replace
 from simplc.ir import operations as op
 from simplc.ir import walk
 from simplc.ir.counted_loops import has_few_rounds, longest_strip, strip_mine
@@ -30,7 +31,6 @@ from simplc.optimize.passes.fixed_points import leave_when_settled
 from simplc.optimize.recurrences.logarithmic import farthest_state
 from simplc.optimize.recurrences.recurrence import Recurrence, read_loop
 from simplc.optimize.recurrences.solver import Solver
-from simplc.records import replace
 
 _LARGEST = 300
 _MOST_SPLITS = 40

@@ -51,7 +51,7 @@ def _needed(function: Function, context: Context) -> set[_Item]:
                 if isinstance(node, Loop):
                     for param, arg in zip(node.params, node.args, strict=True):
                         needs[param].append(arg)
-                if context.behaviour(node):
+                if context.summaries.of(node):
                     needs[function].append(node)
             exit = block.exit
             if isinstance(exit, Branch) or isinstance(owner, Function):

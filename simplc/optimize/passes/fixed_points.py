@@ -10,11 +10,12 @@ It is no pass of its own: `accelerate` and `solve_loops` apply it to the loops t
 
 from simplc.ir import operations as op
 from simplc.ir import walk
+from simplc.ir.behaviour import Behaviour
 from simplc.ir.builder import Builder
 from simplc.ir.counted_loops import Counter, find_counter
 from simplc.ir.nodes import Apply, Block, Branch, Const, Join, Loop, Repeat, Value
 from simplc.ir.types import Type, word
-from simplc.optimize.context import Behaviour, Context
+from simplc.optimize.context import Context
 
 _POLYNOMIAL = (op.ADD, op.SUB, op.MUL, op.NEG)
 
@@ -27,7 +28,7 @@ def leave_when_settled(loop: Loop, context: Context) -> bool:
     last = _last_count(counter)
     if last is None or not _may_settle(loop, counter):
         return False
-    prints = Behaviour.PRINTS in context.behaviour_in(counter.going_on)
+    prints = Behaviour.TALKS & context.summaries.within(counter.going_on)
     if prints or not _is_worth_watching(loop, context):
         return False
     count, leaving = loop.params[counter.index], counter.leaving

@@ -7,11 +7,12 @@ order. It runs after the solver, which reads a body more easily whole.
 """
 
 from simplc.ir import walk
+from simplc.ir.behaviour import Behaviour
 from simplc.ir.nodes import Block, Function, Instruction, Join, Loop, Var, Yield
-from simplc.optimize.context import Behaviour, Context
+from simplc.optimize.context import Context
 
 _LARGEST = 200  # bounds the work on deeply nested loops
-_VISIBLE = Behaviour.PRINTS | Behaviour.FAILS
+_VISIBLE = Behaviour.EFFECTS
 
 
 def run(function: Function, context: Context) -> bool:
@@ -33,7 +34,7 @@ def _take_invariants(loop: Loop, context: Context) -> list[Instruction]:
     for node in head:
         alone = Block([node], Yield([]))
         if (isinstance(node, Join | Loop) and walk.is_larger(alone, _LARGEST)) or (
-            context.behaviour_in(alone) & _VISIBLE
+            context.summaries.within(alone) & _VISIBLE
         ):
             kept += [node, *head]
         elif varying.isdisjoint(walk.free_variables(alone)):

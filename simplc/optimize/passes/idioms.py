@@ -75,7 +75,7 @@ def in_recursion(function: Function, context: Context) -> bool:
     # With a negative argument it is likely to call itself with one that is solved already.
     for signs in [*solution.other_signs(), None]:
         function.body = solution.lower(code)
-        context.summarise([function.name])
+        context.summaries.add([function.name])
         if signs:
             solution.extend(original, signs, context)
     _note(solution, function, context)

@@ -10,6 +10,7 @@ remain is taken only if a constant argument gives it another chance. A function 
 constant and a multiple of its own size, so the program grows linearly.
 """
 
+from simplc.base.records import replace
 from simplc.ir import walk
 from simplc.ir.nodes import (
     Apply,
@@ -26,7 +27,6 @@ from simplc.ir.nodes import (
 )
 from simplc.ir.operations import Effect
 from simplc.optimize.context import Context
-from simplc.records import replace
 
 _TINY = 12
 _LARGEST = 200

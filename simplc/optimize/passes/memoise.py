@@ -7,9 +7,10 @@ the table does not pay. It runs last, so that both versions are fully optimised.
 
 from simplc.ir import call_graph, walk
 from simplc.ir import operations as op
+from simplc.ir.behaviour import Behaviour
 from simplc.ir.nodes import Apply, Function, Value, Var
 from simplc.ir.types import Type
-from simplc.optimize.context import Behaviour, Context
+from simplc.optimize.context import Context
 from simplc.optimize.passes.recursion import self_calls_per_run
 
 _WIDEST_ENTRY = 12
@@ -30,14 +31,14 @@ def run(function: Function, context: Context) -> bool:
         reason = "it calls itself only through other functions"
     elif calls == 1:
         reason = "it does more with the result of its call than add and multiply integers"
-    elif Behaviour.PRINTS in summary.behaviour:
+    elif Behaviour.TALKS & summary.behaviour:
         reason = "it prints, so no call can be skipped"
     elif set(types) != {Type.INT} or not function.result_types:
         reason = "only functions from integers to integers are memoised"
     elif len(types) > _WIDEST_ENTRY:
         reason = "it has too many parameters to memoise"
     else:
-        function.unmemoised = context.add_twin(function, "plain").name
+        function.plain_twin = context.add_twin(function, "plain").name
         function.repeats_likely = not _multiplies_a_parameter(function)
         outcome = "memoised: repeated calls are answered from a table, for as long as that pays"
         context.notes.improved(function.origin, function, outcome)

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
+from simplc.base.records import replace
 from simplc.ir import walk
 from simplc.ir.nodes import (
     Block,
@@ -31,7 +32,6 @@ from simplc.optimize.algebra.rewriting import same, substitute
 from simplc.optimize.algebra.terms import ONE, ZERO, Interval, Symbol, Term
 from simplc.optimize.budget import attempt
 from simplc.optimize.context import Context
-from simplc.records import replace
 
 _LARGEST_COPY = 400
 

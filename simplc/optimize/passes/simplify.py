@@ -15,6 +15,7 @@ from functools import partial, reduce
 
 from simplc.ir import operations as op
 from simplc.ir import walk
+from simplc.ir.behaviour import Behaviour
 from simplc.ir.builder import Builder
 from simplc.ir.nodes import (
     Apply,
@@ -47,7 +48,7 @@ from simplc.optimize.algebra.terms import (
     subterms,
 )
 from simplc.optimize.budget import Failure, attempt
-from simplc.optimize.context import Behaviour, Context
+from simplc.optimize.context import Context
 
 _LARGEST_TERM = 24
 _MOST_ARMS = 6
@@ -155,8 +156,8 @@ class _Simplifier:
             if not facts.truth(holds):
                 self._builder.perform(operation, *args)
                 return facts.assume(holds)
-        elif operation.result is None:
-            self._builder.perform(operation, *args)
+        elif operation.effect is not op.Effect.NONE:
+            self._emit(Apply(node.results, operation, args, node.origin))
         elif len(constants) == len(args):
             self._replace(node.results, [Const(operation.evaluate(*constants))])
         elif is_integer_arithmetic(operation):
@@ -206,7 +207,7 @@ class _Simplifier:
 
     def _call(self, node: Call) -> None:
         call = Call(node.results, node.callee, self._read(node.args), node.origin)
-        if Behaviour.PRINTS in self._context.behaviour(call):
+        if Behaviour.TALKS & self._context.summaries.of(call):
             self._emit(call)
         else:  # if it fails or never ends, the first call has already done so
             self._once(call, call.callee)

@@ -11,7 +11,9 @@ fast path small. An enclosing loop may be solved in turn, by taking on that guar
 
 from functools import partial
 
+from simplc.base.records import dataclass
 from simplc.ir import walk
+from simplc.ir.behaviour import Behaviour
 from simplc.ir.nodes import (
     Block,
     Function,
@@ -29,12 +31,11 @@ from simplc.optimize.algebra.reading import Environment
 from simplc.optimize.algebra.rules import ult
 from simplc.optimize.algebra.terms import FALSE, Symbol, Term
 from simplc.optimize.budget import Failure, Unsolved
-from simplc.optimize.context import Behaviour, Context
+from simplc.optimize.context import Context
 from simplc.optimize.passes.fixed_points import leave_when_settled
 from simplc.optimize.recurrences.logarithmic import LinearSystem, farthest_state
 from simplc.optimize.recurrences.recurrence import Progress, read_loop
 from simplc.optimize.recurrences.solver import Solver
-from simplc.records import dataclass
 
 
 def run(function: Function, context: Context) -> bool:
@@ -104,7 +105,7 @@ class _Solution:
         """Runs the loop up to its last iteration, and yields its variables."""
         loop, body = self.loop, walk.until_exit(self.loop, self.loop.params)
         args = loop.args
-        if solver.is_complete and Behaviour.FAILS in self.context.behaviour_in(body):
+        if solver.is_complete and Behaviour.FAILS in self.context.summaries.within(body):
             # Skip the iterations that cannot overflow. The loop then meets and locates the error.
             safe = Symbol("safe", (0, word().max))
             args = farthest_state(lowering, safe, solver.progress(safe))

@@ -12,6 +12,7 @@ import sys
 from collections.abc import Callable, Container, Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
+from simplc.base.records import dataclass
 from simplc.ir.types import word
 from simplc.optimize.budget import attempt, spend
 from simplc.optimize.prover.polynomials import (
@@ -24,7 +25,6 @@ from simplc.optimize.prover.polynomials import (
 )
 from simplc.optimize.prover.products import Multiplier, consequences, useful
 from simplc.optimize.prover.simplex import Row, Simplex
-from simplc.records import dataclass
 
 _T = TypeVar("_T")
 

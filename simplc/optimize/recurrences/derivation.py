@@ -5,12 +5,12 @@ from __future__ import annotations
 import copy
 from collections.abc import Callable, Set
 
+from simplc.base.records import dataclass
 from simplc.optimize.algebra.facts import NO_FACTS, Facts
 from simplc.optimize.algebra.rewriting import simplify, substitute
 from simplc.optimize.algebra.rules import all_of, conjuncts, le, select, ult
 from simplc.optimize.algebra.terms import FALSE, TRUE, Symbol, Term
 from simplc.optimize.budget import Unsolved, attempt
-from simplc.records import dataclass
 
 
 class Inapplicable(Unsolved):

@@ -2,13 +2,13 @@
 
 from collections.abc import Set
 
+from simplc.base.records import dataclass
 from simplc.ir.nodes import Block, Loop
 from simplc.optimize.algebra.conditional import Conditional
 from simplc.optimize.algebra.facts import NO_FACTS
 from simplc.optimize.algebra.reading import Assumption, Environment, ReadMode, read_iteration
 from simplc.optimize.algebra.terms import Symbol, Term
 from simplc.optimize.budget import Unsolved
-from simplc.records import dataclass
 
 _MOST_VARIABLES = 64
 _MOST_READINGS = 4

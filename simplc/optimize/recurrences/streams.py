@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from functools import reduce
 
+from simplc.base.records import dataclass
 from simplc.ir import operations as op
 from simplc.ir.types import word
 from simplc.optimize.algebra.conditional import Conditional
@@ -24,7 +25,6 @@ from simplc.optimize.algebra.terms import (
     collect,
     linear_in,
 )
-from simplc.records import dataclass
 
 
 def _top() -> Term:

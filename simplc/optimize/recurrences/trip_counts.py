@@ -6,6 +6,7 @@ is exact (see `_Count`), and a loop that never ends fails those.
 
 from functools import reduce
 
+from simplc.base.records import dataclass
 from simplc.ir import operations as op
 from simplc.ir.types import unsigned, word
 from simplc.optimize.algebra.conditional import Conditional
@@ -40,7 +41,6 @@ from simplc.optimize.algebra.terms import (
     linear_in,
 )
 from simplc.optimize.recurrences.streams import BitStream, Exponent, base_of_power, scaled_power
-from simplc.records import dataclass
 
 NEVER = Number(-1)  # the largest unsigned count
 

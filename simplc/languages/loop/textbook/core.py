@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from itertools import count
 
+from simplc.base.numbering import folded
 from simplc.languages.fixes import Fix, insert, replace
 from simplc.languages.loop import syntax
 from simplc.languages.report import Report, Span
 from simplc.languages.wording import quote
-from simplc.numbering import folded
 
 _FORMS = "only `x := 0`, `x := y + c` and `x := y - c` assign, for a number `c`"
 

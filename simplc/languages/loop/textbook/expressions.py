@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from typing import TypeVar
 
+from simplc.base.numbering import folded
 from simplc.languages.fixes import Fix, Help, insert, replace
 from simplc.languages.loop import syntax
 from simplc.languages.loop.lexer import NUMBER, STRING, number_value
@@ -13,7 +14,6 @@ from simplc.languages.loop.textbook.lexer import COMPARISONS, KEYWORDS, SOFT_KEY
 from simplc.languages.parsing import Cursor, Unparsable
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import END_OF_FILE, INVALID, NAME
-from simplc.numbering import folded
 
 _Item = TypeVar("_Item")
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from simplc.base.numbering import folded
 from simplc.languages.loop.lexer import NUMBER, STRING, STRING_PATTERN, list_tokens, report_literal
 from simplc.languages.report import Report
 from simplc.languages.scanning import (
@@ -16,7 +17,6 @@ from simplc.languages.scanning import (
     report_stray,
 )
 from simplc.languages.wording import by_word
-from simplc.numbering import folded
 
 KEYWORDS = ("PROGRAM", "LOOP", "WHILE", "DO", "END", "PRINT", "INPUT")
 SOFT_KEYWORDS = ("IF", "THEN", "ELSE", "DIV", "MOD")

@@ -1,7 +1,0 @@
-"""IR to C: one self-contained C11 file for an executable or a Python extension."""
-
-from simplc.emit.executable import emit_executable
-from simplc.emit.extension import CDEF, emit_extension, emit_library
-from simplc.emit.unit import CSource
-
-__all__ = ["CDEF", "CSource", "emit_executable", "emit_extension", "emit_library"]

@@ -1,0 +1,1 @@
+"""What the layouts of all languages share: documents, their printer, and comments."""

@@ -1,0 +1,1 @@
+"""The front end for the code of the SimpLang course's machine."""

@@ -1,0 +1,177 @@
+"""Reads the text of machine code, and reports every line that is wrong."""
+
+import re
+from collections.abc import Iterator
+
+from simplc.base.diagnostics import Diagnostic
+from simplc.base.source import Source
+from simplc.ir.machine import LARGEST_SHIFT, OPERANDS, Code, Instruction, Operand
+from simplc.ir.types import INT_MAX, INT_MIN
+from simplc.languages.fixes import Fix
+from simplc.languages.report import Report, Span
+from simplc.languages.sbc import checker
+from simplc.languages.sbc.lexer import LINE, WORD, Places
+from simplc.languages.wording import closest, plural, quote
+
+_COMMENT = re.compile("#.*")
+_INTEGER = re.compile(r"([-+]?)([0-9]+)")
+_MOST_DIGITS = 20  # already too many for a word
+_WANTED = {
+    Operand.WRITTEN: "a slot",
+    Operand.READ: "a slot",
+    Operand.NUMBER: "a number",
+    Operand.TARGET: "an instruction's position",
+}
+_MISSING = {
+    "sub subtract minus": "`Negate`, and then `Add`",
+    "greaterthan": "`LessThan`, with the operands swapped",
+    "notequals notequal": "`Equals`, and then `Not`",
+    "jumpifnotzero jumpifnonzero": "`Not`, and then `JumpIfZero`",
+    "and or": "`JumpIfZero`",
+    "halt stop exit end ret": "`Return`",
+    "mul mult": "`Multiply`",
+    "neg": "`Negate`",
+}
+
+_Word = re.Match[str]
+
+
+def read(source: Source, strict: bool = False) -> tuple[Code, list[Diagnostic]]:
+    """The code and its warnings. Raises CompileError if it is wrong.
+
+    If `strict`, it must do without comments, which the course does not have.
+    """
+    report = Report(source)
+    return read_into(report, strict), report.diagnostics()
+
+
+def read_into(report: Report, strict: bool = False) -> Code:
+    """As `read`, with a report of the caller's."""
+    source, reader = report.source, _Reader(report)
+    code = Code(source, list(reader.instructions()))
+    if report.index:
+        from simplc.languages.sbc.indexing import record
+
+        record(reader.lines, reader.targets, report, report.index)
+    for comment in _COMMENT.finditer(source.text) if strict else ():
+        fix = _replacement(comment, "", "remove it, or leave out `--strict`")
+        report.error(_span(comment), "the course's machine code has no comments", fix)
+    report.raise_errors()
+    if not code.instructions:
+        report.fatal(None, "there are no instructions", "the shortest program is `0 Return $0`")
+    checker.check(code, Places(code), report)
+    return code
+
+
+def parse(source: Source) -> list[Instruction]:
+    """The instructions, whether or not their targets exist. Raises CompileError."""
+    report = Report(source)
+    instructions = list(_Reader(report, checks_targets=False).instructions())
+    report.raise_errors()
+    return instructions
+
+
+def _integer(text: str) -> int | None:
+    match = _INTEGER.fullmatch(text)
+    return int(match[1] + (match[2].lstrip("0")[:_MOST_DIGITS] or "0")) if match else None
+
+
+def _span(word: _Word) -> Span:
+    return Span(*word.span())
+
+
+def _replacement(word: _Word, text: str, help: str = "") -> Fix:
+    return Fix(help or f"write {quote(text)}", (*word.span(), text))
+
+
+def _form(name: str) -> str:
+    operands = ", ".join(kind.value for kind in OPERANDS[name]).replace("$s, $s", "$a, $b")
+    return f"its form is `{name} {operands}`"
+
+
+class _Reader:
+    def __init__(self, report: Report, checks_targets: bool = True) -> None:
+        self._report = report
+        self._checks_targets = checks_targets
+        self._text = report.source.text
+        self.lines = [line.span() for line in LINE.finditer(self._text) if WORD.search(line[0])]
+        self._is_misnumbered = False
+        self.targets: list[tuple[Span, int, bool]] = []  # and whether it is a call's
+
+    def instructions(self) -> Iterator[Instruction]:
+        line, counted = 1, 0
+        for at, (start, end) in enumerate(self.lines):
+            line, counted = line + self._text.count("\n", counted, start), start
+            first, *rest = WORD.finditer(self._text, start, end)
+            if self._check_number(at, first, rest) and self._check_name(*rest):
+                name = rest[0][0]
+                pairs = zip(OPERANDS[name], rest[1:], strict=True)
+                yield Instruction(name, tuple(self._operand(name, *pair) for pair in pairs), line)
+
+    def _check_number(self, at: int, word: _Word, rest: list[_Word]) -> bool:
+        number = _integer(word[0])
+        if number is None:
+            fix = Fix("a line is a number, a name and operands, as in `0 Set $0, 1`")
+            if word[0] in OPERANDS:
+                fix = _replacement(word, f"{at} {word[0]}")
+            elif rest and _integer(word[0].rstrip(":.)")) is not None:
+                fix = _replacement(word, word[0].rstrip(":.)"))
+            message = f"expected the instruction's number, found {quote(word[0])}"
+            self._report.error(_span(word), message, fix)
+        elif not rest:
+            self._report.error(_span(word), f"expected an instruction after {quote(word[0])}")
+        elif number != at and not self._is_misnumbered:
+            self._is_misnumbered = True
+            self._report.warning(
+                _span(word),
+                f"this is instruction {at}, but it is numbered {quote(word[0])}",
+                "jumps and calls go by position, counted from 0, and ignore these numbers",
+            )
+        return number is not None and bool(rest)
+
+    def _check_name(self, word: _Word, *operands: _Word) -> bool:
+        name = word[0]
+        if name not in OPERANDS:
+            self._report.error(_span(word), f"unknown instruction {quote(name)}", _advice(word))
+            return False
+        wanted, given = len(OPERANDS[name]), len(operands)
+        if given != wanted:
+            message = f"`{name}` takes {plural(wanted, 'operand')}, but is given {given or 'none'}"
+            help = _form(name)
+            if given > wanted and operands[wanted][0].startswith((";", "//", "--")):
+                help = "a comment starts with `#`"
+            self._report.error(_span(operands[wanted] if given > wanted else word), message, help)
+        return given == wanted
+
+    def _operand(self, name: str, kind: Operand, word: _Word) -> int:
+        text, is_slot = word[0], kind in (Operand.READ, Operand.WRITTEN)
+        value, help = _integer(text.removeprefix("$")), _form(name)
+        if value is None or text.startswith("$") != is_slot:
+            message = f"expected {_WANTED[kind]}, found {quote(text)}"
+            if value is not None and kind is Operand.READ:
+                help += "; only `Set` takes a constant"
+            elif value is not None and (name, kind) == ("Set", Operand.NUMBER):
+                help += "; `Move` copies a slot"
+        elif kind is Operand.TARGET and self._checks_targets and not 0 <= value < len(self.lines):
+            message = f"there is no instruction {quote(text)}"
+            help = f"they are counted from 0, and the last is {len(self.lines) - 1}"
+        elif not INT_MIN <= value <= INT_MAX:
+            message, help = f"{quote(text)} is out of range for a 64-bit integer", ""
+        elif (name, kind) == ("Call", Operand.NUMBER) and abs(value) > LARGEST_SHIFT:
+            message = f"{quote(text)} would move the base far outside the slots"
+            help = "it should be the number of slots that the caller uses, with the arguments"
+        else:
+            if kind is Operand.TARGET and self._report.index:
+                self.targets.append((_span(word), value, name == "Call"))
+            return value
+        self._report.error(_span(word), message, help)
+        return 0
+
+
+def _advice(word: _Word) -> Fix:
+    for names, instead in _MISSING.items():
+        if word[0].lower() in names.split():
+            return Fix(f"use {instead}")
+    if meant := closest(word[0], OPERANDS):
+        return _replacement(word, meant, f"did you mean `{meant}`?")
+    return Fix(f"the instructions are {', '.join(OPERANDS)}")

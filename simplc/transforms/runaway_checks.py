@@ -1,0 +1,291 @@
+"""Stops a recursion as it starts, if it is sure to run away.
+
+One that has become a loop has no stack to overflow, and a limit on its rounds would stop honest
+ones too. Any other takes seconds to fill its stack. So each is judged once, by its first arguments:
+it runs away if every way out lies behind a test that its counter never passes, or passes only after
+wrapping around and more than `_ROUNDS` rounds. Closed forms have left nothing to judge.
+"""
+
+from collections.abc import Container, Mapping, Sequence
+from functools import reduce
+
+from simplc.base.records import replace
+from simplc.ir import operations as op
+from simplc.ir import walk
+from simplc.ir.builder import Builder
+from simplc.ir.call_graph import components
+from simplc.ir.nodes import (
+    Apply,
+    Block,
+    Branch,
+    Call,
+    Const,
+    Function,
+    Instruction,
+    Join,
+    Loop,
+    Origin,
+    Repeat,
+    Value,
+    Var,
+    Yield,
+)
+from simplc.ir.types import INT_MAX, INT_MIN, Type, wrap
+
+_REQUIRE_END = op.Operation(
+    "require_end", (Type.INT,), None, id, "sl_require_end({run}, {0})", op.Effect.CHECK
+)
+_EXPECT_END = replace(_REQUIRE_END, name="expect_end", c="sl_expect_end({run}, {0})")
+
+_ROUNDS = 2**52  # weeks, at one in each nanosecond
+_LARGEST_STEP = 2**10
+_MOST_CALLS_JUDGED = 3
+_DEPTH_WITH_EFFECTS = 10_500_000  # as in the interpreter
+_TRUE, _FALSE = Const(1), Const(0)
+_RANGES = {op.LT: (INT_MIN, INT_MAX), op.LE: (INT_MIN, INT_MAX), op.ULT: (0, -1)}
+
+_Progression = tuple[Value, int]  # a value in the first round, and what each round adds to it
+
+
+def with_runaway_checks(functions: Mapping[str, Function]) -> dict[str, Function]:
+    """Copies of the functions, with the checks. Those given are not changed."""
+    checked = dict(functions)
+    effectful: set[str] = set()
+    twins = {function.plain_twin for function in functions.values()}
+    for group in components(functions, functions):
+        nodes = [node for name in group for node in walk.instructions(functions[name].body)]
+        if any(_has_effect(node, effectful) for node in nodes):
+            effectful.update(group)
+        for name in group:
+            if any(map(_was_recursion, walk.instructions(functions[name].body))):
+                checked[name] = walk.copy_function(functions[name])
+                for block in list(walk.blocks(checked[name].body)):
+                    block.instructions = [
+                        each for node in block.instructions for each in _checked(node, effectful)
+                    ]
+        if len(group) == 1 and group[0] not in twins:
+            checked |= _behind_check(checked[group[0]], effectful)
+    return checked
+
+
+def _was_recursion(node: Instruction) -> bool:
+    return isinstance(node, Loop) and bool(node.origin and node.origin.recursion)
+
+
+def _has_effect(node: Instruction, effectful: Container[str]) -> bool:
+    if isinstance(node, Apply):
+        return node.operation.effect is not op.Effect.NONE
+    return isinstance(node, Call) and node.callee in effectful
+
+
+def _refuse_if(
+    runs_away: Value, origin: Origin | None, code: Builder, check: op.Operation = _REQUIRE_END
+) -> None:
+    code.origin = origin
+    code.perform(check, code.apply(op.EQ, runs_away, _FALSE))
+
+
+def _checked(node: Instruction, effectful: Container[str]) -> list[Instruction]:
+    if not (isinstance(node, Loop) and _was_recursion(node)):
+        return [node]
+    code = Builder()
+    repeats = walk.repeats(node.body)
+    tests = _DivergenceTests(node.body, node.params, node.args, repeats, effectful, code)
+    if (runs_away := tests.always_goes_on(node.body)) != _FALSE:
+        _refuse_if(runs_away, node.origin, code)
+        return [*code.close(Yield([])).instructions, node]
+    if not walk.tails_reaching(Yield, node.body):
+        _limit_depth(node)
+    return [node]
+
+
+def _limit_depth(loop: Loop) -> None:
+    """It has no way out, but what it prints first, or a check that fails, must not be lost."""
+    code, left = Builder(), Var(Type.INT, "levels")
+    _refuse_if(code.apply(op.EQ, left, _FALSE), loop.origin, code)
+    fewer = code.apply(op.SUB, left, Const(1))
+    loop.body.instructions[:0] = code.close(Yield([])).instructions
+    loop.params.append(left)
+    loop.args.append(Const(_DEPTH_WITH_EFFECTS))
+    for repeat in walk.repeats(loop.body):
+        repeat.values.append(fewer)
+
+
+def _behind_check(function: Function, effectful: Container[str]) -> dict[str, Function]:
+    """A function that judges each call from outside, and the recursion that it then calls."""
+    calls = [call for call in walk.calls(function.body) if call.callee == function.name]
+    if len(calls) > _MOST_CALLS_JUDGED:
+        return {}
+    code, params = Builder(), [param.twin() for param in function.params]
+    is_checked = False
+
+    def tests_of(call: Call, firsts: Sequence[Value]) -> _DivergenceTests:
+        return _DivergenceTests(function.body, function.params, firsts, [call], effectful, code)
+
+    for call in calls:
+        own = tests_of(call, params)
+        runs_away = own.always_goes_on(function.body)
+        # Or it does from the second level, as `fib (n + -2)` does once `fib (n + -1)` is odd.
+        for other in calls:
+            if other is not call and (second := tests_of(other, params).first_step(function.body)):
+                is_reached, values = second
+                from_there = tests_of(call, values).always_goes_on(function.body)
+                runs_away = own.any_of(runs_away, own.all_of(is_reached, from_there))
+        if runs_away != _FALSE:
+            _refuse_if(runs_away, call.origin, code, _EXPECT_END)
+            is_checked = True
+    if not is_checked:
+        return {}
+    inner = replace(walk.copy_function(function), name=f"{function.name} checked")
+    for call in walk.calls(inner.body):
+        call.callee = inner.name if call.callee == function.name else call.callee
+    results = code.add(Call([Var(type) for type in function.result_types], inner.name, [*params]))
+    body = code.close(Yield([*results]))
+    outer = replace(function, params=params, body=body, plain_twin=None)
+    return {outer.name: outer, inner.name: inner}
+
+
+class _DivergenceTests:
+    """Writes tests of the first values of `params`. Each is true only if its claim is sure.
+
+    Each of the `steps` starts `body` again, with new values.
+    """
+
+    def __init__(
+        self,
+        body: Block,
+        params: Sequence[Value],
+        firsts: Sequence[Value],
+        steps: Sequence[Repeat | Call],
+        effectful: Container[str],
+        code: Builder,
+    ) -> None:
+        self._params = params
+        self._firsts = firsts
+        self._steps = steps
+        self._effectful = effectful
+        self._code = code
+        nodes = list(walk.instructions(body))
+        self._inner = {*params, *(var for node in nodes for var in walk.definitions(node))}
+        self._applied = walk.applications(body)
+
+    def first_step(self, body: Block) -> tuple[Value, list[Value]] | None:
+        """Whether the first round comes to the only step, and the values that it passes on."""
+        provisos: list[Value] = []
+        progressions = [
+            self._progression(value, provisos) for value in walk.operands(self._steps[0])
+        ]
+        values = [each[0] for each in progressions if each]
+        if len(values) < len(progressions):
+            return None
+        return self.all_of(*provisos, self.always_goes_on(body, once=True)), values
+
+    def always_goes_on(self, block: Block, once: bool = False) -> Value:
+        """Whether each round that enters `block` comes to a step, with no effect on the way."""
+        for node in block.instructions:
+            if node in self._steps:
+                return _TRUE
+            inside = [*walk.instructions(node.body)] if isinstance(node, Join | Loop) else [node]
+            if isinstance(node, Join | Loop) and any(each in self._steps for each in inside):
+                return self.always_goes_on(node.body, once)
+            if any(_has_effect(each, self._effectful) for each in inside):
+                return _FALSE
+        exit = block.exit
+        if not isinstance(exit, Branch):
+            return _TRUE if exit in self._steps else _FALSE
+        arms = [self.always_goes_on(exit.then, once), self.always_goes_on(exit.otherwise, once)]
+        if arms == [_FALSE, _FALSE]:
+            return _FALSE
+        for index, truth in enumerate((True, False)):
+            if arms[index] != _TRUE:
+                arms[index] = self.any_of(arms[index], self._is_never(exit.condition, truth, once))
+        return self.all_of(*arms)
+
+    def _is_never(self, condition: Value, truth: bool, once: bool) -> Value:
+        node = self._applied.get(condition) if isinstance(condition, Var) else None
+        if node is None or node.operation not in (op.EQ, op.NE, *_RANGES):
+            node = Apply([], op.NE, [condition, _FALSE])
+        provisos: list[Value] = []
+        left, right = (self._progression(arg, provisos) for arg in node.args)
+        if left is None or right is None or (left[1] and right[1]):
+            return _FALSE
+        if once:
+            left, right = (left[0], 0), (right[0], 0)
+        return self.all_of(*provisos, self._compares_never(node.operation, left, right, truth))
+
+    def _compares_never(
+        self, operation: op.Operation, left: _Progression, right: _Progression, truth: bool
+    ) -> Value:
+        apply = self._code.apply
+        fails_at_first = apply(op.EQ, apply(operation, left[0], right[0]), Const(int(not truth)))
+        (first, step), (limit, _) = (left, right) if left[1] else (right, left)
+        if not step:
+            return fails_at_first
+        size = Const(abs(step))
+
+        def distance(to: Value) -> Value:
+            return apply(op.SUB, to, first) if step > 0 else apply(op.SUB, first, to)
+
+        def is_far(to: Value) -> Value:
+            return apply(op.ULT, Const(_ROUNDS * abs(step)), distance(to))
+
+        if operation in _RANGES:
+            moves_towards = (step < 0) == (bool(left[1]) == truth)
+            end = Const(_RANGES[operation][step > 0])
+            return _FALSE if moves_towards else self.all_of(fails_at_first, is_far(end))
+        if truth != (operation is op.EQ):
+            return _FALSE
+        is_past = apply(op.LT, limit, first) if step > 0 else apply(op.LT, first, limit)
+        reached = apply(op.MUL, apply(op.UDIV, distance(limit), size), size)
+        steps_over = apply(op.NE, reached, distance(limit)) if abs(step) > 1 else _FALSE
+        return self.any_of(self.all_of(is_past, is_far(limit)), steps_over)
+
+    def _progression(self, value: Value, provisos: list[Value]) -> _Progression | None:
+        """It holds if the tests that are added to `provisos` do."""
+        if value not in self._inner:
+            return value, 0
+        base, offset = self._split(value)
+        if base not in self._params:
+            return None
+        index = self._params.index(base)
+        nexts = {self._split(walk.operands(step)[index]) for step in self._steps}
+        if len(nexts) != 1:
+            return None
+        [(source, step)] = nexts
+        first = self._firsts[index]
+        if source not in self._inner and not step:  # as for `f (n)` where n is known to be 4
+            provisos.append(self._code.apply(op.EQ, first, source))
+        elif source is not base or abs(step) > _LARGEST_STEP:
+            return None
+        return self._code.apply(op.ADD, first, Const(offset)) if offset else first, step
+
+    def _split(self, value: Value) -> tuple[Value, int]:
+        """As another value plus a constant."""
+        offset = 0
+        while isinstance(value, Var) and (node := self._applied.get(value)):
+            if node.operation not in (op.ADD, op.SUB):
+                break
+            left, right = node.args
+            if node.operation is op.ADD and isinstance(left, Const):
+                left, right = right, left
+            if not isinstance(right, Const):
+                break
+            value, offset = (
+                left,
+                offset + int(right.value) * (1 if node.operation is op.ADD else -1),
+            )
+        return value, wrap(offset)
+
+    def all_of(self, *tests: Value) -> Value:
+        return self._combine(op.AND, _TRUE, _FALSE, tests)
+
+    def any_of(self, *tests: Value) -> Value:
+        return self._combine(op.OR, _FALSE, _TRUE, tests)
+
+    def _combine(
+        self, operation: op.Operation, neutral: Const, decisive: Const, tests: tuple[Value, ...]
+    ) -> Value:
+        if decisive in tests:
+            return decisive
+        open_tests = [test for test in tests if test != neutral] or [neutral]
+        return reduce(lambda a, b: self._code.apply(operation, a, b), open_tests)
