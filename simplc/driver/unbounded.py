@@ -59,6 +59,7 @@ class WideningInterpreter:
 
     `prepare(name)` gives a new copy of all that the function `name` needs, ready to be interpreted
     at the current width of the word. `is_optimised` says whether such copies have closed forms.
+    `widths` rise, and the limit of the numbers is 2 to the power of half the last.
     """
 
     def __init__(
@@ -68,12 +69,14 @@ class WideningInterpreter:
         read_line: Callable[[], str],
         prepare: Callable[[str], Program],
         is_optimised: bool,
+        *,
+        widths: Sequence[int] = _WIDTHS,
     ) -> None:
         self._write = write
         self._read_line = read_line
         self._prepare = prepare
         self._optimize = is_optimised
-        self._widths = _WIDTHS if is_optimised else _WIDTHS[-1:]
+        self._widths = widths if is_optimised else widths[-1:]
         self._interpreters: dict[tuple[str, int], Interpreter] = {}
         self._largest_constant = max(_constants(program), default=0)
         self._inputs: list[str] = []
@@ -84,7 +87,7 @@ class WideningInterpreter:
         bits = max([self._largest_constant, *map(int, args)]).bit_length()
         *narrow, widest = self._widths
         self._inputs, self._printed = [], 0
-        for width in (each for each in narrow if bits < max(each // 2, 64)):
+        for width in (each for each in narrow if bits < max(each // 2, narrow[0])):
             interpreter, started = self._interpreter(name, width), time.monotonic()
             try:
                 return self._run(interpreter, width, name, args, timeout)
@@ -119,7 +122,7 @@ class WideningInterpreter:
         return self._interpreters[name, width]
 
     def _instrument(self, program: Program) -> None:
-        is_wide = self._optimize and word().bits > _WIDTHS[1]
+        is_wide = self._optimize and word().bits not in self._widths[:2]
         changed = {}
         for each in (op.SATURATING_ADD, op.SATURATING_MUL) if is_wide else ():
             changed[each] = replace(each, evaluate=partial(_unsaturated, each))
