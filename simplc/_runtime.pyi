@@ -13,6 +13,9 @@ import simplc.embed.ufuncs  # noqa: F401
 INTERFACE_VERSION: int
 
 @final
+class NoNumpyError(ImportError, AttributeError): ...  # type: ignore[misc]
+
+@final
 class Function:
     __name__: str
     __qualname__: str
@@ -20,6 +23,7 @@ class Function:
     _source_name: str
     _parameters: tuple[tuple[str, str], ...]
     _results: tuple[str, ...]
+    _refusal: str | None
     _as_tuple: bool
     _by_name: bool
     _prints: bool
@@ -35,7 +39,14 @@ class Function:
         self, buffers: tuple[memoryview, ...], labels: tuple[object, ...], threads: int, /
     ) -> None: ...
     def _make_ufunc(
-        self, table: object, classes: tuple[type, ...], numbers: bytes, name: bytes, doc: bytes, /
+        self,
+        table: object,
+        classes: tuple[type, ...],
+        order: bytes,
+        numbers: bytes,
+        name: bytes,
+        doc: bytes,
+        /,
     ) -> Any: ...
 
 def open_library(path: str, /) -> object: ...
@@ -46,4 +57,3 @@ def adopt(module: ModuleType, source_name: str, /) -> None: ...
 def import_function(module_name: str, name: str, /) -> Function: ...
 def default_threads(processors: int, /) -> int: ...
 def function_of(ufunc: object, /) -> Function | None: ...
-def is_buffer(candidate: object, /) -> bool: ...

@@ -111,6 +111,11 @@ static PyObject *get_results(PyObject *self, void *Py_UNUSED(closure)) {
     return results;
 }
 
+static PyObject *get_refusal(PyObject *self, void *Py_UNUSED(closure)) {
+    const sl_text *refusal = ((Function *)self)->export->refusal;
+    return refusal ? text_to_python(refusal) : Py_NewRef(Py_None);
+}
+
 static PyObject *get_flag(PyObject *self, void *flag) {
     return PyBool_FromLong(((Function *)self)->export->flags & (int)(intptr_t)flag);
 }
@@ -169,6 +174,7 @@ static PyGetSetDef attributes[] = {
     {"_source_name", get_source_name, NULL, NULL, NULL},
     {"_parameters", get_parameters, NULL, NULL, NULL},
     {"_results", get_results, NULL, NULL, NULL},
+    {"_refusal", get_refusal, NULL, NULL, NULL},
     {"_as_tuple", get_flag, NULL, NULL, (void *)SL_AS_TUPLE},
     {"_by_name", get_flag, NULL, NULL, (void *)SL_BY_NAME},
     {"_prints", get_flag, NULL, NULL, (void *)SL_PRINTS},

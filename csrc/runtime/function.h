@@ -34,3 +34,4 @@ PyObject *map_method(PyObject *self, PyObject *args);
 /* ufunc.c */
 PyObject *ufunc_make_method(PyObject *self, PyObject *args);
 PyObject *ufunc_find_function(PyObject *runtime, PyObject *ufunc);
+int ufunc_add_error_type(PyObject *runtime);

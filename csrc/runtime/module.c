@@ -120,10 +120,6 @@ static PyObject *import_function(PyObject *Py_UNUSED(runtime), PyObject *args) {
     return function;
 }
 
-static PyObject *is_buffer(PyObject *Py_UNUSED(runtime), PyObject *object) {
-    return PyBool_FromLong(PyObject_CheckBuffer(object));
-}
-
 static PyMethodDef functions[] = {
     {"open_library", open_library, METH_O, "A built extension's code, or a str that says why not."},
     {"bind", bind, METH_VARARGS, "A library's functions by name, and its entry."},
@@ -131,7 +127,6 @@ static PyMethodDef functions[] = {
     {"import_function", import_function, METH_VARARGS, "Import a module and get a function."},
     {"default_threads", settings_default_threads, METH_O, "Threads to use, of so many processors."},
     {"function_of", ufunc_find_function, METH_O, "The function behind a ufunc, or None."},
-    {"is_buffer", is_buffer, METH_O, "Whether the object is of a type that memoryview takes."},
     {0},
 };
 
@@ -149,6 +144,7 @@ PyMODINIT_FUNC PyInit__runtime(void) {
     if (runtime) PyUnstable_Module_SetGIL(runtime, Py_MOD_GIL_NOT_USED);
 #endif
     if (!runtime || PyModule_AddType(runtime, &FunctionType) < 0 ||
+        ufunc_add_error_type(runtime) < 0 ||
         PyModule_AddIntConstant(runtime, "INTERFACE_VERSION", SL_INTERFACE_VERSION) < 0)
         Py_CLEAR(runtime);
     return runtime;

@@ -19,10 +19,12 @@ typedef struct {
     HostMonitor monitor;
     PyThreadState *thread;
     int arity, width;
-    int negative;      /* the argument that stopped the loop, or -1 */
-    char *const *data; /* this and the next two are the rows at hand */
-    const ptrdiff_t *strides;
-    size_t count;
+    int negative; /* the argument that stopped the loop, or -1 */
+    int has_failed;
+    const char *order; /* for each of NumPy's operands, its place in the arrays below */
+    size_t count;      /* this and the next two are the rows at hand */
+    char *data[NUMPY_MOST_OPERANDS];
+    ptrdiff_t strides[NUMPY_MOST_OPERANDS];
     int kinds[NUMPY_MOST_OPERANDS];
     sl_value row[NUMPY_MOST_OPERANDS];
     sl_value blocks[]; /* one for each operand, if the function has `call_rows` */
@@ -58,6 +60,20 @@ static int rows_are_independent(const Loop *loop) {
 
 /* Each of the next three does `count` rows from `start`, and returns whether to go on. */
 
+static int call_each_row(Loop *loop, size_t start, size_t count) {
+    sl_value *row = loop->row;
+    for (size_t at = start; at < start + count; at++) {
+        for (int i = 0; i < loop->arity; i++) {
+            row[i] = load(loop->kinds[i], element(loop, i, at));
+            if (loop->kinds[i] == SL_NATURAL && row[i].integer < 0) return loop->negative = i, 0;
+        }
+        loop->task.export->call(&loop->task.run, row, row + loop->arity);
+        for (int i = loop->arity; i < loop->width; i++)
+            store(loop->kinds[i], element(loop, i, at), row[i]);
+    }
+    return 1;
+}
+
 static int call_block(Loop *loop, size_t start, size_t count) {
     void *columns[NUMPY_MOST_OPERANDS];
     for (int i = 0; i < loop->width; i++) {
@@ -71,7 +87,7 @@ static int call_block(Loop *loop, size_t start, size_t count) {
         for (size_t at = 0; !is_direct && at < count; at++, address += stride)
             own[at] = load(kind, address);
         for (size_t at = 0; kind == SL_NATURAL && at < count; at++)
-            if (values[at].integer < 0) return loop->row[loop->negative = i] = values[at], 0;
+            if (values[at].integer < 0) return call_each_row(loop, start, count); /* to the first */
     }
     loop->task.export->call_rows(columns, columns + loop->arity, count);
     for (int i = loop->arity; i < loop->width; i++) {
@@ -81,20 +97,6 @@ static int call_block(Loop *loop, size_t start, size_t count) {
         char *address = element(loop, i, start);
         for (size_t at = 0; columns[i] == own && at < count; at++, address += stride)
             store(kind, address, own[at]);
-    }
-    return 1;
-}
-
-static int call_each_row(Loop *loop, size_t start, size_t count) {
-    sl_value *row = loop->row;
-    for (size_t at = start; at < start + count; at++) {
-        for (int i = 0; i < loop->arity; i++) {
-            row[i] = load(loop->kinds[i], element(loop, i, at));
-            if (loop->kinds[i] == SL_NATURAL && row[i].integer < 0) return loop->negative = i, 0;
-        }
-        loop->task.export->call(&loop->task.run, row, row + loop->arity);
-        for (int i = loop->arity; i < loop->width; i++)
-            store(loop->kinds[i], element(loop, i, at), row[i]);
     }
     return 1;
 }
@@ -132,7 +134,12 @@ static int inner_loop(NumpyContext *Py_UNUSED(context), char *const *data, const
     Loop *loop = (Loop *)state;
     Task *task = &loop->task;
     HostMonitor *monitor = &loop->monitor;
-    loop->data = data, loop->strides = (const ptrdiff_t *)strides, loop->count = (size_t)*count;
+    if (loop->has_failed) return -1; /* `reduceat` on several dimensions calls again regardless */
+    loop->count = (size_t)*count;
+    for (int i = 0; i < loop->width; i++) {
+        int place = loop->order[i];
+        loop->data[place] = data[i], loop->strides[place] = strides[i];
+    }
     Pause pause = task_start(task, do_rows);
     if (pause == PAUSE_FINISHED && loop->negative < 0) return 0;
 
@@ -149,6 +156,7 @@ static int inner_loop(NumpyContext *Py_UNUSED(context), char *const *data, const
     }
     if (had_gil) monitor_hold_gil(monitor);
     else if (!monitor->thread) PyEval_SaveThread();
+    loop->has_failed = status < 0;
     return status;
 }
 
@@ -157,7 +165,8 @@ static void end_call(NumpyState *state) {
     free(state);
 }
 
-/* A ufunc of ours owns a tuple: its function, and then the texts that it points into. */
+/* A ufunc of ours owns a tuple: its function, the order of its operands, and then the texts that it
+ * points into. */
 static PyObject *function_of(const NumpyUfunc *ufunc) {
     PyObject *owned = ufunc->owned;
     if (!owned || !PyTuple_CheckExact(owned) || !PyTuple_GET_SIZE(owned)) return NULL;
@@ -182,23 +191,27 @@ static int begin_call(NumpyContext *context, int Py_UNUSED(is_aligned), int Py_U
     loop->base = (NumpyState){.free = end_call};
     loop->monitor = (HostMonitor){.function = function};
     loop->thread = PyThreadState_Get();
-    loop->arity = arity, loop->width = width, loop->negative = -1;
+    loop->arity = arity, loop->width = width, loop->negative = -1, loop->has_failed = 0;
+    loop->order = PyBytes_AS_STRING(PyTuple_GET_ITEM(context->caller->owned, 1));
     for (int i = 0; i < width; i++)
         loop->kinds[i] = i < arity ? export->params[i].kind : export->result_kinds[i - arity];
     *inner = inner_loop, *state = &loop->base, *flags = NUMPY_NO_FLOAT_ERRORS;
     return 0;
 }
 
-/* _make_ufunc(table, dtype_classes, type_numbers, name, doc): `table` is NumPy's capsule of
- * functions, and the last three are bytes. simplc/embed/ufuncs.py has checked the function. */
+/* _make_ufunc(table, dtype_classes, order, type_numbers, name, doc): `table` is NumPy's capsule of
+ * functions, and the last four are bytes. `order` has the index of each operand among the export's
+ * parameters and results. simplc/embed/ufuncs.py has checked the function. */
 PyObject *ufunc_make_method(PyObject *self, PyObject *args) {
     const sl_export *export = ((Function *)self)->export;
     int arity = export->param_count, width = arity + export->result_count;
-    PyObject *capsule, *classes, *numbers, *name, *doc;
-    if (!PyArg_ParseTuple(args, "OO!SSS", &capsule, &PyTuple_Type, &classes, &numbers, &name, &doc))
+    PyObject *capsule, *classes, *order, *numbers, *name, *doc;
+    if (!PyArg_ParseTuple(args, "OO!SSSS", &capsule, &PyTuple_Type, &classes, &order, &numbers,
+                          &name, &doc))
         return NULL;
     if (!export->call || !arity || width > NUMPY_MOST_OPERANDS ||
-        PyTuple_GET_SIZE(classes) != width || PyBytes_GET_SIZE(numbers) != width)
+        PyTuple_GET_SIZE(classes) != width || PyBytes_GET_SIZE(order) != width ||
+        PyBytes_GET_SIZE(numbers) != width)
         return PyErr_Format(PyExc_ValueError, "%R cannot be such a ufunc", self);
     void **table = PyCapsule_GetPointer(capsule, NULL);
     if (!table) return NULL;
@@ -208,7 +221,7 @@ PyObject *ufunc_make_method(PyObject *self, PyObject *args) {
     if (!ufunc) return NULL;
     /* It owns a twin, since the function owns the ufunc and a cycle would delay unloading. */
     Function *twin = function_new(export, (Function *)self);
-    ufunc->owned = Py_BuildValue("NOOO", twin, numbers, name, doc);
+    ufunc->owned = Py_BuildValue("NOOOO", twin, order, numbers, name, doc);
     PyType_Slot slots[] = {{NUMPY_GET_LOOP, (void *)begin_call}, {0}};
     NumpyMethod method = {"simplc", arity, export->result_count, NUMPY_NO_CASTING,
                           NUMPY_NO_FLOAT_ERRORS, &PyTuple_GET_ITEM(classes, 0), slots};
@@ -226,4 +239,22 @@ PyObject *ufunc_find_function(PyObject *Py_UNUSED(runtime), PyObject *ufunc) {
     int is_ufunc = strcmp(Py_TYPE(ufunc)->tp_name, "numpy.ufunc") == 0;
     PyObject *function = is_ufunc ? function_of((NumpyUfunc *)ufunc) : NULL;
     return Py_NewRef(function ? function : Py_None);
+}
+
+/* Both an ImportError and an AttributeError. Each adds fields to Exception, so a `class` statement
+ * refuses the pair. All those fields are object pointers, which may safely share their places. */
+static PyTypeObject NoNumpyError = {
+    PyVarObject_HEAD_INIT(NULL, 0)
+    .tp_name = "simplc._runtime.NoNumpyError",
+    .tp_doc = "A function has no `ufunc`, because NumPy is missing or of the wrong version.",
+    .tp_basicsize = sizeof(union { PyImportErrorObject a; PyAttributeErrorObject b; }),
+    .tp_flags = Py_TPFLAGS_DEFAULT,
+};
+
+int ufunc_add_error_type(PyObject *runtime) {
+    if (!NoNumpyError.tp_bases) {
+        NoNumpyError.tp_base = (PyTypeObject *)PyExc_ImportError;
+        NoNumpyError.tp_bases = PyTuple_Pack(2, PyExc_ImportError, PyExc_AttributeError);
+    }
+    return NoNumpyError.tp_bases ? PyModule_AddType(runtime, &NoNumpyError) : -1;
 }

@@ -3,17 +3,19 @@
 import array
 import operator
 import os
+import sys
 from itertools import zip_longest
 from typing import Any
 
-from simplc._runtime import Function, default_threads, is_buffer
 from simplc.embed.labels import check_alignment
 from simplc.embed.operands import (
     FORMATS,
+    Mappable,
     Operand,
     Reader,
     Shape,
     find_numpy,
+    is_buffer,
     is_masked,
     viewed,
     zeros,
@@ -23,7 +25,7 @@ _MOST_THREADS = 1024
 
 
 def map(
-    function: Function, /, *args: Any, out: Any = None, threads: int | None = None, **named: Any
+    function: Mappable, /, *args: Any, out: Any = None, threads: int | None = None, **named: Any
 ) -> Any:
     """Apply the function to each element of its arguments, which are broadcast as in NumPy.
 
@@ -55,7 +57,7 @@ def map(
     return results if function._as_tuple else results[0]
 
 
-def obstacle_to_mapping(function: Function) -> str:
+def obstacle_to_mapping(function: Mappable) -> str:
     if function._prints:
         return "prints, and its output would have no order"
     if not function._results:
@@ -66,14 +68,20 @@ def obstacle_to_mapping(function: Function) -> str:
 
 def _count_threads(threads: int | None) -> int:
     if threads is None:
-        if hasattr(os, "sched_getaffinity"):
-            return default_threads(len(os.sched_getaffinity(0)))
-        return default_threads(os.cpu_count() or 1)
+        return _default_threads()
     if not hasattr(threads, "__index__"):
         raise TypeError(f"`threads` must be an integer or None, not {type(threads).__name__}")
     if operator.index(threads) < 1:
         raise ValueError(f"`threads` must be at least 1, not {threads}")
     return operator.index(threads)
+
+
+def _default_threads() -> int:
+    runtime = sys.modules.get("simplc._runtime")
+    if runtime is None:  # then the function is interpreted, on one thread
+        return 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return int(runtime.default_threads(cores or 1))
 
 
 def _computed(argument: Any) -> Any:
@@ -101,7 +109,7 @@ def _allocate(shape: Shape, format: str) -> Any:
     return numpy.empty(shape, numpy.int64 if format == "q" else format)
 
 
-def _given_results(function: Function, out: Any) -> tuple[Any, ...]:
+def _given_results(function: Mappable, out: Any) -> tuple[Any, ...]:
     results = out if isinstance(out, tuple) else (out,)
     if len(results) != len(function._results):
         count = len(function._results)

@@ -6,7 +6,7 @@ from inspect import Signature
 from typing import TYPE_CHECKING
 
 from simplc.embed.arrays import obstacle_to_mapping
-from simplc.embed.signatures import signature
+from simplc.embed.signatures import signature, signature_order
 
 if TYPE_CHECKING:
     from simplc._runtime import Function
@@ -26,7 +26,8 @@ def annotations_of(function: Function) -> dict[str, object]:
 
 
 def function_doc(function: Function) -> str:
-    names = ", ".join(name for name, _ in function._parameters)
+    order = signature_order(function._parameters, function._by_name)
+    names = ", ".join(function._parameters[index][0] for index in order)
     paragraphs = [
         f"{function.__name__}({names}), compiled by simplc from {function._source_name}.",
         f"    {function.__name__}{signature_of(function)}",

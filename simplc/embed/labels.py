@@ -4,7 +4,7 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from simplc._runtime import Function
+from simplc.embed.operands import Mappable
 from simplc.native.forking import import_safely
 
 
@@ -13,7 +13,7 @@ class _Axis(NamedTuple):
     labels: Any  # a pandas Index, or None
 
 
-def check_alignment(function: Function, arguments: Sequence[Any]) -> None:
+def check_alignment(function: Mappable, arguments: Sequence[Any]) -> None:
     if sys.modules.get("pandas") is None:  # which xarray imports too
         return
     labelled = [

@@ -1,13 +1,12 @@
-"""Makes buffers of the arguments of `map`. It sees in them what `numpy.asarray` would see."""
+"""Makes buffers of the arguments of `map`. It reads them as `numpy.asarray` would."""
 
 import math
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, islice
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
-from simplc._runtime import Function, is_buffer
 from simplc.native.forking import import_safely
 from simplc.native.interruptions import ignoring
 
@@ -22,6 +21,27 @@ _ROWS = frozenset({list, tuple, range})
 _ARRAY_PROTOCOLS = ("__array__", "__array_interface__", "__array_struct__")
 
 
+class Mappable(Protocol):
+    """What `map` needs of a function, whether it is compiled or interpreted."""
+
+    __name__: str
+    _parameters: tuple[tuple[str, str], ...]  # the name and the kind of each
+    _results: tuple[str, ...]  # their kinds
+    _as_tuple: bool
+    _prints: bool
+
+    def _bind(self, /, *args: Any, **named: Any) -> tuple[Any, ...]:
+        """The arguments of such a call, unconverted, in the order of `_parameters`."""
+
+    def _pack(self, index: int, items: tuple[Any, ...], /) -> bytes:
+        """Arguments for one parameter, converted as in a call, to an int64 or a double each."""
+
+    def _map(
+        self, buffers: tuple[memoryview, ...], labels: tuple[object, ...], threads: int, /
+    ) -> None:
+        """Fills the last buffers with the results for the first ones, which it broadcasts."""
+
+
 class Operand(NamedTuple):
     view: memoryview
     shape: Shape  # a memoryview cannot be given an empty shape
@@ -32,6 +52,15 @@ def find_numpy() -> ModuleType | None:
     with ignoring(ImportError):
         return import_safely("numpy")
     return None
+
+
+def is_buffer(candidate: Any) -> bool:
+    """Whether it is of a type that `memoryview` takes, even if this one has the wrong elements."""
+    with ignoring(TypeError):
+        with ignoring(ValueError, BufferError):
+            memoryview(candidate).release()
+        return True
+    return False
 
 
 def viewed(buffer: Any) -> Operand:
@@ -53,7 +82,7 @@ def is_masked(array: object) -> bool:
 class Reader:
     """Reads the argument for one parameter."""
 
-    def __init__(self, function: Function, index: int) -> None:
+    def __init__(self, function: Mappable, index: int) -> None:
         self._function = function
         self._index = index
         name, self._kind = function._parameters[index]
@@ -62,8 +91,10 @@ class Reader:
     def read(self, argument: Any) -> Operand:
         array = self._as_array(argument)
         if array is None:
-            is_viewable = is_buffer(argument) and not _is_numpy_scalar(argument)
-            return viewed(argument) if is_viewable else self._packed(*self._flatten(argument))
+            is_plain = type(argument) in _SCALARS | _ROWS or _is_numpy_scalar(argument)
+            if is_plain or not is_buffer(argument):
+                return self._packed(*self._flatten(argument))
+            return viewed(argument)
         if array.dtype.kind == "O":
             return self._packed(array.flat, array.shape)
         return viewed(
@@ -71,7 +102,7 @@ class Reader:
         )
 
     def _as_array(self, item: Any) -> Any:
-        """The NumPy array that `item` stands for, if it does."""
+        """`item` as a NumPy array, if it has one of NumPy's protocols."""
         if type(item) in _SCALARS or type(item) in _ROWS or _is_numpy_scalar(item):
             return None
         numpy = find_numpy() if any(hasattr(item, name) for name in _ARRAY_PROTOCOLS) else None
@@ -134,7 +165,7 @@ class Reader:
         return Operand(view, shape, "")
 
     def _is_usual(self, element_type: type) -> bool:
-        """Whether such elements need no closer look."""
+        """Whether such elements can be packed as they are, being never rows or missing values."""
         if element_type in _SCALARS:
             return element_type is not float or self._kind == "number"
         numpy = _numpy_in_use()

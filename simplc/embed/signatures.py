@@ -21,6 +21,14 @@ def signature(
     return Signature(listed, return_annotation=returned)
 
 
+def signature_order(parameters: Sequence[tuple[str, str]], by_name: bool) -> list[int]:
+    """The indices of `parameters` as the signature lists them. Those in its `**others` are last."""
+    if not by_name:
+        return list(range(len(parameters)))
+    shown = {each.name: position for position, each in enumerate(_optional(parameters))}
+    return sorted(range(len(parameters)), key=lambda i: shown.get(parameters[i][0], len(shown)))
+
+
 def _required(parameters: Sequence[tuple[str, str]]) -> list[Parameter]:
     """One that Python cannot name gets a stand-in, and is positional, as are those before it."""
     taken = {name for name, _ in parameters}

@@ -1,12 +1,17 @@
 """`function.ufunc`: checks the function, and finds NumPy. `csrc/runtime/ufunc.c` has the loop."""
 
-import copyreg
-from typing import Any
+from __future__ import annotations
 
-from simplc._runtime import Function, function_of
+import copyreg
+from typing import TYPE_CHECKING, Any
+
 from simplc.embed.arrays import obstacle_to_mapping
 from simplc.embed.operands import find_numpy
+from simplc.embed.signatures import signature_order
 from simplc.native.forking import import_safely, without_forks
+
+if TYPE_CHECKING:  # `NoUfuncError` is also needed where there is no runtime
+    from simplc._runtime import Function
 
 _DTYPES = {"integer": "int64", "natural": "int64", "number": "float64", "boolean": "bool"}
 _MOST_OPERANDS = 64
@@ -24,21 +29,26 @@ def make_ufunc(function: Function) -> Any:
         obstacle = "has no parameter"
     elif len(kinds) > _MOST_OPERANDS:
         obstacle = f"has more than {_MOST_OPERANDS} parameters and results"
+    elif function._refusal:
+        obstacle = f"cannot be called from Python: {function._refusal}"
     if obstacle:
         raise NoUfuncError(f"{function.__name__}() has no ufunc, because it {obstacle}")
     numpy = find_numpy()
     if numpy is None or numpy.__version__.partition(".")[0] != _NUMPY_MAJOR_VERSION:
         found = "none is installed" if numpy is None else f"this is {numpy.__version__}"
-        raise ImportError(
+        raise import_safely("simplc._runtime").NoNumpyError(
             f"`ufunc` needs NumPy {_NUMPY_MAJOR_VERSION}, and {found}\n"
             f"  help: run `pip install 'numpy=={_NUMPY_MAJOR_VERSION}.*'`, or use `map`",
             name="numpy",
         )
-    without_forks(lambda: _teach_pickle(numpy.ufunc))
-    dtypes = [numpy.dtype(_DTYPES[kind]) for kind in kinds]
+    without_forks(lambda: _register_with_pickle(numpy.ufunc))
+    inputs = signature_order(function._parameters, function._by_name)
+    order = [*inputs, *range(len(inputs), len(kinds))]
+    dtypes = [numpy.dtype(_DTYPES[kinds[index]]) for index in order]
     return function._make_ufunc(
         import_safely("numpy._core._multiarray_umath")._UFUNC_API,
         tuple(map(type, dtypes)),
+        bytes(order),
         bytes(dtype.num for dtype in dtypes),
         # pandas and Dask would replace a ufunc called `add` or `mod` with their own.
         f"{function.__name__} (simplc)".encode(),
@@ -46,11 +56,12 @@ def make_ufunc(function: Function) -> Any:
     )
 
 
-def _teach_pickle(ufunc_type: Any) -> None:
-    """NumPy pickles a ufunc by its name, which no module has for ours. Others go on as before."""
+def _register_with_pickle(ufunc_type: Any) -> None:
+    """Pickles our ufuncs through their functions, since no module has them by name."""
     previous = copyreg.dispatch_table.get(ufunc_type, ufunc_type.__reduce__)
     if getattr(previous, "__module__", None) == __name__:
         return
+    function_of = import_safely("simplc._runtime").function_of
 
     def reduce(ufunc: Any) -> Any:
         function = function_of(ufunc)

@@ -7,8 +7,10 @@ import itertools
 import pickle
 import random
 import signal
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import pytest
 from conftest import python
@@ -189,13 +191,109 @@ def test_it_pickles_and_other_ufuncs_still_do(prog):
     assert pickle.loads(pickle.dumps(np.add)) is np.add
 
 
-def test_without_numpy():
-    script = f"""
-import sys, simplc
-sys.modules["numpy"] = None
-try:
-    simplc.loads({PROGRAM!r}).add.ufunc
-except ImportError as error:
-    print(error)
-"""
-    assert python(script).startswith("`ufunc` needs NumPy 2, and none is installed")
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("x0 := x0 + 10 * x2 + 100 * x1", "x1 x2 x0"),
+        ("x0 := 10 * x3 + 100 * x1 + 1000 * y + x0", "x1 x0 x3 y"),
+        ("x0 := 10 * lambda + 100 * x1 + x0", "x1 x0 lambda"),
+    ],
+)
+def test_inputs_are_in_the_order_of_the_signature(text, names):
+    main, names = simplc.loads(text, lang="loop").main, names.split()
+    shown = [name for name in inspect.signature(main).parameters if name != "others"]
+    assert (shown, main.ufunc.nin) == (names[: len(shown)], len(names))
+    assert f"main({', '.join(names)})" in main.ufunc.__doc__
+    for count in (1, 2000):
+        columns = {name: np.arange(count) + index for index, name in enumerate(names, 1)}
+        assert_same(main.ufunc(*columns.values()), main.map(**columns))
+    for index, name in enumerate(names):
+        with pytest.raises(ValueError, match=f"'{name}' must not be negative"):
+            main.ufunc(*np.where(np.arange(len(names)) == index, -1, 1))
+
+
+@pytest.mark.parametrize("dtype", ["i8", ">i8"])  # the second is converted through a buffer
+@pytest.mark.parametrize(
+    "use",
+    [
+        lambda f, rows: f(rows[:, 0::2], rows[:, 1::2]),
+        lambda f, rows: f(rows[:, 0::2], rows[:, 1::2], out=None, where=[True, False, True]),
+        lambda f, rows: f.outer(rows[:, 0], rows[:, 1]),
+        lambda f, rows: f.reduce(rows, axis=1),
+        lambda f, rows: f.reduce(rows.T, axis=0),
+        lambda f, rows: f.reduce(rows, axis=1, initial=1, where=[True, True, False] * 2),
+        lambda f, rows: f.accumulate(rows, axis=1),
+        lambda f, rows: f.reduceat(rows[0], [0, 2, 4]),
+        lambda f, rows: f.reduceat(rows, [0, 2, 4], axis=1),
+        lambda f, rows: f.reduceat(rows.T, [0, 2, 5], axis=0),
+        lambda f, rows: f.at(rows[0, 0::2], [0, 1, 2], rows[0, 1::2]),
+    ],
+)
+def test_every_method_stops_at_the_first_error(use, dtype):
+    times = simplc.loads("PROGRAM times(a, b) DO x0 := a * b END", lang="loop").times.ufunc
+    for row, error, words in [
+        ([2**40, 2**40, 2, 3, 2, 3], OverflowError, "overflow"),
+        ([2**40, 2**40, 2, -5, 2, -5], OverflowError, "overflow"),
+        ([2, -4, 2, -5, 2**40, 2**40], ValueError, "holds -4"),
+    ]:
+        with pytest.raises(error, match=words):
+            use(times, np.array([row] * 3, dtype))
+
+
+def test_a_block_of_rows_stops_at_its_first_negative_row():
+    swap = simplc.loads("def swap x y ()", lang="loop").swap.ufunc
+    x, y = np.ones((2, 100), "i8")
+    x[50], y[20] = -5, -2
+    with pytest.raises(ValueError, match="'y' must not be negative, but holds -2"):
+        swap(x, y)
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        ("Number f()\n{\nreturn 1\n}\n", "has no parameter"),
+        ("Number f(Text x)\n{\nreturn 1\n}\n", "takes or returns text"),
+        (
+            "Number f(Number x)\n{\nreturn x + y\n}\nNumber g(Number y)\n{\nreturn f(y)\n}\n",
+            "cannot be called from Python: `f` needs the variable `y`",
+        ),
+    ],
+)
+def test_a_function_without_one_says_why(text, reason):
+    function = simplc.loads(text, lang="simpl").f
+    with pytest.raises(AttributeError, match=reason) as caught:
+        function.ufunc  # noqa: B018
+    assert isinstance(caught.value, TypeError)
+
+
+@pytest.mark.parametrize(
+    ("numpy", "reason"),
+    [(None, "none is installed"), (SimpleNamespace(__version__="1.26.4"), "this is 1.26.4")],
+)
+def test_without_numpy_2(monkeypatch, numpy, reason):
+    add = simplc.loads(PROGRAM).add
+    monkeypatch.setitem(sys.modules, "numpy", numpy)
+    assert not hasattr(add, "ufunc")
+    with pytest.raises(AttributeError, match=f"`ufunc` needs NumPy 2, and {reason}") as caught:
+        add.ufunc  # noqa: B018
+    error = pickle.loads(pickle.dumps(caught.value))
+    assert isinstance(error, ImportError)
+    assert (error.name, str(error)) == ("numpy", str(caught.value))
+
+
+def test_map_needs_no_runtime():
+    script = """if 1:
+        import array, sys
+        sys.modules["simplc._runtime"] = None
+        from simplc.embed import arrays, introspection, ufuncs
+
+        class Double:
+            _parameters, _results = (("n", "integer"),), ("integer",)
+            __name__, _as_tuple, _prints = "double", False, False
+            def _bind(self, n): return (n,)
+            def _pack(self, index, items): return array.array("q", items).tobytes()
+            def _map(self, buffers, labels, threads):
+                buffers[1].cast("B").cast("q")[:] = array.array("q", [2 * n for n in buffers[0]])
+
+        print(*arrays.map(Double(), [1, 2]), *arrays.map(Double(), b"a"))"""
+    assert python(script) == "2 4 194\n"
