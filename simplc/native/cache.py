@@ -5,7 +5,9 @@ Loaders ignore what follows a library. Entries appear by renaming, so there are 
 killed build to leave behind; processes that miss together each build, and any may win.
 
 The label has the notes that came with the library, and says which simplc built it: by a digest of
-our code, and by the stamps of the copies known to have that code, which are far quicker to compare.
+our code, and by the stamp of that installation, which is far quicker to compare. Another
+installation compares the digest once, and records a match as an empty marker file. A hit never
+rewrites an entry, since a process on another host may have it mapped.
 """
 
 from __future__ import annotations
@@ -14,6 +16,7 @@ import marshal
 import os
 import stat
 import sys
+import time
 
 from simplc.native import DRAFT_PREFIX
 from simplc.native.fingerprints import DIGEST_BYTES, digest
@@ -27,10 +30,10 @@ if TYPE_CHECKING:
 
 MAX_BYTES = 256 * 2**20
 MAX_ENTRIES = 2000
+MAX_MARKERS = 64
 
-_ENTRY_PREFIX, _ENTRY_SUFFIX = "simplc-", ".so"
+_PREFIX, _ENTRY_SUFFIX, _MARKER_SUFFIX = "simplc-", ".so", ".same"
 _LENGTH_BYTES = 8
-_MOST_STAMPS = 8
 
 
 def find(key: str) -> Iterator[tuple[str, Any]]:
@@ -41,16 +44,11 @@ def find(key: str) -> Iterator[tuple[str, Any]]:
         if not body:
             continue
         start = -_LENGTH_BYTES - int.from_bytes(body[-_LENGTH_BYTES:])
-        notes, own_code, stamps = marshal.loads(body[start:-_LENGTH_BYTES])
-        if OWN_CODE.stamp in stamps:
-            with ignoring(OSError):
-                os.utime(path)  # it is now the most recently used
-        elif own_code != OWN_CODE.content():
-            continue
-        elif os.access(folder, os.W_OK):
-            with ignoring(OSError):
-                _write(path, _sealed(key, body[:start], notes, stamps))
-        yield path, notes
+        notes, code, stamp = marshal.loads(body[start:-_LENGTH_BYTES])
+        if stamp == OWN_CODE.stamp or _is_own_code(code, folder):
+            with ignoring(OSError):  # many file systems would not record the access themselves
+                os.utime(path, ns=(time.time_ns(), os.stat(path).st_mtime_ns))
+            yield path, notes
 
 
 def store(key: str, library: bytes, notes: Any) -> Iterator[str]:
@@ -60,7 +58,7 @@ def store(key: str, library: bytes, notes: Any) -> Iterator[str]:
     """
     from simplc.native.scratch import scratch_folder, temporary_folders
 
-    content = _sealed(key, library, notes, [])
+    content = _sealed(key, library, notes)
     for folder in _folders():
         if _add(_entry_path(folder, key), content):
             yield _entry_path(folder, key)
@@ -72,16 +70,32 @@ def store(key: str, library: bytes, notes: Any) -> Iterator[str]:
 
 
 def clear() -> None:
-    """Remove the entries and their drafts, and nothing else that is in their folders."""
+    """Remove the entries, markers and drafts, and nothing else that is in their folders."""
     for folder in _folders():
         with ignoring(FileNotFoundError, NotADirectoryError):
-            for path, _ in _own_files(folder, with_drafts=True):
+            files = _own_files(folder, _PREFIX, _ENTRY_SUFFIX)
+            files += _own_files(folder, _PREFIX, _MARKER_SUFFIX) + _own_files(folder, DRAFT_PREFIX)
+            for path, _ in files:
                 with ignoring(FileNotFoundError):  # another process was quicker
                     os.unlink(path)
 
 
-def _sealed(key: str, library: bytes, notes: Any, stamps: list[bytes]) -> bytes:
-    label = marshal.dumps((notes, OWN_CODE.content(), [OWN_CODE.stamp, *stamps][:_MOST_STAMPS]))
+def _is_own_code(code: bytes, folder: str) -> bool:
+    """Whether this installation's code has that digest. A marker in `folder` saves reading it."""
+    marker = os.path.join(folder, _PREFIX + digest(OWN_CODE.stamp + code).hex() + _MARKER_SUFFIX)
+    if os.access(marker, os.F_OK):
+        return True
+    if code != OWN_CODE.content():
+        return False
+    with ignoring(OSError):
+        open(marker, "xb", opener=lambda path, flags: os.open(path, flags, 0o600)).close()
+        for path, _ in _own_files(folder, _PREFIX, _MARKER_SUFFIX)[MAX_MARKERS:]:
+            os.unlink(path)
+    return True
+
+
+def _sealed(key: str, library: bytes, notes: Any) -> bytes:
+    label = marshal.dumps((notes, OWN_CODE.content(), OWN_CODE.stamp))
     body = library + label + len(label).to_bytes(_LENGTH_BYTES)
     return body + digest(key.encode() + body)
 
@@ -124,28 +138,25 @@ def _make_folder(path: str, mode: int) -> None:
 
 
 def _folders() -> list[str]:
-    """The cache, and then its stand-in for when it cannot be written or cannot run code."""
+    """The cache, and then a fallback for when it cannot be written or cannot run code."""
     chosen = os.path.expanduser(os.environ.get("SIMPLC_CACHE_DIR") or _default_folder())
     if chosen.startswith("~"):  # the user has no home
         chosen = os.path.join(os.devnull, "simplc")
     chosen = os.path.abspath(chosen)
-    # Each cache has a stand-in of its own, so that choosing a new cache really starts afresh.
+    # Each cache has a fallback of its own, so that choosing a new cache really starts afresh.
     name = f"simplc-{_user()}-{digest(os.fsencode(chosen))[:4].hex()}"
     return [chosen, os.path.abspath(os.path.join(_temporary_folder(), name))]
 
 
 def _entry_path(folder: str, key: str) -> str:
-    return os.path.join(folder, _ENTRY_PREFIX + key + _ENTRY_SUFFIX)
+    return os.path.join(folder, _PREFIX + key + _ENTRY_SUFFIX)
 
 
-def _own_files(folder: str, *, with_drafts: bool = False) -> list[tuple[str, os.stat_result]]:
-    """Most recently used first."""
+def _own_files(folder: str, prefix: str, suffix: str = "") -> list[tuple[str, os.stat_result]]:
+    """This user's files whose names are a digest between those two, most recently used first."""
     import re
 
-    digits = f"[0-9a-f]{{{2 * DIGEST_BYTES}}}"
-    pattern = _ENTRY_PREFIX + digits + re.escape(_ENTRY_SUFFIX)
-    if with_drafts:
-        pattern += "|" + re.escape(DRAFT_PREFIX) + digits
+    pattern = f"{re.escape(prefix)}[0-9a-f]{{{2 * DIGEST_BYTES}}}{re.escape(suffix)}"
     files = []
     for name in filter(re.compile(pattern).fullmatch, os.listdir(folder)):
         path = os.path.join(folder, name)
@@ -153,12 +164,12 @@ def _own_files(folder: str, *, with_drafts: bool = False) -> list[tuple[str, os.
             status = os.lstat(path)
             if stat.S_ISREG(status.st_mode) and status.st_uid == _user():
                 files.append((path, status))
-    return sorted(files, key=lambda file: file[1].st_mtime_ns, reverse=True)
+    return sorted(files, key=lambda file: file[1].st_atime_ns, reverse=True)
 
 
 def _make_room(folder: str, size: int) -> None:
     """Remove the least recently used entries, so that one more of `size` bytes fits."""
-    for count, (path, status) in enumerate(_own_files(folder), start=2):
+    for count, (path, status) in enumerate(_own_files(folder, _PREFIX, _ENTRY_SUFFIX), start=2):
         size += status.st_size
         if count > MAX_ENTRIES or size > MAX_BYTES:
             with ignoring(OSError):  # it is gone already, or Windows keeps it while it runs

@@ -23,7 +23,7 @@ def digest(data: bytes) -> bytes:
 
 
 def sample(paths: list[str]) -> list[tuple[int, bytes]]:
-    """Stands for programs that may be too large to read: their sizes, and a digest of both ends.
+    """Identifies programs that may be too large to read, by their sizes and both their ends.
 
     That is all of a script. A binary starts with its build's identifier and its layout.
     """
@@ -62,7 +62,7 @@ class CodeTree:
             for entry in self._files():
                 with ignoring(OSError), open(entry, "rb", buffering=0) as file:
                     digests.append(digest(file.read()))
-            # After an upgrade the files no longer tell what this process runs.
+            # After an upgrade the files are no longer the code that this process runs.
             is_unchanged = _stamp(self._files()) == self.stamp
             self._content = _digest_of(digests) if is_unchanged else self.stamp
         return self._content
@@ -74,8 +74,10 @@ class CodeTree:
             with ignoring(OSError):
                 for entry in sorted(os.scandir(folder), key=os.fspath):
                     name = entry.name
-                    if name.endswith(_CODE_SUFFIXES) and name[0] != ".":  # no editor's lock
-                        entry.stat()  # which it keeps
+                    if (
+                        name.endswith(_CODE_SUFFIXES) and name[0] != "."
+                    ):  # Emacs locks a.py as .#a.py
+                        entry.stat()  # the entry caches the result
                         files.append(entry)
                     elif name not in self._left_out and entry.is_dir():
                         folders.append(entry.path)

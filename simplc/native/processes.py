@@ -1,4 +1,4 @@
-"""Runs the C compiler's processes, in a host that may have its own ideas about children.
+"""Runs the C compiler's processes, whatever the host does with signals and with its children.
 
 On POSIX this avoids `subprocess`, which takes a lost exit status for success, passes the host's
 blocked and ignored signals on, and under gevent works only in the main thread.
@@ -15,7 +15,7 @@ from typing import NamedTuple
 from simplc.native.forking import allowing_forks
 from simplc.native.interruptions import close_all, ignoring, wait_until
 
-# A parent for the compiler that is not the host, and so is told its status.
+# Runs the compiler and prints its exit status, for a host that loses the statuses of its children.
 _RELAY = """\
 import subprocess, sys
 status = subprocess.call(sys.argv[1:])
@@ -84,7 +84,7 @@ if sys.platform == "win32":
             self.status: int | None = None
             self.output = b""
             self._process: subprocess.Popen[bytes] | None = None
-            # A pipe could not be polled. Windows deletes this once the last process lets go of it.
+            # A pipe could not be polled. Windows deletes this once the last process closes it.
             self._log = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
             self._kernel = ctypes.WinDLL("kernel32")
             self._job = 0  # so that the passes it starts can be stopped with it

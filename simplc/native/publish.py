@@ -34,17 +34,20 @@ def publishing(path: str, content: bytes, mode: int) -> Iterator[None]:
     """
     if _is_stream(path):
         yield
-        with _blaming(path), open(path, "wb") as stream:
+        with _errors_naming(path), open(path, "wb") as stream:
             stream.write(content)
         return
-    with _blaming(path):
-        target = _behind_links(path)
+    with _errors_naming(path):
+        target = _follow_links(path)
     with scratch(os.path.dirname(target), DRAFT_PREFIX) as draft:
-        with _blaming(path), open(draft.path, "xb", opener=partial(os.open, mode=mode)) as file:
+        with (
+            _errors_naming(path),
+            open(draft.path, "xb", opener=partial(os.open, mode=mode)) as file,
+        ):
             draft.claim()
             file.write(content)
         yield
-        with _blaming(path):
+        with _errors_naming(path):
             os.replace(draft.path, target)
 
 
@@ -52,8 +55,8 @@ def rewrite(path: str, old: bytes, new: bytes) -> None:
     """Replace a user's file, if it still holds `old`. Its permissions and its owner stay."""
     import shutil
 
-    with _blaming(path, "cannot write it: "):
-        target, status = _behind_links(path), os.stat(path)
+    with _errors_naming(path, "cannot write it: "):
+        target, status = _follow_links(path), os.stat(path)
         if _is_stream(path):
             raise OSError(errno.EINVAL, "it is not a regular file")
         # Its folder's permission would be enough to replace it, and root needs none.
@@ -74,15 +77,15 @@ def rewrite(path: str, old: bytes, new: bytes) -> None:
 
 
 def _copy_owner(status: os.stat_result, descriptor: int) -> None:
-    """As far as this user may."""
+    """Sets the group and the owner, each only if this user is allowed to."""
     if sys.platform != "win32":
         for owner, group in ((-1, status.st_gid), (status.st_uid, -1)):
             with ignoring(OSError):
                 os.fchown(descriptor, owner, group)
 
 
-def _behind_links(path: str) -> str:
-    """So that a symbolic link stays one."""
+def _follow_links(path: str) -> str:
+    """The file that `path` leads to. Replacing that leaves a symbolic link in place."""
     for _ in range(_MOST_LINKS):
         link = None
         with ignoring(OSError):
@@ -104,7 +107,7 @@ def _is_stream(path: str) -> bool:
 
 
 @contextmanager
-def _blaming(path: str, preface: str = "") -> Iterator[None]:
+def _errors_naming(path: str, preface: str = "") -> Iterator[None]:
     """Make errors name the file that the user asked for, and not its draft."""
     try:
         yield

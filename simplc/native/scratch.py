@@ -1,7 +1,7 @@
 """Temporary files and folders. Whoever makes one also clears those of processes that were killed.
 
-On POSIX a live owner holds a lock on each, which works between containers too. On Windows its name
-tells the owner's process.
+On POSIX a live owner holds a lock on each, which works between containers too. On Windows the name
+holds the owner's process number.
 """
 
 import os
@@ -15,7 +15,7 @@ from contextlib import contextmanager
 from simplc.native.interruptions import close_all, ignoring, is_interruption
 
 _FOLDER_PREFIX = "simplc-build-"
-_ABANDONED_SECONDS = 3600  # where nothing else tells
+_ABANDONED_SECONDS = 3600  # for a path whose lock cannot be tested
 
 
 class Scratch:
@@ -71,7 +71,7 @@ def scratch_folder(*parents: str) -> Iterator[str]:
 
 
 def temporary_folders() -> list[str]:
-    """As `tempfile` has them, which would however settle on one for the whole process."""
+    """The folders that `tempfile` would try. Asking it would fix one for the whole process."""
     chosen = [os.environ.get(name) for name in ("TMPDIR", "TEMP", "TMP")]
     chosen.append(getattr(sys.modules.get("tempfile"), "tempdir", None))
     if sys.platform == "win32":
@@ -91,7 +91,7 @@ def _sweep(parent: str, prefix: str) -> None:
 
 
 def _remove(path: str) -> None:
-    """As much of it as can be."""
+    """Removes a file or a tree, skipping whatever cannot be removed."""
     with ignoring(OSError):
         if stat.S_ISDIR(os.lstat(path).st_mode):
             for name in os.listdir(path):
@@ -135,7 +135,8 @@ else:
             return False
         descriptors: list[int] = []
         try:
-            if os.listdir(path) if is_folder else status.st_size:  # or it may be yet unclaimed
+            is_filled = os.listdir(path) if is_folder else status.st_size
+            if is_filled:  # an empty one may not be locked yet
                 _lock(path, descriptors)
                 return True
         except OSError as error:

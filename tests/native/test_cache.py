@@ -129,7 +129,7 @@ def test_a_build_uses_nothing_that_the_key_leaves_out(own_cache):
             simplc.loads(text, lang=lang)
         print(*{part for name in sys.modules if "simplc" in name for part in name.split(".")})"""
     used = set(python(script).split())
-    assert "emit" in used
+    assert "backends" in used
     assert used.isdisjoint(key.TOOLS)
 
 
@@ -153,12 +153,26 @@ def test_it_hits_in_an_unpacked_image_but_not_after_an_edit_of_the_same_size(tmp
     assert load() == (1, True)
     image.rename(packed)
     shutil.copytree(packed, image, copy_function=shutil.copy)
+    (entry,) = (image / "cache").iterdir()
+    stored = entry.stat()
     assert [load(), load()] == [(1, True), (1, False)]
+    assert (entry.stat().st_ino, entry.stat().st_mtime_ns) == (stored.st_ino, stored.st_mtime_ns)
     header = image / "csrc" / "integer.h"
     before = header.stat()
     header.write_text(header.read_text().replace("/* ", "/*-", 1))
     os.utime(header, ns=(before.st_atime_ns, before.st_mtime_ns))
     assert load() == (2, True)
+
+
+def test_markers_of_other_installations_are_bounded_and_cleared(own_cache, monkeypatch):
+    entry = store("a")
+    monkeypatch.setattr(cache, "MAX_MARKERS", 2)
+    for stamp in (b"one", b"two", b"three"):
+        monkeypatch.setattr(key.OWN_CODE, "stamp", stamp)
+        assert list(cache.find(key.make_key("a"))) == [(str(entry), [])]
+    assert sorted(path.suffix for path in own_cache.iterdir()) == [".same", ".same", ".so"]
+    cache.clear()
+    assert list(own_cache.iterdir()) == []
 
 
 def test_code_that_changed_under_a_process_is_not_taken_for_the_new(folder):
