@@ -64,8 +64,9 @@ def test_a_procedure_gives_back_all_its_parameters():
 def test_overflow_is_located():
     text = "def f a (\n  inc a)"
     assert interpret("loop", text, LARGEST - 1, export="f")[0] == [LARGEST]
-    with pytest.raises(OverflowError, match=r"^2:3: error: overflow: `a`"):
+    with pytest.raises(OverflowError, match=r"^overflow: `a`") as stop:
         interpret("loop", text, LARGEST, export="f")
+    assert stop.value.place == (2, 3)
 
 
 def test_a_loop_carries_only_what_it_may_change():

@@ -5,6 +5,7 @@ import math
 
 import pytest
 from conftest import ROOT, command
+from solved import by_closed_form, repetition_left
 
 import simplc
 from simplc import optimize as optimiser
@@ -114,7 +115,7 @@ def test_a_count_that_wraps_is_solved_exactly():
         "let f n = loop n = n and s = 0 in if n == 0 then s else recur (n + -1) (s + n) end end end"
     )
     count = 2**64 - 5
-    assert call(optimised(text), "f", -5) == [wrap(count * (count + 1) // 2)]
+    assert by_closed_form(optimised(text), "f", -5) == [wrap(count * (count + 1) // 2)]
 
 
 @pytest.mark.parametrize("offset", [0, 1, 2**62, INT_MAX - 1, INT_MAX])
@@ -133,11 +134,11 @@ def test_a_doubling_comparison_with_a_side_that_wraps(test, offset):
 def test_loop_arithmetic_takes_constant_time():
     program = optimised(ARITHMETIC, "loop")
     big = 4 * 10**18
-    assert call(program, "minus", big, 10**18, max_jumps=50) == [3 * 10**18, 10**18]
-    assert call(program, "times", 0, 3 * 10**9, 3 * 10**9, max_jumps=50)[0] == 9 * 10**18
-    assert call(program, "maximum", 0, big, big + 1, max_jumps=50)[0] == big + 1
-    assert call(program, "half", 0, INT_MAX - 2, max_jumps=50)[0] == (INT_MAX - 2) // 2
-    assert call(program, "divide", 0, 0, big, 7, max_jumps=50)[:2] == list(divmod(big, 7))
+    assert by_closed_form(program, "minus", big, 10**18) == [3 * 10**18, 10**18]
+    assert by_closed_form(program, "times", 0, 3 * 10**9, 3 * 10**9)[0] == 9 * 10**18
+    assert by_closed_form(program, "maximum", 0, big, big + 1)[0] == big + 1
+    assert by_closed_form(program, "half", 0, INT_MAX - 2)[0] == (INT_MAX - 2) // 2
+    assert by_closed_form(program, "divide", 0, 0, big, 7)[:2] == list(divmod(big, 7))
 
 
 @pytest.mark.parametrize(
@@ -159,9 +160,10 @@ def test_a_closed_form_overflows_at_once_and_never_wraps(name, args):
 def test_the_overflow_is_located_at_the_increment_that_fails_first():
     program = optimised("def f x y n (for n (\ninc x\ninc y\ninc y))", "loop")
     for x, y, line in [(2**62 + 9, 0, 2), (0, 0, 4), (0, 1, 3)]:
-        with pytest.raises(OverflowError, match=f"^{line}:1:"):
+        with pytest.raises(OverflowError, match="overflow") as stop:
             call(program, "f", x, y, INT_MAX)
-    assert call(program, "f", 0, 1, 2**62 - 1)[:2] == [2**62 - 1, INT_MAX]
+        assert stop.value.place == (line, 1)
+    assert by_closed_form(program, "f", 0, 1, 2**62 - 1)[:2] == [2**62 - 1, INT_MAX]
 
 
 def test_tree_recursion_returns_at_once():
@@ -228,7 +230,9 @@ def test_explain_accounts_for_every_loop_and_recursion(folder):
     ],
 )
 def test_a_guard_is_explained_in_the_names_of_the_source(body, guard):
-    [note] = optimiser.optimize(translate(f"let f a b = {body} end"), verify=True).notes
+    program = translate(f"let f a b = {body} end")
+    [note] = optimiser.optimize(program, verify=True).notes
+    assert repetition_left(program, "f") == []
     assert "solved" in note.text
     assert note.text.endswith(guard)
 

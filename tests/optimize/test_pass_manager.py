@@ -2,13 +2,13 @@
 
 import pytest
 from conftest import command, python
+from solved import by_closed_form, repetition_left
 from test_optimiser import call, optimised, translate
 
 from simplc import optimize as optimiser
 from simplc import pipeline
 from simplc.base.source import Source
-from simplc.ir import walk
-from simplc.ir.nodes import Const, Loop, Var, Yield
+from simplc.ir.nodes import Const, Var, Yield
 from simplc.ir.printer import format_program
 from simplc.ir.types import Type, wrap
 from simplc.languages import LANGUAGES
@@ -23,10 +23,6 @@ from simplc.recipe import Recipe
 TRIANGLE = (
     "let f n = loop i = 0 and s = 0 in if i < n then recur (i + 1) (s + i) else s end end end"
 )
-
-
-def has_loops(program):
-    return any(isinstance(n, Loop) for n in walk.instructions(program.functions["f"].body))
 
 
 def test_a_conditional_value_comes_only_with_its_conditions():
@@ -67,7 +63,7 @@ def test_a_pass_that_crashes_costs_only_itself(monkeypatch, error, position):
     monkeypatch.setattr(optimiser, "PASSES", passes)
     recipe = Recipe(Source.from_text("p.sl", TRIANGLE), LANGUAGES["simplang"], optimize=True)
     translation = pipeline.translate(recipe)
-    assert call(translation.program, "f", 10**6) == [10**6 * (10**6 - 1) // 2]
+    assert by_closed_form(translation.program, "f", 10**6) == [10**6 * (10**6 - 1) // 2]
     [line] = "".join(map(str, translation.warnings)).splitlines()
     assert line.startswith("p.sl:1:5: warning: the optimiser failed on function `f`")
     assert "please report" in line
@@ -132,7 +128,7 @@ def test_a_guess_whose_domain_holds_no_sample_is_dropped(monkeypatch):
 def test_a_sum_of_high_powers_is_solved(body, degree):
     program = optimised(f"let f n = {body.format(' * '.join(['n'] * degree))} end")
     for n in 0, 1, 7, 5000:
-        assert call(program, "f", n, max_jumps=20) == [wrap(sum(i**degree for i in range(n + 1)))]
+        assert by_closed_form(program, "f", n) == [wrap(sum(i**degree for i in range(n + 1)))]
 
 
 @pytest.mark.parametrize("degree", [2, 10, 30, 200])
@@ -173,7 +169,7 @@ def test_any_budget_gives_the_right_result(steps):
     program = translate(TRIANGLE)
     notes = optimiser.optimize(program, verify=True, steps=steps).notes
     assert call(program, "f", 100) == [4950]
-    assert not has_loops(program) or any("budget ran out" in note.text for note in notes)
+    assert not repetition_left(program, "f") or any("budget ran out" in note.text for note in notes)
 
 
 def test_a_function_that_uses_up_its_budget_leaves_some_for_the_rest(folder):

@@ -136,11 +136,12 @@ end
 
 # A remainder that is seldom worth a division
 
+# fast: 80 7
 let around a n = if a < 0 then around (a + n) (n) else if a < n then a else around (a + -n) (n) end end end
 
 # fast: 30 50 7
 let clock hour later n =
-  loop hour = hour and turns = 0 in
-    if turns == 3 then hour else recur (around (hour + later) (n)) (turns + 1) end
+  loop a = hour + later in
+    if a < 0 then recur (a + n) else if a < n then a else recur (a + -n) end end
   end
 end
