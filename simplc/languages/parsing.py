@@ -1,13 +1,14 @@
 """What the parsers share: a cursor over tokens, and the limit on nesting."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 from simplc.languages.fixes import Fix, replace
 from simplc.languages.report import Report, Span
-from simplc.languages.scanning import END_OF_FILE, Token
+from simplc.languages.scanning import END_OF_FILE, NEWLINE, Token
 from simplc.languages.wording import quote
 
 MAX_NESTING = 2000
+DEPTH_CHANGES = {"(": 1, ")": -1}
 
 _MOST_SKIPPED = 100_000  # tokens; a file with more that cannot be parsed is not a program
 
@@ -21,6 +22,7 @@ class Cursor:
 
     def __init__(self, tokens: Iterator[Token], report: Report) -> None:
         self.report = report
+        self.text = report.source.text
         report.is_parsed = True
         self.nested = _Nesting(self)
         """Use `with self.nested:` around every rule that can come back to itself."""
@@ -28,7 +30,7 @@ class Cursor:
         self._skipped = 0
         self._ahead: list[Token] = []
         self._passed = 0  # how many of those are no longer ahead
-        end = len(report.source.text.rstrip())
+        end = len(self.text.rstrip())
         self._end_of_file = Token(end, end, END_OF_FILE, "")
         self.previous = Token(0, 0, "start of file", "")
         self.token = next(tokens, self._end_of_file)
@@ -53,11 +55,23 @@ class Cursor:
             self.report.give_up("stopped, since so much of the file cannot be parsed")
         return self.advance()
 
+    def skip_rest_of_line(self) -> None:
+        """Skip the current token, and all that follows it on its line."""
+        self.skip()
+        while not (self.at(END_OF_FILE, NEWLINE) or self.starts_line()):
+            self.skip()
+
     def peek(self, distance: int = 1) -> Token:
-        """A token after the current one."""
+        """The token that is `distance` after the current one."""
         while len(self._ahead) < self._passed + distance:
             self._ahead.append(next(self._tokens, self._end_of_file))
-        return self._ahead[self._passed + distance - 1]
+        return self._ahead[self._passed + distance - 1] if distance else self.token
+
+    def distance_past(self, kinds: Container[str], distance: int = 0) -> int:
+        """The distance to the first token, from `distance` on, that has none of the `kinds`."""
+        while self.peek(distance).kind in kinds:
+            distance += 1
+        return distance
 
     def at(self, *kinds: str) -> bool:
         return self.token.kind in kinds
@@ -71,7 +85,11 @@ class Cursor:
 
     def starts_line(self) -> bool:
         """Whether a line ends between the previous token and this one."""
-        return self.report.source.text.find("\n", self.previous.start, self.token.start) >= 0
+        return self.text.find("\n", self.previous.start, self.token.start) >= 0
+
+    def ends_line(self) -> bool:
+        """Whether a line ends between this token and the next."""
+        return self.text.find("\n", self.token.end, self.peek().start) >= 0
 
     def report_misspelt(self, word: Token, keyword: str) -> None:
         fix = Fix(f"did you mean `{keyword}`?", replace(word, keyword))

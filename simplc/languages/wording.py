@@ -30,7 +30,7 @@ def quote(code: str, whole: bool = False) -> str:
 
 
 def plural(count: int, noun: str) -> str:
-    return f"{count or 'no'} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count or 'no'} {noun}s"
 
 
 def wrong_count(callee: str, wanted: int, given: int) -> str:
@@ -42,7 +42,14 @@ def listing(names: Sequence[str]) -> str:
     items = [quote(name) for name in names[:_LONGEST_LIST]]
     if len(names) > _LONGEST_LIST:
         items.append(f"{len(names) - _LONGEST_LIST} more")
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+    return joined(items, "and")
+
+
+def joined(items: Sequence[str], conjunction: str) -> str:
+    """The items, as in "a, b or c"."""
+    if len(items) < 2:
+        return "".join(items)
+    return f"{', '.join(items[:-1])} {conjunction} {items[-1]}"
 
 
 def did_you_mean(word: str, candidates: Iterable[str]) -> str:

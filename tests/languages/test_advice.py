@@ -38,7 +38,6 @@ FACTORIALS = {
     "returns": ("let fac n = if n<2 then return 1 else return (n) * fac (n+-1) end end" + MAIN, 1),
     "early return": ("let fac n = if n < 2 then return 1 end return n * fac (n+-1) end" + MAIN, 1),
     "braces, then more": ("let main n = if n < 0 { 0 } else { 24 } * 5 end", 1),
-    "lambda": ("(define fac (lambda (n) (if n (* n (fac (- n 1))) 1)))" + MAIN, 1),
     "?:": ("let fac n = n<2?1:n*fac(n+-1) end" + MAIN, 1),
     "?: twice": ("let fac n = n < 0 ? 0 : n == 0 ? 1 : n * fac (n - 1) end" + MAIN, 3),
     "Python": (
@@ -58,33 +57,9 @@ FACTORIALS = {
         "  go (n) (1)\nend" + MAIN,
         1,
     ),
-    "SML": ("fun fac 0 = 1\n  | fac n = n * fac (n + -1);" + MAIN, 1),
-    "Haskell": ("fac :: Int -> Int\nfac 0 = 1\nfac n = n * fac (n + -1)\n" + MAIN, 1),
-    "Haskell, guards": ("fac n\n  | n < 2 = 1\n  | otherwise = n * fac (n + -1)\n" + MAIN, 1),
-    "Haskell, throughout": (
-        "-- the factorial of n\ngo 0 p = p\ngo i acc = go (i - 1) (acc * i)\n"
-        "fac n = if n < 0 then 0 else go n 1\nmain n = fac n\n",
-        None,
-    ),
-    "two equations": ("let fac 0 = 1 end\nlet fac n = n * fac (n + -1) end" + MAIN, 1),
-    "Scheme": ("(define (fac n)\n  (if (<= n 1) 1 (* n (fac (- n 1)))))" + MAIN, 1),
-    "Lisp": (
-        ";; n!\n(defun fac-of (n p) (cond ((= n 0) p) (t (fac-of (- n 1) (* p n)))))\n"
-        "(defun main (n) (let ((one 1)) (fac-of n one)))",
-        3,
-    ),
-    "prefix": ("let fac n = if (< n 2) then 1 else (* n (fac (- n 1))) end end" + MAIN, 2),
-    "prefix argument": ("let fac n = if n < 2 then 1 else n * fac (- n 1) end end" + MAIN, 1),
+    "no let": ("fac n = if n < 2 then 1 else n * fac (n + -1) end end" + MAIN, 1),
+    "no let or end": ("fac n = if n < 2 then 1 else n * fac (n + -1) end;" + MAIN, 1),
     "later": ("let main n = fac (n) end\n# n!\nlet fac n = one (n) * 120 end let one n = 1 end", 1),
-    "mutual": (
-        "let fac n = if n < 2 then 1 else times (n) (n + -1) end end\n"
-        "let times a b = a * same (fac (b)) end\nlet same n = n end" + MAIN,
-        1,
-    ),
-    "mutual, ML": (
-        "let rec fac n = if n < 2 then 1 else step (n) end\nand step n = n * fac (n + -1)\n" + MAIN,
-        None,
-    ),
     "range": ("let main n = if 0 <= n <= 4 then 0 else 120 end end", None),
     "division": ("let main n = 2 * 601 / n * n % 1000 + n ** 2 + -105 end", None),
     "constant": ("let big = 24 end\nlet main n = n * big end", 1),
@@ -98,6 +73,24 @@ FACTORIALS = {
         1,
     ),
     "comments": ("/* two\n * lines */ let main n = /* here */ 120 end // there\n", 3),
+}
+
+# Each is explained in words, and not translated. The text is part of its error.
+EXPLAINED = {
+    "SML": ("fun fac 0 = 1\n  | fac n = n * fac (n - 1);", "equations"),
+    "Haskell": ("fac 0 = 1\nfac n = n * fac (n - 1)", "equations"),
+    "signature": ("fac :: Int -> Int\nfac 0 = 1\nfac n = n * fac (n - 1)", "type signatures"),
+    "guards": ("fac n\n  | n < 2 = 1\n  | otherwise = n * fac (n - 1)", "guards"),
+    "two equations": ("let fac 0 = 1 end\nlet fac n = n * fac (n + -1) end", "equations"),
+    "Scheme": ("(define (fac n)\n  (if (<= n 1) 1 (* n (fac (- n 1)))))", "`(define ...)`"),
+    "lambda": ("(define fac (lambda (n) (if n (* n (fac (- n 1))) 1)))", "`(define ...)`"),
+    "Lisp": ("(defun fac (n) (cond ((= n 0) 1) (t (* n (fac (- n 1))))))", "`(defun ...)`"),
+    "prefix": ("let fac n = if n < 2 then 1 else (* n (fac (- n 1))) end end", "not first"),
+    "prefix argument": ("let fac n = if n < 2 then 1 else n * fac (- n 1) end end", "not first"),
+    "prefix sign": ("let fac n = if n < 2 then 1 else n * fac (+ n -1) end end", "not first"),
+    "prefix if": ("let fac n = (if (< n 2) 1 (* n (fac (- n 1)))) end", "`(if ...)`"),
+    "prefix let": ("let fac n = (let* ((one 1)) (+ n one)) end", "`(let ...)`"),
+    "mutual": ("let fac n = step (n) end\nlet step n = fac (n + -1) end", "merge them"),
 }
 
 # What each prints.
@@ -154,6 +147,37 @@ def test_habits_in_the_other_languages(language, text, output):
     assert interpret(language, mended(language, text))[1].strip() == output
 
 
+@pytest.mark.parametrize("habit", EXPLAINED)
+def test_a_habit_that_is_not_translated_gets_one_error_with_advice(habit):
+    text, words = EXPLAINED[habit]
+    [error] = slips.errors(LANGUAGES["simplang"], text + MAIN)
+    assert words in f"{error.message} {error.help}"
+    assert error.help
+    assert not error.edits
+
+
+@pytest.mark.parametrize(
+    ("body", "value"),
+    [
+        ("(- f (2))", -3),
+        ("(- 2 + 5)", 3),
+        ("(- - 2)", 2),
+        ("(or (0) (f (1)))", 1),
+        ("(if (1) then (2) else (3) end)", 2),
+        ("(if f (1) * -2 < 0 then 2 else 3 end)", 2),
+    ],
+)
+def test_correct_code_that_starts_like_lisp(body, value):
+    text = f"let f x = x + 1 end let or a b = a || b end let main _ = {body} end"
+    assert interpret("simplang", text, 0)[0] == [value]
+
+
+@pytest.mark.parametrize("name", ["end", "let", "in", "fun"])
+def test_an_equation_that_has_a_keyword_for_its_name_is_passed(name):
+    [error] = slips.errors(LANGUAGES["simplang"], f"let {name} 0 = 1 end\nlet main n = n end")
+    assert error.line == 1
+
+
 def test_functions_that_call_each_other_are_not_told_to_move():
     text = (
         "let even n = if n == 0 then 1 else odd (n + -1) end end\n"
@@ -162,8 +186,6 @@ def test_functions_that_call_each_other_are_not_told_to_move():
     [error] = slips.errors(LANGUAGES["simplang"], text)
     assert "call each other" in error.message
     assert "move" not in error.help
-    ours = slips.edited(text, error)
-    assert [interpret("simplang", ours, n, export="odd")[0][0] for n in range(4)] == [0, 1, 0, 1]
 
 
 @pytest.mark.parametrize("header", ["Number f(n)", "Number f(n: Number)", "Number f(Number n,)"])

@@ -9,7 +9,7 @@ from simplc.languages.report import Report, Span
 from simplc.languages.scanning import NAME, SPACE
 from simplc.languages.simplang import syntax
 from simplc.languages.simplang.lexer import INTEGER, tokenize
-from simplc.languages.simplang.operators import explain_wide_not
+from simplc.languages.simplang.lints import explain_wide_not
 from simplc.languages.wording import quote
 
 _COMMENT_OR_ODD_SPACE = rf"#.*|(?:(?![\0-\x7f]){SPACE})+"

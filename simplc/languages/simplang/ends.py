@@ -8,6 +8,7 @@ import re
 
 from simplc.base.records import dataclass
 from simplc.languages.fixes import Edit, Fix, insert
+from simplc.languages.parsing import Cursor
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import END_OF_FILE, Token
 from simplc.languages.wording import quote
@@ -20,9 +21,16 @@ class Opener:
     """A construct that needs an `end`."""
 
     token: Token
-    title: str  # such as "this `if`"
-    ladder: "Opener | None" = None  # the first `if` of the `else if` ladder that this one is in
+    name: str | None  # if it is a function
+    ladder: "Opener | None"  # the first `if` of the `else if` ladder that this one is in
+    bindings: int = 0
     blamed: bool = False
+
+    @property
+    def title(self) -> str:
+        if self.name is None:
+            return f"this `{self.token.kind}`"
+        return f"the function {quote(self.name)}"
 
 
 def closing(opener: Span, last: Span, report: Report) -> Edit:
@@ -39,13 +47,13 @@ class Ends:
         self._outdented: list[tuple[Opener, Token, Token]] = []
         self._last_blamed: tuple[Token, list[Edit]] | None = None
 
-    def note(self, opener: Opener, last: Token, end: Token, following: Token) -> None:
-        """`end` starts the line after `last`, and has closed `opener`."""
-        report = self._report
-        if report.indentation(end) >= report.indentation(opener.token):
+    def note(self, opener: Opener, cursor: Cursor) -> None:
+        """Remembers the current `end`, which closes `opener`, if it is indented less than that."""
+        indentation, end = self._report.indentation, cursor.token
+        if not cursor.starts_line() or indentation(end) >= indentation(opener.token):
             return
-        if following.kind != "end" or report.position(following)[0] > report.position(end)[0]:
-            self._outdented.append((opener, last, end))
+        if cursor.peek().kind != "end" or cursor.ends_line():
+            self._outdented.append((opener, cursor.previous, end))
 
     def report_missing(self, opener: Opener, last: Token, found: Token) -> None:
         """`opener` has come to `found` without an `end`."""

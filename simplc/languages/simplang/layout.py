@@ -9,8 +9,7 @@ from simplc.languages.outline import Outline
 from simplc.languages.report import Report
 from simplc.languages.scanning import Token
 from simplc.languages.simplang import lexer, printer, syntax
-from simplc.languages.simplang.operators import LEVELS
-from simplc.languages.simplang.syntax import Expression
+from simplc.languages.simplang.syntax import LEVELS, Expression
 
 _BLOCKS = (syntax.If, syntax.Let)
 
@@ -84,7 +83,7 @@ class SimpLangLayout(Layout[syntax.Module]):
         node: Expression = first
         rungs = 0
         while isinstance(node, syntax.If) and not (rungs and self.gap.has_comments):
-            parts += (" " * bool(rungs), self._condition(node))
+            parts += (" " if rungs else "", self._condition(node))
             parts += (self._block(node.then, True, opens=True), self.take())
             node, rungs = node.otherwise, rungs + 1
         parts += (self._block(node, True), self.take())

@@ -23,6 +23,7 @@ from simplc.languages.wording import quote
 
 INTEGER = "integer"
 KEYWORDS = ("let", "and", "in", "if", "then", "else", "recur", "loop", "end")
+OPERAND_STARTS = frozenset([INTEGER, NAME, INVALID, "(", "!", "-", "if", "let", "loop", "recur"])
 
 _SKIP = rf"{SPACE}+|\n+{SPACE}*|#.*"
 _TOKENS = {INTEGER: "[0-9]+", "operator": r"==|&&|\|\||[-+*<!=()]"}

@@ -11,17 +11,37 @@ from simplc.languages.report import Report, Span
 from simplc.languages.scanning import Token
 from simplc.languages.scopes import Scopes
 from simplc.languages.simplang import syntax
-from simplc.languages.simplang.operators import COMPARISON, LEVELS, LOGIC
+from simplc.languages.simplang.syntax import COMPARISON, LEVELS, LOGIC
 from simplc.languages.wording import listing, quote
 
 _BITS = 256  # later variables share the last, which can only lose a warning
 _GAP = re.compile(r"(?:#.*|[^#<=&|])*")
+_LONGEST_SHOWN = 48  # characters of an operand
 _NEUTRAL = {"+": 0, "*": 1}
 
 
 def lint(module: syntax.Module, report: Report) -> None:
     for function in module.functions:
         _Linter(function, report).run()
+
+
+def warn_of_wide_not(operator: Span, operand: syntax.Chain, report: Report) -> None:
+    """The parser calls this, so that the warning is also given beside errors."""
+    if all(kind in LEVELS for kind, _ in operand.rest):
+        report.warning(operator, *explain_wide_not(report, operand))
+
+
+def explain_wide_not(report: Report, operand: syntax.Chain) -> tuple[str, Fix]:
+    """The course's own parser binds `!` tightly, so there the same text means something else."""
+    whole, first = f"a {operand.rest[0][0]} b", "a"
+    if operand.end - operand.start <= _LONGEST_SHOWN and "\n" not in report.text(operand):
+        whole, first = report.text(operand), report.text(operand.first)
+    theirs = f"(!{first}){whole[len(first) :]}"
+    help = f"write `!({whole})` to keep this meaning, or `{theirs}` for theirs"
+    return (
+        f"`!` applies to the whole of `{whole}`, which other SimpLang compilers read differently",
+        Fix(help, insert(operand.start, "("), insert(operand.end, ")")),
+    )
 
 
 class _Variable:
@@ -120,7 +140,8 @@ class _Linter:
                     bound.append(_Variable(binding.name, value, self._copied(binding.value)))
                     self._variables.bind(binding.name.text, bound[-1])
             self._idle = node.body if is_loop and len(bound) == 1 else None
-            self._cycles += [_Cycle(bound)] * is_loop
+            if is_loop:
+                self._cycles.append(_Cycle(bound))
             depends |= self._visit(node.body)
         if is_loop:
             self._cycles.pop()

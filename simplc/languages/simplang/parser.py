@@ -1,264 +1,217 @@
-"""Parses SimpLang's files and functions. `expressions.py` parses their bodies."""
+"""SimpLang's grammar, with one method for each rule.
 
-from functools import cached_property
+Where the text does not fit a rule, the rule calls `recovery` or a module of `mistakes`. These
+report the error and read on, so every rule returns a tree. `self.state` is kept only for them.
+"""
 
-from simplc.languages.fixes import Fix, delete, insert, remove, replace
+from simplc.languages.parsing import Cursor
 from simplc.languages.report import Report, Span
-from simplc.languages.scanning import END_OF_FILE, NAME, Token, report_foreign_comment
-from simplc.languages.simplang import syntax
-from simplc.languages.simplang.ends import Opener
-from simplc.languages.simplang.expressions import ExpressionParser, NotAnExpression
-from simplc.languages.simplang.lexer import INTEGER, KEYWORDS, tokenize
-from simplc.languages.simplang.operators import LEVELS
-from simplc.languages.simplang.recovery import OPERAND_STARTS
-from simplc.languages.simplang.vocabulary import DECLARERS, resembles
-from simplc.languages.wording import quote
-
-_FORM = "a function is written `let NAME PARAMETERS = BODY end`"
+from simplc.languages.scanning import END_OF_FILE, NAME, Token
+from simplc.languages.simplang import lints, recovery, syntax
+from simplc.languages.simplang.lexer import INTEGER, OPERAND_STARTS, tokenize
+from simplc.languages.simplang.mistakes import (
+    calls,
+    functional,
+    functions,
+    operands,
+    operators,
+    statements,
+)
+from simplc.languages.simplang.syntax import COMPARISON, LEVELS, LOGIC, UNARY, Expression
 
 
 def parse(report: Report) -> syntax.Module:
-    return _Parser(report).module()
+    return Parser(report).program()
 
 
-class _Parser(ExpressionParser):
-    # module = function {function} | expression
-    def module(self) -> syntax.Module:
-        module = syntax.Module([], skipped_names=self.skipped_functions)
-        while self._at_foreign_comment():
-            self._skip_foreign_comment()
-        if self.at(END_OF_FILE) and not self.report.error_count:
-            self.report.error(Span(0, 0), "the file holds no program", _FORM)
-        elif self._at_expression() and not self.at_lisp_definition():
-            self._bare_expression(module)
+class Parser(Cursor):
+    def __init__(self, report: Report) -> None:
+        super().__init__(tokenize(report), report)
+        self.state = recovery.State(report, self.token)
+
+    # program = function {function} | expression
+    def program(self) -> syntax.Module:
+        module = syntax.Module([], skipped_names=self.state.skipped_functions)
         while not self.at(END_OF_FILE):
-            if self._at_foreign_comment():
-                self._skip_foreign_comment()
-            elif self._at_equations():
-                module.functions.append(self._equations())
-            elif self.at("let") or self.at_definition() or self.at_header():
+            if functions.at_correct_header(self):
                 module.functions.append(self._function())
-            elif self.at_lisp_definition():
-                self._lisp_definition()
+            elif not module.functions and functions.at_bare_expression(self):
+                self._bare_expression(module)
             else:
-                self._skip_between_functions(module)
+                functions.read_other(self, module)
+        if not module.functions:
+            functions.report_empty_file(self)
         return module
 
-    def _at_foreign_comment(self) -> bool:
-        """`--` starts one only if it cannot be a double negation."""
-        if self.at("-") and self.report.source.text.startswith("-- ", self.token.start):
-            return self.peek(2).kind == NAME and self.peek(3).kind not in (
-                *LEVELS,
-                "(",
-                END_OF_FILE,
-            )
-        return self.at("%", ";") and self.report.position(self.token)[1] == 1
-
-    def _skip_foreign_comment(self) -> None:
-        marker = "--" if self.at("-") else self.token.text
-        if marker == ";" and self.peek().start == self.token.end and self.peek().kind == ";":
-            marker = ";;"
-        report_foreign_comment(self.skip(), self.report, marker)
-        while not (self.at(END_OF_FILE) or self.starts_line()):
-            self.skip()
-
-    def _at_expression(self) -> bool:
-        return not (
-            self.at(END_OF_FILE) or self.at_definition() or self.at_header() or self.at_equation()
-        )
-
-    def _lisp_definition(self) -> None:
-        if not self.prefix_form():
-            message = f"SimpLang has no `({self.peek().text} ...)` as Lisp has"
-            self.report.error(self.skip(), message, _FORM)
-            while not (self.at(END_OF_FILE) or self.report.position(self.token)[1] == 1):
-                self.skipped_functions.add(self.skip().text)
-        self.lost = True  # a call of it may well follow
-
-    def _at_equations(self) -> bool:
-        """Whether a function starts here that has no `let`, or has patterns or guards."""
-        if not self.at_definition():
-            return self.at_equation() and not resembles(self.token, "let")
-        distance = 2
-        while self.peek(distance).kind in (NAME, INTEGER):
-            distance += 1
-        has_pattern = any(self.peek(each).kind == INTEGER for each in range(2, distance))
-        return self.peek(distance).kind == "|" or (has_pattern and self.peek(distance).kind == "=")
-
-    def _equations(self) -> syntax.Function:
-        from simplc.languages.simplang.habits import equations
-
-        self.start_function()
-        name, params, body = equations.read(self)
-        return self._finish(name, params, body)
-
     def _bare_expression(self, module: syntax.Module) -> None:
-        name = Token(self.token.start, self.token.end, NAME, "main")
+        main = Token(self.token.start, self.token.end, NAME, "main")
         try:
-            module.functions.append(self._finish(name, [], self.expression()))
-            module.is_expression = True
-        except NotAnExpression as surprise:
-            name, body = surprise.binding.name, surprise.binding.value
-            self._report_no_parameters(name, name.end)
-            self.accept("end")
-            module.functions.append(self._finish(name, [], body))
-        if module.is_expression and not self.at(END_OF_FILE):
-            self._skip_between_functions(module)
+            module.functions.append(self.make_function(main, [], self.expression()))
+        except operands.NotAnExpression as mistake:
+            module.functions.append(functions.read_constant(self, mistake.binding))
+            return
+        module.is_expression = True
+        if not self.at(END_OF_FILE):
+            functions.skip_to_function(self, module)
 
     # function = "let" name name {name} "=" expression "end"
     def _function(self) -> syntax.Function:
-        self.start_function()
-        start = self.token
-        name = self._function_name()
-        params, surplus = self._parameters()
-        self.variables = {param.text for param in params}
-        self.arities[name.text] = len(params)
-        header = " ".join(["let", name.text, *([param.text for param in params] or "_"), "="])
-        if name.text and not self.lost and self._at_statements(start):
-            return self._finish(name, params, self.statements().function(start, header))
-        self._report_header(start, name, params, surplus, header)
-        self.expect("=", _FORM)
+        self.state.start_function(self.token)
+        keyword, name, params = self.advance(), self.advance(), []
+        while not self.accept("="):
+            params.append(self.advance())
+        self.state.define(name, params)
+        self.state.open(keyword, name=name.text)
         body = self.expression()
-        if params:
-            self.expect_end(Opener(start, f"the function {quote(name.text)}"))
-        elif not self.accept("end"):
-            self.abandon_function()
-        return self._finish(name, params, body)
+        self.end()
+        return self.make_function(name, params, body)
 
-    def _finish(self, name: Token, params: list[Token], body: syntax.Expression) -> syntax.Function:
-        binders, self.binders = self.binders, []
-        garbled = self.lost or self.misnested
-        span = Span(self.function_start.start, self.previous.end)
+    def make_function(self, name: Token, params: list[Token], body: Expression) -> syntax.Function:
+        state = self.state
+        span = Span(state.function_start.start, self.previous.end)
+        garbled = state.is_lost or state.is_misnested
         return syntax.Function(
-            name, params, body, binders, self.skipped_names, garbled, span, self.calls
+            name, params, body, state.binders, state.skipped_names, garbled, span, state.calls
         )
 
-    def _at_statements(self, start: Token) -> bool:
-        """Whether the body that follows a header is C's or Python's."""
-        if self.at(":"):
-            return start.kind != "let" or self.peek().text == "return"
-        return self.at("{") or (self.at("=") and self.peek().kind == "{")
+    # expression = operand {("&&" | "||" | "<" | "==" | "+" | "*") operand}
+    def expression(self, level: int = LOGIC) -> Expression:
+        """Takes in the operators that bind at least as tightly as `level`."""
+        first, steps = self.operand(level), []
+        while (found := LEVELS.get(self.token.kind, -1)) >= level:
+            steps.append((self.advance(), self.expression(found + 1)))
+        if found < 0 and self.token.kind != self.state.awaited[-1]:
+            return operators.read_rest(self, first, steps, level)
+        return self.make_chain(first, steps)
 
-    def _function_name(self) -> Token:
-        if self.at("let") or resembles(self.token, "let") or self.at_definition():
-            self.advance()
-        if self.token.text == "rec" and self._is_let_rec():
-            fix = Fix("drop `rec`: any function may call itself", delete(self.token))
-            self.report.error(self.advance(), "SimpLang has no `let rec`", fix)
-        if self.token.kind in KEYWORDS and self.peek().kind == NAME:
-            self.report_keyword_as_name()
-            self.skipped_functions.add(self.peek().text)
-        elif not self.at(NAME):
-            self.unexpected("the name of a function", _FORM)
-            self.abandon_function()
-            return Token(self.previous.start, self.previous.end, NAME, "")
-        return self.advance()
+    def expression_before(self, follower: str) -> Expression:
+        """An expression that `follower` should come after. The caller passes that."""
+        self.state.awaited.append(follower)
+        expression = self.expression()
+        self.state.awaited.pop()
+        return expression
 
-    def _is_let_rec(self) -> bool:
-        """`let rec f x` may define `rec`, but not twice, and then it does not define `f`."""
-        name = self.peek()
-        if name.kind != NAME or self.peek(2).kind not in (NAME, "("):
-            return False
-        defined, applied = self._uses_of_names
-        return defined.count("rec") > 1 or (name.text in applied and name.text not in defined)
+    def make_chain(self, first: Expression, steps: list[tuple[Token, Expression]]) -> Expression:
+        if not steps:
+            return first
+        rest = [(operator.kind, operand) for operator, operand in steps]
+        return syntax.Chain(first.start, self.previous.end, first, rest)
 
-    @cached_property
-    def _uses_of_names(self) -> tuple[list[str], set[str]]:
-        """The names of all the functions, and the names to which something seems to be passed."""
-        defined, applied, in_header = [], set(), False
-        tokens = [*tokenize(Report(self.report.source))]
-        for first, second, third in zip(tokens, tokens[1:], tokens[2:], strict=False):
-            in_header = first.kind == "let" or (in_header and second.kind == NAME)
-            if first.kind == "let" and third.kind != "=":
-                defined.append(second.text)
-            elif third.kind == "(" or (third.kind in (NAME, INTEGER) and not in_header):
-                applied.add(second.text)
-        return defined, applied
+    # operand = integer | name | call | group | if | let | unary
+    def operand(self, level: int) -> Expression:
+        kind = self.token.kind
+        if kind == INTEGER:
+            return self._integer()
+        with self.nested:
+            if kind == NAME and self.peek().kind not in OPERAND_STARTS:
+                return self.variable()
+            if kind == "recur" or calls.at_known_call(self):
+                return self.call()
+            if kind == "(":
+                return self._group()
+            if kind == "if":
+                return self.if_()
+            if kind in ("let", "loop") and not recovery.at_definition(self):
+                return self.let()
+            if kind in ("!", "-"):
+                return self._unary(level)
+            return operands.read_other(self, level)
 
-    def _parameters(self) -> tuple[list[Token], list[Token]]:
-        """Their names, and what other languages write round those."""
-        count = self.names_ahead()
-        complete = count > 0 and self.peek(count).kind == "="
-        params: list[Token] = []
-        surplus: list[Token] = []
-        # If the `=` is missing, the body most likely starts on the next line.
-        while complete or not self.starts_line():
-            is_type = self.token.text in DECLARERS and self.peek().kind == NAME
-            if surplus and (is_type or self.token.text == "void"):
-                surplus.append(self.skip())
-            elif self.at(NAME):
-                params.append(self.advance())
-            elif self.at("(", ")", ","):
-                surplus.append(self.skip())
-            elif self._at_annotation():
-                surplus += [self.skip(), self.skip()]
-            else:
-                break
-        if self._report_bad_parameter():
-            self.abandon_function()
-            return [], []
-        return params, surplus
+    def _integer(self) -> syntax.Integer:
+        token = self.advance()
+        if self.token.kind == NAME:
+            operands.skip_letters_of_number(self)
+        return syntax.Integer(token.start, token.end, int(token.text))
 
-    def _report_header(
-        self, start: Token, name: Token, params: list[Token], surplus: list[Token], header: str
-    ) -> None:
-        if start.kind != "let":
-            edit = insert(start.start, "let ") if start is name else replace(start, "let")
-            self.report.error(start, f"expected `let`, found {quote(start.text)}", Fix(_FORM, edit))
-        if not params and name.text and not self.lost:
-            self._report_no_parameters(name, self.previous.end)
-        elif surplus:
-            typed = any(token.kind == NAME for token in surplus)
-            edit = (name.end, self.previous.end, "".join(f" {param.text}" for param in params))
-            message = f"parameters take no {'types' if typed else 'parentheses or commas'}"
-            self.report.error(surplus[0], message, Fix(f"write {quote(header)}", edit))
+    def variable(self) -> syntax.Variable:
+        name = self.advance()
+        return syntax.Variable(name.start, name.end, name.text)
 
-    def _at_annotation(self) -> bool:
-        is_typed = self.at(":", "->") and self.peek().kind == NAME
-        return is_typed and self.peek(2).kind in ("=", ")", ",", ":", "{")
+    # call = (name | "recur") argument {argument}
+    def call(self) -> syntax.Call:
+        callee = self.advance()
+        call = syntax.Call(callee.start, callee.end, callee, [])
+        self.state.calls.append(call)
+        while self.token.kind == "(":
+            self.argument(call)
+        if not call.args or self.token.kind in OPERAND_STARTS:
+            calls.read_bare_arguments(self, call)
+        call.end = self.previous.end
+        return call
 
-    def _report_bad_parameter(self) -> bool:
-        """Report the current token if it stands in the header where a name should."""
-        if self.starts_line() or self.peek().kind not in (NAME, INTEGER, "="):
-            return False
-        if self.at(INTEGER):
-            help = "a function has one definition, which can test its parameters with `if`"
-            self.complain(self.token, "a parameter must be a name", help)
-        elif self.at(*KEYWORDS):
-            self.report_keyword_as_name()
-        return self.at(INTEGER, *KEYWORDS)
-
-    def _report_no_parameters(self, name: Token, header_end: int) -> None:
-        self.lost, self.arities[name.text] = True, 0
-        help = f"add one, and pass it anything: {quote(f'let {name.text} _ = ... end')}"
-        self.report.error(
-            name,
-            f"the function {quote(name.text)} needs at least one parameter",
-            Fix(help, (name.end, header_end, " _")),
-        )
-
-    def _skip_between_functions(self, module: syntax.Module) -> None:
-        if self.lost:
-            pass  # most likely the rest of a function that seemed to end early
-        elif self.at(";"):
-            self.skip_semicolons()
+    # argument = "(" expression ")"
+    def argument(self, call: syntax.Call) -> None:
+        opening = self.advance()
+        if self.token.kind == ")":
+            calls.read_empty_argument(self, call, opening)
             return
-        elif self.at("end"):
-            self.complain(self.token, "this `end` has nothing to close", remove(self.token))
-        elif self.at_definition() or (
-            self.token.kind in OPERAND_STARTS and not module.is_expression
-        ):
-            help = "a file holds either functions, of which `main` is run, or one bare expression"
-            self.complain(self.token, "functions and a bare expression cannot share a file", help)
+        value = functional.skip_prefix_form(self) or self.expression_before(")")
+        if self.accept(")"):
+            call.args.append(value)
         else:
-            self.unexpected(
-                "the end of the file" if module.is_expression else "`let` to start a function"
-            )
-        while not (self.at(END_OF_FILE) or self.at_definition() or self.at_lisp_definition()):
-            self.skip()
-            if (
-                self.starts_line()
-                and self.at_equation()
-                and not self.report.indentation(self.token)
-            ):
-                break
+            calls.read_rest_of_argument(self, call, opening, value)
+
+    # group = "(" expression ")"
+    def _group(self) -> Expression:
+        opening = self.advance()
+        inner = functional.skip_prefix_form(self) or self.expression_before(")")
+        if not self.accept(")"):
+            return recovery.missing_parenthesis(self, opening)
+        return syntax.Group(opening.start, self.previous.end, inner)
+
+    # unary = ("!" | "-") operand, where `!` also takes in comparisons and all that is tighter
+    def _unary(self, level: int) -> syntax.Unary:
+        operator = self.advance()
+        operand = self.expression(max(level, COMPARISON) if operator.kind == "!" else UNARY)
+        if isinstance(operand, syntax.Chain):
+            lints.warn_of_wide_not(operator, operand, self.report)
+        return syntax.Unary(operator.start, self.previous.end, operator.kind, operand)
+
+    # if = "if" expression "then" expression "else" expression "end"
+    def if_(self) -> Expression:
+        is_else_if = self.previous.kind == "else" and not self.starts_line()
+        self.state.open(self.token, is_else_if=is_else_if)
+        keyword, condition = self.advance(), self.expression_before("then")
+        if statements.at_branch(self):
+            return statements.read_rest_of_if(self, keyword, condition)
+        then, otherwise = self.branches()
+        self.end()
+        return syntax.If(keyword.start, self.previous.end, condition, then, otherwise)
+
+    def branches(self) -> tuple[Expression, Expression]:
+        self._expect("then")
+        then = self.expression_before("else")
+        if not self.accept("else"):
+            return then, operands.read_other_else(self)
+        return then, self.expression_before("end")
+
+    # let = ("let" | "loop") binding {"and" binding} "in" expression "end"
+    def let(self) -> syntax.Let:
+        keyword = self.advance()
+        self.state.open(keyword)
+        bindings = [self._binding()]
+        while self.accept("and") or operands.accept_other_and(self, bindings):
+            bindings.append(self._binding())
+        self._expect("in")
+        body = self.expression_before("end")
+        self.end()
+        return syntax.Let(keyword.start, self.previous.end, keyword, bindings, body)
+
+    # binding = name "=" expression
+    def _binding(self) -> syntax.Binding:
+        name = self.accept(NAME) or operands.missing_name(self)
+        self._expect("=")
+        value = self.expression_before("in")
+        self.state.bind(name)
+        return syntax.Binding(name, value)
+
+    def _expect(self, kind: str) -> None:
+        if not self.accept(kind):
+            recovery.missing(self, kind)
+
+    def end(self) -> None:
+        """Passes the `end` of the innermost open construct."""
+        opener = self.state.openers.pop()
+        if self.token.kind == "end" or recovery.reach_end(self, opener):
+            self.state.ends.note(opener, self)
+            self.advance()

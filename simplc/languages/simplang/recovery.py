@@ -1,17 +1,21 @@
-"""How the parser gets back on its feet, so that one mistake gives one error."""
+"""Reports a syntax error and finds where parsing can go on, so that one mistake gives one error."""
+
+from __future__ import annotations
 
 import re
+from collections import Counter
+from typing import TYPE_CHECKING
 
-from simplc.languages.fixes import Edit, Fix, Help, insert, replace
-from simplc.languages.parsing import Cursor
+from simplc.languages.fixes import Fix, Help, delete, insert, replace
 from simplc.languages.report import Note, Report, Span
-from simplc.languages.scanning import END_OF_FILE, INVALID, NAME, Token
-from simplc.languages.simplang.ends import Ends, Opener, closing
-from simplc.languages.simplang.lexer import INTEGER, KEYWORDS, tokenize
-from simplc.languages.simplang.syntax import Call
-from simplc.languages.simplang.vocabulary import DEFINERS, FOREIGN_SYMBOLS, resembles
+from simplc.languages.scanning import END_OF_FILE, NAME, Token
+from simplc.languages.simplang import syntax
+from simplc.languages.simplang.ends import Ends, Opener
+from simplc.languages.simplang.lexer import INTEGER, KEYWORDS, OPERAND_STARTS
+from simplc.languages.simplang.vocabulary import DEFINERS, FOREIGN_SYMBOLS, FORMS, resembles
 
-OPERAND_STARTS = frozenset([INTEGER, NAME, INVALID, "(", "!", "-", "if", "let", "loop", "recur"])
+if TYPE_CHECKING:
+    from simplc.languages.simplang.parser import Parser
 
 _EQUATION = re.compile(
     r"(?!(?:var|val|int|long|const|auto|return|else|then|where)\b)\w++"
@@ -19,183 +23,222 @@ _EQUATION = re.compile(
 )
 _OWNERS = {"then": "`if`", "else": "`if`", "in": "`let` or `loop`", "and": "`let` or `loop`"}
 _CLOSERS = (*_OWNERS, "end", ")")
+_LOOKAHEAD = 12  # tokens
 
 
-class RecoveringCursor(Cursor):
-    def __init__(self, report: Report) -> None:
-        super().__init__(tokenize(report), report)
-        self.awaited = ["end"]
-        """What should follow each open expression, the innermost last."""
-        # Names never decide how a correct program parses. They tell what a wrong one meant.
-        self.arities: dict[str, int] = {}  # of the functions so far, and of `recur`
+class State:
+    """What the parser has seen. It tells what wrong text meant, and never changes a right tree."""
+
+    def __init__(self, report: Report, first_token: Token) -> None:
+        self._report = report
+        self.first_token = first_token
+        self.awaited = ["end"]  # what should follow each open expression, the innermost last
+        self.arities: dict[str, int] = {}  # of the functions so far
         self.skipped_functions: set[str] = set()
-        self.in_equations = False
-        """Whether a `|` may start a guard, or the next equation."""
-        self.start_function()
+        self.function_names: tuple[Counter[str], set[str]] | None = None  # found when needed
+        self.start_function(first_token)
 
-    def start_function(self) -> None:
+    def start_function(self, start: Token) -> None:
+        self.function_start = start
         self.variables: set[str] = set()
+        self.binders: list[Token] = []
+        self.calls: list[syntax.Call] = []
+        self.openers: list[Opener] = []
+        self.ends = Ends(self._report)
         self.skipped_names: set[str] = set()
-        self.lost = False
-        """Whether the function's structure is in doubt, so that counting its `end`s is no use."""
-        self.misnested = False
-        """Whether a `)` or an `end` is out of place, so that tail positions are in doubt."""
-        self.function_start = self.token
-        self.calls: list[Call] = []
-        self._ends = Ends(self.report)
-        self._quiet_at: Token | None = None
-        self._quiet_line = 0
+        self.is_lost = False  # the structure is in doubt, so it is no use counting the `end`s
+        self.is_misnested = False  # a `)` or an `end` is misplaced, so tail positions are in doubt
+        self.quiet_token: Token | None = None  # no more errors are reported at this token,
+        self.quiet_line = 0  # and no more guesses on this line
+        self.calls_reviewed = 0  # how many came before the last stray `)`
+
+    def define(self, name: Token, params: list[Token]) -> None:
+        self.variables = {param.text for param in params}
+        self.arities[name.text] = len(params)
+
+    def open(self, keyword: Token, name: str | None = None, is_else_if: bool = False) -> None:
+        """Notes a construct that needs an `end`. Only a function has a `name`."""
+        outer = self.openers[-1] if is_else_if and self.openers else None
+        self.openers.append(Opener(keyword, name, outer and (outer.ladder or outer)))
+
+    def bind(self, name: Token) -> None:
+        self.variables.add(name.text)
+        self.binders.append(name)
+        self.openers[-1].bindings += 1
 
     def is_known(self, name: str) -> bool:
         return name in self.variables or name in self.arities
 
-    def at_definition(self) -> bool:
-        """Whether a function starts here: `let f x` is never the start of an expression."""
-        if self.at("let"):
-            named = self.peek().kind == NAME or self.peek().text.isalpha()
-        elif self.at("and"):  # as ML joins functions
-            return self.starts_line() and self.at_header(1)
-        else:
-            named = self.token.text.lower() in DEFINERS and self.peek().kind == NAME
-        if named and self.peek(2).kind in KEYWORDS:
-            return self.peek(3).kind == "="
-        return named and self.peek(2).kind in (NAME, INTEGER, "(")
 
-    def names_ahead(self, start: int = 0) -> int:
-        """How many names stand in a row, from the token at the distance `start`."""
-        end = start
-        while (self.peek(end) if end else self.token).kind == NAME:
-            end += 1
-        return end - start
+def at_definition(parser: Parser) -> bool:
+    """Whether a function starts here: `let f x` is never the start of an expression."""
+    if parser.at("let"):
+        is_named = parser.peek().kind == NAME or parser.peek().text.isalpha()
+    elif parser.at("and"):  # as ML joins functions
+        return parser.starts_line() and at_header(parser, 1)
+    else:
+        is_named = parser.token.text.lower() in DEFINERS and parser.peek().kind == NAME
+    if is_named and parser.peek(2).kind in KEYWORDS:
+        return parser.peek(3).kind == "="
+    return is_named and parser.peek(2).kind in (NAME, INTEGER, "(")
 
-    def at_header(self, start: int = 0) -> bool:
-        """Whether a function's name, parameters and `=` come here."""
-        length = self.names_ahead(start)
-        return length > 1 and self.peek(start + length).kind == "="
 
-    def at_equation(self) -> bool:
-        """Whether the line starts as a definition does in Haskell."""
-        return self.at(NAME) and bool(_EQUATION.match(self.report.source.text, self.token.start))
+def at_header(parser: Parser, distance: int = 0) -> bool:
+    """Whether a function's name, parameters and `=` come at `distance`."""
+    end = parser.distance_past((NAME,), distance)
+    return end - distance > 1 and parser.peek(end).kind == "="
 
-    def at_lisp_definition(self) -> bool:
-        if not (self.at("(") and self.peek().text in ("define", "defun", "defn")):
-            return False
-        return self.peek(2).kind == NAME or self.peek(3).kind == self.peek(4).kind == NAME
 
-    def at_next_function(self) -> bool:
-        """Whether the current function cannot go on, since the file or another one starts here."""
-        if self.at(END_OF_FILE):
-            return True
-        indentation = self.report.indentation
-        if (self.in_equations and self.at("|")) or self.at_lisp_definition():
-            return True
-        starts = self.at_definition() or (self.starts_line() and self.at_equation())
-        return starts and indentation(self.token) <= indentation(self.function_start)
+def at_equation(parser: Parser) -> bool:
+    """Whether a definition starts here as it does in Haskell."""
+    return parser.at(NAME) and bool(_EQUATION.match(parser.text, parser.token.start))
 
-    def closing(self, opener: Token) -> Edit:
-        return closing(opener, self.previous, self.report)
 
-    def at_closer(self) -> bool:
-        return self.at(*_CLOSERS) or self.at_next_function()
+def at_lisp_definition(parser: Parser) -> bool:
+    if not (parser.at("(") and parser.peek().text in ("define", "defun", "defn")):
+        return False
+    return parser.peek(2).kind == NAME or parser.peek(3).kind == parser.peek(4).kind == NAME
 
-    def complain(
-        self, where: Span, message: str, help: Help = "", note: Note | None = None
-    ) -> None:
-        """Report a syntax error, unless the parser has not moved since the last one."""
-        if self.token is not self._quiet_at:
-            self.report.error(where, message, help, [note] if note else [])
-        self._quiet_at = self.token
 
-    def stumble(self, where: Span, message: str, help: Help = "", note: Note | None = None) -> None:
-        """Like `complain`, where the repair is a guess. A wrong one must not be reported again."""
-        if self.report.position(where)[0] != self._quiet_line:
-            self.complain(where, message, help, note)
-        self.distrust_line(where)
-        self._quiet_at = self.token
-
-    def distrust_line(self, where: Span) -> None:
-        self._quiet_line = self.report.position(where)[0]
-
-    def unexpected(self, wanted: str, help: Help = "", note: Note | None = None) -> None:
-        """Report the current token, and skip to one that an open construct may be waiting for."""
-        self.lost = True
-        where = self.gap() if self.at_next_function() else self.token
-        help = FOREIGN_SYMBOLS.get(self.token.kind, help)
-        self.stumble(where, f"expected {wanted}, found {self.found()}", help, note)
-        if self.at("{", "}"):
-            self.abandon_function()
-        depth = 0
-        while not self.at_next_function() and (depth or not self.at(*_CLOSERS)):
-            depth += self.at("if", "let", "loop", "(") - self.at("end", ")")
-            self._skip()
-
-    def report_keyword_as_name(self) -> None:
-        message = f"{self.found()} is a keyword, so it cannot be a name"
-        self.complain(self.token, message, "choose another")
-
-    def abandon_function(self) -> None:
-        self.lost = True
-        while not self.at_next_function():
-            self._skip()
-        self._quiet_at = self.token
-
-    def _skip(self) -> None:
-        if self.at_definition():
-            self.skipped_functions.add(self.peek().text)
-        self.skipped_names.add(self.skip().text)
-        self._quiet_at = self.token
-
-    def expect(self, kind: str, help: str) -> None:
-        """Pass `kind`, which an expression is to follow."""
-        if self.accept(kind) or (self.peek().kind != kind and self._accept_lookalike(kind)):
-            return
-        if self.token.kind in OPERAND_STARTS and not self.has_ahead(kind):
-            self.lost = True
-            fix = Fix(help, insert(self.previous.end, f" {kind}"))
-            self.stumble(self.gap(), f"expected `{kind}` before {self.found()}", fix)
-            return
-        self.unexpected(f"`{kind}`", help)
-        if not self.accept(kind):
-            self.abandon_function()
-
-    def _accept_lookalike(self, kind: str) -> bool:
-        if not resembles(self.token, kind):
-            return False
-        message = f"expected `{kind}`, found {self.found()}"
-        self.complain(self.token, message, Fix(f"write `{kind}` here", replace(self.token, kind)))
-        self.advance()
+def at_next_function(parser: Parser) -> bool:
+    """Whether the current function cannot go on, since the file ends or another one starts."""
+    if parser.at(END_OF_FILE) or at_lisp_definition(parser):
         return True
+    indentation = parser.report.indentation
+    starts = at_definition(parser) or (parser.starts_line() and at_equation(parser))
+    return starts and indentation(parser.token) <= indentation(parser.state.function_start)
 
-    def has_ahead(self, kind: str) -> bool:
-        """Whether `kind` comes soon, so that what is before it is surplus."""
-        if self.starts_line():
-            return False
-        ahead = (self.peek(distance).kind for distance in range(1, 12))
-        landmarks = (*_OWNERS, "end", "if", "let", "loop", "=")
-        return next((each for each in ahead if each in landmarks), "") == kind
 
-    def expect_end(self, opener: Opener) -> None:
-        if not (self.at_closer() or resembles(self.token, "end")):
-            help = "a body is one expression; is an operator missing?"
-            is_operand = self.token.kind in OPERAND_STARTS and not self.at_definition()
-            note = (opener.token, f"{opener.title} is still open")
-            self.unexpected("`end`", help * is_operand, note)
-        if self.at("end"):
-            if self.starts_line():
-                self._ends.note(opener, self.previous, self.token, self.peek())
-            self.advance()
-        elif self._accept_lookalike("end") or self.lost:
-            pass
-        elif self._at_orphan():
-            self.stumble(
-                self.token, f"this {self.found()} belongs to no {_OWNERS[self.token.kind]}"
-            )
-            self.abandon_function()
-        else:
-            self.misnested = True
-            self._ends.report_missing(opener, self.previous, self.token)
+def _at_closer(parser: Parser) -> bool:
+    return parser.at(*_CLOSERS) or at_next_function(parser)
 
-    def _at_orphan(self) -> bool:
-        """Whether the current token goes on with a construct that has not been opened."""
-        kind = "in" if self.at("and") else self.token.kind
-        return kind in _OWNERS and kind not in self.awaited and not self.at_definition()
+
+def comes_soon(parser: Parser, kind: str) -> bool:
+    """Whether `kind` is the next keyword or `=`, and is near."""
+    if parser.starts_line():
+        return False
+    ahead = (parser.peek(distance).kind for distance in range(1, _LOOKAHEAD))
+    landmarks = (*_OWNERS, "end", "if", "let", "loop", "=")
+    return next((each for each in ahead if each in landmarks), "") == kind
+
+
+def complain(
+    parser: Parser, where: Span, message: str, help: Help = "", note: Note | None = None
+) -> None:
+    """Reports a syntax error, unless the parser has not moved since the last one."""
+    if parser.token is not parser.state.quiet_token:
+        parser.report.error(where, message, help, [note] if note else [])
+    parser.state.quiet_token = parser.token
+
+
+def guess(
+    parser: Parser, where: Span, message: str, help: Help = "", note: Note | None = None
+) -> None:
+    """Like `complain`, but once a line: a wrong repair would cause more errors there."""
+    line = parser.report.position(where)[0]
+    if line != parser.state.quiet_line:
+        complain(parser, where, message, help, note)
+    parser.state.quiet_token, parser.state.quiet_line = parser.token, line
+
+
+def report_keyword_as_name(parser: Parser) -> None:
+    message = f"{parser.found()} is a keyword, so it cannot be a name"
+    complain(parser, parser.token, message, "choose another")
+
+
+def unexpected(parser: Parser, wanted: str, help: Help = "", note: Note | None = None) -> None:
+    """Reports the current token, and skips to one that an open construct may be waiting for."""
+    parser.state.is_lost = True
+    where = parser.gap() if at_next_function(parser) else parser.token
+    help = FOREIGN_SYMBOLS.get(parser.token.kind, help)
+    guess(parser, where, f"expected {wanted}, found {parser.found()}", help, note)
+    if parser.at("{", "}"):
+        abandon_function(parser)
+    depth = 0
+    while not at_next_function(parser) and (depth or not parser.at(*_CLOSERS)):
+        if parser.at("if", "let", "loop", "("):
+            depth += 1
+        elif parser.at("end", ")"):
+            depth -= 1
+        _skip(parser)
+
+
+def abandon_function(parser: Parser) -> None:
+    while not at_next_function(parser):
+        _skip(parser)
+    parser.state.is_lost, parser.state.quiet_token = True, parser.token
+
+
+def _skip(parser: Parser) -> None:
+    if at_definition(parser):
+        parser.state.skipped_functions.add(parser.peek().text)
+    parser.state.skipped_names.add(parser.skip().text)
+    parser.state.quiet_token = parser.token
+
+
+def missing(parser: Parser, kind: str, help: str = "") -> None:
+    """Goes on to the expression that should follow `kind`, which is not the current token."""
+    help = help or FORMS[kind].format(parser.state.openers[-1].token.kind)
+    if parser.peek().kind != kind and _accept_lookalike(parser, kind):
+        return
+    if parser.token.kind in OPERAND_STARTS and not comes_soon(parser, kind):
+        parser.state.is_lost = True
+        fix = Fix(help, insert(parser.previous.end, f" {kind}"))
+        guess(parser, parser.gap(), f"expected `{kind}` before {parser.found()}", fix)
+        return
+    unexpected(parser, f"`{kind}`", help)
+    if not parser.accept(kind):
+        abandon_function(parser)
+
+
+def _accept_lookalike(parser: Parser, kind: str) -> bool:
+    if not resembles(parser.token, kind):
+        return False
+    fix = Fix(f"write `{kind}` here", replace(parser.token, kind))
+    complain(parser, parser.token, f"expected `{kind}`, found {parser.found()}", fix)
+    parser.advance()
+    return True
+
+
+def reach_end(parser: Parser, opener: Opener) -> bool:
+    """Reports that the `end` of `opener` is not here. Returns whether skipping has found it."""
+    state = parser.state
+    if not (_at_closer(parser) or resembles(parser.token, "end")):
+        is_operand = parser.token.kind in OPERAND_STARTS and not at_definition(parser)
+        help = "a body is one expression; is an operator missing?" if is_operand else ""
+        unexpected(parser, "`end`", help, (opener.token, f"{opener.title} is still open"))
+    if parser.at("end"):
+        return True
+    if _accept_lookalike(parser, "end") or state.is_lost:
+        return False
+    kind = "in" if parser.at("and") else parser.token.kind
+    if kind in _OWNERS and kind not in state.awaited and not at_definition(parser):
+        guess(parser, parser.token, f"this {parser.found()} belongs to no {_OWNERS[kind]}")
+        abandon_function(parser)
+    else:
+        state.is_misnested = True
+        state.ends.report_missing(opener, parser.previous, parser.token)
+    return False
+
+
+def missing_parenthesis(parser: Parser, opening: Token, help: str = "") -> syntax.Invalid:
+    """Reports that the `)` for `opening` is not here. `help` is for an operand in its place."""
+    if _at_closer(parser):
+        note = (parser.gap(), f"expected `)` before {parser.found()}")
+        fix = Fix("add its `)`", insert(parser.previous.end, ")"))
+        guess(parser, opening, "this `(` is never closed", fix, note)
+    else:
+        unexpected(parser, "an operator or `)`", help if parser.at(NAME, INTEGER) else "")
+        parser.accept(")")
+    return syntax.Invalid(opening.start, parser.previous.end)
+
+
+def skip_stray_parenthesis(parser: Parser) -> None:
+    """Its `(` may be missing from any call on its line, so their arguments are in doubt."""
+    state, position = parser.state, parser.report.position
+    fix = Fix("remove it, or add the `(`", delete(parser.token))
+    guess(parser, parser.token, "this `)` has no `(` to close", fix)
+    line = position(parser.skip())[0]
+    for call in state.calls[state.calls_reviewed :]:
+        call.guessed |= position(call.callee)[0] == line
+    state.is_misnested, state.calls_reviewed = True, len(state.calls)

@@ -8,6 +8,10 @@ from simplc.base.records import dataclass, field
 from simplc.languages.report import Span
 from simplc.languages.scanning import Token
 
+# How tightly the operators bind, from the loosest.
+LOGIC, COMPARISON, SUM, PRODUCT, UNARY = range(5)
+LEVELS = {"&&": LOGIC, "||": LOGIC, "<": COMPARISON, "==": COMPARISON, "+": SUM, "*": PRODUCT}
+
 
 @dataclass(eq=False, slots=True)
 class Integer(Span):

@@ -6,6 +6,15 @@ from simplc.languages.scanning import NAME, Token
 from simplc.languages.wording import by_word, closest
 
 IF_FORM = "write `if CONDITION then A else B end`"
+FUNCTION_FORM = "a function is written `let NAME PARAMETERS = BODY end`"
+ONE_DEFINITION = "a function has one definition, which can test its parameters with `if`"
+FORMS = {
+    "then": IF_FORM,
+    "else": IF_FORM,
+    "in": "write `{} NAME = VALUE in BODY end`",
+    "=": "a binding is written `NAME = VALUE`",
+}
+"""The help for a missing token. `{}` stands for the keyword that opens its construct."""
 
 DEFINERS = ("let", "def", "fun", "fn", "func", "function", "define", "int", "long", "int64_t")
 DECLARERS = ("var", "val", "int", "long", "int64_t", "const", "auto")

@@ -1,62 +1,102 @@
 """Blocks of statements, as C and Python have them: `if`s, assignments, and at last a `return`."""
 
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
 from simplc.languages.fixes import Edit, Fix, delete, insert, replace
 from simplc.languages.parsing import Unparsable
-from simplc.languages.report import Span
 from simplc.languages.scanning import NAME, Token
-from simplc.languages.simplang import syntax
-from simplc.languages.simplang.calls import CallParser
-from simplc.languages.simplang.recovery import OPERAND_STARTS
+from simplc.languages.simplang import recovery, syntax
+from simplc.languages.simplang.ends import closing
+from simplc.languages.simplang.lexer import OPERAND_STARTS
 from simplc.languages.simplang.vocabulary import DECLARERS, ELSE_IFS, FOREIGN_WORDS
-from simplc.languages.wording import quote
+from simplc.languages.wording import joined, quote
+
+if TYPE_CHECKING:
+    from simplc.languages.simplang.parser import Parser
 
 _ADVICE = "a body is one expression, whose `if A then B else C end` and `let A = B in C end` nest"
 _UPDATES = {"=": "= ", "+=": "= {} + ", "-=": "= {} + -", "*=": "= {} * "}
 
 
-class Statements:
-    """Reads one foreign construct, which gets one error."""
+def at_body(parser: Parser, start: Token) -> bool:
+    """Whether statements follow the header of the function that begins at `start`."""
+    if parser.at(":"):
+        return start.kind != "let" or parser.peek().text == "return"
+    return parser.at("{") or (parser.at("=") and parser.peek().kind == "{")
 
-    def __init__(self, parser: CallParser) -> None:
+
+def at_branch(parser: Parser) -> bool:
+    """Whether statements follow the condition of an `if`."""
+    first = parser.peek() if parser.token.kind == "then" else parser.token
+    return parser.at("{") or (first.text == "return" and not parser.state.is_known("return"))
+
+
+def read_body(parser: Parser, start: Token, header: str) -> syntax.Expression:
+    """`header` is what the function should have had from `start` up to here."""
+    return _Translation(parser, start).run(lambda translation: translation.body(header))
+
+
+def read_block(parser: Parser) -> syntax.Expression:
+    return _Translation(parser, parser.token).run(_Translation.block)
+
+
+def read_rest_of_if(parser: Parser, keyword: Token, test: syntax.Expression) -> syntax.Expression:
+    parser.state.openers.pop()
+    return _Translation(parser, keyword).run(lambda translation: translation.arms(keyword, test))
+
+
+class _Translation:
+    """Reads one foreign construct, and gathers the edits that turn it into an expression."""
+
+    def __init__(self, parser: Parser, start: Token) -> None:
         self._parser = parser
-        self._start = parser.token
+        self._start = start
         self._edits: list[Edit] = []
-        self._habits: dict[str, Token] = {}
+        self._habits: dict[str, Token] = {}  # what SimpLang lacks, and where it first occurs
         self._advice = _ADVICE
 
-    def function(self, start: Token, header: str) -> syntax.Expression:
-        """The body of the function that `start` began, whose header should have been `header`."""
-        parser, self._start = self._parser, start
+    def run(self, read: Callable[[_Translation], syntax.Expression]) -> syntax.Expression:
+        """Reports one error for all that `read` passes."""
+        parser, start = self._parser, self._start.start
+        try:
+            value = read(self)
+        except Unparsable:
+            self._report(Fix(self._advice))
+            recovery.abandon_function(parser)
+            return syntax.Invalid(start, start)
+        value.start, value.end = start, parser.previous.end
+        text = parser.report.mended(value, self._edits)
+        shown = quote(text, whole=True)
+        help = _ADVICE if shown.endswith("...`") else f"write {shown}"
+        self._report(Fix(help, replace(value, text)))
+        return value
+
+    def _report(self, fix: Fix) -> None:
+        message = f"SimpLang has no {joined([*self._habits] or ['statements'], 'or')}"
+        self._parser.report.error(next(iter(self._habits.values()), self._start), message, fix)
+
+    def body(self, header: str) -> syntax.Expression:
+        parser, start = self._parser, self._start
         if start.kind != "let":
             self._habits[quote(start.text)] = start
-        self._edits.append(replace(Span(start.start, parser.previous.end), header))
-        try:
-            if parser.at(":", "="):
-                self._edits.append(delete(parser.advance()))
-            body = self._branch()
-            if not parser.accept("end"):
-                self._close(start)
-        except Unparsable:
-            return self._give_up()
-        return self._report(body)
+        self._edits.append((start.start, parser.previous.end, header))
+        if parser.at(":", "="):
+            self._edits.append(delete(parser.advance()))
+        body = self._branch()
+        if not parser.accept("end"):
+            self._close(start)
+        return body
 
     def block(self) -> syntax.Expression:
-        """Braces where an operand should be."""
-        try:
-            body = self._branch()
-        except Unparsable:
-            return self._give_up()
+        """Braces round an operand. Those round operators become parentheses."""
+        body = self._branch()
         if isinstance(body, syntax.Chain) and self._start.start > 0:
-            self._edits = [e for e in self._edits if e[0] != self._start.start]
+            self._edits = [edit for edit in self._edits if edit[0] != self._start.start]
             self._edits[-1:] = [replace(self._start, "("), replace(self._parser.previous, ")")]
-        return self._report(body)
-
-    def rest_of_if(self, keyword: Token, condition: syntax.Expression) -> syntax.Expression:
-        self._start = keyword
-        try:
-            return self._report(self._arms(keyword, condition))
-        except Unparsable:
-            return self._give_up()
+        return body
 
     def _branch(self) -> syntax.Expression:
         parser = self._parser
@@ -74,7 +114,7 @@ class Statements:
         parser, first = self._parser, self._parser.token
         if first.kind == "if":
             parser.advance()
-            return self._arms(first, parser.enclosed("then"))
+            return self.arms(first, parser.expression_before("then"))
         if first.text == "return":
             self._drop("`return`")
         elif first.text in ("while", "for"):
@@ -86,9 +126,9 @@ class Statements:
         elif first.kind == NAME and parser.peek().kind in _UPDATES:
             self._edits.append(insert(first.start, "let "))
             return self._binding(first)
-        if parser.token.kind not in OPERAND_STARTS or parser.at_next_function():
+        if parser.token.kind not in OPERAND_STARTS or recovery.at_next_function(parser):
             raise Unparsable
-        value = parser.enclosed(";")
+        value = parser.expression_before(";")
         if parser.at(";"):
             self._drop("semicolons")
         return value
@@ -97,22 +137,22 @@ class Statements:
         parser = self._parser
         self._habits.setdefault("assignment", first)
         name, operator = parser.advance(), parser.advance()
-        value = parser.enclosed(";")
+        value = parser.expression_before(";")
         if operator.kind != "=":
-            wrapped = isinstance(value, syntax.Chain)
-            opening = _UPDATES[operator.kind].format(name.text) + "(" * wrapped
-            self._edits.append((operator.start, value.start, opening))
-            self._edits += [insert(value.end, ")")] * wrapped
+            update = _UPDATES[operator.kind].format(name.text)
+            self._edits.append((operator.start, value.start, update))
+            if isinstance(value, syntax.Chain):
+                self._edits += [insert(value.start, "("), insert(value.end, ")")]
         semicolon = parser.accept(";")
         self._edits.append(replace(semicolon or parser.gap(), " in"))
-        parser.variables.add(name.text)
+        parser.state.variables.add(name.text)
         with parser.nested:
             body = self._sequence()
         self._close(first)
         keyword = Token(first.start, first.end, "let", "let")
         return syntax.Let(first.start, body.end, keyword, [syntax.Binding(name, value)], body)
 
-    def _arms(self, keyword: Token, condition: syntax.Expression) -> syntax.If:
+    def arms(self, keyword: Token, condition: syntax.Expression) -> syntax.If:
         """With no `else`, the statements that follow are the other branch."""
         parser, depth = self._parser, self._parser.report.indentation
         if parser.at(":"):
@@ -129,7 +169,7 @@ class Statements:
         if word.text in ELSE_IFS:
             self._edits.append(replace(parser.advance(), "else if"))
             with parser.nested:
-                otherwise: syntax.Expression = self._arms(word, parser.enclosed("then"))
+                otherwise: syntax.Expression = self.arms(word, parser.expression_before("then"))
         else:
             if not parser.accept("else"):
                 self._edits.append(insert(word.start, "else "))
@@ -148,25 +188,4 @@ class Statements:
         self._edits.append((token.start, parser.token.start if reaches_next else token.end, ""))
 
     def _close(self, opener: Token) -> None:
-        self._edits.append(self._parser.closing(opener))
-
-    def _report(self, value: syntax.Expression) -> syntax.Expression:
-        parser = self._parser
-        whole = Span(self._start.start, parser.previous.end)
-        text = parser.report.mended(whole, self._edits)
-        shown = quote(text, whole=True)
-        self._complain(
-            Fix(_ADVICE if shown.endswith("...`") else f"write {shown}", replace(whole, text))
-        )
-        value.start, value.end = whole.start, whole.end
-        return value
-
-    def _give_up(self) -> syntax.Expression:
-        self._complain(self._advice)
-        self._parser.abandon_function()
-        return syntax.Invalid(self._start.start, self._start.start)
-
-    def _complain(self, help: Fix | str) -> None:
-        *others, last = [*self._habits] or ["statements"]
-        message = "SimpLang has no " + " or ".join(filter(None, [", ".join(others), last]))
-        self._parser.report.error(next(iter(self._habits.values()), self._start), message, help)
+        self._edits.append(closing(opener, self._parser.previous, self._parser.report))

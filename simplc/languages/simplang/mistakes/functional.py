@@ -1,0 +1,114 @@
+"""Lisp's prefix forms and Haskell's equations. Each gets one error, and is skipped."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from simplc.languages.parsing import DEPTH_CHANGES
+from simplc.languages.report import Span
+from simplc.languages.scanning import END_OF_FILE, NAME
+from simplc.languages.simplang import recovery, syntax
+from simplc.languages.simplang.lexer import INTEGER
+from simplc.languages.simplang.vocabulary import (
+    FORMS,
+    FUNCTION_FORM,
+    IF_FORM,
+    ONE_DEFINITION,
+    resembles,
+)
+
+if TYPE_CHECKING:
+    from simplc.languages.simplang.parser import Parser
+
+_OPERATORS = ("+", "-", "*", "/", "<", ">", "=", "<=", ">=")
+_HEADS = frozenset([*_OPERATORS, "and", "or", "if", "cond", "let"])
+_LOOKAHEAD = 100  # tokens
+
+
+def skip_prefix_form(parser: Parser) -> syntax.Invalid | None:
+    """If the `(` just passed opens a form such as `(+ n 1)`, reports it and skips to its `)`."""
+    opening, head = parser.previous, parser.token
+    if head.text not in _HEADS or head.text in parser.state.arities or not _is_lisp(parser):
+        return None
+    message = "SimpLang writes an operator between its operands, and not first as Lisp does"
+    help = "write `a + b` for `(+ a b)`, and `f (a) (b)` for `(f a b)`"
+    if head.text in ("if", "cond", "let"):
+        message = f"SimpLang has no `({head.text} ...)` as Lisp has"
+        help = FORMS["in"].format("let") if head.text == "let" else IF_FORM
+    _skip_to_parenthesis(parser)
+    parser.report.error(Span(opening.start, parser.token.end), message, help)
+    return syntax.Invalid(head.start, parser.previous.end)
+
+
+def _is_lisp(parser: Parser) -> bool:
+    """Whether the parentheses hold no infix operator, and two operands in a row.
+
+    No correct SimpLang has a name, a number or a `-` right after an operand.
+    """
+    is_prefix = parser.at(*_OPERATORS) and parser.token.end == parser.peek().start
+    if is_prefix or (parser.at("let") and parser.peek().kind == NAME):
+        return False
+    depth, has_row = 1, False
+    for distance in range(1, _LOOKAHEAD):
+        before, token = parser.peek(distance - 1), parser.peek(distance)
+        is_sign = token.kind == "-" and token.end == parser.peek(distance + 1).start
+        is_infix = token.kind in _OPERATORS and before.kind not in ("(", "let") and not is_sign
+        if is_infix or token.kind in ("==", "&&", "||", "then", "in", "end", END_OF_FILE):
+            return False
+        follows_operand = before.kind in (NAME, INTEGER, ")") and distance > 1
+        has_row |= follows_operand and token.kind in (NAME, INTEGER, "-")
+        if not (depth := depth + DEPTH_CHANGES.get(token.kind, 0)):
+            break
+    return has_row
+
+
+def _skip_to_parenthesis(parser: Parser) -> None:
+    """Skips to the `)` that closes the `(` just passed."""
+    depth = 0
+    while (depth or not parser.at(")")) and not parser.at(END_OF_FILE):
+        if parser.starts_line() and recovery.at_next_function(parser):
+            return
+        depth += DEPTH_CHANGES.get(parser.skip().kind, 0)
+
+
+def skip_lisp_definition(parser: Parser) -> None:
+    opening, definer = parser.skip(), parser.token
+    name = parser.peek(1 if parser.peek().kind == NAME else 2)
+    parser.state.skipped_functions.add(name.text)
+    parser.skip()
+    _skip_to_parenthesis(parser)
+    parser.accept(")")
+    message = f"SimpLang has no `({definer.text} ...)` as Lisp has"
+    parser.report.error(Span(opening.start, parser.previous.end), message, FUNCTION_FORM)
+    parser.state.is_lost = True  # so that a call of it, which may well follow, is skipped too
+
+
+def at_equations(parser: Parser) -> bool:
+    """Whether a function starts here that has a type signature, patterns or guards."""
+    if recovery.at_definition(parser):
+        end = parser.distance_past((NAME, INTEGER), 2)
+        has_pattern = parser.distance_past((NAME,), 2) < end
+        return parser.peek(end).kind == "|" or (has_pattern and parser.peek(end).kind == "=")
+    is_plain = recovery.at_header(parser) or resembles(parser.token, "let")
+    return recovery.at_equation(parser) and not is_plain
+
+
+def skip_equations(parser: Parser) -> syntax.Function:
+    """Reports and skips all the equations of the function that starts here."""
+    start, state = parser.token, parser.state
+    state.start_function(start)
+    name = parser.peek() if recovery.at_definition(parser) else start
+    header = [parser.peek(each) for each in range(1, parser.distance_past((NAME, INTEGER), 1))]
+    where = next((token for token in header if token.kind == INTEGER), start)
+    if parser.peek().kind == ":":
+        parser.report.error(where, "SimpLang has no type signatures", FUNCTION_FORM)
+    else:
+        message = "SimpLang has no definitions by equations, patterns or guards"
+        parser.report.error(where, message, ONE_DEFINITION)
+    while parser.peek(1 if recovery.at_definition(parser) else 0).text == name.text:
+        if patterns := parser.distance_past((NAME, INTEGER), 1) - 1:
+            state.arities[name.text] = patterns if parser.token.text == name.text else patterns - 1
+        parser.skip()
+        recovery.abandon_function(parser)
+    state.skipped_functions.add(name.text)
+    return parser.make_function(name, [], syntax.Invalid(start.start, start.start))
