@@ -1,6 +1,5 @@
 """`--lsp`: a language server on standard input and output."""
 
-import logging
 import os
 import signal
 import sys
@@ -14,9 +13,8 @@ from simplc.cli.stopping import FAILED, Stopped
 def serve() -> NoReturn:
     """Ends the process: with status 0 if the editor has asked for a shutdown, and else with 1."""
     try:
-        from pygls.exceptions import JsonRpcException
-
-        from simplc.lsp import features
+        from simplc.lsp.connection import Connection
+        from simplc.lsp.features import FEATURES
         from simplc.lsp.server import Server
     except ModuleNotFoundError as error:
         if (error.name or "").partition(".")[0] not in ("pygls", "lsprotocol"):
@@ -25,23 +23,13 @@ def serve() -> NoReturn:
         missing = Diagnostic("error", "--lsp needs pygls 2 or later", "simplc", help=help)
         raise Stopped([missing]) from None
 
-    # pygls would log a traceback for each refused rename, and for an editor that has gone.
-    log = logging.StreamHandler()
-    log.setLevel(logging.ERROR)
-    log.addFilter(
-        lambda record: (
-            not (record.exc_info and record.exc_info[0] in (JsonRpcException, BrokenPipeError))
-        )
-    )
-    logging.getLogger().addHandler(log)
     # There is nothing to save, and Python's handler would wait for the thread that reads.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     if sys.stdin and sys.stdin.isatty():
         console.say("simplc: waiting for an editor, which should start this; Ctrl-C ends it\n")
 
-    server = Server()
-    features.register(server)
-    protocol, sys.stdout = sys.stdout.buffer, sys.stderr  # nothing else may write to it
-    with open(0, "rb", closefd=False) as requests:
-        server.start_io(requests, protocol)
-    os._exit(0 if server.is_shut_down else FAILED)  # without waiting for the optimiser
+    outgoing, sys.stdout = sys.stdout.buffer, sys.stderr  # nothing else may write to it
+    with open(0, "rb", closefd=False) as incoming:
+        server = Server(Connection(incoming, outgoing), FEATURES)
+        server.run()
+        os._exit(0 if server.is_shut_down else FAILED)  # without waiting for its other threads

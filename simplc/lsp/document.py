@@ -50,7 +50,9 @@ class Document:
             start, end = 0, len(text)
             if isinstance(change, types.TextDocumentContentChangePartial):
                 places = change.range.start, change.range.end
-                start, end = (editor_offset(text, p.line, p.character, encoding) for p in places)
+                start, end = sorted(
+                    editor_offset(text, p.line, p.character, encoding) for p in places
+                )
             text = text[:start] + change.text + text[end:]
         return Document(self.uri, version, self.language, text, encoding, self._settings)
 
@@ -93,7 +95,9 @@ class Document:
 
     def diagnostic(self, found: Diagnostic, links_notes: bool) -> types.Diagnostic:
         """For an editor that cannot link to the notes, they go into the message."""
-        lines = [found.message, *[f"help: {found.help}"] * bool(found.help)]
+        lines = [found.message]
+        if found.help:
+            lines.append(f"help: {found.help}")
         notes = []
         for note in found.notes:
             if links_notes:

@@ -1,4 +1,4 @@
-"""Answers the requests. For a document that is not open, each answer is null."""
+"""Answers the requests about an open document."""
 
 import asyncio
 from collections.abc import Iterator
@@ -16,36 +16,24 @@ from simplc.lsp import hovering, renaming
 from simplc.lsp.completion import complete
 from simplc.lsp.document import Document
 from simplc.lsp.outline import outline
-from simplc.lsp.server import Server
+from simplc.lsp.server import Feature, Server
 from simplc.lsp.spacing import spacing_edits
 
 _QUICK_FIX = types.CodeActionKind.QuickFix
 
 
-def register(server: Server) -> None:
-    fixing = types.CodeActionOptions(code_action_kinds=[_QUICK_FIX])
-    server.feature(types.TEXT_DOCUMENT_CODE_ACTION, fixing)(_quick_fixes)
-    server.feature(types.TEXT_DOCUMENT_DEFINITION)(_definition)
-    server.feature(types.TEXT_DOCUMENT_REFERENCES)(_references)
-    server.feature(types.TEXT_DOCUMENT_DOCUMENT_HIGHLIGHT)(_highlights)
-    server.feature(types.TEXT_DOCUMENT_PREPARE_RENAME)(_prepare_rename)
-    server.feature(types.TEXT_DOCUMENT_RENAME)(_rename)
-    server.feature(types.TEXT_DOCUMENT_COMPLETION)(_completion)
-    server.feature(types.TEXT_DOCUMENT_DOCUMENT_SYMBOL)(_symbols)
-    server.feature(types.TEXT_DOCUMENT_FORMATTING)(_formatting)
-    server.feature(types.TEXT_DOCUMENT_HOVER)(_hover)
-
-
-def _quick_fixes(server: Server, params: types.CodeActionParams) -> list[types.CodeAction] | None:
-    document, kinds = server.documents.get(params.text_document.uri), params.context.only
-    if not document or (kinds and not {_QUICK_FIX, ""}.intersection(kinds)):
+def _quick_fixes(
+    server: Server, document: Document, params: types.CodeActionParams
+) -> list[types.CodeAction] | None:
+    kinds = params.context.only
+    if not server.client.has_code_actions or (kinds and not {_QUICK_FIX, ""}.intersection(kinds)):
         return None
     return [
         types.CodeAction(
             printable(found.help),
             _QUICK_FIX,
             diagnostics=[server.diagnostic(document, found)],
-            is_preferred=True,
+            is_preferred=True if server.client.has_preferred_actions else None,
             edit=_workspace_edit(server, document, document.edits_of(found)),
         )
         for found in document.analysis.diagnostics
@@ -53,17 +41,19 @@ def _quick_fixes(server: Server, params: types.CodeActionParams) -> list[types.C
     ]
 
 
-def _definition(server: Server, params: types.DefinitionParams) -> list[types.Location] | None:
-    document = server.documents.get(params.text_document.uri)
-    if not (document and (mention := document.mention_at(params.position))):
+def _definition(
+    server: Server, document: Document, params: types.DefinitionParams
+) -> list[types.Location] | None:
+    if not (mention := document.mention_at(params.position)):
         return None
     places = [symbol.definition for symbol in mention.symbols if symbol.definition]
     return [document.location(each) for each in sorted(places, key=lambda place: place.start)]
 
 
-def _references(server: Server, params: types.ReferenceParams) -> list[types.Location] | None:
-    document = server.documents.get(params.text_document.uri)
-    if not (document and (mention := document.mention_at(params.position))):
+def _references(
+    server: Server, document: Document, params: types.ReferenceParams
+) -> list[types.Location] | None:
+    if not (mention := document.mention_at(params.position)):
         return None
     return [
         document.location(each)
@@ -73,10 +63,9 @@ def _references(server: Server, params: types.ReferenceParams) -> list[types.Loc
 
 
 def _highlights(
-    server: Server, params: types.DocumentHighlightParams
+    server: Server, document: Document, params: types.DocumentHighlightParams
 ) -> list[types.DocumentHighlight] | None:
-    document = server.documents.get(params.text_document.uri)
-    if not (document and (mention := document.mention_at(params.position))):
+    if not (mention := document.mention_at(params.position)):
         return None
     kinds = types.DocumentHighlightKind
     return [
@@ -85,17 +74,17 @@ def _highlights(
     ]
 
 
-def _prepare_rename(server: Server, params: types.PrepareRenameParams) -> types.Range | None:
-    if not (document := server.documents.get(params.text_document.uri)):
-        return None
+def _prepare_rename(
+    server: Server, document: Document, params: types.PrepareRenameParams
+) -> types.Range | None:
     with _refusing():
         mention = renaming.renamable_at(document.analysis, document.offset(params.position))
     return document.range(mention) if mention else None
 
 
-def _rename(server: Server, params: types.RenameParams) -> types.WorkspaceEdit | None:
-    if not (document := server.documents.get(params.text_document.uri)):
-        return None
+def _rename(
+    server: Server, document: Document, params: types.RenameParams
+) -> types.WorkspaceEdit | None:
     with _refusing():
         mention = renaming.renamable_at(document.analysis, document.offset(params.position))
         if not mention:
@@ -117,17 +106,15 @@ def _refusing() -> Iterator[None]:
 def _workspace_edit(server: Server, document: Document, edits: list[Edit]) -> types.WorkspaceEdit:
     """With its version if it can, so that the editor does not apply it to a later text."""
     changes = document.text_edits(edits)
-    if not server.client_has("workspace.workspace_edit.document_changes"):
+    if not server.client.versions_edits:
         return types.WorkspaceEdit(changes={document.uri: changes})
     name = types.OptionalVersionedTextDocumentIdentifier(uri=document.uri, version=document.version)
     return types.WorkspaceEdit(document_changes=[types.TextDocumentEdit(name, changes)])
 
 
 def _completion(
-    server: Server, params: types.CompletionParams
-) -> list[types.CompletionItem] | None:
-    if not (document := server.documents.get(params.text_document.uri)):
-        return None
+    server: Server, document: Document, params: types.CompletionParams
+) -> list[types.CompletionItem]:
     symbols, keywords = complete(document.language, document.text, document.offset(params.position))
     kinds = types.CompletionItemKind
     names = [
@@ -142,23 +129,19 @@ def _completion(
 
 
 def _symbols(
-    server: Server, params: types.DocumentSymbolParams
-) -> list[types.DocumentSymbol] | list[types.SymbolInformation] | None:
-    if not (document := server.documents.get(params.text_document.uri)):
-        return None
+    server: Server, document: Document, params: types.DocumentSymbolParams
+) -> list[types.DocumentSymbol] | list[types.SymbolInformation]:
     entries = outline(document.analysis.index)
-    if server.client_has("text_document.document_symbol.hierarchical_document_symbol_support"):
+    if server.client.nests_symbols:
         return document.symbol_tree(entries)
     return list(document.symbol_list(entries))
 
 
 def _formatting(
-    server: Server, params: types.DocumentFormattingParams
+    server: Server, document: Document, params: types.DocumentFormattingParams
 ) -> list[types.TextEdit] | None:
     from simplc.formatting import format_source
 
-    if not (document := server.documents.get(params.text_document.uri)):
-        return None
     try:
         old = document.text
         new = format_source(Source.from_text(document.uri, old), document.language)
@@ -167,9 +150,9 @@ def _formatting(
     return document.text_edits(spacing_edits(old, new))
 
 
-async def _hover(server: Server, params: types.HoverParams) -> types.Hover | None:
-    if not (document := server.documents.get(params.text_document.uri)):
-        return None
+async def _hover(
+    server: Server, document: Document, params: types.HoverParams
+) -> types.Hover | None:
     analysis, offset = document.analysis, document.offset(params.position)
     mention = analysis.index.mention_at(offset)
     if not (symbol := mention.symbols[0] if mention else analysis.index.loop_at(offset)):
@@ -182,7 +165,7 @@ async def _hover(server: Server, params: types.HoverParams) -> types.Hover | Non
         )
     if notes is None:
         return None  # the text changed while this waited for its turn
-    if not mention:  # so there is no range, or the editor would not ask about the names within it
+    if not mention:  # given the loop's range, the editor would not ask about the names within it
         return types.Hover(_markup(server, document, "", notes)) if notes else None
     code, paragraphs = hovering.describe(analysis, mention, notes)
     return types.Hover(_markup(server, document, code, paragraphs), document.range(mention))
@@ -192,7 +175,21 @@ def _markup(
     server: Server, document: Document, code: str, paragraphs: list[str]
 ) -> types.MarkupContent:
     kinds = types.MarkupKind
-    if kinds.Markdown in (server.client_has("text_document.hover.content_format") or ()):
+    if server.client.prefers_markdown:
         text = hovering.as_markdown(code, paragraphs, document.language.name)
         return types.MarkupContent(kinds.Markdown, text)
     return types.MarkupContent(kinds.PlainText, hovering.as_plain_text(code, paragraphs))
+
+
+FEATURES: dict[str, Feature] = {
+    types.TEXT_DOCUMENT_CODE_ACTION: _quick_fixes,
+    types.TEXT_DOCUMENT_COMPLETION: _completion,
+    types.TEXT_DOCUMENT_DEFINITION: _definition,
+    types.TEXT_DOCUMENT_DOCUMENT_HIGHLIGHT: _highlights,
+    types.TEXT_DOCUMENT_DOCUMENT_SYMBOL: _symbols,
+    types.TEXT_DOCUMENT_FORMATTING: _formatting,
+    types.TEXT_DOCUMENT_HOVER: _hover,
+    types.TEXT_DOCUMENT_PREPARE_RENAME: _prepare_rename,
+    types.TEXT_DOCUMENT_REFERENCES: _references,
+    types.TEXT_DOCUMENT_RENAME: _rename,
+}

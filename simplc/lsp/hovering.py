@@ -20,9 +20,12 @@ def describe(analysis: Analysis, mention: Mention, notes: Sequence[str]) -> tupl
         why = "the program has errors" if analysis.errors else "nothing leads to this loop"
         return "", [*notes] or [f"nothing to explain: {why}"]
     summary = ", or ".join(summaries[:_MOST_SUPPLIERS])
-    summary += ", or another" * (len(summaries) > _MOST_SUPPLIERS)
-    summary += ", depending on the call" * (len(summaries) > 1)
-    return symbol.signature, [summary, *filter(None, [symbol.role]), *notes]
+    if len(summaries) > _MOST_SUPPLIERS:
+        summary += ", or another"
+    if len(summaries) > 1:
+        summary += ", depending on the call"
+    paragraphs = [summary, symbol.role] if symbol.role else [summary]
+    return symbol.signature, [*paragraphs, *notes]
 
 
 def as_plain_text(code: str, paragraphs: Sequence[str]) -> str:
@@ -30,7 +33,7 @@ def as_plain_text(code: str, paragraphs: Sequence[str]) -> str:
 
 
 def as_markdown(code: str, paragraphs: Sequence[str], language: str) -> str:
-    """Our own backticks make code spans. Nothing else is left for Markdown to act on."""
+    """Keeps the code spans of our messages, and escapes all other Markdown."""
     fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", code))])
     block = [f"{fence}{language}\n{printable(code)}\n{fence}"] if code else []
     prose = [_INERT_OR_SIGN.sub(lambda m: m[1] or f"\\{m[2]}", printable(p)) for p in paragraphs]

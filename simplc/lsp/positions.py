@@ -4,9 +4,9 @@ import re
 from bisect import bisect_right
 from itertools import islice
 
-_LINE_END = re.compile(r"\r\n|\r|\n")  # the protocol knows no others, and nor does `Source`
+_LINE_END = re.compile(r"\r\n|\r|\n")  # the only ones, for the protocol and for `Source`
 _LINE = re.compile(rf"([^\r\n]*)(?:{_LINE_END.pattern}|\Z)")
-_CODECS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2), "utf-32": ("utf-32-le", 4)}
+ENCODINGS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2), "utf-32": ("utf-32-le", 4)}
 
 
 class Positions:
@@ -18,7 +18,7 @@ class Positions:
         self._mark = _width(text[: len(text) - len(unmarked)], encoding)
         self._lines = _LINE_END.split(unmarked.rstrip("\x1a"))
         self.text = "\n".join(self._lines)
-        """That in which the offsets are."""
+        """The text as the compiler reads it, to which offsets refer."""
         self._starts = [0]
         for line in self._lines[:-1]:
             self._starts.append(self._starts[-1] + len(line) + 1)
@@ -56,5 +56,5 @@ def _column(line: str, units: int, encoding: str) -> int:
 def _width(text: str, encoding: str) -> int:
     if text.isascii():
         return len(text)
-    codec, unit = _CODECS[encoding]
+    codec, unit = ENCODINGS[encoding]
     return len(text.encode(codec, "surrogatepass")) // unit

@@ -68,7 +68,7 @@ def _check_unread_text(analysis: Analysis, edits: list[Edit], old: str, new: str
 
 
 def _has_word(text: str, name: str) -> bool:
-    """It errs on the side of yes: all spellings of a name have the same letters and digits."""
+    """Whether `name` may be in `text`, in any spelling. It compares only letters and digits."""
     wanted = _letters(name)
     if not (wanted and name.isascii() and name.isidentifier()):
         return wanted in _letters(text)  # the languages disagree on where such a word ends
@@ -80,7 +80,7 @@ def _letters(text: str) -> str:
 
 
 def _difference(before: Analysis, after: Analysis, edits: list[Edit]) -> str:
-    """The first way in which the renamed program is another one, or "" if there is none."""
+    """The first change of meaning that the renaming makes, or "" if there is none."""
     starts, shifts = [start for start, _, _ in edits], [0]
     for start, end, text in edits:
         shifts.append(shifts[-1] + len(text) - (end - start))

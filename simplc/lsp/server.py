@@ -1,97 +1,153 @@
-"""Keeps the open documents, and publishes their diagnostics. `features` answers the requests."""
+"""The server's life cycle, its open documents and their diagnostics. `features` has the rest."""
 
 import asyncio
-import logging
+import os
 import sys
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
 from lsprotocol import types
-from pygls.lsp.server import LanguageServer
+from pygls.exceptions import (
+    JsonRpcException,
+    JsonRpcInvalidParams,
+    JsonRpcInvalidRequest,
+    JsonRpcMethodNotFound,
+)
 
 from simplc import __version__
 from simplc.base.diagnostics import CompileError, Diagnostic
 from simplc.languages import INPUTS, language_of
 from simplc.lsp.analysis import Settings
+from simplc.lsp.capabilities import Client
+from simplc.lsp.connection import Connection
+from simplc.lsp.conversion import parameters_of
 from simplc.lsp.document import Document
 
 _PAUSE = 0.05  # seconds without a change, after which a document is checked
+_WATCH_INTERVAL = 1  # seconds between checks that the editor's process is alive
+
+Feature = Callable[["Server", Document, Any], Any]
+"""Answers a request about an open document."""
 
 
-class Server(LanguageServer):
-    def __init__(self) -> None:
-        # We ask for whole texts, which are to be compiled anyway, and apply a ranged change
-        # ourselves: pygls takes a form feed or a U+2028 for a line end. It would also complain.
-        super().__init__("simplc", __version__, types.TextDocumentSyncKind.Full)
-        logging.getLogger("pygls.workspace.text_document").disabled = True
-        self.settings = Settings()
-        self.documents: dict[str, Document] = {}
+class Server:
+    client: Client  # from `initialize` on
+
+    def __init__(self, connection: Connection, features: Mapping[str, Feature]) -> None:
+        self._connection, self._features = connection, features
+        self._settings = Settings()
+        self._documents: dict[str, Document] = {}
+        self._is_initialized = self.is_shut_down = False
         self.optimiser = ThreadPoolExecutor(1)
-        self.is_shut_down = False
-        self.feature(types.INITIALIZE)(_initialize)
-        self.feature(types.TEXT_DOCUMENT_DID_OPEN)(_opened)
-        self.feature(types.TEXT_DOCUMENT_DID_CHANGE)(_changed)
-        self.feature(types.TEXT_DOCUMENT_DID_CLOSE)(_closed)
-        self.feature(types.SHUTDOWN)(_shut_down)
+
+    def run(self) -> None:
+        asyncio.run(self._connection.listen(self._on_request, self._on_notification))
 
     def is_current(self, document: Document) -> bool:
-        return self.documents.get(document.uri) is document
-
-    def client_has(self, capability: str) -> Any:
-        """The value at a dotted path in the client's capabilities, or None."""
-        value: Any = self.client_capabilities
-        for name in capability.split("."):
-            value = getattr(value, name, None)
-        return value
+        return self._documents.get(document.uri) is document
 
     def diagnostic(self, document: Document, found: Diagnostic) -> types.Diagnostic:
-        links_notes = self.client_has("text_document.publish_diagnostics.related_information")
-        return document.diagnostic(found, bool(links_notes))
+        return document.diagnostic(found, self.client.links_notes)
 
-    def update(self, document: Document, pause: float) -> None:
-        self.documents[document.uri] = document
+    def _on_request(self, method: str, given: Any) -> Any:
+        if self.is_shut_down:
+            raise JsonRpcInvalidRequest("the server has been shut down")
+        if method == types.INITIALIZE:
+            return self._initialize(given)
+        if not self._is_initialized:
+            raise JsonRpcException(
+                "`initialize` must come first", types.ErrorCodes.ServerNotInitialized
+            )
+        if method == types.SHUTDOWN:
+            self.is_shut_down = True
+            self._connection.cancel_requests()
+            return None
+        if method not in self._features:
+            raise JsonRpcMethodNotFound.of(method)
+        params = parameters_of(method, given)
+        document = self._documents.get(params.text_document.uri)
+        return self._features[method](self, document, params) if document else None
+
+    def _on_notification(self, method: str, given: Any) -> None:
+        handlers: dict[str, Callable[[Any], None]] = {
+            types.TEXT_DOCUMENT_DID_OPEN: self._open,
+            types.TEXT_DOCUMENT_DID_CHANGE: self._change,
+            types.TEXT_DOCUMENT_DID_CLOSE: self._close,
+        }
+        if method == types.EXIT:
+            self._connection.close()
+        elif method in handlers and self._is_initialized and not self.is_shut_down:
+            try:
+                handlers[method](parameters_of(method, given))
+            except JsonRpcInvalidParams as error:
+                self._warn(error.message)
+
+    def _initialize(self, params: Any) -> types.InitializeResult:
+        """Reads only what it uses, so that nothing else that the editor says can make it fail."""
+        if self._is_initialized:
+            raise JsonRpcInvalidRequest("`initialize` may be sent only once")
+        if not (isinstance(params, dict) and isinstance(params.get("capabilities"), dict)):
+            raise JsonRpcInvalidParams("`initialize` needs the client's `capabilities`")
+        self.client, self._is_initialized = Client(params["capabilities"]), True
+        if isinstance(options := params.get("initializationOptions"), dict):
+            self._settings = Settings(options.get("big") is True, options.get("strict") is True)
+        if self._settings.big:
+            sys.set_int_max_str_digits(0)  # the compiler's stages spell their constants in decimal
+        # A process that cannot be seen even now is outside our container, and has not ended.
+        if _is_alive(editor := params.get("processId")):
+            self._end_with(editor)
+        about = types.ServerInfo("simplc", __version__)
+        return types.InitializeResult(self.client.server_capabilities(), about)
+
+    def _end_with(self, process: Any) -> None:
+        if _is_alive(process):
+            asyncio.get_running_loop().call_later(_WATCH_INTERVAL, self._end_with, process)
+        else:
+            self._connection.close()
+
+    def _open(self, params: types.DidOpenTextDocumentParams) -> None:
+        item = params.text_document
+        try:
+            language = INPUTS.get(item.language_id) or language_of(unquote(urlsplit(item.uri).path))
+        except (CompileError, ValueError):
+            self._warn(f"{item.uri} is in no language that simplc reads: {', '.join(INPUTS)}")
+            return
+        encoding = self.client.encoding
+        self._update(
+            Document(item.uri, item.version, language, item.text, encoding, self._settings), 0
+        )
+
+    def _change(self, params: types.DidChangeTextDocumentParams) -> None:
+        item = params.text_document
+        if old := self._documents.get(item.uri):
+            self._update(old.changed(item.version, params.content_changes), _PAUSE)
+
+    def _close(self, params: types.DidCloseTextDocumentParams) -> None:
+        if closed := self._documents.pop(params.text_document.uri, None):
+            cleared = types.PublishDiagnosticsParams(closed.uri, [])
+            self._connection.notify(types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, cleared)
+
+    def _update(self, document: Document, pause: float) -> None:
+        self._documents[document.uri] = document
         asyncio.get_running_loop().call_later(pause, self._publish, document)
 
     def _publish(self, document: Document) -> None:
         if self.is_current(document) and not self.is_shut_down:
             found = [self.diagnostic(document, each) for each in document.analysis.diagnostics]
-            self.text_document_publish_diagnostics(
-                types.PublishDiagnosticsParams(document.uri, found, document.version)
-            )
+            params = types.PublishDiagnosticsParams(document.uri, found, document.version)
+            self._connection.notify(types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS, params)
+
+    def _warn(self, message: str) -> None:
+        params = types.LogMessageParams(types.MessageType.Warning, message)
+        self._connection.notify(types.WINDOW_LOG_MESSAGE, params)
 
 
-def _initialize(server: Server, params: types.InitializeParams) -> None:
-    given = params.initialization_options
-    if isinstance(given, dict):
-        server.settings = Settings(given.get("big") is True, given.get("strict") is True)
-    if server.settings.big:
-        sys.set_int_max_str_digits(0)  # the compiler's stages spell their constants in decimal
-
-
-def _opened(server: Server, params: types.DidOpenTextDocumentParams) -> None:
-    item = params.text_document
-    try:
-        language = INPUTS.get(item.language_id) or language_of(unquote(urlsplit(item.uri).path))
-    except CompileError:
-        message = f"{item.uri} is in no language that simplc reads: {', '.join(INPUTS)}"
-        server.window_log_message(types.LogMessageParams(types.MessageType.Warning, message))
-    else:
-        encoding = types.PositionEncodingKind(server.workspace.position_encoding).value
-        document = Document(item.uri, item.version, language, item.text, encoding, server.settings)
-        server.update(document, 0)
-
-
-def _changed(server: Server, params: types.DidChangeTextDocumentParams) -> None:
-    item = params.text_document
-    if old := server.documents.get(item.uri):
-        server.update(old.changed(item.version, params.content_changes), _PAUSE)
-
-
-def _closed(server: Server, params: types.DidCloseTextDocumentParams) -> None:
-    if closed := server.documents.pop(params.text_document.uri, None):
-        server.text_document_publish_diagnostics(types.PublishDiagnosticsParams(closed.uri, []))
-
-
-def _shut_down(server: Server, params: None) -> None:
-    server.is_shut_down = True
+def _is_alive(process: Any) -> bool:
+    if sys.platform != "win32" and type(process) is int and process > 0:
+        with suppress(OSError, OverflowError):
+            os.kill(process, 0)  # sends no signal, except on Windows
+            return True
+    return False
