@@ -1,9 +1,10 @@
 """Builds the runtime extension, and ships the emitter's headers and the runner's suites.
 
-Where the runtime cannot be built, simplc installs without it: only `load` and `--ext` need it.
+Where the runtime cannot be built, simplc installs without it, and `load` interprets.
 """
 
 import os
+import platform
 import shlex
 import shutil
 import subprocess
@@ -18,6 +19,7 @@ from setuptools.command.build_ext import build_ext
 from setuptools.command.build_py import build_py
 
 CSRC = Path("csrc")
+ZIG_MACHINES = ("x86_64", "aarch64", "arm64")  # for which the package `ziglang` has wheels
 
 
 class BuildWithData(build_py):
@@ -41,22 +43,38 @@ class BuildRuntime(build_ext):
     """Tells a missing tool, which is no error, from a fault in the runtime, which is."""
 
     def run(self) -> None:
-        for compiler in compilers():
-            if finds_python_headers(compiler):
-                os.environ["CC"] = shlex.join(compiler)
-                super().run()
-                return
-        self.warn("no C compiler finds Python's headers, so `simplc.load` will not work")
-        self.extensions = []
+        if compiler := find_compiler():
+            os.environ["CC"] = shlex.join(compiler)
+            super().run()
+        else:
+            self.warn("no C compiler finds Python's headers, so `simplc.load` can only interpret")
+            self.extensions = []
 
 
-def compilers() -> list[list[str]]:
-    """The one that CC names, or else Python's own, the system's, and the package `ziglang`."""
+def build_requirements() -> list[str]:
+    """Asks for zig if nothing else can build the runtime.
+
+    An isolated build cannot see the environment that it is for, nor the extras that were chosen.
+    """
+    has_headers = Path(sysconfig.get_path("include"), "Python.h").exists()
+    has_wheel = sys.platform in ("linux", "darwin") and platform.machine() in ZIG_MACHINES
+    if has_headers and has_wheel and not os.environ.get("CC") and not find_compiler():
+        return ["ziglang>=0.14"]
+    return []
+
+
+def find_compiler() -> list[str] | None:
+    """The one that CC names, or else Python's own, the system's, or zig."""
     if os.environ.get("CC"):
-        return [shlex.split(os.environ["CC"])]
-    zig = Path(sysconfig.get_path("platlib"), "ziglang", "zig")
-    pythons_own = shlex.split(sysconfig.get_config_var("CC") or "cc")
-    return [pythons_own, ["cc"], ["gcc"], ["clang"], [str(zig), "cc", "-mcpu=baseline"]]
+        candidates = [shlex.split(os.environ["CC"])]
+    else:
+        pythons_own = shlex.split(sysconfig.get_config_var("CC") or "cc")
+        candidates = [pythons_own, ["cc"], ["gcc"], ["clang"]]
+        # pip takes the environment that it installs into off the path, but it is still `platlib`.
+        folders = [*sys.path, sysconfig.get_path("platlib")]
+        zigs = [*(str(Path(folder, "ziglang", "zig")) for folder in folders), "zig"]
+        candidates += [[zig, "cc", "-mcpu=baseline"] for zig in zigs]
+    return next(filter(finds_python_headers, candidates), None)
 
 
 def finds_python_headers(compiler: list[str]) -> bool:
@@ -79,7 +97,10 @@ runtime = Extension(
     extra_link_args=["-pthread"],
 )
 
-setup(
-    ext_modules=[] if sys.platform == "win32" else [runtime],  # it needs POSIX
-    cmdclass={"build_py": BuildWithData, "build_ext": BuildRuntime},
-)
+with tempfile.TemporaryDirectory() as zig_cache:  # zig fails if it cannot write to the user's home
+    os.environ["ZIG_GLOBAL_CACHE_DIR"] = zig_cache
+    setup(
+        ext_modules=[] if sys.platform == "win32" else [runtime],  # it needs POSIX
+        cmdclass={"build_py": BuildWithData, "build_ext": BuildRuntime},
+        setup_requires=build_requirements(),
+    )

@@ -1,10 +1,10 @@
 #!/bin/sh
 # Installs simplc into a new virtual environment, and uses it away from the checkout.
 #
-#     scripts/checks/installation.sh [wheel | sdist | bare | git]...      default: wheel
+#     scripts/checks/installation.sh [wheel | sdist | bare | zig | git]...      default: wheel
 #
-# The wheel is built from the sdist, `bare` installs the sdist with no C compiler in reach, and `git`
-# installs the last commit. Run setup.sh first.
+# The wheel is built from the sdist. `bare` installs the sdist with no C compiler, `zig` has uv install
+# it with the extra `cc` as the only compiler, and `git` installs the last commit. Run setup.sh first.
 set -eu
 cd "$(dirname "$0")/../.."
 checkout=$PWD
@@ -22,7 +22,7 @@ expect() {
     }
 }
 
-"$python" -m pip install --quiet --disable-pip-version-check build
+"$python" -m pip install --quiet --disable-pip-version-check build uv
 "$python" -m build --outdir "$scratch/dist" . >"$scratch/build.log" 2>&1 || {
     cat "$scratch/build.log" >&2
     exit 1
@@ -32,20 +32,32 @@ unset PYTHONPATH
 for kind in ${*:-wheel}; do
     case $kind in
     wheel) package=$(echo "$scratch"/dist/*.whl) ;;
-    sdist | bare) package=$(echo "$scratch"/dist/*.tar.gz) ;;
+    sdist | bare | zig) package=$(echo "$scratch"/dist/*.tar.gz) ;;
     git) package=git+file://$checkout ;;
-    *) echo "usage: $0 [wheel | sdist | bare | git]..." >&2 && exit 2 ;;
+    *) echo "usage: $0 [wheel | sdist | bare | zig | git]..." >&2 && exit 2 ;;
     esac
     mkdir "$scratch/$kind" && cd "$scratch/$kind"
     export SIMPLC_CACHE_DIR="$PWD/cache"
     "$python" -m venv venv
-    path=$PATH
-    [ "$kind" != bare ] || path=/nowhere
-    env PATH="$path" venv/bin/pip install --quiet --disable-pip-version-check "$package"
+    case $kind in
+    bare) env PATH=/nowhere CC=none venv/bin/pip install --quiet --disable-pip-version-check "$package" ;;
+    zig)
+        env -u CC PATH=/nowhere UV_CACHE_DIR="$scratch/uv" "$python" -m uv pip install --quiet \
+            --python venv "${package}[cc]"
+        ;;
+    *) venv/bin/pip install --quiet --disable-pip-version-check "$package" ;;
+    esac
 
     echo 'let main n = n * n end' >square.sl
     echo 'for n (inc x; inc x); println x' >twice.loop
     echo 'println(1 / 4)' >quarter.simpl
+    if [ "$kind" = zig ]; then
+        # A warning would say that the program is interpreted.
+        expect 25 env -u CC PATH=/nowhere venv/bin/python -W error -c \
+            'import simplc, simplc._runtime; print(simplc.load("square.sl").main(5))'
+        echo "$kind: builds the runtime and a program"
+        continue
+    fi
     expect 144 venv/bin/simplc square.sl --native 12
     expect 42 venv/bin/simplc twice.loop n=21
     expect 0.25 venv/bin/simplc quarter.simpl
