@@ -166,7 +166,7 @@ def test_a_rename_that_could_change_the_meaning_is_refused(language, text, name,
 def _shape(language, text):
     """The IR, with its names numbered. The lowering makes it without the index."""
     program, _ = language.translate(Source.from_text("", text))
-    shape = re.sub("'.*error: overflow.*", "", format_program(program))
+    shape = re.sub("'overflow: .*", "", format_program(program))
     functions = {name: number for number, name in enumerate(program.functions)}
     shapes = []
     for part in shape.split("\n\n"):
