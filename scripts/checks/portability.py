@@ -34,7 +34,7 @@ from simplc.native.toolchain import Toolchain
 from simplc.recipe import Recipe
 
 ROOT = Path(__file__).resolve().parents[2]
-SUITES = ("full", "extensions", "loop", "simpl")
+SUITES = ("full", "extensions", "loop", "simpl", "sbc")
 SECONDS_PER_CASE = 300
 STRICT = "-std=c11 -Wall -Wextra -pedantic -Werror"
 SANITIZED = f"{STRICT} -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all"
@@ -51,6 +51,7 @@ class Target(NamedTuple):
     runs: bool = True
     overflow: str = "error: stack overflow"
     with_runtime: bool = False  # whether simplc's own runtime is compiled and linked too
+    with_extensions: bool = False  # whether each optimised program is also loaded into Python
 
 
 def cross(processor: str, debian: str, emulator: str) -> Target:
@@ -69,6 +70,7 @@ def wasi(cc: str, packages: str) -> Target:
 TARGETS = {
     "gcc": Target("gcc", STRICT, "gcc"),
     "clang": Target("clang", STRICT, "clang"),
+    "clang-22": Target("clang-22", STRICT, "clang-22", with_runtime=True, with_extensions=True),
     "tcc": Target("tcc", "-Wall -Werror", "tcc"),
     "gcc-sanitizers": Target("gcc", SANITIZED, "gcc"),
     "clang-sanitizers": Target("clang", SANITIZED, "clang libclang-rt-dev"),
@@ -133,6 +135,18 @@ def check(target: Target, job: Job, executable: Path) -> list[str]:
     return failures
 
 
+def check_extension(target: Target, job: Job, cache: Path) -> list[str]:
+    script = "import sys, simplc; simplc.load(sys.argv[1])"
+    settings = {"CC": target.cc, "CFLAGS": target.cflags, "SIMPLC_CACHE_DIR": str(cache)}
+    done = subprocess.run(
+        [sys.executable, "-W", "error", "-c", script, str(job.path)],
+        env=os.environ | settings,
+        capture_output=True,
+        text=True,
+    )
+    return [f"{job.label}, as an extension: {done.stderr}"] if done.returncode else []
+
+
 def check_overflow(target: Target, executable: Path) -> list[str]:
     try:
         outcome = execute(build(target, ENDLESS, False, executable), SECONDS_PER_CASE)
@@ -157,7 +171,7 @@ def check_runtime(target: Target, folder: Path) -> list[str]:
     (headers / "pyconfig.h").write_text(claim.sub(if_present, config))
     sources = [str(path) for path in sorted(ROOT.glob("csrc/runtime/*.c"))]
     try:
-        with open_compiler(Toolchain(target.cc, "-std=gnu11 -Wall -Werror")) as compiler:
+        with open_compiler(Toolchain(target.cc, "-std=gnu11 -Wall -Wextra -Werror")) as compiler:
             link = ["-shared", "-fPIC", "-pthread", "-o", compiler.path("runtime.so")]
             if compiler.defines("__APPLE__"):
                 link += ["-undefined", "dynamic_lookup"]
@@ -194,6 +208,10 @@ def check_all(name: str, jobs: list[Job]) -> bool:
             pool.submit(check, target, job, Path(folder, f"{number}.exe"))
             for number, job in enumerate(jobs)
         ]
+        loaded = [job for job in jobs if job.optimize and target.with_extensions]
+        checks += [
+            pool.submit(check_extension, target, job, Path(folder, "cache")) for job in loaded
+        ]
         if target.runs:
             checks.append(pool.submit(check_overflow, target, Path(folder, "endless.exe")))
         if target.with_runtime:
@@ -201,7 +219,9 @@ def check_all(name: str, jobs: list[Job]) -> bool:
         failures = [failure for each in checks for failure in each.result()]
     for failure in failures:
         print(f"FAIL {name}, {failure}")
-    built = f"{len(jobs)} builds" + (" and the runtime" if target.with_runtime else "")
+    built = f"{len(jobs) + len(loaded)} builds" + (
+        " and the runtime" if target.with_runtime else ""
+    )
     ran = f"{sum(len(job.cases) for job in jobs)} runs and an overflow"
     print(
         f"{name}: {built}, {ran if target.runs else 'not run'}, {len(failures)} failures",

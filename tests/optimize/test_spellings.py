@@ -34,9 +34,7 @@ def translate(path):
 @functools.cache
 def versions(path):
     plain, optimised = translate(path), translate(path)
-    optimiser.optimize(
-        optimised, verify=True, steps=10**8
-    )  # no program is as dense as these
+    optimiser.optimize(optimised, verify=True, steps=10**8)  # no program is as dense as these
     return plain, optimised
 
 
