@@ -26,7 +26,8 @@ static struct {
     const char *source_name;
     int (*locate)(const sl_stop_info *stop); /* reports it with its place, if that is known */
     int is_line_buffered, has_small_stack;
-    size_t size;
+    volatile int is_flushing;
+    volatile size_t size;
     char pending[1 << 16];
 } sl_console;
 
@@ -86,8 +87,10 @@ static void sl_send_output(const char *bytes, size_t size) {
 
 /* The stack may run out on the way to `write`, so the output counts as pending until then. */
 static void sl_flush(void) {
+    sl_console.is_flushing = 1;
     sl_send_output(sl_console.pending, sl_console.size);
     sl_console.size = 0;
+    sl_console.is_flushing = 0;
 }
 
 /* Not inlined, so that the buffer is up to date wherever the program's stack runs out. */
@@ -98,8 +101,9 @@ static SL_NOINLINE void sl_write(sl_run *run, const char *bytes, size_t size) {
         sl_send_output(bytes, size);
         return;
     }
-    memcpy(sl_console.pending + sl_console.size, bytes, size);
-    sl_console.size += size;
+    size_t filled = sl_console.size;
+    memcpy(sl_console.pending + filled, bytes, size);
+    sl_console.size = filled + size;
     if (sl_console.is_line_buffered && memchr(bytes, '\n', size)) sl_flush();
 }
 

@@ -62,8 +62,12 @@ static void sl_try_deep_stack(void) {
     if (pthread_attr_init(&options) != 0) return;
     if (pthread_attr_setstacksize(&options, sl_deep.size) == 0 &&
         pthread_attr_setguardsize(&options, sl_deep.guard) == 0 &&
-        pthread_create(&thread, &options, sl_deep_thread, NULL) == 0)
+        pthread_create(&thread, &options, sl_deep_thread, NULL) == 0) {
+        sigset_t all; /* a handler must not run beside the program, whose output it finishes */
+        sigfillset(&all);
+        pthread_sigmask(SIG_BLOCK, &all, NULL);
         pthread_join(thread, NULL);
+    }
     pthread_attr_destroy(&options);
 }
 #elif defined(_WIN32)

@@ -48,11 +48,17 @@ SL_RARE int sl_locate(const sl_stop_info *stop) {
     return 1;
 }
 
-/* It says where the program is, and then lets Ctrl-C end it as it would any other. */
+/* Stopping from outside loses no output, and says where the program is. `words` follow the place. */
+SL_RARE void sl_report_interruption(const char *words) {
+    sl_stop_info stop = {SL_INTERRUPTED, words, 0};
+    if (!sl_console.is_flushing) sl_send(1, sl_console.pending, sl_console.size);
+    sl_locate(&stop);
+}
+
+/* Ctrl-C then ends the program as it would any other. */
 #if defined(SL_POSIX)
 static void sl_on_interrupt(int number) {
-    static const sl_stop_info stop = {SL_INTERRUPTED, "", 0};
-    sl_locate(&stop);
+    sl_report_interruption(": error: interrupted");
     raise(number);
 }
 
@@ -67,8 +73,7 @@ static void sl_catch_interrupts(void) {
 __declspec(dllimport) int __stdcall SetConsoleCtrlHandler(int(__stdcall *)(unsigned long), int);
 
 static int __stdcall sl_on_interrupt(unsigned long event) {
-    static const sl_stop_info stop = {SL_INTERRUPTED, "", 0};
-    if (event == 0) sl_locate(&stop);
+    if (event == 0) sl_report_interruption(": error: interrupted");
     return 0;
 }
 
@@ -82,26 +87,60 @@ static void sl_locate_stops(void) {
     sl_catch_interrupts();
 }
 
+/* The command sends SIGALRM to a program whose time is up. */
+#if defined(SL_POSIX)
+static const char *sl_alarm_words;
+
+static void sl_on_alarm(int number) {
+    (void)number;
+    sl_report_interruption(sl_alarm_words);
+    _Exit(1);
+}
+
+static void sl_catch_alarm(const char *words) {
+    sl_alarm_words = words;
+    signal(SIGALRM, sl_on_alarm);
+}
+#else
+static void sl_catch_alarm(const char *words) { (void)words; }
+#endif
+
+/* The next character of standard input, which is UTF-16 if it starts with such a byte-order mark. */
+static int sl_next_character(void) {
+    static enum { UNKNOWN, BYTES, LITTLE_ENDIAN_UNITS, BIG_ENDIAN_UNITS } encoding;
+    int first = getchar();
+    if (encoding == UNKNOWN) {
+        encoding = first == 0xFF ? LITTLE_ENDIAN_UNITS : first == 0xFE ? BIG_ENDIAN_UNITS : BYTES;
+    }
+    if (first == EOF) return EOF;
+    if (encoding == BYTES) {
+        return first == 0xEF && getchar() == 0xBB && getchar() == 0xBF ? 0xFEFF : first;
+    }
+    int second = getchar() & 0xFF;
+    return encoding == BIG_ENDIAN_UNITS ? first << 8 | second : second << 8 | first;
+}
+
 /* LOOP's INPUT: a natural number on a line of its own. `place` is LINE:COLUMN. */
 static int64_t sl_read(sl_run *run, const char *place) {
     (void)run;
     sl_flush();
     int64_t value = 0;
-    int next = getchar(), has_ended = next == EOF, has_digits = 0, fits = 1;
-    while (next == ' ' || next == '\t') next = getchar();
-    for (; next >= '0' && next <= '9'; next = getchar()) {
+    int next = sl_next_character(), has_ended = next == EOF, has_digits = 0, fits = 1;
+    if (next == 0xFEFF) next = sl_next_character();
+    while (next == ' ' || next == '\t' || next == '\r') next = sl_next_character();
+    for (; next >= '0' && next <= '9'; next = sl_next_character()) {
         has_digits = 1;
         fits = fits && value <= (INT64_MAX - (next - '0')) / 10;
         if (fits) value = value * 10 + (next - '0');
     }
-    while (next == ' ' || next == '\t' || next == '\r') next = getchar();
+    while (next == ' ' || next == '\t' || next == '\r') next = sl_next_character();
     int is_number = has_digits && (next == '\n' || next == EOF);
     if (is_number && fits) return value;
-    sl_say(sl_console.source_name);
-    sl_say(":");
-    sl_say(place);
-    if (is_number) sl_say(": error: overflow: the input is too large\n");
-    else sl_say(": error: `INPUT` needs a natural number, but ");
-    if (!is_number) sl_say(has_ended ? "the input has ended\n" : "this line of input is not one\n");
-    exit(1);
+    char message[160];
+    sprintf(message, "%s: error: %s", place,
+            is_number   ? "overflow: the input is too large"
+            : has_ended ? "`INPUT` needs a natural number, but the input has ended"
+                        : "`INPUT` needs a natural number, but this line of input is not one");
+    sl_stop_info stop = {SL_FAILED_CHECK, message, 0};
+    sl_fail_with(&stop);
 }

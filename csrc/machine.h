@@ -10,7 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* What the host and the machine tell each other. simplc/machine/native.py has the same layout. */
+/* What the host and the machine tell each other. simplc/driver/native.py has the same layout. */
 enum { SL_OUTSIDE = 1, SL_TOO_MANY_CALLS, SL_PAST_THE_END, SL_NO_MEMORY };
 typedef struct {
     int64_t at; /* the instruction that failed, or that last polled */

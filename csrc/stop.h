@@ -1,4 +1,4 @@
-/* Works out from a run's trail where it has stopped, and says so in the words of simplc/stops.py.
+/* Works out where a run has stopped, and says so in the words of simplc/driver/backtraces.py.
  * It allocates nothing and uses no stdio, so that a signal's handler may call it. */
 
 #pragma once
@@ -174,7 +174,7 @@ SL_RARE void sl_show_backtrace(const sl_printer *out, const sl_backtrace *trace)
 SL_RARE void sl_show_error(const sl_printer *out, const sl_backtrace *trace,
                            const sl_stop_info *stop) {
     if (stop->cause == SL_INTERRUPTED) {
-        sl_show_heading(out, trace->places[0], ": error: interrupted", 1);
+        sl_show_heading(out, trace->places[0], stop->detail, 1);
     } else if (stop->cause == SL_FAILED_CHECK) {
         sl_show_text(out, out->source_name);
         sl_show_text(out, ":");
@@ -182,6 +182,6 @@ SL_RARE void sl_show_error(const sl_printer *out, const sl_backtrace *trace,
         sl_show_heading(out, trace->places[0], ": error: stack overflow", 1);
         sl_show_text(out, ": ");
     }
-    sl_show_text(out, stop->detail);
+    if (stop->cause != SL_INTERRUPTED) sl_show_text(out, stop->detail);
     sl_show_backtrace(out, trace);
 }

@@ -1,4 +1,4 @@
-"""What the page asks of simplc. Jobs and answers are JSON. Runs and views go through the command.
+"""What the page asks of simplc. Jobs and answers are JSON.
 
 A job has a `kind`, which is a key of `_JOBS`, and the fields of `Document` in page/documents.js.
 """
@@ -7,26 +7,21 @@ import io
 import json
 import re
 import shlex
-import sys
-import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import chdir, contextmanager, redirect_stderr, redirect_stdout
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from itertools import accumulate
-from pathlib import Path
 from typing import Any
 
-from simplc import cli
 from simplc.base.diagnostics import CompileError, Diagnostic
-from simplc.base.rendering import render
+from simplc.base.rendering import printable, render
 from simplc.base.source import Source
-from simplc.cli import console
-from simplc.cli.options import Options, UsageError
-from simplc.cli.stopping import Stopped
-from simplc.driver.unbounded import reads_input
-from simplc.languages import MACHINE, language_of
-from simplc.languages.sbc import parser as reader
-from simplc.recipe import Recipe
-from simplc.translation import lower
+from simplc.driver.compilation import Compilation
+from simplc.driver.engine import Host, Stop
+from simplc.driver.options import Options, UsageError
+from simplc.driver.running import run
+from simplc.driver.tracing import format_line
+from simplc.languages import LANGUAGES, language_of
+from simplc.native import BuildError
 
 MOST_PRINTED = 200_000
 """Characters, after which a run is stopped."""
@@ -36,8 +31,7 @@ Json = dict[str, Any]
 Write = Callable[[str, str], object]
 """Takes "stdout" or "stderr", and the text."""
 
-_WRONG_USAGE = 2
-_EXPLAINED = re.compile(r"(\d+):(\d+): (.*?): (.*)")
+_FAILED, _WRONG_USAGE = 1, 2
 
 
 def answer(job: str, write: Write) -> str:
@@ -46,19 +40,27 @@ def answer(job: str, write: Write) -> str:
     return json.dumps(_JOBS[fields["kind"]](fields, write))
 
 
+def _compilation(job: Json, words: Sequence[str] = ()) -> tuple[Compilation, Options]:
+    """With the page's switches, and further words of the command."""
+    switches = {"-O0": not job["optimise"], "--big": job["big"]}
+    options = Options([job["name"], *(flag for flag, is_on in switches.items() if is_on), *words])
+    language = LANGUAGES[options.lang] if options.lang else language_of(job["name"])
+    return options.compilation(Source.from_text(job["name"], job["text"]), language), options
+
+
 def _check(job: Json, _: Write) -> Json:
     """The diagnostics, and if there is no error what a run takes."""
-    language = language_of(job["name"])
     takes = None
     try:
+        language = language_of(job["name"])
         source = Source.from_text(job["name"], job["text"])
-        if language is MACHINE:
-            diagnostics = reader.read(source, False)[1]
-        else:
-            program, diagnostics = lower(Recipe(source, language, optimize=False, big=job["big"]))
-            entry = program.entry
-            names = [p.name + "=0" * entry.by_name for p in entry.params] if entry else []
-            takes = {"arguments": names, "input": reads_input(program)}
+        compilation = Compilation(source, language, big=job["big"] and language.has_naturals)
+        diagnostics, entry = compilation.warnings, compilation.ir.entry
+        if not (entry and entry.takes_any_number):
+            names = (
+                [f"{p.name}=0" if entry.by_name else p.name for p in entry.params] if entry else []
+            )
+            takes = {"arguments": names, "input": compilation.reads_input}
     except CompileError as error:
         diagnostics = error.diagnostics
     offset = _offset_finder(job["text"])
@@ -102,29 +104,25 @@ def _format(job: Json, _: Write) -> Json:
         source = Source.from_text(job["name"], job["text"])
         return {"text": format_source(source, language_of(job["name"]))}
     except CompileError as error:
-        return {"error": _first_error(str(error))}
+        return {"error": _first_error(error)}
 
 
-def _first_error(messages: str) -> str:
-    found = re.search(r"(?m)^\S+ error: (.*)", messages)
-    return found[1] if found else messages
+def _first_error(error: Exception) -> str:
+    if isinstance(error, CompileError):
+        return printable(next(d.message for d in error.diagnostics if d.severity == "error"))
+    return str(error).partition("\n")[0]
 
 
 def _view(job: Json, _: Write) -> Json:
     """A stage of `--emit`, or the explanation."""
     stage = job["stage"]
-    words = ["--explain"] if stage == "explanation" else ["--emit", stage]
-    words += ["-O0"] * (not job["optimise"])
-    words += ["--big"] * (job["big"] and stage in ("explanation", "ast"))
-    written: dict[str, list[str]] = {"stdout": [], "stderr": []}
-    with _console(job, lambda stream, text: written[stream].append(text)):
-        status = cli.main([job["name"], *words])
-    text = "".join(written["stdout"])
-    if status:
-        return {"error": _first_error("".join(written["stderr"]))}
-    if stage == "explanation":
-        offset = _offset_finder(job["text"])
-        return {"notes": [_note(line, job["name"], offset) for line in text.splitlines()]}
+    job = {**job, "big": job["big"] and stage in ("explanation", "ast")}
+    try:
+        if stage == "explanation":
+            return {"notes": _notes(_compilation(job, ["--explain"])[0], job["text"])}
+        text = _compilation(job, ["--emit", stage])[0].format(stage)
+    except (CompileError, UsageError, BuildError) as error:
+        return {"error": _first_error(error)}
     start = 0
     if stage == "c":  # the program comes after hundreds of lines of support, among marks for gdb
         start = _units(text[: text.find("\n#line ") + 1])
@@ -132,73 +130,77 @@ def _view(job: Json, _: Write) -> Json:
     return {"text": text[:MOST_VIEWED], "start": start, "cut": len(text) > MOST_VIEWED}
 
 
-def _note(text: str, name: str, offset: Callable[[int, int], int]) -> Json:
-    text = text.removeprefix(f"{name}:").strip()
-    if not (parts := _EXPLAINED.fullmatch(text)):
-        return {"text": text}
-    line, column = int(parts[1]), int(parts[2])
-    return {"line": line, "at": offset(line, column), "subject": parts[3], "text": parts[4]}
+def _notes(compilation: Compilation, text: str) -> list[Json]:
+    offset = _offset_finder(text)
+    notes = [(note.origin, note.text) for note in compilation.notes]
+    return [
+        {"line": at.line, "at": offset(at.line, at.column), "subject": at.label, "text": outcome}
+        for at, outcome in notes
+    ] or [{"text": compilation.why_no_notes}]
+
+
+class _Capped(Exception):
+    pass
+
+
+class _Page(Host):
+    def __init__(self, write: Write, input: str) -> None:
+        self.room = MOST_PRINTED
+        self._write = write
+        self._input = io.StringIO(input)
+
+    def show(self, stream: str, text: str) -> None:
+        if text and self.room >= 0:
+            self._write(stream, text[: self.room])
+            self.room -= len(text)
+            if self.room < 0:
+                raise _Capped
+
+    def write(self, text: str) -> None:
+        self.show("stdout", text)
+
+    def read_line(self) -> str:
+        return self._input.readline()
+
+    def trace(self, line: int, text: str) -> None:
+        self.show("stderr", format_line(str(line or ""), text))
+
+    def warn(self, warnings: Sequence[Diagnostic]) -> None:
+        self.show("stderr", render(warnings))
+
+    def complain(self, message: str) -> None:
+        self.show("stderr", "".join(f"{printable(line)}\n" for line in message.split("\n")))
 
 
 def _run(job: Json, write: Write) -> Json:
-    room = MOST_PRINTED
-
-    def write_capped(stream: str, text: str) -> None:
-        nonlocal room
-        if room < 0:
-            return
-        write(stream, text[:room])
-        room -= len(text)
-        if room < 0:
-            raise Stopped([])
-
-    with _console(job, write_capped):
+    page, status = _Page(write, job["input"]), _FAILED
+    with suppress(_Capped):
         try:
-            status = cli.main(_words_of_run(job))
+            compilation, options = _compilation(job, _words_of_run(job))
+            run(compilation, options, page, "portable" if options.mode == "run" else options.mode)
+            status = 0
+        except (CompileError, Stop) as error:
+            page.warn(error.diagnostics)
         except UsageError as error:
-            console.complain(str(error))
             status = _WRONG_USAGE
-        except Stopped:  # the last straw was the command's report of an error
-            status = 1
-    return {"status": status, "cappedAt": MOST_PRINTED if room < 0 else None}
+            page.complain(f"simplc: error: {error}\n{error.usage}")
+        except (BuildError, MemoryError) as error:
+            page.complain(f"simplc: error: {str(error) or 'out of memory'}")
+    return {"status": status, "cappedAt": MOST_PRINTED if page.room < 0 else None}
 
 
 def _words_of_run(job: Json) -> list[str]:
-    flags = {"-O0": not job["optimise"], "--big": job["big"], "--trace": job["trace"]}
+    """Its arguments may hold the command's options."""
     try:
-        arguments = shlex.split(job["arguments"])
+        words = shlex.split(job["arguments"])
     except ValueError as fault:
         raise UsageError(f"the arguments cannot be read: {str(fault).lower()}") from None
-    words = [job["name"], *(flag for flag, is_on in flags.items() if is_on), *arguments]
-    if (action := Options(words).action) not in ("run", "interpret"):
+    options = Options([job["name"], *words])
+    asked = {"help": options.help, "version": options.version, "clear-cache": options.clear_cache}
+    action = next((name for name, is_asked in asked.items() if is_asked), options.action)
+    if action not in ("run", "interpret"):
         raise UsageError(f"--{action} is for the installed command; here a program can only be run")
-    return words
-
-
-class _Stream(io.TextIOBase):
-    def __init__(self, name: str, write: Write) -> None:
-        self._name, self._write = name, write
-
-    def write(self, text: str) -> int:
-        if text:
-            self._write(self._name, text)
-        return len(text)
-
-
-@contextmanager
-def _console(job: Json, write: Write) -> Iterator[None]:
-    """A folder that holds the program, and the standard streams, for the command."""
-    stdout: Any = _Stream("stdout", write)
-    stderr: Any = _Stream("stderr", write)
-    with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        # With the mark, no encoding is guessed.
-        Path(job["name"]).write_bytes(job["text"].encode("utf-8-sig", "surrogatepass"))
-        stdin, sys.stdin = sys.stdin, io.StringIO(job["input"])
-        try:
-            with redirect_stdout(stdout), redirect_stderr(stderr):
-                yield
-        finally:
-            sys.stdin = stdin
+    return ["--trace", *words] if job["trace"] else words
 
 
 _JOBS: dict[str, Callable[[Json, Write], Json]] = {

@@ -14,10 +14,9 @@ from typing import Any
 
 import simplc
 from simplc.base.source import read
-from simplc.cli.actions import emit_machine_code
-from simplc.highlighting import rules
-from simplc.languages import INPUTS, language_of
-from simplc.recipe import Recipe
+from simplc.driver.compilation import Compilation
+from simplc.languages import LANGUAGES, language_of
+from simplc.languages.colouring import CODE_LINE, Notation
 
 _HERE = Path(__file__).resolve().parent
 _ROOT = _HERE.parent
@@ -35,13 +34,17 @@ def catalogue() -> str:
             "title": language.title,
             "suffix": language.suffix,
             "hasNaturals": language.has_naturals,
-            "rules": rules.RULES[name],
-            "fence": rules.FENCES.get(name),
+            "rules": language.colours.rules,
+            "fence": language.colours.fence,
+            "otherNotation": _notation(language.colours.other_notation),
         }
-        for name, language in INPUTS.items()
+        for name, language in LANGUAGES.items()
     ]
-    notation = {"codeLine": rules.CODE_LINE, "textbookLine": rules.TEXTBOOK_LINE}
-    return json.dumps({"languages": languages, "notation": notation, "examples": [*examples()]})
+    return json.dumps({"languages": languages, "codeLine": CODE_LINE, "examples": [*examples()]})
+
+
+def _notation(notation: Notation | None) -> dict[str, object] | None:
+    return notation and {"rules": notation.rules, "firstLine": notation.first_line}
 
 
 def examples() -> Iterator[dict[str, Any]]:
@@ -50,8 +53,8 @@ def examples() -> Iterator[dict[str, Any]]:
         source = read(_ROOT / "examples" / origin)
         text = source.text
         if origin != name:
-            recipe = Recipe(source, language_of(origin), optimize=False, entry_only=True)
-            text = f"# What `simplc {origin} --emit sbc` writes.\n\n{emit_machine_code(recipe)}"
+            code = Compilation(source, language_of(origin)).format("sbc")
+            text = f"# What `simplc {origin} --emit sbc` writes.\n\n{code}"
         yield {"name": name, "text": text, **settings}
 
 
@@ -67,7 +70,7 @@ def package() -> bytes:
 def standard_library() -> bytes:
     """Pyodide's, with what a start imports compiled, which would take most of the start's time."""
     for module in pkgutil.walk_packages(simplc.__path__, "simplc."):
-        if module.name.split(".")[1] in ("cli", "emit", "formatting", "languages", "machine"):
+        if module.name.split(".")[1] in ("backends", "driver", "formatting", "languages"):
             importlib.import_module(module.name)
     importlib.import_module("bridge")
     imported = {getattr(module, "__file__", None) for module in sys.modules.values()}

@@ -1,4 +1,4 @@
-"""The module that stored pickles of diagnostics name. The classes are in `base/diagnostics.py`."""
+"""The module by which pickles name the classes of `base/diagnostics.py`."""
 
 from simplc.base.diagnostics import CompileError, Diagnostic
 

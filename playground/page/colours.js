@@ -1,4 +1,4 @@
-// CodeMirror's modes. Those of the source languages are made of simplc/highlighting/rules.py.
+// CodeMirror's modes. Those of the source languages are made of each one's colours.py.
 
 import { HighlightStyle, StreamLanguage, syntaxHighlighting } from "@codemirror/language";
 import { c } from "@codemirror/legacy-modes/mode/clike";
@@ -51,23 +51,19 @@ function define(parser) {
   });
 }
 
-const RULES = Object.fromEntries(
-  CATALOGUE.languages.map((each) => [each.name, compile(each.rules)]),
-);
-const CODE_LINE = new RegExp(CATALOGUE.notation.codeLine);
-const TEXTBOOK_LINE = new RegExp(CATALOGUE.notation.textbookLine);
+const CODE_LINE = new RegExp(CATALOGUE.codeLine);
 
 export function sourceMode(language) {
   const fence = language.fence && new RegExp(language.fence);
+  const usual = compile(language.rules);
+  const other = language.otherNotation && compile(language.otherNotation.rules);
+  const otherStart = other && new RegExp(language.otherNotation.firstLine);
   return define({
-    startState: () => ({
-      notation: language.name === "loop" ? null : language.name,
-      fenced: false,
-    }),
+    startState: () => ({ notation: other ? null : "usual", fenced: false }),
     token(stream, state) {
       if (stream.sol()) {
         if (!state.notation && CODE_LINE.test(stream.string)) {
-          state.notation = TEXTBOOK_LINE.test(stream.string) ? "while" : "loop";
+          state.notation = otherStart.test(stream.string) ? "other" : "usual";
         }
         const isFence = Boolean(fence?.test(stream.string));
         if (isFence || state.fenced) {
@@ -76,7 +72,7 @@ export function sourceMode(language) {
           return "token-comment";
         }
       }
-      return nextToken(stream, RULES[state.notation ?? language.name]);
+      return nextToken(stream, state.notation === "other" ? other : usual);
     },
   });
 }

@@ -11,10 +11,9 @@ import time
 import tracemalloc
 from collections.abc import Callable
 
-from simplc.backends import c as emit
 from simplc.base.source import Source
+from simplc.driver.compilation import Compilation
 from simplc.languages import language_of
-from simplc.optimize import optimize
 
 TARGET = 13
 STAGES = ("front end", "optimiser", "emitter")
@@ -64,11 +63,12 @@ WORKLOADS: dict[str, tuple[Callable[[int], str], int]] = {
 def stage_seconds(source: Source) -> list[float]:
     gc.collect()
     start = time.process_time()
-    program, _ = language_of(source.name).translate(source)
+    compilation = Compilation(source, language_of(source.name))
+    _ = compilation.ir
     translated = time.process_time()
-    optimize(program)
+    _ = compilation.optimised
     optimised = time.process_time()
-    emit.emit_executable(program, source.name)
+    compilation.format("c")
     return [translated - start, optimised - translated, time.process_time() - optimised]
 
 

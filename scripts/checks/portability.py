@@ -21,8 +21,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
-from simplc import pipeline
 from simplc.base.source import Source, read
+from simplc.driver.compilation import Compilation
 from simplc.languages import language_of
 from simplc.marking.judging import judge
 from simplc.marking.processes import execute
@@ -31,7 +31,6 @@ from simplc.native import BuildError
 from simplc.native.c_compiler import open_compiler
 from simplc.native.publish import PROGRAM_MODE, publish
 from simplc.native.toolchain import Toolchain
-from simplc.recipe import Recipe
 
 ROOT = Path(__file__).resolve().parents[2]
 SUITES = ("full", "extensions", "loop", "simpl", "sbc")
@@ -110,9 +109,9 @@ def find_jobs() -> list[Job]:
 
 def build(target: Target, source: Source, optimize: bool, executable: Path) -> list[str]:
     """The command that runs it."""
-    recipe = Recipe(source, language_of(source.name), optimize=optimize, entry_only=True)
+    compilation = Compilation(source, language_of(source.name), optimize=optimize, entry_only=True)
     toolchain = Toolchain(target.cc, target.cflags)
-    content = pipeline.build_executable(pipeline.translate(recipe), toolchain)
+    content = compilation.build_executable(toolchain)
     publish(str(executable), content, PROGRAM_MODE)
     return [*shlex.split(target.emulator), str(executable)]
 

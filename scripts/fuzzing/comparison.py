@@ -13,7 +13,6 @@ from scripts.fuzzing.cases import Batch, Call
 from scripts.fuzzing.checked_runner import Outcome, Verdict
 from scripts.fuzzing.exhaustive import mismatches
 from scripts.fuzzing.watchdog import OptimiserFault, optimise_watched
-from simplc import pipeline
 from simplc.base.source import Source
 from simplc.ir import operations as op
 from simplc.ir import walk
@@ -141,7 +140,7 @@ class Comparison:
 
         language: Any = self._batch.language
         load = partial(simplc.loads, self._batch.text, lang=language, optimize=optimised)
-        with mock.patch.object(pipeline, "optimize", reuse):
+        with mock.patch("simplc.optimize.optimize", reuse):
             patient, hasty = load(timeout=5), load(timeout=_SECONDS_OF_AN_ENDLESS_CALL)
         ending = [pair for pair in self._expected if pair[1].verdict in _ENDS]
         endless = {c.export: (c, e) for c, e in self._expected if e.verdict is Verdict.ENDLESS}

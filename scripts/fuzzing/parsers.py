@@ -72,7 +72,7 @@ def judge(language: Language, data: bytes) -> str:
     except CompileError:
         return "diagnostics"
     rejections = []
-    for stage in (language.format_tokens, language.format_tree):
+    for stage in () if language.is_machine_code else (language.format_tokens, language.format_tree):
         try:
             stage(source).encode()
         except CompileError as error:

@@ -11,13 +11,15 @@ import numpy as np
 from scripts.fuzzing.cases import Call
 from scripts.fuzzing.checked_c import text_hash
 from scripts.fuzzing.checked_runner import Outcome, Verdict, runner_for
-from simplc.backends.python import machine as interpreter
 from simplc.backends.python.interpreter import Interpreter
 from simplc.backends.sbc import generator
 from simplc.base.source import Source
+from simplc.driver.choice import choose_engine
+from simplc.driver.compilation import Compilation
+from simplc.driver.engine import Host, Stop
+from simplc.driver.targets import find_target
 from simplc.ir.nodes import Program
-from simplc.languages.sbc import parser as reader
-from simplc.machine import Fault
+from simplc.languages import LANGUAGES
 
 _SECONDS_OF_MACHINE_CODE = 5
 
@@ -57,12 +59,13 @@ def as_machine_code(program: Program, calls: Sequence[Call]) -> Iterator[Outcome
     """Through the text of `--emit sbc`, and the interpreter of the course's machine."""
     for export, alike in groupby(calls, lambda call: call.export):
         text = generator.generate(program, _function(program, export))
-        machine = interpreter.Interpreter(reader.read(Source("<sbc>", text))[0])
+        code = Compilation(Source("<sbc>", text), LANGUAGES["sbc"])
+        machine = choose_engine(code, Host(), "interpret", _SECONDS_OF_MACHINE_CODE)
         for call in alike:
             try:
-                result = machine.run(list(map(int, call.args)), _SECONDS_OF_MACHINE_CODE)
-            except Fault as fault:
-                yield Outcome(Verdict.FAILED, fault.diagnostic.message)
+                [result] = machine.call(find_target(code.ir, None), call.args)
+            except Stop as stop:
+                yield Outcome(Verdict.FAILED, stop.reason)
             else:
                 yield Outcome(Verdict.RETURNED, repr([result]), text_hash(""))
 

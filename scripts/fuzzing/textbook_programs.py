@@ -11,9 +11,9 @@ import sys
 from typing import Any, NamedTuple
 
 from simplc.base.source import Source
-from simplc.driver.unbounded import Runner
+from simplc.driver.compilation import Compilation
+from simplc.driver.unbounded import WideningInterpreter
 from simplc.languages import LANGUAGES
-from simplc.translation import word_for
 
 _NAMES = ["x0", "x0", "x1", "x2", "x3", "t"]
 _OPERATORS = {
@@ -100,9 +100,8 @@ def compare_big(seed: int) -> int:
     """Returns how many calls were compared. Raises AssertionError if one differs."""
     rng, compared = random.Random(seed), 0
     code = program(rng, allows_while=True)
-    with word_for(big=True):
-        lowered, _ = LANGUAGES["while"].translate(Source("fuzzed", definition("f", code)))
-    runner = Runner(lowered, print, big=True, optimize=True)
+    compiled = Compilation(Source("fuzzed", definition("f", code)), LANGUAGES["while"], big=True)
+    runner = WideningInterpreter(compiled.ir, print, str, compiled.for_interpreter, True)
     for _ in range(8):
         args = [rng.getrandbits(rng.choice([1, 2, 3, 5, 62, 64, 500, 1500])) for _ in range(3)]
         if (expected := evaluate(code, args)) is not None:

@@ -27,6 +27,7 @@ class Diagnostic:
             column, new text). They are in the file's order, do not overlap, and are made together.
     """
 
+    __module__ = "simplc.diagnostics"
     edits: tuple[Edit, ...] = ()  # for one that was pickled without them
 
     def __init__(
@@ -66,6 +67,8 @@ class Diagnostic:
 
 class CompileError(Exception):
     """The program is wrong. `diagnostics` holds its errors and warnings, in the file's order."""
+
+    __module__ = "simplc.diagnostics"
 
     def __init__(self, diagnostics: Iterable[Diagnostic]) -> None:
         self.diagnostics = list(diagnostics)

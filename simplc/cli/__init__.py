@@ -11,14 +11,14 @@ from simplc import __version__
 from simplc.base.diagnostics import CompileError
 from simplc.base.source import MAX_SOURCE_BYTES, Source, read_bytes
 from simplc.cli import console
-from simplc.cli.options import HELP, Options, UsageError
-from simplc.cli.running import run
-from simplc.cli.stopping import FAILED, INTERRUPTED, Stopped
-from simplc.languages import INPUTS, MACHINE, Language, language_of
+from simplc.cli.console import Failed
+from simplc.driver.engine import Stop
+from simplc.driver.options import Options, UsageError
+from simplc.driver.running import run
+from simplc.languages import DEFAULT, LANGUAGES, Language, language_of
 from simplc.native import BuildError, cache
-from simplc.recipe import Recipe
 
-_WRONG_USAGE = 2
+FAILED, _WRONG_USAGE, _INTERRUPTED = 1, 2, 130
 
 
 def main(words: list[str] | None = None) -> int:
@@ -27,8 +27,8 @@ def main(words: list[str] | None = None) -> int:
     was_collecting = gc.isenabled()
     try:
         try:
-            # It would walk the growing trees again and again. Only the command may decide this:
-            # `load` is a guest in another's process.
+            # The collector would walk the growing trees again and again. Only the command turns it
+            # off, since `load` runs in a process that is not ours.
             gc.disable()
             _perform(Options(sys.argv[1:] if words is None else words))
         finally:
@@ -39,16 +39,16 @@ def main(words: list[str] | None = None) -> int:
             sys.stdout.flush()  # so that the output is complete before any error is shown
     except KeyboardInterrupt:
         console.say("simplc: interrupted\n")
-        return INTERRUPTED
+        return _INTERRUPTED
     except UsageError as error:
         console.complain(str(error))
         console.say(f"{error.usage}\n")
         return _WRONG_USAGE
-    except CompileError as error:
+    except (CompileError, Failed) as error:
         console.show(error.diagnostics)
-    except Stopped as stop:
+    except Stop as stop:
         console.show(stop.diagnostics)
-        return stop.status
+        return _INTERRUPTED if stop.cause is KeyboardInterrupt else FAILED
     except BuildError as error:
         console.complain(str(error))
     except ImportError as error:
@@ -66,6 +66,8 @@ def main(words: list[str] | None = None) -> int:
 
 def _perform(options: Options) -> None:
     if options.help or options.version:
+        from simplc.cli.help import HELP
+
         sys.stdout.write(HELP if options.help else f"simplc {__version__}\n")
         return
     if options.clear_cache:
@@ -79,42 +81,25 @@ def _perform(options: Options) -> None:
     if options.action == "repl":
         from simplc.cli.repl import converse
 
-        source = None if options.file is None else _read(options.file)
-        if (language := _language(options.file or "-", options)) is MACHINE:
-            raise UsageError("--repl does not apply to machine code")
-        converse(source, language, options)
+        source = Source("", "") if options.file is None else _read(options.file)
+        converse(options.compilation(source, _language(options.file or "-", options.lang)), options)
         return
     if options.file is None:
         return
     if options.action == "format":
         outcomes = [_format(file, options) for file in (options.file, *options.arguments)]
         if not all(outcomes):
-            raise Stopped([])
+            raise Failed
         return
-    recipe = Recipe(
-        _read(options.file),
-        _language(options.file, options),
-        optimize=options.optimize,
-        entry_only=(options.runs and options.call is None)
-        or options.action == "exe"
-        or options.stage == "sbc",
-        strict=options.strict,
-        big=options.big,
-    )
-    if recipe.language is MACHINE:
-        from simplc.cli.machine import perform
-
-        perform(recipe, options)
-    elif options.runs:
-        run(recipe, options)
+    compilation = options.compilation(_read(options.file), _language(options.file, options.lang))
+    if options.runs:
+        run(compilation, options, console.Terminal(compilation.source.name), options.mode)
     elif options.action == "check":
-        from simplc.cli.checking import check
-
-        check(recipe)
+        console.show(compilation.warnings)
     else:
         from simplc.cli.actions import ACTIONS
 
-        ACTIONS[options.action](recipe, options)
+        ACTIONS[options.action](compilation, options)
 
 
 def _format(file: str, options: Options) -> bool:
@@ -122,7 +107,7 @@ def _format(file: str, options: Options) -> bool:
     from simplc.cli import formatting
 
     try:
-        content, language = _read_bytes(file), _chosen_language(file, options.lang)
+        content, language = _read_bytes(file), _language(file, options.lang)
         if options.checks_format:
             return formatting.check_format(_name(file), content, language)
         write = formatting.format_to_output if file == "-" else formatting.format_file
@@ -158,21 +143,14 @@ def _read_bytes(file: str) -> bytes:
             return stream.read(MAX_SOURCE_BYTES + 1)
     except OSError as error:
         cause = f"cannot read it: {error.strerror}"
-        meant = [file + language.suffix for language in INPUTS.values()]
+        meant = [file + language.suffix for language in LANGUAGES.values()]
         cause += "".join(f"\n  help: did you mean `{n}`?" for n in meant if os.path.isfile(n))
         raise OSError(error.errno, cause, _name(file)) from None
 
 
-def _language(file: str, options: Options) -> Language:
-    language = _chosen_language(file, options.lang)
-    if options.big and not language.has_naturals:
-        raise UsageError(f"--big is for LOOP and WHILE, and not for {language.title}")
-    return language
-
-
-def _chosen_language(file: str, chosen: str | None) -> Language:
+def _language(file: str, chosen: str | None) -> Language:
     if chosen or file == "-":
-        return INPUTS[chosen or "simplang"]
+        return LANGUAGES[chosen] if chosen else DEFAULT
     try:
         return language_of(file)
     except CompileError as error:

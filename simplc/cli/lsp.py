@@ -7,7 +7,6 @@ from typing import NoReturn
 
 from simplc.base.diagnostics import Diagnostic
 from simplc.cli import console
-from simplc.cli.stopping import FAILED, Stopped
 
 
 def serve() -> NoReturn:
@@ -21,7 +20,7 @@ def serve() -> NoReturn:
             raise
         help = 'in a clone of simplc, run `pip install ".[lsp]"`'
         missing = Diagnostic("error", "--lsp needs pygls 2 or later", "simplc", help=help)
-        raise Stopped([missing]) from None
+        raise console.Failed(missing) from None
 
     # There is nothing to save, and Python's handler would wait for the thread that reads.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
@@ -32,4 +31,4 @@ def serve() -> NoReturn:
     with open(0, "rb", closefd=False) as incoming:
         server = Server(Connection(incoming, outgoing), FEATURES)
         server.run()
-        os._exit(0 if server.is_shut_down else FAILED)  # without waiting for its other threads
+        os._exit(0 if server.is_shut_down else 1)  # without waiting for its other threads

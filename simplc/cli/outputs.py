@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from simplc.cli.options import Options, UsageError
-from simplc.languages import INPUTS
+from simplc.driver.options import Options, UsageError
+from simplc.languages import LANGUAGES
 
 
 def check_output(path: str, options: Options, *, makes_folder: bool = False) -> None:
@@ -16,7 +16,7 @@ def check_output(path: str, options: Options, *, makes_folder: bool = False) -> 
         raise UsageError(
             f"writing `{path}` would overwrite the source\n  help: choose another path with -o"
         )
-    suffixes = tuple(each.suffix for each in INPUTS.values() if each.name != options.stage)
+    suffixes = tuple(each.suffix for each in LANGUAGES.values() if each.name != options.stage)
     if os.path.isfile(path) and os.path.realpath(path).lower().endswith(suffixes):
         raise UsageError(f"writing `{path}` would overwrite another program's source")
     if os.path.isdir(path) or path.endswith(os.sep):

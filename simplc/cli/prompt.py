@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from simplc.cli import console
+from simplc.cli.lines import LineReader
 
 _HISTORY_LINES = 1000
 
@@ -19,6 +20,7 @@ class Prompt:
         self.line_number = 0
         self._history = _history_path(language)
         self._words = words
+        self._lines = LineReader()
         self._matches: list[str] = []
         self._readline: Any = None
 
@@ -60,13 +62,9 @@ class Prompt:
                 return fault.object.decode(errors="replace")
         if self.is_terminal:
             console.say(prompt)
-        data = sys.stdin.buffer.readline() if sys.stdin else b""
-        if not data:
+        if not (line := self._lines.read()):
             raise EOFError
-        try:
-            return data.decode("utf-8-sig").rstrip("\r\n")
-        except UnicodeDecodeError:
-            return data.decode("cp1252", "replace").rstrip("\r\n")
+        return line.lstrip("\ufeff").rstrip("\r\n")
 
     def _complete(self, start: str, index: int) -> str | None:
         if index == 0 and not self._readline.get_line_buffer().strip():

@@ -2,19 +2,22 @@
 
 import gc
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 from simplc import __version__
 from simplc.base.diagnostics import CompileError, Diagnostic
-from simplc.base.source import Source
 from simplc.cli import console
-from simplc.cli.interpreting import interpret
-from simplc.cli.options import Options
 from simplc.cli.prompt import Prompt
-from simplc.cli.stopping import Stopped
-from simplc.languages import Language
+from simplc.driver.choice import choose_engine
+from simplc.driver.compilation import Compilation, Fragment
+from simplc.driver.engine import Stop
+from simplc.driver.options import Options
+from simplc.driver.targets import Target
 from simplc.languages.session import Job, Progress
-from simplc.translation import word_for
+
+if TYPE_CHECKING:
+    from simplc.driver.choice import Mode
 
 _COMMANDS = (":help", ":names", ":quit")
 _HELP = """\
@@ -28,42 +31,42 @@ A new definition replaces the old one. Two empty lines end a piece that is still
 """
 
 
-def converse(file: Source | None, language: Language, options: Options) -> None:
-    """Raises CompileError only if the file is wrong."""
+def converse(file: Compilation, options: Options) -> None:
+    """Raises CompileError only if the file is wrong. Without a file, its source has no name."""
     gc.enable()  # a session may last long
-    if file:
-        with word_for(options.big):
-            console.show(language.translate(file, strict=options.strict)[1])
-    _Repl(language, options).run(file)
+    if file.source.name:
+        console.show(file.warnings)
+    _Repl(file, options).run()
 
 
-class _Repl:
-    def __init__(self, language: Language, options: Options) -> None:
-        self._language = language
+class _Repl(console.Terminal):
+    def __init__(self, file: Compilation, options: Options) -> None:
+        super().__init__(file.source.name)
+        self._file = file
+        self._language = language = file.language
         self._options = options
         self._session = language.session()
         self._prompt = Prompt(language.name, self._words)
         self._unread: list[str | None] = []
         self._is_over = False
 
-    def run(self, file: Source | None) -> None:
+    def run(self) -> None:
         with self._prompt as prompt:
             if prompt.is_terminal:
                 title = self._language.title
                 console.say(
                     f"simplc {__version__}, {title}. Type :help for help, :quit to leave.\n"
                 )
-            if file:
-                self._survive(lambda: self._perform(self._session.load(file)))
+            if (source := self._file.source).name:
+                self._survive(lambda: self._perform(self._session.load(source)))
             while not self._is_over:
                 self._survive(self._step)
 
     def _survive(self, work: Callable[[], None]) -> None:
         try:
             try:
-                with word_for(self._options.big):
-                    work()
-            except (CompileError, Stopped) as error:
+                self._file.stage(work)
+            except (CompileError, Stop, console.Failed) as error:
                 self._show(error.diagnostics)
             except MemoryError:
                 console.complain("out of memory")
@@ -74,7 +77,8 @@ class _Repl:
         """Deal with one command or piece."""
         line = self._read(f"{self._language.name}> ")
         if line is None:
-            console.say("\n" * self._prompt.is_terminal)
+            if self._prompt.is_terminal:
+                console.say("\n")
             self._is_over = True
             return
         word, first = line.strip(), self._prompt.line_number
@@ -123,13 +127,21 @@ class _Repl:
 
     def _perform(self, job: Job | None) -> None:
         if job:
-            transcript, options = self._session.transcript, self._options
-            results = interpret(
-                job.program, job.function, job.args, transcript, options, self._line
-            )
-            sys.stdout.write(job.conclude(results))
+            piece = Fragment(job.program, self._session.transcript, self._file)
+            mode: Mode = "trace" if self._options.trace else "portable"
+            engine = choose_engine(piece, self, mode, self._options.timeout)
+            results = engine.call(Target(job.function, [], [], job.function), job.args)
+            sys.stdout.write(job.conclude(list(results)))
 
-    def _line(self, line: int) -> str:
+    def read_line(self) -> str:
+        """`INPUT` takes the line that would have been the next piece."""
+        line = self._read("")
+        return "" if line is None else f"{line}\n"
+
+    def warn(self, warnings: Sequence[Diagnostic]) -> None:
+        super().warn([self._session.relocate(warning) for warning in warnings])
+
+    def label(self, line: int) -> str:
         """For a trace. Lines of the file are bare numbers, and those that were typed have a `>`."""
         name, number = self._session.locate(line)
         return f">{number}" if name == self._session.transcript.name else str(number)

@@ -16,17 +16,15 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
-from typing import Any
 
 from simplc.backends.python.interpreter import Interpreter
 from simplc.base.nesting import deep_recursion
 from simplc.base.records import replace
-from simplc.ir import call_graph, walk
 from simplc.ir import operations as op
-from simplc.ir.behaviour import Behaviour, Summaries
+from simplc.ir import walk
 from simplc.ir.failures import CheckFailed
 from simplc.ir.naturals import LIMIT_OF_BIG, WIDEST
-from simplc.ir.nodes import Apply, Const, Export, Program
+from simplc.ir.nodes import Apply, Const, Program
 from simplc.ir.stops import Stack
 from simplc.ir.types import Datum, Type, word, word_width
 
@@ -45,13 +43,6 @@ def widest_word() -> Iterator[None]:
             yield
         finally:
             sys.set_int_max_str_digits(digits)
-
-
-def reads_input(program: Program) -> bool:
-    return any(
-        Behaviour.READS in each.behaviour
-        for each in Summaries(program.functions, program.functions).values()
-    )
 
 
 class WideningInterpreter:
@@ -167,22 +158,3 @@ def _unsaturated(operation: op.Operation, a: int, b: int) -> int:
 def _fit_half(*values: int) -> None:
     if max(values, default=0) >> word().bits // 2 > 0:
         raise CheckFailed(_TOO_LARGE)
-
-
-def Runner(program: Program, write: Callable[[str], object], *, big: bool, optimize: bool) -> Any:
-    def prepare(name: str) -> Program:
-        from simplc.optimize import optimize as run_optimiser
-
-        copy = Program(entry=Export(name, name, (), ()))
-        for group in call_graph.components(program.functions, [name]):
-            copy.functions |= {each: walk.copy_function(program.functions[each]) for each in group}
-        if optimize:
-            run_optimiser(copy)
-        return copy
-
-    def read_line() -> str:
-        return sys.stdin.readline()
-
-    if big:
-        return WideningInterpreter(program, write, read_line, prepare, optimize)
-    return Interpreter(program, write, read_line)

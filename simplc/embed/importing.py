@@ -7,7 +7,7 @@ import stat
 import sys
 
 from simplc.embed.program import attributes, load
-from simplc.languages import INPUTS
+from simplc.languages import LANGUAGES
 from simplc.native.interruptions import ignoring
 
 TYPE_CHECKING = False
@@ -42,7 +42,7 @@ class _Importer:
         from importlib.util import spec_from_file_location
 
         stem = fullname.rpartition(".")[2]
-        suffixes = [language.suffix for language in INPUTS.values()]
+        suffixes = [language.suffix for language in LANGUAGES.values()]
         names = [stem + suffix for suffix in [*suffixes, *map(str.upper, suffixes)]]
         for folder in sys.path if path is None else path:
             for name in names if isinstance(folder, str) else []:

@@ -1,118 +1,214 @@
-"""Stands in for compiled code where that cannot serve: with `big=True`, and for `INPUT`."""
+"""Functions that an interpreter runs. They take, give and refuse what csrc/runtime/call.c does."""
+
+from __future__ import annotations
 
 import operator
-import sys
-from collections.abc import Callable
-from typing import Any
+import struct
+import time
+from collections.abc import Callable, Iterator, Sequence
+from itertools import product
+from typing import TYPE_CHECKING, Any, NoReturn
 
-from simplc.base.diagnostics import Diagnostic
 from simplc.base.numbering import by_number
-from simplc.driver.unbounded import Runner, reads_input
-from simplc.embed.signatures import signature
-from simplc.ir.failures import BadInput
+from simplc.driver.compilation import Compilation
+from simplc.driver.engine import Stop, timed_out
+from simplc.driver.targets import of_export
+from simplc.embed import arrays, introspection
+from simplc.embed.ufuncs import NoUfuncError
+from simplc.ir.behaviour import Behaviour
 from simplc.ir.naturals import LIMIT_OF_BIG, MOST_BITS
-from simplc.ir.nodes import Export, Program
-from simplc.recipe import Recipe
-from simplc.translation import lower
+from simplc.ir.nodes import Export
+from simplc.ir.types import INT_MAX, INT_MIN, Datum
+from simplc.native.forking import import_safely
+
+if TYPE_CHECKING:
+    from simplc.driver.engine import Engine
 
 
-class Interpreted:
-    """Has the interface of an `Extension`."""
-
-    def __init__(self, recipe: Recipe, program: Program, warnings: list[Diagnostic]) -> None:
-        self.recipe = recipe
-        self.program = program
-        self.warnings = warnings
-        self.idle: list[Any] = []  # each serves one call at a time
-
-    def bind(
-        self, name: str, timeout: float | None, owner: Callable[[], object]
-    ) -> tuple[dict[str, Any], Any]:
-        exports, entry = self.program.exports, self.program.entry
-        functions = {key: _Function(self, each, timeout, owner) for key, each in exports.items()}
-        return functions, entry and _Function(self, entry, timeout, owner)
+def bind(
+    engine: Engine, compilation: Compilation, timeout: float | None, owner: Callable[[], object]
+) -> tuple[dict[str, Function], Function | None]:
+    """The exports and the entry, which pickle through `owner()`."""
+    exports, entry = compilation.ir.exports, compilation.ir.entry
+    functions = {
+        name: Function(each, engine, compilation, timeout, owner) for name, each in exports.items()
+    }
+    return functions, Function(entry, engine, compilation, timeout, owner) if entry else None
 
 
-def interpreted_if_need_be(recipe: Recipe) -> Interpreted | None:
-    program, warnings = lower(recipe)
-    return Interpreted(recipe, program, warnings) if recipe.big or reads_input(program) else None
-
-
-class _Function:
+class Function:
     def __init__(
-        self, code: Interpreted, export: Export, timeout: float | None, owner: Callable[[], object]
+        self,
+        export: Export,
+        engine: Engine,
+        compilation: Compilation,
+        timeout: float | None,
+        owner: Callable[[], object],
     ) -> None:
-        self._code, self._export, self._timeout, self._owner = code, export, timeout, owner
-        self.__name__ = export.name
-        self._parameters = tuple((param.name, param.kind.value) for param in export.params)
+        self._engine, self._compilation = engine, compilation
+        self._timeout, self._owner = timeout, owner
+        self._target, self._refusal = of_export(export), export.refusal
+        self.__name__ = self.__qualname__ = export.name
+        self._source_name = compilation.source.name
+        self._parameters = tuple(self._target.params)
         self._results = tuple(kind.value for kind in export.results)
         self._as_tuple, self._by_name = export.as_tuple, export.by_name
-        self.__signature__ = signature(
-            self._parameters, self._results, export.as_tuple, export.by_name
-        )
+        summary = compilation.summaries.get(export.function or "")
+        self._prints = bool(summary and Behaviour.PRINTS in summary.behaviour)
+        described: Any = self
+        self.__signature__ = introspection.signature_of(described)
+        self.__annotations__ = introspection.annotations_of(described)
+        self.__doc__ = f"{export.name}{self.__signature__}, interpreted from {self._source_name}."
 
     def __call__(self, /, *args: Any, **named: Any) -> Any:
-        code, recipe = self._code, self._code.recipe
-        values = self._bind(args, named)
-        try:
-            runner = code.idle.pop()
-        except IndexError:
-            runner = Runner(code.program, _write, big=recipe.big, optimize=recipe.optimize)
-        try:
-            results = runner.call(str(self._export.function), values, self._timeout)
-        except (OverflowError, BadInput) as error:
-            gap = "" if str(error)[0].isdigit() else " "
-            raise type(error)(f"{recipe.source.name}:{gap}{error}") from None
-        finally:
-            code.idle.append(runner)
-        return tuple(results) if self._as_tuple else results[0] if results else None
+        results = self._call(self._bind(*args, **named))
+        if self._as_tuple or len(results) > 1:
+            return tuple(results)
+        return results[0] if results else None
 
     def map(self, /, *args: Any, **named: Any) -> Any:
-        """Broadcasts as NumPy does, which it needs. The arrays that it gives hold Python's ints."""
-        from importlib import import_module
+        """Apply the function to each element of its arguments, which are broadcast as in NumPy.
+
+        For a program that has big numbers or reads input, this needs NumPy and gives Python's ints.
+        """
+        if not (self._compilation.big or self._compilation.reads_input):
+            return arrays.map(self, *args, **named)
 
         def call(*row: Any) -> Any:
             result = self(*row[: len(args)], **dict(zip(named, row[len(args) :], strict=True)))
             return result[0] if self._as_tuple and len(result) == 1 else result
 
-        numpy, columns = import_module("numpy"), [*args, *named.values()]
+        numpy, columns = import_safely("numpy"), [*args, *named.values()]
         ufunc = numpy.frompyfunc(call, len(columns), len(self._results))
         results = ufunc(*(numpy.asarray(column, dtype=object) for column in columns))
         return (results,) if self._as_tuple and len(self._results) == 1 else results
+
+    @property
+    def ufunc(self) -> NoReturn:
+        if self._compilation.big:
+            why = "with big=True its numbers do not fit NumPy's types"
+        elif self._compilation.reads_input:
+            why = "its program has `INPUT`, and so is interpreted"
+        else:
+            why = "nothing can be compiled here"
+        raise NoUfuncError(f"{self.__name__}() has no ufunc, because {why}\n  help: use `map`")
 
     def __reduce__(self) -> tuple[object, ...]:
         return operator.getitem, (self._owner(), self.__name__)
 
     def __repr__(self) -> str:
-        return f"<interpreted function {self.__name__}{self.__signature__}>"
+        params = ", ".join(self._target.names)
+        return f"<interpreted function {self.__name__}({params}) from {self._source_name}>"
 
-    def _bind(self, args: tuple[Any, ...], named: dict[str, Any]) -> list[int]:
-        names, called = [name for name, _ in self._parameters], f"{self.__name__}()"
+    def _call(self, args: Sequence[Any]) -> list[Datum]:
+        try:
+            results = self._engine.call(
+                self._target, [self._value(*each) for each in enumerate(args)]
+            )
+        except Stop as stop:
+            raise stop.for_python() from None
+        pairs = zip(results, self._results, strict=True)
+        return [bool(value) if kind == "boolean" else value for value, kind in pairs]
+
+    def _bind(self, /, *args: Any, **named: Any) -> tuple[Any, ...]:
+        """An argument for each parameter. A repeated name means the last such parameter."""
+        names, called = self._target.names, f"{self.__name__}()"
+        if self._refusal:
+            raise TypeError(self._refusal)
         if self._by_name:
             args, named = by_number(names, args, named)
-        if len(args) > (most := 0 if self._by_name else len(names)):
-            raise TypeError(f"{called} takes {most} positional arguments, not {len(args)}")
-        given = dict(zip(names, args, strict=False))
-        for name in named:
-            if name in given or name not in names:
-                fault = "multiple values for" if name in given else "an unexpected keyword"
-                raise TypeError(f"{called} got {fault} argument {name!r}")
-        given |= named
-        if not self._by_name and (missing := [name for name in names if name not in given]):
-            raise TypeError(f"{called} argument {missing[0]!r} is missing")
-        return [self._natural(f"{called} argument {name!r}", given.get(name, 0)) for name in names]
+            if args:
+                raise TypeError(f"{called} takes only keyword arguments, as in NAME=VALUE")
+        if len(args) > len(names):
+            wanted = "1 argument" if len(names) == 1 else f"{len(names)} arguments"
+            given = "1 was" if len(args) == 1 else f"{len(args)} were"
+            raise TypeError(f"{called} takes {wanted} but {given} given")
+        bound, indices = dict(enumerate(args)), {name: index for index, name in enumerate(names)}
+        for name, value in named.items():
+            if name not in indices:
+                raise TypeError(f"{called} got an unexpected keyword argument {name!r}")
+            if indices[name] in bound:
+                self._refuse(indices[name], TypeError, "is given twice")
+            bound[indices[name]] = value
+        for index in range(len(names)):
+            if index not in bound and not self._by_name:
+                self._refuse(index, TypeError, "is missing")
+        return tuple(bound.get(index, 0) for index in range(len(names)))
 
-    def _natural(self, subject: str, value: Any) -> int:
-        if not hasattr(value, "__index__"):
-            raise TypeError(f"{subject} must be an integer, not {type(value).__name__}")
-        number, big = operator.index(value), self._code.recipe.big
-        if number < 0:
-            raise ValueError(f"{subject} must not be negative")
-        if number.bit_length() > (MOST_BITS if big else 63):
-            raise OverflowError(f"{subject} is past {LIMIT_OF_BIG if big else '2^63 - 1'}")
+    def _value(self, index: int, value: Any) -> Datum:
+        kind, given = self._parameters[index][1], type(value)
+        type_name = given.__name__ if given.__module__ != "numpy" else f"numpy.{given.__name__}"
+        if kind == "text":
+            if not isinstance(value, str):
+                self._refuse(index, TypeError, f"must be a str, not {type_name}")
+            return value.encode().decode()  # which refuses a lone surrogate
+        if kind == "boolean":
+            if type_name not in ("bool", "numpy.bool", "numpy.bool_"):
+                self._refuse(index, TypeError, f"must be a bool, not {type_name}")
+            return 1 if value else 0
+        if kind == "number":
+            is_numeric = hasattr(given, "__float__") or hasattr(given, "__index__")
+            is_complex = isinstance(value, complex) or type_name.startswith(
+                ("numpy.complex", "numpy.cl")
+            )
+            if not is_numeric or is_complex or isinstance(value, str):
+                self._refuse(index, TypeError, f"must be a real number, not {type_name}")
+            return float(value)
+        if not hasattr(given, "__index__"):
+            self._refuse(index, TypeError, f"must be an integer, not {type_name}")
+        number = int(operator.index(value))
+        if self._compilation.big and number.bit_length() > MOST_BITS:
+            self._refuse(index, OverflowError, f"is past {LIMIT_OF_BIG}")
+        if not (self._compilation.big or INT_MIN <= number <= INT_MAX):
+            self._refuse(index, OverflowError, "is out of range for a 64-bit integer")
+        if number < 0 and kind == "natural":
+            shown = f", but is {number}" if number >= INT_MIN else ""
+            self._refuse(index, ValueError, f"must not be negative{shown}")
         return number
 
+    def _refuse(self, index: int, error: type[Exception], complaint: str) -> NoReturn:
+        raise error(f"{self.__name__}() argument '{self._target.names[index]}' {complaint}")
 
-def _write(text: str) -> None:
-    if sys.stdout:
-        sys.stdout.write(text)
+    def _pack(self, index: int, items: tuple[Any, ...], /) -> bytes:
+        code = "d" if self._parameters[index][1] == "number" else "q"
+        return struct.pack(f"{len(items)}{code}", *[self._value(index, item) for item in items])
+
+    def _map(self, buffers: Sequence[memoryview], labels: object, threads: int, /) -> None:
+        """The buffers of the arguments, and then those of the results. It uses one thread."""
+        inputs, outputs = buffers[: len(self._parameters)], buffers[len(self._parameters) :]
+        if not outputs[0].nbytes:
+            return
+        shape, started = outputs[0].shape or (), time.monotonic()
+        columns = [_broadcast(view, shape) for view in inputs]
+        for position in product(*map(range, shape)):
+            if self._timeout and time.monotonic() - started > self._timeout:
+                raise TimeoutError(timed_out(self._timeout))
+            results = self._call([next(column) for column in columns])
+            for view, value in zip(outputs, results, strict=True):
+                _store(view, position, value)
+
+
+def _broadcast(view: memoryview, shape: tuple[int, ...]) -> Iterator[Any]:
+    """The element for each position in `shape`. They are copied first, since `out` may be them."""
+    elements = [value for (value,) in struct.iter_unpack(view.format, view.tobytes())]
+    lengths = (1,) * (len(shape) - view.ndim) + (view.shape or ())
+
+    def at(position: tuple[int, ...]) -> Any:
+        offset = 0
+        for index, length in zip(position, lengths, strict=True):
+            offset = offset * length + index % length
+        return elements[offset]
+
+    return map(at, product(*map(range, shape)))
+
+
+def _store(view: memoryview, position: tuple[int, ...], value: Any) -> None:
+    if isinstance(value, float) and view.format[-1] not in "efd":
+        raise TypeError("`out` must hold floats, since the result is a number")
+    try:
+        struct.pack(view.format, value)
+    except (struct.error, OverflowError):
+        raise OverflowError(f"the result {value} does not fit in `out`") from None
+    # A memoryview cannot store in the other byte order, which only NumPy's arrays have.
+    array: Any = view.obj if hasattr(view.obj, "dtype") else view
+    array[position] = value

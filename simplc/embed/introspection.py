@@ -14,8 +14,8 @@ if TYPE_CHECKING:
 
 
 def signature_of(function: Function) -> Signature:
-    if not hasattr(function, "_parameters"):  # machine code's `main`, which is written in Python
-        return Signature.from_callable(function)
+    if not hasattr(function, "_parameters"):  # machine code's `main`, which takes any number
+        return function.__signature__
     return signature(function._parameters, function._results, function._as_tuple, function._by_name)
 
 
@@ -39,10 +39,8 @@ def function_doc(function: Function) -> str:
 
 def program_doc(program: Program) -> str:
     state = program.__simplc__
-    recipe = state.origin.recipe
-    paragraphs = [
-        f"A {recipe.language.title} program, compiled by simplc from {recipe.source.name}."
-    ]
+    title, name = state.loaded.compilation.language.title, state.loaded.compilation.source.name
+    paragraphs = [f"A {title} program, compiled by simplc from {name}."]
     if state.functions:
         listed = [f"    {name}{signature_of(each)}" for name, each in state.functions.items()]
         paragraphs += ["Its functions are its attributes, and its items:", "\n".join(listed)]

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import os
+import sys
 from _weakref import ref  # `weakref` is slow to import
 
 from simplc.base.numbering import by_number
 from simplc.base.source import Source, read
-from simplc.embed import extensions
-from simplc.languages import INPUTS, MACHINE, Language, language_of
+from simplc.driver.choice import choose_engine
+from simplc.driver.compilation import Compilation
+from simplc.driver.engine import Host
+from simplc.driver.native import Native
+from simplc.languages import LANGUAGES, Language, language_of
+from simplc.native import BuildError
 from simplc.native.forking import import_safely
-from simplc.recipe import Recipe
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -35,6 +39,8 @@ def load(
 ) -> Program:
     """Compile a file to native code, or find it in the cache. Runs and prints nothing.
 
+    Where nothing can be compiled, the program is interpreted, and a RuntimeWarning says why.
+
     Args:
         path: The source file.
         timeout: Seconds after which each call raises TimeoutError.
@@ -44,7 +50,7 @@ def load(
 
     Raises:
         CompileError: The program is wrong.
-        BuildError: The C compiler is missing or failed.
+        BuildError: The C compiler failed, or CC names none.
         OSError: The file cannot be read.
     """
     name = os.fsdecode(path)
@@ -52,7 +58,7 @@ def load(
         raise ValueError("load() takes a file's name; for a program's text, use loads()")
     source = read(name)
     language = language_of(name) if lang is None else _language(lang)
-    return Program(Recipe(source, language, optimize=bool(optimize), big=bool(big)), timeout)
+    return Program(Compilation(source, language, optimize=bool(optimize), big=bool(big)), timeout)
 
 
 def loads(
@@ -70,7 +76,9 @@ def loads(
         source = Source.from_bytes("<string>", text)
     else:
         raise TypeError(f"loads() takes a program's text, not {type(text).__name__}")
-    return Program(Recipe(source, _language(lang), optimize=bool(optimize), big=bool(big)), timeout)
+    return Program(
+        Compilation(source, _language(lang), optimize=bool(optimize), big=bool(big)), timeout
+    )
 
 
 def restore(version: int, state: dict[str, Any]) -> Program:
@@ -81,10 +89,10 @@ def restore(version: int, state: dict[str, Any]) -> Program:
             f"this one reads up to format {PICKLE_FORMAT}, so upgrade it"
         )
     source = Source(state["name"], state["text"])
-    recipe = Recipe(
+    compilation = Compilation(
         source, _language(state["lang"]), optimize=state["optimize"], big=state.get("big", False)
     )
-    return Program(recipe, state["timeout"])
+    return Program(compilation, state["timeout"])
 
 
 class _Described(dict):  # type: ignore[type-arg]
@@ -120,13 +128,13 @@ class Program:
         __signature__ = _Described("program_signature", None)
         __annotations__ = _Described("program_annotations", {})
 
-    def __init__(self, recipe: Recipe, timeout: float | None) -> None:
-        _Origin(recipe, _checked_timeout(timeout)).fill(self)
+    def __init__(self, compilation: Compilation, timeout: float | None) -> None:
+        _Loaded(compilation, _checked_timeout(timeout)).fill(self)
 
     def __call__(self, /, *args: Any, **kwargs: Any) -> Any:
         entry = self.__simplc__.entry
         if entry is None:
-            name = self.__simplc__.origin.recipe.source.name
+            name = self.__simplc__.loaded.compilation.source.name
             raise TypeError(f"{name} has no function 'main' to run")
         if variables := self.__simplc__.variables:
             args, kwargs = by_number(variables, args, kwargs)
@@ -145,9 +153,9 @@ class Program:
         return list(vars(self))
 
     def __repr__(self) -> str:
-        names, recipe = list(self), self.__simplc__.origin.recipe
+        names, compilation = list(self), self.__simplc__.loaded.compilation
         shown = ", ".join(names if len(names) <= 8 else [*names[:8], "..."]) or "no functions"
-        return f"<{recipe.language.title} program {recipe.source.name!r}: {shown}>"
+        return f"<{compilation.language.title} program {compilation.source.name!r}: {shown}>"
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"cannot set {name!r}: a program does not change once it is loaded")
@@ -156,16 +164,16 @@ class Program:
         raise AttributeError(f"cannot delete {name!r}: a program does not change once it is loaded")
 
     def __reduce__(self) -> tuple[object, ...]:
-        origin = self.__simplc__.origin
-        recipe = origin.recipe
+        loaded = self.__simplc__.loaded
+        compilation = loaded.compilation
         state = {
-            "name": recipe.source.name,
-            "text": recipe.source.text,
-            "lang": recipe.language.name,
-            "optimize": recipe.optimize,
-            "timeout": origin.timeout,
+            "name": compilation.source.name,
+            "text": compilation.source.text,
+            "lang": compilation.language.name,
+            "optimize": compilation.optimize,
+            "timeout": loaded.timeout,
         }
-        return restore, (PICKLE_FORMAT, state | {"big": True}) if recipe.big else (1, state)
+        return restore, (PICKLE_FORMAT, state | {"big": True}) if compilation.big else (1, state)
 
     if TYPE_CHECKING:  # at run time it would slow every look-up down
 
@@ -181,17 +189,39 @@ def attributes(functions: dict[str, Function]) -> dict[str, Function]:
     return {name: function for name, function in functions.items() if not is_reserved(name)}
 
 
-class _Origin:
+class _Python(Host):
+    def warn_of_slowness(self, message: str) -> None:
+        """The warning names the first caller outside simplc."""
+        import warnings
+
+        frame, level = sys._getframe(), 1
+        while frame.f_back and frame.f_globals.get("__name__", "").startswith("simplc."):
+            frame, level = frame.f_back, level + 1
+        warnings.warn(message, RuntimeWarning, stacklevel=level)
+
+
+class _Loaded:
     """All that it takes to make a program.
 
     Functions hold this and not the program that holds them, so there is no cycle, and code is
     unloaded at once when the last of them goes.
     """
 
-    def __init__(self, recipe: Recipe, timeout: float | None) -> None:
-        self.recipe = recipe
+    def __init__(self, compilation: Compilation, timeout: float | None) -> None:
+        if compilation.big and not compilation.language.has_naturals:
+            title = compilation.language.title
+            raise ValueError(f"big=True is for LOOP and WHILE, and not for {title}")
+        self.compilation = compilation
         self.timeout = timeout
-        self.extension = _code(recipe)
+        try:
+            self.engine = choose_engine(compilation, _Python(), "load", timeout)
+        except ModuleNotFoundError as error:
+            if not (hasattr(sys, "frozen") and str(error.name).startswith("simplc.")):
+                raise
+            raise BuildError(
+                "a frozen application cannot compile programs\n"
+                "  help: build an extension with `simplc FILE --ext`, and import that"
+            ) from None
 
     def fill(self, program: Program) -> Program:
         state = _State(self)
@@ -201,45 +231,38 @@ class _Origin:
         return program
 
     def program(self) -> Program:
-        """The same one, or its like if that has gone."""
+        """The same one, or an equal one if that has been freed."""
         program = self._program()
         return self.fill(object.__new__(Program)) if program is None else program
 
 
 class _State:
-    def __init__(self, origin: _Origin) -> None:
-        self.origin = origin
-        name = origin.recipe.source.name
-        self.functions, self.entry = origin.extension.bind(name, origin.timeout, origin.program)
+    def __init__(self, loaded: _Loaded) -> None:
+        self.loaded = loaded
+        self.functions: dict[str, Function]
+        self.entry: Function | None
+        compilation, engine = loaded.compilation, loaded.engine
+        if compilation.language.is_machine_code:
+            main = import_safely("simplc.embed.machine").Main(engine, compilation, loaded.program)
+            self.functions, self.entry = {"main": main}, main
+        elif isinstance(engine, Native):
+            self.functions, self.entry = engine.bind(loaded.program)
+        else:
+            bind = import_safely("simplc.embed.interpreted").bind
+            self.functions, self.entry = bind(engine, compilation, loaded.timeout, loaded.program)
+        if isinstance(engine, Native):
+            compilation.forget_stages()
         self.variables: list[str] = []  # of a top level
         if self.entry and self.entry._by_name:
             # The entry itself gives no result if a run is to print none.
             self.entry = next((f for f in self.functions.values() if f._by_name), self.entry)
             self.variables = [variable for variable, _ in self.entry._parameters]
-        if origin.recipe.language is MACHINE:
-            wrap = import_safely("simplc.machine.native").Main
-            main = wrap(self.entry, origin.recipe.source, origin.timeout, origin.program)
-            self.functions["main"] = self.entry = main
-
-
-def _code(recipe: Recipe) -> extensions.Extension:
-    language = recipe.language
-    if recipe.big and not language.has_naturals:
-        raise ValueError(f"big=True is for LOOP and WHILE, and not for {language.title}")
-    found = None if recipe.big else extensions.find(recipe)
-    if (
-        not found
-        and language.has_naturals
-        and (recipe.big or "input" in recipe.source.text.lower())
-    ):
-        found = import_safely("simplc.embed.interpreted").interpreted_if_need_be(recipe)
-    return found or extensions.build(recipe)
 
 
 def _language(name: str) -> Language:
-    if name not in INPUTS:
-        raise ValueError(f"lang must be one of {', '.join(map(repr, INPUTS))}, not {name!r}")
-    return INPUTS[name]
+    if name not in LANGUAGES:
+        raise ValueError(f"lang must be one of {', '.join(map(repr, LANGUAGES))}, not {name!r}")
+    return LANGUAGES[name]
 
 
 def _checked_timeout(timeout: float | None) -> float | None:

@@ -1,4 +1,4 @@
-"""Lays out a program in the one style. Each language has a layout here, over the one printer."""
+"""Lays out a program in the one style. Each language's package has its layout."""
 
 import sys
 from typing import Any, NoReturn
@@ -6,10 +6,9 @@ from typing import Any, NoReturn
 from simplc.base.diagnostics import CompileError, Diagnostic
 from simplc.base.nesting import deep_recursion
 from simplc.base.source import MAX_SOURCE_BYTES, Source, decode
+from simplc.driver.compilation import Compilation
 from simplc.formatting.encoding import encode_like
-from simplc.ir.naturals import WIDEST
-from simplc.ir.types import word_width
-from simplc.languages import MACHINE, Language
+from simplc.languages import Language
 from simplc.languages.layout.documents import render
 from simplc.languages.layout.writer import Layout
 from simplc.languages.outline import Outline
@@ -21,16 +20,15 @@ __all__ = ["format_bytes", "format_source"]
 @deep_recursion()
 def format_source(source: Source, language: Language) -> str:
     """Raises CompileError if `source` has syntax errors, or cannot be formatted safely."""
-    with word_width(WIDEST):  # as for `--big`
-        layout = _layout(source, language)
-        text = render(layout.document())
-        _check_size(source, len(text))
-        if text == source.text:
-            return text
-        content = _content(layout, source)
-        del layout  # or two trees would be in memory at once
-        if not _has_content(Source(source.name, text), language, content):
-            _refuse(source, "the result would not be the same program", "this is a bug in simplc")
+    layout = _layout(source, language)
+    text = render(layout.document())
+    _check_size(source, len(text))
+    if text == source.text:
+        return text
+    content = _content(layout, source)
+    del layout  # or two trees would be in memory at once
+    if not _has_content(Source(source.name, text), language, content):
+        _refuse(source, "the result would not be the same program", "this is a bug in simplc")
     return text
 
 
@@ -54,24 +52,12 @@ def _reads_as(content: bytes, text: str) -> bool:
 
 
 def _layout(source: Source, language: Language) -> Layout[Any]:
-    if language is MACHINE:
-        from simplc.languages.sbc.layout import MachineLayout
-        from simplc.languages.sbc.parser import parse
-
-        return MachineLayout(source, parse(source))
-    tree = language.parse(source)
-    if language.name == "simplang":
-        from simplc.languages.simplang.layout import SimpLangLayout
-
-        return SimpLangLayout(source, tree)
-    if language.name == "simpl":
-        from simplc.languages.simpl.layout import SimpLLayout
-
-        return SimpLLayout(source, tree)
-    from simplc.languages.loop.layout import ClassicLayout
-    from simplc.languages.loop.textbook.layout import TextbookLayout
-
-    return (TextbookLayout if tree.is_textbook else ClassicLayout)(source, tree)
+    """Numbers of any size are formatted, since the file may be meant for `--big`."""
+    compilation = Compilation(source, language, big=language.has_naturals)
+    try:
+        return language.front_end.lay_out(source, compilation.tree)
+    except CompileError:
+        raise CompileError(compilation.diagnostics) from None  # whose advice has been tried out
 
 
 def _has_content(source: Source, language: Language, content: list[str | int]) -> bool:

@@ -1,3 +1,6 @@
 """Leaves the compiler out of a frozen application, which has no headers to build with."""
 
-excludedimports = ["simplc.pipeline"]
+excludedimports = [
+    *("simplc.backends", "simplc.ir", "simplc.optimize", "simplc.transforms"),
+    *("simplc.languages.report", "simplc.native.extension", "simplc.native.executable"),
+]

@@ -11,9 +11,10 @@ from functools import cache
 from pygments import token
 from pygments.lexer import Lexer
 
-from simplc.languages import INPUTS
+from simplc.languages import LANGUAGES
 
 _Tokens = Iterator[tuple[int, token._TokenType, str]]
+_Rules = tuple[tuple[str, str], ...]
 
 _TOKEN_TYPES = {
     "space": token.Whitespace,
@@ -38,14 +39,15 @@ class _Lexer(Lexer):
     language: str
 
     def __init_subclass__(cls) -> None:
-        language = INPUTS[cls.language]
+        language = LANGUAGES[cls.language]
         cls.name = language.title
         cls.aliases = [language.name]
         cls.filenames = [f"*{language.suffix}", f"*{language.suffix.upper()}"]
         cls.mimetypes = [f"text/x-{language.name}"]
 
     def get_tokens_unprocessed(self, text: str) -> _Tokens:
-        return _tokens(self.language, text)
+        rules, fence, other = LANGUAGES[self.language].colours
+        return _tokens(tuple(other.rules if other and other.is_used(text) else rules), fence, text)
 
 
 class SimpLangLexer(_Lexer):
@@ -67,11 +69,6 @@ class LoopLexer(_Lexer):
 
     language = "loop"
 
-    def get_tokens_unprocessed(self, text: str) -> _Tokens:
-        from simplc.languages.loop.notation import is_textbook
-
-        return _tokens("while" if is_textbook(text) else "loop", text)
-
 
 class WhileLexer(_Lexer):
     """For WHILE, which adds one statement to LOOP's textbook notation."""
@@ -91,8 +88,8 @@ class MachineCodeLexer(_Lexer):
     language = "sbc"
 
 
-def _tokens(language: str, text: str) -> _Tokens:
-    pattern, kinds = _scanner(language)
+def _tokens(rules: _Rules, fence: str | None, text: str) -> _Tokens:
+    pattern, kinds = _scanner(rules, fence)
     for match in pattern.finditer(text):
         kind = kinds[match.lastindex or 0]
         if kind == "string":
@@ -102,19 +99,17 @@ def _tokens(language: str, text: str) -> _Tokens:
 
 
 @cache
-def _scanner(language: str) -> tuple[re.Pattern[str], dict[int, str]]:
+def _scanner(rules: _Rules, fence: str | None) -> tuple[re.Pattern[str], dict[int, str]]:
     """One pattern with a group for each rule, and the kind of each group."""
-    from simplc.highlighting.rules import FENCES, RULES
-
-    rules = [*RULES[language], ("stray", r"[\s\S]")]
-    if fence := FENCES.get(language):
-        rules.insert(0, ("fenced", rf"{fence}[\s\S]*?(?:{fence}|\Z)"))
+    rules = (*rules, ("stray", r"[\s\S]"))
+    if fence:
+        rules = (("fenced", rf"{fence}[\s\S]*?(?:{fence}|\Z)"), *rules)
     pattern = re.compile("|".join(f"({pattern})" for _, pattern in rules), re.MULTILINE)
     return pattern, {group: kind for group, (kind, _) in enumerate(rules, 1)}
 
 
 def _string_tokens(string: re.Match[str]) -> _Tokens:
-    from simplc.highlighting.rules import ESCAPE
+    from simplc.languages.colouring import ESCAPE
 
     start = string.start()
     for index, part in enumerate(re.split(f"({ESCAPE})", string[0])):

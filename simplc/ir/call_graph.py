@@ -15,8 +15,16 @@ def callees(function: Function) -> list[str]:
 
 def roots(program: Program) -> list[str]:
     """The functions that can be called from outside."""
+    if program.machine_code:
+        return []
     exports = [*program.exports.values(), program.entry]
     return list(dict.fromkeys(export.function for export in exports if export and export.function))
+
+
+def reached(functions: Mapping[str, Function], starts: Iterable[str]) -> dict[str, Function]:
+    """Those of the functions that `starts` lead to, in the same order."""
+    names = {name for group in components(functions, starts) for name in group}
+    return {name: function for name, function in functions.items() if name in names}
 
 
 def components(functions: Mapping[str, Function], starts: Iterable[str]) -> list[list[str]]:

@@ -21,5 +21,9 @@ class TooDeep(Failure, RecursionError):
     pass
 
 
+class RanAway(TooDeep):
+    """A recursion was stopped as it started, since it cannot end."""
+
+
 class TimedOut(Failure, TimeoutError):
     pass

@@ -1,15 +1,25 @@
-"""The twelve instructions, and the size of the machine."""
+"""The IR's second form, for programs with memory: the code of the SimpLang course's machine."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from enum import Enum
 
 from simplc.base.records import dataclass
 from simplc.base.source import Source
+from simplc.base.spans import Span
 
 SLOTS = 16_000_000
 MOST_PENDING_CALLS = 2_000_000
 LARGEST_SHIFT = 10**12
 """Of the base, by one call. With the limit on calls, it keeps the base well within a word."""
+
+
+class Fault(Enum):
+    """Why a run failed. csrc/machine.h has the same numbers."""
+
+    OUTSIDE = 1  # an operand's slot is not in the array
+    TOO_MANY_CALLS = 2
+    PAST_THE_END = 3
+    NO_MEMORY = 4
 
 
 class Operand(Enum):
@@ -62,7 +72,8 @@ class Instruction:
 
     def __str__(self) -> str:
         pairs = zip(OPERANDS[self.name], self.operands, strict=True)
-        return f"{self.name} " + ", ".join(f"{'$' * (kind in (_D, _S))}{n}" for kind, n in pairs)
+        operands = [f"${n}" if kind in (_D, _S) else str(n) for kind, n in pairs]
+        return f"{self.name} {', '.join(operands)}"
 
 
 @dataclass(eq=False, slots=True)
@@ -71,6 +82,13 @@ class Code:
 
     source: Source
     instructions: list[Instruction]
+    words: Callable[[Instruction], list[Span]]
+    """Finds an instruction's name, and then its operands. Storing them would take much memory."""
+
+    def span(self, at: int, operand: int | None = None) -> Span:
+        """Of one operand, or else of the whole instruction."""
+        words = self.words(self.instructions[at])
+        return Span(words[0].start, words[-1].end) if operand is None else words[1 + operand]
 
     def successors(self, at: int) -> tuple[int, ...]:
         """What may run next with the same calls pending. It may be just past the end."""

@@ -14,6 +14,10 @@ from simplc.base.records import dataclass, field
 from simplc.ir.operations import Operation
 from simplc.ir.types import Datum, Type
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from simplc.ir.machine import Code
+
 
 @dataclass(eq=False, slots=True)
 class Var:
@@ -148,6 +152,7 @@ class Function:
     plain_twin: str | None = None
     """Set if it is memoised: an equivalent function that has no table of results."""
     repeats_likely: bool = False  # a hint that the table deserves a long trial
+    unpaid_cost: int = 0  # once it has polls: the fuel that a call uses and leaves to its caller
 
 
 class Kind(Enum):
@@ -180,6 +185,7 @@ class Export:
     results: tuple[Kind, ...]
     as_tuple: bool = False  # Python gets a tuple even of one result or none
     by_name: bool = False  # arguments are optional, written NAME=VALUE, and 0 if left out
+    takes_any_number: bool = False  # of integers, and has no `params`
     refusal: str = ""
 
 
@@ -207,3 +213,5 @@ class Program:
     """For `--trace` and `--call`. They hold only until the program is optimised."""
     text: str = ""
     """The source, from which compiled code quotes when it stops. Without it, it names no place."""
+    machine_code: Code | None = None
+    """In place of any functions, for a language that has memory."""

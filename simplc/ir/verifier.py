@@ -30,7 +30,7 @@ def verify(program: Program) -> None:
             raise InvalidIR(f"{function.name} is filed under {name}")
         verify_function(function, program.functions)
     for export in [*program.exports.values(), program.entry]:
-        if export is None or export.function is None:
+        if export is None or export.function is None or program.machine_code:
             continue
         target = program.functions.get(export.function)
         declared = [p.kind.type for p in export.params], [kind.type for kind in export.results]

@@ -1,44 +1,31 @@
 """Collects the errors and warnings of one run of a front end."""
 
 import re
-from bisect import bisect_right
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING, NoReturn
 
 from simplc.base.diagnostics import CompileError, Diagnostic
-from simplc.base.records import dataclass
 from simplc.base.source import Source
-from simplc.ir.nodes import Origin
+from simplc.base.spans import Locator, Note, Span
 from simplc.languages.fixes import Edit, Fix, Help, spliced, tidied
 
 if TYPE_CHECKING:
     from simplc.languages.symbols import Index
 
+__all__ = ["Note", "Report", "Span"]
+
 MAX_SHOWN = 50
 """How many errors are shown, and likewise how many warnings."""
 
-_EXCERPT_WIDTH = 100
 _MOST_NOTES = 4
 _MARGIN = re.compile(r"[^\S\n]+")
-
-
-@dataclass(eq=False, slots=True)
-class Span:
-    """A stretch of the source text. Tokens and the nodes of syntax trees are spans."""
-
-    start: int
-    end: int
-
-
-Note = tuple[Span, str]
 
 
 def _as_fix(help: Help) -> Fix:
     return help if isinstance(help, Fix) else Fix(help)
 
 
-class Report:
+class Report(Locator):
     is_parsed = False
     """Whether the tree that is checked is that of the whole source, as it is not at a prompt."""
     is_trial = False
@@ -47,7 +34,7 @@ class Report:
     """Where the checker records what each name means, if an editor wants to know."""
 
     def __init__(self, source: Source) -> None:
-        self.source = source
+        super().__init__(source)
         # By where they start: a second error in one place only follows from the first.
         self._errors: dict[int, Diagnostic] = {}
         self._warnings: dict[int, Diagnostic] = {}
@@ -74,7 +61,7 @@ class Report:
             return
         if len(self._errors) == MAX_SHOWN:
             self.give_up(f"stopped after {MAX_SHOWN} errors; there are more")
-        self._errors[key] = self._diagnose("error", where, message, notes=notes)
+        self._errors[key] = self.diagnose("error", where, message, notes=notes)
         self.fixes[key] = _as_fix(help)
 
     def advise(self, where: Span, help: Help) -> None:
@@ -97,7 +84,7 @@ class Report:
     def add_note(self, where: Span, note: Note) -> None:
         """Point to one more place that has the error at `where`, up to a few."""
         if (error := self._errors.get(where.start)) and len(error.notes) < _MOST_NOTES:
-            error.notes += (self._diagnose("note", *note),)
+            error.notes += (self.diagnose("note", *note),)
 
     def withdraw(self, start: int) -> None:
         """Take back an error that turns out to follow from another."""
@@ -130,14 +117,14 @@ class Report:
 
     def give_up(self, reason: str) -> NoReturn:
         """End the run with the errors so far."""
-        last = self._diagnose("note" if self._errors else "error", None, reason)
+        last = self.diagnose("note" if self._errors else "error", None, reason)
         raise CompileError([*self.diagnostics(), last])
 
     def warning(
         self, where: Span, message: str, help: Help = "", notes: Sequence[Note] = ()
     ) -> None:
         if len(self._warnings) < MAX_SHOWN:
-            self._warnings[where.start] = self._diagnose("warning", where, message, notes)
+            self._warnings[where.start] = self.diagnose("warning", where, message, notes)
             self._attach(_as_fix(help), self._warnings[where.start])
         else:
             self._warnings_left_out = True
@@ -152,16 +139,8 @@ class Report:
         found = [*self._errors.values(), *self._warnings.values()]
         found.sort(key=lambda diagnostic: (diagnostic.line, diagnostic.column))
         if self._warnings_left_out:
-            found.append(self._diagnose("note", None, f"only {MAX_SHOWN} warnings are shown"))
+            found.append(self.diagnose("note", None, f"only {MAX_SHOWN} warnings are shown"))
         return found
-
-    def text(self, where: Span) -> str:
-        return self.source.text[where.start : where.end]
-
-    def position(self, where: Span) -> tuple[int, int]:
-        """The line and column at which `where` starts, both counted from 1."""
-        line = bisect_right(self._line_starts, where.start)
-        return line, where.start - self._line_starts[line - 1] + 1
 
     def indentation(self, where: Span) -> int:
         """How far the line on which `where` starts is indented."""
@@ -177,35 +156,9 @@ class Report:
         margin = _MARGIN.match(self.source.text, start)
         return margin.end() if margin else start
 
-    def origin(self, where: Span, label: str) -> Origin:
-        line, column = self.position(where)
-        return Origin(line, column, label)
-
-    @cached_property
-    def _line_starts(self) -> list[int]:
-        return [0, *(match.end() for match in re.finditer("\n", self.source.text))]
-
     def _attach(self, fix: Fix, diagnostic: Diagnostic) -> None:
         diagnostic.help = fix.help
         diagnostic.edits = tuple(
             (*self.position(Span(start, start)), *self.position(Span(end, end)), text)
             for start, end, text in tidied(self.source.text, fix.edits)
         )
-
-    def _diagnose(
-        self, severity: str, where: Span | None, message: str, notes: Sequence[Note] = ()
-    ) -> Diagnostic:
-        line, column = self.position(where) if where else (0, 0)
-        excerpt = self._excerpt(where, column) if where else None
-        related = tuple(self._diagnose("note", place, text) for place, text in notes)
-        return Diagnostic(severity, message, self.source.name, line, column, excerpt, "", related)
-
-    def _excerpt(self, where: Span, column: int) -> tuple[str, str, str]:
-        text, start = self.source.text, where.start
-        line_start = start - column + 1
-        line_end = found if (found := text.find("\n", start)) >= 0 else len(text)
-        first = max(line_start, min(start - _EXCERPT_WIDTH // 2, line_end - _EXCERPT_WIDTH))
-        last = min(line_end, first + _EXCERPT_WIDTH)
-        end = max(start, min(where.end, last))
-        before = "..." * (first > line_start) + text[first:start]
-        return before, text[start:end], text[end:last] + "..." * (last < line_end)

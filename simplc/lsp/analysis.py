@@ -1,23 +1,13 @@
-"""One run of the compiler on one version of a document."""
-
-from contextlib import AbstractContextManager, nullcontext
-from functools import cached_property
-from importlib import import_module
-from typing import cast
+"""What the server knows of one version of a document."""
 
 from simplc.base.diagnostics import CompileError, Diagnostic
-from simplc.base.nesting import deep_recursion
+from simplc.base.once import once
 from simplc.base.records import dataclass
 from simplc.base.source import Source
-from simplc.ir import call_graph
-from simplc.ir.naturals import WIDEST
-from simplc.ir.nodes import Origin, Program
-from simplc.ir.types import word_width
-from simplc.languages import MACHINE, Language
-from simplc.languages.front_end import FrontEnd
-from simplc.languages.report import Report, Span
-from simplc.languages.sbc import parser as reader
-from simplc.languages.symbols import Index, Kind, Symbol
+from simplc.base.spans import Locator
+from simplc.driver.compilation import Compilation
+from simplc.languages import Language
+from simplc.languages.symbols import Kind, Symbol
 
 _NAME = "<document>"
 
@@ -31,7 +21,7 @@ class Settings:
 
 
 class Analysis:
-    """With `names_only` it looks for no warnings, and takes no pains over the errors."""
+    """With `names_only` it looks for no warnings, and gives little advice."""
 
     def __init__(
         self,
@@ -41,74 +31,44 @@ class Analysis:
         names_only: bool = False,
     ) -> None:
         self.language = language
-        self.settings = settings or Settings()
-        self.index = Index()
-        self.has_syntax_errors = True
-        self._program: Program | None = None
-        self._recursive: set[tuple[int, int]] = set()
-        self._report = Report(Source(_NAME, ""))
+        self.settings = settings = settings or Settings()
+        self._refusal: list[Diagnostic] = []
         try:
-            self._report = Report(Source.from_text(_NAME, text))
-            self._report.index, self._report.is_trial = self.index, names_only
-            with self._word():
-                self._compile()
-            self.diagnostics: list[Diagnostic] = self._report.diagnostics()
+            self.source = Source.from_text(_NAME, text)
         except CompileError as error:
-            self.diagnostics = error.diagnostics
-        self.source = self._report.source
-        self.errors = [each for each in self.diagnostics if each.severity == "error"]
+            self.source, self._refusal = Source(_NAME, ""), error.diagnostics
+        self._locator = Locator(self.source)
+        self._compilation = Compilation(
+            self.source,
+            language,
+            strict=settings.strict and language.has_core,
+            big=settings.big and language.has_naturals,
+            indexed=True,
+            names_only=names_only,
+        )
+        self.index = self._compilation.index
+        self.has_syntax_errors = not self._compilation.is_fully_indexed
 
-    def _word(self) -> AbstractContextManager[None]:
-        """Unlike `word_for` it takes no lock, for which requests would wait on the optimiser."""
-        is_big = self.settings.big and self.language.has_naturals
-        return word_width(WIDEST) if is_big else nullcontext()
+    @property
+    def diagnostics(self) -> list[Diagnostic]:
+        return self._refusal or self._compilation.diagnostics
 
-    @deep_recursion()
-    def _compile(self) -> None:
-        report = self._report
-        if self.language is MACHINE:
-            reader.read_into(report, self.settings.strict)
-            return
-        front_end = cast(FrontEnd, import_module(self.language.package))
-        tree = front_end.parse(report)
-        is_broken = report.error_count > 0
-        checked = front_end.check(tree, report)
-        self.has_syntax_errors = is_broken  # and stays true if the checker gave up
-        if self.settings.strict and not report.error_count and hasattr(front_end, "check_core"):
-            front_end.check_core(tree, report)
-        if not (report.error_count or report.is_trial):
-            self._program = front_end.lower(checked, report)
-            self._recursive = _recursive_functions(self._program)
+    @once
+    def errors(self) -> list[Diagnostic]:
+        return [each for each in self.diagnostics if each.severity == "error"]
 
     def has_explanation(self, symbol: Symbol) -> bool:
         """Whether it is worth waiting for the optimiser."""
-        if not (self._program and symbol.definition):
+        if self.errors or not symbol.definition:
             return False
-        return symbol.kind is Kind.LOOP or self._place(symbol.definition) in self._recursive
+        place, summaries = self._locator.position(symbol.definition), self._compilation.summaries
+        return symbol.kind is Kind.LOOP or any(
+            summaries[name].recursive and (at := function.origin) and (at.line, at.column) == place
+            for name, function in self._compilation.ir.functions.items()
+        )
 
     def explanation(self, symbol: Symbol) -> list[str]:
         """What `--explain` says of it. The first call may take seconds; make them on one thread."""
-        place = symbol.definition and self._place(symbol.definition)
-        return [f"{at.label}: {text}" for at, text in self._notes if (at.line, at.column) == place]
-
-    @cached_property
-    def _notes(self) -> list[tuple[Origin, str]]:
-        from simplc.optimize import optimize
-
-        with self._word():
-            notes = optimize(self._program).notes if self._program else []
-        return [(note.origin, note.text) for note in sorted(set(notes))]
-
-    def _place(self, where: Span) -> tuple[int, int]:
-        return self._report.position(where)
-
-
-def _recursive_functions(program: Program) -> set[tuple[int, int]]:
-    functions = program.functions
-    return {
-        (origin.line, origin.column)
-        for group in call_graph.components(functions, functions)
-        for name in group
-        if len(group) > 1 or name in call_graph.callees(functions[name])
-        if (origin := functions[name].origin)
-    }
+        place = symbol.definition and self._locator.position(symbol.definition)
+        notes = [(note.origin, note.text) for note in self._compilation.notes]
+        return [f"{at.label}: {text}" for at, text in notes if (at.line, at.column) == place]

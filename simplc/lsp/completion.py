@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from simplc.base.diagnostics import CompileError
-from simplc.languages import MACHINE, Language
+from simplc.languages import Language
 from simplc.languages.report import Report
 from simplc.languages.sbc.lexer import WORD
 from simplc.languages.scanning import NAME
@@ -19,7 +19,7 @@ def complete(language: Language, text: str, offset: int) -> tuple[list[Symbol], 
     The program is read again with a name at the cursor, so that an unfinished construct reaches
     that far, and a word that is half typed is not taken for a keyword.
     """
-    if language is MACHINE and not _follows_a_number(text, offset):
+    if language.is_machine_code and not _follows_a_number(text, offset):
         return [], ()
     probe = Analysis(language, text[:offset] + _PLACEHOLDER + text[offset:], names_only=True)
     if not _is_name(probe, offset):

@@ -12,10 +12,18 @@ from pathlib import Path
 
 from simplc.base.diagnostics import CompileError
 from simplc.base.rendering import render
-from simplc.base.source import decode
+from simplc.base.source import Source, decode
+from simplc.driver.choice import choose_engine
+from simplc.driver.compilation import Compilation
+from simplc.driver.engine import Host, Stop
+from simplc.driver.targets import find_target
+from simplc.languages import language_of
 from simplc.marking.judging import errors, judge
 from simplc.marking.processes import FLOOD_BYTES, TIMED_OUT, Outcome, execute
 from simplc.marking.suites import CHECKOUT, Case, Failure
+from simplc.native import EXECUTABLE_SUFFIX, BuildError
+from simplc.native.publish import PROGRAM_MODE, publish
+from simplc.native.toolchain import Toolchain
 
 BUILD_SECONDS = 300
 _TRIAL_SECONDS = 0.1
@@ -65,10 +73,6 @@ class Compiler(Interpreter):
 
     preferred_suffix = ".sl"
 
-    def __init__(self, exe: list[str], scratch: Path) -> None:
-        super().__init__(exe, scratch)
-        self._simplc = simplc_command()
-
     def check(self, program: Path, case: Case, seconds: float) -> None:
         compiled = execute([*self._exe, str(program)], seconds, cancelled=self.cancelled)
         if compiled.trouble or not compiled.stdout.strip():
@@ -78,30 +82,35 @@ class Compiler(Interpreter):
         judge(case, self._run_code(compiled.stdout, f"{program.stem}.sbc", case, seconds))
 
     def _run_code(self, code: bytes, name: str, case: Case, seconds: float) -> Outcome:
-        """Most runs are over before a process could start. The command builds the others."""
-        from simplc import machine
-
+        """Most runs are over before a build could start. The others get a process of their own."""
         try:
-            result = machine.run(code, _integers(case), min(seconds, _TRIAL_SECONDS), name)
+            compilation = Compilation(Source.from_bytes(name, code), language_of(name))
+            outcome = _interpreted(compilation, case, min(seconds, _TRIAL_SECONDS))
         except CompileError as error:
             return Outcome(b"", render(error.diagnostics).encode(), _INVALID_CODE)
-        except machine.TimedOut:
-            return self._run_on_command(code, self._new_file(name), case, seconds)
-        except machine.Fault as fault:
-            return Outcome(b"", render([fault.diagnostic]).encode(), _FAILED_CODE)
-        return Outcome(f"{result}\n".encode(), b"", "")
+        if outcome.trouble != TIMED_OUT:
+            return outcome
+        path = self._new_file(f"program{EXECUTABLE_SUFFIX}")
+        try:
+            publish(str(path), compilation.build_executable(Toolchain()), PROGRAM_MODE)
+            outcome = self._run([str(path)], case, seconds)
+        except BuildError:
+            outcome = _interpreted(compilation, case, seconds)
+        finally:
+            shutil.rmtree(path.parent, ignore_errors=True)
+        if TIMED_OUT in outcome.trouble:
+            return outcome._replace(trouble=f"the compiler's code {TIMED_OUT} after {seconds:g} s")
+        return outcome._replace(trouble=outcome.trouble and _FAILED_CODE)
 
-    def _run_on_command(self, code: bytes, file: Path, case: Case, seconds: float) -> Outcome:
-        file.write_bytes(code)
-        # The machine keeps the time, so that its own start and its build do not count.
-        command = [*self._simplc, f"--timeout={seconds:f}", str(file)]
-        outcome = self._run(command, case, seconds + BUILD_SECONDS)
-        shutil.rmtree(file.parent, ignore_errors=True)
-        said = outcome.stderr.replace(os.fsencode(file.parent) + os.sep.encode(), b"")
-        trouble = outcome.trouble and _FAILED_CODE
-        if trouble and f"error: {TIMED_OUT}".encode() in said:
-            trouble = f"the compiler's code {TIMED_OUT} after {seconds:g} s"
-        return Outcome(outcome.stdout, said, trouble)
+
+def _interpreted(compilation: Compilation, case: Case, seconds: float) -> Outcome:
+    engine = choose_engine(compilation, Host(), "interpret", seconds)
+    target = find_target(compilation.ir, None)
+    try:
+        return Outcome(target.format(engine.call(target, _integers(case))).encode(), b"", "")
+    except Stop as stop:
+        trouble = TIMED_OUT if stop.cause is TimeoutError else _FAILED_CODE
+        return Outcome(b"", render(stop.diagnostics).encode(), trouble)
 
 
 def _integers(case: Case) -> list[int]:

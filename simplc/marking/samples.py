@@ -12,6 +12,7 @@ from typing import NamedTuple
 from simplc.backends.python.interpreter import Interpreter
 from simplc.base.diagnostics import CompileError
 from simplc.base.source import Source
+from simplc.driver.compilation import Compilation
 from simplc.generation.exercises import FUNCTIONS, LONG_LOOP, LOOPS, ExerciseWriter
 from simplc.generation.pruning import prunings
 from simplc.generation.shrinking import shrink
@@ -51,7 +52,7 @@ def generate(seed: int, number: int, level: int) -> Sample:
 def evaluate(text: str, args: dict[str, int], jumps: int) -> Sample | None:
     """None unless the program is in the course's language, takes some of `args`, and ends."""
     try:
-        program, _ = LANGUAGES["simplang"].translate(Source("", text), strict=True)
+        program = Compilation(Source("", text), LANGUAGES["simplang"], strict=True).ir
     except CompileError:
         return None
     if not (program.entry and program.entry.function):

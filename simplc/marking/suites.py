@@ -78,7 +78,7 @@ def _pairs(file: Path) -> list[Case]:
 def find_program(case_file: Path, preferred: str = "") -> Path:
     """Where one name has programs in several languages, the caller or the suite's name chooses."""
     suite = case_file.parent
-    suffixes = [*dict.fromkeys([*(each.suffix for each in LANGUAGES.values()), ".sbc"])]
+    suffixes = [each.suffix for each in LANGUAGES.values()]
     suffixes.sort(key=lambda suffix: suffix != (preferred or f".{suite.resolve().name}"))
     for folder in (suite, Path(os.path.abspath(suite)).parent.parent / "examples"):
         for suffix in suffixes:

@@ -3,6 +3,9 @@
 A cached load imports `toolchain`, `key` and `cache`, so those import nothing that is slow to load.
 """
 
+import os
+
+EXECUTABLE_SUFFIX = ".exe" if os.name == "nt" else ""
 DRAFT_PREFIX = ".simplc-draft-"
 """Starts the name of a file that is still being written."""
 

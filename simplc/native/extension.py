@@ -41,9 +41,19 @@ def _wrap(code: CSource, module: str) -> str:
     return text.getvalue()
 
 
+def has_headers() -> bool:
+    return any(
+        os.access(os.path.join(folder, "Python.h"), os.F_OK) for folder in _include_folders()
+    )
+
+
+def _include_folders() -> list[str]:
+    return list(dict.fromkeys(map(sysconfig.get_path, ["include", "platinclude"])))
+
+
 def _header_folders() -> list[str]:
-    folders = list(dict.fromkeys(map(sysconfig.get_path, ["include", "platinclude"])))
-    if not any(os.access(os.path.join(folder, "Python.h"), os.F_OK) for folder in folders):
+    folders = _include_folders()
+    if not has_headers():
         python = f"python{sys.version_info.major}.{sys.version_info.minor}"
         advice = install_advice(
             debian=f"{python}-dev", fedora="python3-devel", alpine="python3-dev"
@@ -51,6 +61,6 @@ def _header_folders() -> list[str]:
         raise BuildError(
             f"Python's headers are missing: there is no Python.h in {folders[0]}\n"
             f"  help: to install them, {advice}\n"
-            "  help: `simplc --exe` and `simplc --interpret` do not need them"
+            "  help: only `simplc --ext` needs them"
         )
     return folders

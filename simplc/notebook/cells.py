@@ -5,18 +5,15 @@ import keyword
 import re
 import unicodedata
 from collections.abc import Collection, Iterator
-from contextlib import suppress
 
-from simplc.base.diagnostics import CompileError, Diagnostic
+from simplc.base.diagnostics import Diagnostic
 from simplc.base.numbering import folded
 from simplc.base.source import Source
+from simplc.driver.compilation import Compilation
 from simplc.embed.program import is_reserved
 from simplc.ir import walk
 from simplc.ir.nodes import Export, Program
-from simplc.languages import INPUTS, MACHINE
-from simplc.languages.sbc import parser as reader
-from simplc.recipe import Recipe
-from simplc.translation import lower
+from simplc.languages import LANGUAGES
 
 _CODE = re.compile(r"^[^\S\n]*[^\s#]", re.MULTILINE)
 _IPYTHONS_OWN = ("get_ipython", "In", "Out", "_ih", "_oh", "_dh")  # it breaks without them
@@ -40,22 +37,13 @@ def is_empty(source: Source) -> bool:
     return not _CODE.search(source.text)
 
 
-def check(recipe: Recipe) -> Program:
-    """The IR, which for machine code is empty. Raises CompileError."""
-    if recipe.language is MACHINE:
-        reader.read(recipe.source, recipe.strict)
-        return Program()
-    return lower(recipe)[0]
-
-
-def other_language(recipe: Recipe) -> list[Diagnostic]:
+def other_language(wrong: Compilation) -> list[Diagnostic]:
     """A note if a cell that is wrong would be right in another language. No suffix tells which."""
-    source = recipe.source
-    if recipe.strict or is_empty(source):
+    source = wrong.source
+    if wrong.strict or is_empty(source):
         return []
-    for language in (each for each in INPUTS.values() if each is not recipe.language):
-        with suppress(CompileError):
-            check(Recipe(source, language, optimize=False))
+    for language in (each for each in LANGUAGES.values() if each is not wrong.language):
+        if all(each.severity != "error" for each in Compilation(source, language).diagnostics):
             message = f"if this is {language.title}, start the cell with `%%simplc {language.name}`"
             return [Diagnostic("note", message, source.name)]
     return []
@@ -97,7 +85,9 @@ def naming_warnings(file: str, names: Collection[str]) -> Iterator[Diagnostic]:
 def is_expression(program: Program) -> bool:
     """SimpLang's bare expression is a `main` without parameters, which no function can be."""
     entry = program.entry
-    return entry is not None and not entry.params and entry is program.exports.get("main")
+    if entry is None or entry.params or entry.takes_any_number:
+        return False
+    return entry is program.exports.get("main")
 
 
 def top_level_function(program: Program) -> Export | None:

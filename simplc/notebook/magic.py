@@ -1,9 +1,8 @@
 """`%%simplc`: what it does with a cell, and how IPython shows its errors."""
 
-import io
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stderr
+from contextlib import contextmanager
 from typing import Any
 
 from IPython.core.error import UsageError
@@ -11,19 +10,16 @@ from IPython.core.error import UsageError
 from simplc.base.diagnostics import CompileError, Diagnostic
 from simplc.base.rendering import printable, render
 from simplc.base.source import Source
-from simplc.cli import machine, stopping
-from simplc.cli import options as command
-from simplc.cli.actions import ACTIONS
+from simplc.driver import options as command
+from simplc.driver.compilation import Compilation
+from simplc.driver.engine import Stop
+from simplc.driver.targets import of_export
 from simplc.embed.program import Program
 from simplc.ir import nodes as ir
-from simplc.ir.failures import BadInput
 from simplc.ir.naturals import format_integer
-from simplc.ir.stops import Stack, failed_check
-from simplc.languages import MACHINE
 from simplc.native import BuildError
 from simplc.notebook import cells
 from simplc.notebook.options import HELP, Options
-from simplc.recipe import Recipe
 
 
 def register(shell: Any) -> None:
@@ -51,10 +47,11 @@ class _Cell:
             source = cells.source_of(body, self._history)
             if cells.is_empty(source) and not options.name:
                 return None
-            recipe = options.recipe(source)
-            checked = self._check(recipe)
-            program = Program(recipe, options.timeout)
-        self._say(program.__simplc__.origin.extension.warnings)
+            compilation = options.compilation(source)
+            checked = self._check(compilation)
+            self._say(compilation.warnings)
+            program = Program(compilation, options.timeout)
+        self._say(compilation.optimiser_warnings)
         if options.name:
             self._namespace[options.name] = program
             return None
@@ -62,26 +59,30 @@ class _Cell:
             self._define(program, checked, source)
         if not cells.runs_at_once(checked):
             return None
-        with self._running(source):
-            value = program()
-        return _shown(value) if checked.entry and checked.entry.results else None
+        return self._run(program, checked)
 
-    def _check(self, recipe: Recipe) -> ir.Program:
+    def _run(self, program: Program, checked: ir.Program) -> object:
+        assert checked.entry is not None
+        target = of_export(checked.entry, is_entry=True)
         try:
-            if self._options.display:  # first, since a wrong program may have tokens and a tree
-                self._display(recipe.source, self._options.display)
-            return cells.check(recipe)
+            results = program.__simplc__.loaded.engine.call(target, [0] * len(target.params))
+        except Stop as stop:
+            error = stop.for_python()
+            self._show_as(error, stop.diagnostics)
+            raise error from None
+        return _shown(int(results[0])) if results else None
+
+    def _check(self, compilation: Compilation) -> ir.Program:
+        try:
+            if asked := self._options.display:  # first, since a wrong program may have a tree
+                stage = asked.stage
+                sys.stdout.write(compilation.format(stage) if stage else compilation.explanation())
+            return compilation.ir
         except CompileError as error:
             for diagnostic in error.diagnostics:
                 self._explain_isolation(diagnostic)
-            error.diagnostics += cells.other_language(recipe)
+            error.diagnostics += cells.other_language(compilation)
             raise
-
-    def _display(self, source: Source, asked: command.Options) -> None:
-        recipe = self._options.recipe(source, entry_only=asked.stage == "sbc")
-        act = machine.perform if recipe.language is MACHINE else ACTIONS[asked.action]
-        with redirect_stderr(io.StringIO()):  # or the warnings would be shown twice
-            act(recipe, asked)
 
     def _define(self, program: Program, checked: ir.Program, source: Source) -> None:
         names = list(program)
@@ -109,19 +110,6 @@ class _Cell:
             raise
         except KeyboardInterrupt as error:
             self._show_as(error, [Diagnostic("error", "interrupted while compiling", "simplc")])
-            raise
-
-    @contextmanager
-    def _running(self, source: Source) -> Iterator[None]:
-        try:
-            yield
-        except BadInput as error:
-            self._show_as(error, [failed_check(source, Stack([]), str(error))])
-            raise
-        except stopping.CAUSES as error:
-            stop = stopping.explain(error, source, self._options.timeout)
-            unplaced = [Diagnostic("error", str(error) or "interrupted", source.name)]
-            self._show_as(error, getattr(stop, "diagnostics", unplaced))
             raise
 
     def _explain_isolation(self, diagnostic: Diagnostic) -> None:

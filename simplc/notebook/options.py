@@ -1,12 +1,12 @@
 """Reads the line after `%%simplc`. What the command also takes is left to the command to read."""
 
 from simplc.base.source import Source
-from simplc.cli import options as command
-from simplc.cli.options import UsageError
-from simplc.languages import INPUTS
+from simplc.driver import options as command
+from simplc.driver.compilation import Compilation
+from simplc.driver.options import UsageError
+from simplc.languages import DEFAULT, LANGUAGES
 from simplc.languages.wording import did_you_mean
 from simplc.notebook.cells import python_name
-from simplc.recipe import Recipe
 
 HELP = """\
 Compile the cell, define its functions in the notebook, and run its top-level statements.
@@ -46,7 +46,7 @@ class Options:
         # The command has nothing to time when it explains, so it reads the two parts separately.
         build = command.Options(["-", *among("--lang", "--timeout", "--big", "--strict", "-O0")])
         self._build = build
-        self._language = INPUTS[build.lang or "simplang"]
+        self._language = LANGUAGES[build.lang] if build.lang else DEFAULT
         self.timeout = build.timeout
         self.display = None
         if display := among("--explain", "--emit"):
@@ -54,18 +54,13 @@ class Options:
         self.name = given["--name"][-1] if "--name" in given else ""
         if python_name(self.name) != self.name:
             raise UsageError(f"--name takes a name that a variable can have, not `{self.name}`")
-        if build.big and not self._language.has_naturals:
-            raise UsageError(f"--big is for LOOP and WHILE, and not for {self._language.title}")
 
-    def recipe(self, source: Source, entry_only: bool = False) -> Recipe:
+    def compilation(self, source: Source) -> Compilation:
+        for options in filter(None, [self._build, self.display]):
+            options.check_language(self._language)
         build = self._build
-        return Recipe(
-            source,
-            self._language,
-            optimize=build.optimize,
-            entry_only=entry_only,
-            strict=build.strict,
-            big=build.big,
+        return Compilation(
+            source, self._language, optimize=build.optimize, strict=build.strict, big=build.big
         )
 
 
@@ -74,7 +69,7 @@ def _sort(words: list[str]) -> dict[str, list[str]]:
     given: dict[str, list[str]] = {}
     rest = iter(words)
     for word in rest:
-        if word.lower() in INPUTS:
+        if word.lower() in LANGUAGES:
             word = f"--lang={word}"
         option, equals, value = word.partition("=")
         if option not in _KNOWN:
@@ -94,5 +89,7 @@ def _unknown(word: str) -> str:
         cause, hint = f"unknown option `{word}`", did_you_mean(word, _KNOWN)
     else:
         cause = f"unknown language `{word}`"
-        hint = did_you_mean(word, [*INPUTS, *_KNOWN]) or f"the languages are {', '.join(INPUTS)}"
+        hint = (
+            did_you_mean(word, [*LANGUAGES, *_KNOWN]) or f"the languages are {', '.join(LANGUAGES)}"
+        )
     return f"{cause}: {hint}" if hint else cause

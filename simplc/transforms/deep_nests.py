@@ -12,8 +12,7 @@ from simplc.ir.nodes import Block, Branch, Call, Function, Join, Loop, Yield
 _DEEPEST_NEST = 10
 
 
-def with_shallow_nests(functions: Mapping[str, Function]) -> dict[str, Function]:
-    """Equivalent functions, and the ones that they now call. Those given are not changed."""
+def run(functions: Mapping[str, Function]) -> dict[str, Function]:
     shallow = dict(functions)
     for function in functions.values():
         if not _places_to_cut(function.body):

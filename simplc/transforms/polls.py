@@ -5,7 +5,7 @@ on entry to any other function that could do much work. Since no cycle of calls 
 also guards the stack by the amount of fuel that it gives.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 from simplc.base.records import replace
 from simplc.ir import walk
@@ -36,13 +36,10 @@ _ROUNDS_OF_A_BRIEF_LOOP = 65
 _COST_OF_A_CALL = 2
 
 
-def add_fuel_checks(
-    functions: Mapping[str, Function], roots: Iterable[str]
-) -> tuple[dict[str, Function], dict[str, int]]:
-    """Metered copies of the reachable functions, and the cost that each leaves to its caller."""
+def run(functions: Mapping[str, Function]) -> dict[str, Function]:
     metered: dict[str, Function] = {}
     costs: dict[str, int] = {}
-    for group in components(functions, roots):
+    for group in components(functions, functions):
         meter = _Meter(costs, set(group))
         for name in group:
             metered[name] = replace(functions[name], body=walk.copy(functions[name].body, {}))
@@ -51,9 +48,10 @@ def add_fuel_checks(
             metered[unpaid.name] = unpaid
             costs[unpaid.name] = walk.size(unpaid.body)
             meter = _Meter(costs, {unpaid.name})
-        own_costs = {name: meter.function(metered[name]) for name in group}
-        costs.update(own_costs)
-    return metered, costs
+        for name in group:
+            metered[name].unpaid_cost = meter.function(metered[name])
+        costs.update({name: metered[name].unpaid_cost for name in group})
+    return metered
 
 
 def _is_small_binary_tree(function: Function) -> bool:

@@ -42,8 +42,7 @@ _MOVE_IF_LESS = op.Operation(
 )
 
 
-def without_random_branches(functions: Mapping[str, Function]) -> dict[str, Function]:
-    """Equivalent functions. Those given are not changed."""
+def run(functions: Mapping[str, Function]) -> dict[str, Function]:
     nodes = (node for f in functions.values() for node in walk.instructions(f.body))
     if not any(isinstance(node, Apply) and _scrambles(node) for node in nodes):
         return dict(functions)
@@ -85,8 +84,8 @@ def _random_values(functions: Mapping[str, Function]) -> set[Value]:
         for tail in walk.tails(body):
             exit = tail.exit
             if isinstance(exit, Branch):
-                leaves = [arm.exit for arm in (exit.then, exit.otherwise)]
-                flows[exit.condition] += results * all(isinstance(e, Yield) for e in leaves)
+                if isinstance(exit.then.exit, Yield) and isinstance(exit.otherwise.exit, Yield):
+                    flows[exit.condition] += results
             else:
                 receivers = params if isinstance(exit, Repeat) else results
                 for value, receiver in zip(exit.values, receivers, strict=False):
@@ -96,7 +95,8 @@ def _random_values(functions: Mapping[str, Function]) -> set[Value]:
         follow(function.body, [name] * len(function.result_types), [])
         for node in walk.instructions(function.body):
             if isinstance(node, Apply):
-                pending += node.results * _scrambles(node)
+                if _scrambles(node):
+                    pending += node.results
                 for arg in node.args if _is_fair(node) else ():
                     flows[arg] += node.results
                 continue

@@ -6,14 +6,16 @@ it runs away if every way out lies behind a test that its counter never passes, 
 wrapping around and more than `_ROUNDS` rounds. Closed forms have left nothing to judge.
 """
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import reduce
 
 from simplc.base.records import replace
 from simplc.ir import operations as op
 from simplc.ir import walk
+from simplc.ir.behaviour import Behaviour, Summaries
 from simplc.ir.builder import Builder
 from simplc.ir.call_graph import components
+from simplc.ir.failures import RanAway
 from simplc.ir.nodes import (
     Apply,
     Block,
@@ -30,52 +32,49 @@ from simplc.ir.nodes import (
     Var,
     Yield,
 )
-from simplc.ir.types import INT_MAX, INT_MIN, Type, wrap
+from simplc.ir.types import Type, word, wrap
+
+
+def _require_end(may_end: int) -> None:
+    if not may_end:
+        raise RanAway("stack overflow: the recursion is too deep for any stack")
+
 
 _REQUIRE_END = op.Operation(
-    "require_end", (Type.INT,), None, id, "sl_require_end({run}, {0})", op.Effect.CHECK
+    "require_end", (Type.INT,), None, _require_end, "sl_require_end({run}, {0})", op.Effect.CHECK
 )
 _EXPECT_END = replace(_REQUIRE_END, name="expect_end", c="sl_expect_end({run}, {0})")
+"""For a recursion that uses the stack. If that is small, compiled code lets it fill instead."""
 
 _ROUNDS = 2**52  # weeks, at one in each nanosecond
 _LARGEST_STEP = 2**10
 _MOST_CALLS_JUDGED = 3
 _DEPTH_WITH_EFFECTS = 10_500_000  # as in the interpreter
 _TRUE, _FALSE = Const(1), Const(0)
-_RANGES = {op.LT: (INT_MIN, INT_MAX), op.LE: (INT_MIN, INT_MAX), op.ULT: (0, -1)}
+_ORDERINGS = (op.LT, op.LE, op.ULT)
 
 _Progression = tuple[Value, int]  # a value in the first round, and what each round adds to it
 
 
-def with_runaway_checks(functions: Mapping[str, Function]) -> dict[str, Function]:
-    """Copies of the functions, with the checks. Those given are not changed."""
-    checked = dict(functions)
-    effectful: set[str] = set()
+def run(functions: Mapping[str, Function]) -> dict[str, Function]:
+    checked, summaries = dict(functions), Summaries(functions)
     twins = {function.plain_twin for function in functions.values()}
     for group in components(functions, functions):
-        nodes = [node for name in group for node in walk.instructions(functions[name].body)]
-        if any(_has_effect(node, effectful) for node in nodes):
-            effectful.update(group)
+        summaries.add(group)
         for name in group:
             if any(map(_was_recursion, walk.instructions(functions[name].body))):
                 checked[name] = walk.copy_function(functions[name])
                 for block in list(walk.blocks(checked[name].body)):
                     block.instructions = [
-                        each for node in block.instructions for each in _checked(node, effectful)
+                        each for node in block.instructions for each in _checked(node, summaries)
                     ]
         if len(group) == 1 and group[0] not in twins:
-            checked |= _behind_check(checked[group[0]], effectful)
+            checked |= _behind_check(checked[group[0]], summaries)
     return checked
 
 
 def _was_recursion(node: Instruction) -> bool:
     return isinstance(node, Loop) and bool(node.origin and node.origin.recursion)
-
-
-def _has_effect(node: Instruction, effectful: Container[str]) -> bool:
-    if isinstance(node, Apply):
-        return node.operation.effect is not op.Effect.NONE
-    return isinstance(node, Call) and node.callee in effectful
 
 
 def _refuse_if(
@@ -85,12 +84,12 @@ def _refuse_if(
     code.perform(check, code.apply(op.EQ, runs_away, _FALSE))
 
 
-def _checked(node: Instruction, effectful: Container[str]) -> list[Instruction]:
+def _checked(node: Instruction, summaries: Summaries) -> list[Instruction]:
     if not (isinstance(node, Loop) and _was_recursion(node)):
         return [node]
     code = Builder()
     repeats = walk.repeats(node.body)
-    tests = _DivergenceTests(node.body, node.params, node.args, repeats, effectful, code)
+    tests = _DivergenceTests(node.body, node.params, node.args, repeats, summaries, code)
     if (runs_away := tests.always_goes_on(node.body)) != _FALSE:
         _refuse_if(runs_away, node.origin, code)
         return [*code.close(Yield([])).instructions, node]
@@ -111,7 +110,7 @@ def _limit_depth(loop: Loop) -> None:
         repeat.values.append(fewer)
 
 
-def _behind_check(function: Function, effectful: Container[str]) -> dict[str, Function]:
+def _behind_check(function: Function, summaries: Summaries) -> dict[str, Function]:
     """A function that judges each call from outside, and the recursion that it then calls."""
     calls = [call for call in walk.calls(function.body) if call.callee == function.name]
     if len(calls) > _MOST_CALLS_JUDGED:
@@ -120,7 +119,7 @@ def _behind_check(function: Function, effectful: Container[str]) -> dict[str, Fu
     is_checked = False
 
     def tests_of(call: Call, firsts: Sequence[Value]) -> _DivergenceTests:
-        return _DivergenceTests(function.body, function.params, firsts, [call], effectful, code)
+        return _DivergenceTests(function.body, function.params, firsts, [call], summaries, code)
 
     for call in calls:
         own = tests_of(call, params)
@@ -157,13 +156,13 @@ class _DivergenceTests:
         params: Sequence[Value],
         firsts: Sequence[Value],
         steps: Sequence[Repeat | Call],
-        effectful: Container[str],
+        summaries: Summaries,
         code: Builder,
     ) -> None:
         self._params = params
         self._firsts = firsts
         self._steps = steps
-        self._effectful = effectful
+        self._summaries = summaries
         self._code = code
         nodes = list(walk.instructions(body))
         self._inner = {*params, *(var for node in nodes for var in walk.definitions(node))}
@@ -188,7 +187,7 @@ class _DivergenceTests:
             inside = [*walk.instructions(node.body)] if isinstance(node, Join | Loop) else [node]
             if isinstance(node, Join | Loop) and any(each in self._steps for each in inside):
                 return self.always_goes_on(node.body, once)
-            if any(_has_effect(each, self._effectful) for each in inside):
+            if any(self._summaries.of(each) & Behaviour.EFFECTS for each in inside):
                 return _FALSE
         exit = block.exit
         if not isinstance(exit, Branch):
@@ -203,7 +202,7 @@ class _DivergenceTests:
 
     def _is_never(self, condition: Value, truth: bool, once: bool) -> Value:
         node = self._applied.get(condition) if isinstance(condition, Var) else None
-        if node is None or node.operation not in (op.EQ, op.NE, *_RANGES):
+        if node is None or node.operation not in (op.EQ, op.NE, *_ORDERINGS):
             node = Apply([], op.NE, [condition, _FALSE])
         provisos: list[Value] = []
         left, right = (self._progression(arg, provisos) for arg in node.args)
@@ -229,9 +228,10 @@ class _DivergenceTests:
         def is_far(to: Value) -> Value:
             return apply(op.ULT, Const(_ROUNDS * abs(step)), distance(to))
 
-        if operation in _RANGES:
+        if operation in _ORDERINGS:
             moves_towards = (step < 0) == (bool(left[1]) == truth)
-            end = Const(_RANGES[operation][step > 0])
+            lowest, highest = (0, -1) if operation is op.ULT else (word().min, word().max)
+            end = Const(highest if step > 0 else lowest)
             return _FALSE if moves_towards else self.all_of(fails_at_first, is_far(end))
         if truth != (operation is op.EQ):
             return _FALSE
@@ -254,6 +254,8 @@ class _DivergenceTests:
         [(source, step)] = nexts
         first = self._firsts[index]
         if source not in self._inner and not step:  # as for `f (n)` where n is known to be 4
+            if first.type is not Type.INT:
+                return None
             provisos.append(self._code.apply(op.EQ, first, source))
         elif source is not base or abs(step) > _LARGEST_STEP:
             return None

@@ -13,15 +13,13 @@ from simplc.backends.c import flags
 from simplc.backends.python.interpreter import Interpreter
 from simplc.base.source import Source
 from simplc.ir import walk
-from simplc.ir.call_graph import roots
 from simplc.ir.nodes import Branch, Loop, Program
 from simplc.ir.printer import format_program
 from simplc.ir.types import INT_MAX, INT_MIN
 from simplc.ir.verifier import verify
 from simplc.languages import LANGUAGES
 from simplc.optimize import optimize
-from simplc.transforms.polls import add_fuel_checks
-from simplc.transforms.random_branches import without_random_branches
+from simplc.transforms import FOR_EXECUTABLE, FOR_LIBRARY, polls, random_branches, transformed
 
 STRICT = ["-std=c11", "-Wall", "-Wextra", "-pedantic", "-Werror"]
 COMPILERS = [name for name in ("gcc", "clang", "tcc") if shutil.which(name)]
@@ -34,8 +32,12 @@ def translate(text, lang="simplang", optimised=False):
     return program
 
 
+def library_of(program):
+    return emit.emit_library(transformed(program, FOR_LIBRARY)).text
+
+
 def build(program, compiler, *options):
-    source = emit.emit_executable(program, "prog")
+    source = emit.emit_executable(transformed(program, FOR_EXECUTABLE), "prog")
     assert source.text.isascii()
     done = run(
         compiler, *STRICT, *options, "-xc", "-", "-o", "prog", *source.libraries, input=source.text
@@ -87,7 +89,7 @@ def test_no_compiler_warns(folder, compiler, case):
     for optimised in (False, True):
         program = translate(text, optimised=optimised)
         assert run(build(program, compiler, "-O2"), 1, 2).stdout == f"{result}\n"
-        library = emit.emit_library(program).text
+        library = library_of(program)
         done = run(compiler, *STRICT, "-O2", "-xc", "-c", "-", "-o", "prog.o", input=library)
         assert (done.returncode, done.stderr) == (0, "")
 
@@ -129,11 +131,11 @@ def test_deep_nests_of_loops_are_cut_into_functions(folder):
     text = f"def f x y ({'for x (inc y; ' * 150}{')' * 150})\nf x y\nprintln y"
     assert run(build(translate(text, "loop"), COMPILERS[0], "-O3"), "x=1").stdout == "150\n"
     assert simplc.loads(text, lang="loop", optimize=False).f(1, 5) == (1, 155)
-    assert emit.emit_library(translate(text, "loop")).text.count("SL_NOINLINE") >= 14
+    assert library_of(translate(text, "loop")).count("SL_NOINLINE") >= 14
 
 
 def test_output_grows_linearly():
-    small, large = (len(emit.emit_library(translate(ladder(n))).text) for n in (90, 900))
+    small, large = (len(library_of(translate(ladder(n)))) for n in (90, 900))
     assert large < 11 * small
 
 
@@ -146,8 +148,8 @@ def test_only_the_helpers_in_use_are_pasted():
 def test_the_program_is_not_changed():
     program = translate(RANDOM_WALK)
     before = format_program(program)
-    emit.emit_extension(program, "prog")
-    emit.emit_executable(program, "prog")
+    library_of(program)
+    emit.emit_executable(transformed(program, FOR_EXECUTABLE), "prog")
     assert format_program(program) == before
 
 
@@ -190,7 +192,7 @@ def test_counted_loops_keep_their_meaning_when_split():
         arms = f"{again} else s" if goes_on == "then" else f"s else {again}"
         text = f"let main i n = loop i = i and s = 0 in if {test} then {arms} end end end"
         program = translate(text, optimised=True)
-        guarded = Program(add_fuel_checks(program.functions, roots(program))[0])
+        guarded = Program(polls.run(program.functions))
         verify(guarded)
         split += count_loops(guarded.functions) > count_loops(program.functions)
         for args in random.Random(text).sample(list(itertools.product(edges, edges)), 30):
@@ -225,7 +227,7 @@ end
 
 def test_random_branches_become_arithmetic(folder):
     program = translate(RANDOM_WALK)
-    flat = Program(without_random_branches(program.functions))
+    flat = Program(random_branches.run(program.functions))
     verify(flat)
     assert sum(isinstance(b.exit, Branch) for b in walk.blocks(flat.functions["main"].body)) == 1
     for seed in range(20):

@@ -309,7 +309,7 @@ def test_without_the_runtime_a_long_run_is_an_executable(own_cache):
     assert (failed.returncode, failed.stdout) == (1, "once\n")
     assert failed.stderr.startswith("long.loop:1:31: error: overflow")
     late = without_runtime("forever.sl", 1, "--timeout=0.1")
-    assert outcome(late) == (1, "", "forever.sl: error: timed out after 0.1 s\n")
+    assert outcome(late) == outcome(command("forever.sl", 1, "--timeout=0.1", "--interpret"))
     assert list((own_cache.parent / "temporary").iterdir()) == []
     called = without_runtime("diff.sl", "--call", "main", 1, 2)
     assert called.stdout == "-1\n"
@@ -323,7 +323,11 @@ def test_no_back_end_is_imported_without_need(words):
     script = "import sys, simplc.cli; simplc.cli.main(); print(*sys.modules)"
     modules = python(script, "diff.sl", *words.split()).split()
     assert "simplc.languages.simplang.checker" in modules
-    assert [name for name in modules if re.search(r"simplc\.(optimize|emit)|cffi", name)] == []
+    assert [
+        name
+        for name in modules
+        if re.search(r"simplc\.(optimize|transforms|backends.c)|cffi", name)
+    ] == []
 
 
 def test_an_unreadable_file():

@@ -36,6 +36,6 @@ def test_other_kinds_of_entry():
 def test_the_classes_still_tell_of_themselves():
     assert "A compiled program" in help_on(simplc.Program)
     assert typing.get_type_hints(simplc.Program) == {}
-    assert list(inspect.signature(simplc.Program).parameters) == ["recipe", "timeout"]
+    assert list(inspect.signature(simplc.Program).parameters) == ["compilation", "timeout"]
     assert "Compile a file" in help_on(simplc)
     assert "ufunc" in help_on(type(simplc.loads(TEXT).area))

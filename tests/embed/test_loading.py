@@ -88,23 +88,6 @@ def test_wrong_calls(attempt, error, message, folder):
         attempt()
 
 
-@pytest.mark.parametrize(("platform", "advice"), [("linux", "C compiler"), ("win32", "subprocess")])
-def test_without_the_runtime(platform, advice):
-    script = """if 1:
-        import sys
-        sys.modules["simplc._runtime"] = None
-        import simplc, simplc.pipeline
-        sys.platform = sys.argv[1]
-        for text in ("1 +", "1"):
-            try:
-                simplc.loads(text)
-            except (simplc.CompileError, simplc.BuildError) as error:
-                print(error)"""
-    wrong, _, right = python(script, platform).partition("loading a program into Python needs")
-    assert "<string>:1:" in wrong
-    assert advice in right
-
-
 def test_each_load_has_its_own_timeout():
     text = "let spin n = loop i = n in if i == 0 then 0 else recur (i * i + 1) end end end"
     hasty, patient = simplc.loads(text, timeout=0.01), simplc.loads(text, timeout=0.05)
@@ -128,7 +111,7 @@ def test_threads_load_together_and_build_each_program_once(own_cache, tmp_path, 
 def test_a_child_forked_during_another_threads_load_can_load_it_too(moment, own_cache):
     script = """if 1:
         import os, signal, sys, threading, time, warnings
-        import simplc, simplc.pipeline
+        import simplc, simplc.optimize
         from simplc.native import processes
         warnings.simplefilter("ignore", DeprecationWarning)  # about forking with threads
         reached, some_lock = threading.Event(), threading.Lock()
@@ -143,7 +126,7 @@ def test_a_child_forked_during_another_threads_load_can_load_it_too(moment, own_
             return paused
 
         if sys.argv[1] == "translating":  # with a lock held, as it is during an import
-            simplc.pipeline.optimize = pausing(simplc.pipeline.optimize, lambda: some_lock)
+            simplc.optimize.optimize = pausing(simplc.optimize.optimize, lambda: some_lock)
         else:
             processes.wait_until = pausing(processes.wait_until, threading.Lock)
         thread = threading.Thread(target=lambda: print(simplc.loads("6 * 7")()))

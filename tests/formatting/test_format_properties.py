@@ -7,9 +7,9 @@ import pytest
 from untidy_programs import NOTATIONS, scattered, tokens
 
 from simplc.base.source import Source
+from simplc.driver.compilation import Compilation
+from simplc.driver.unbounded import widest_word
 from simplc.formatting import format_source
-from simplc.languages.sbc.parser import read
-from simplc.translation import word_for
 
 REWRITTEN = {"classic": r"[\s;]", "sbc": r"[\s,]"}
 
@@ -20,8 +20,11 @@ def formatted(text, notation):
 
 def tree(text, notation):
     if notation == "sbc":
-        return [str(each) for each in read(Source("prog", text))[0].instructions]
-    with word_for(big=True):
+        return [
+            str(each)
+            for each in Compilation(Source("prog", text), NOTATIONS[notation]).tree.instructions
+        ]
+    with widest_word():
         return NOTATIONS[notation].format_tree(Source("prog", text))
 
 

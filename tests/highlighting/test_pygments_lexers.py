@@ -12,8 +12,8 @@ from conftest import python, run
 from highlighting_samples import AWKWARD, ROOT, compiler_tokens, samples
 from pygments import lexers, token
 
-from simplc.highlighting import rules
-from simplc.languages import INPUTS
+from simplc.languages import LANGUAGES
+from simplc.languages import colouring as rules
 from simplc.languages.loop.notation import is_textbook
 
 SAMPLES = samples()
@@ -52,7 +52,7 @@ def of_kind(kind, language, text):
     return [value for _, each, value in tokens(language, text) if each is kind]
 
 
-@pytest.mark.parametrize("language", INPUTS)
+@pytest.mark.parametrize("language", LANGUAGES)
 def test_tokens_are_those_of_the_compiler(language):
     texts = [text for name, text in SAMPLES if name == language]
     assert len(texts) >= 3
@@ -82,7 +82,7 @@ def test_finer_kinds(language, text, kind, expected):
     assert of_kind(kind, language, text) == expected
 
 
-@pytest.mark.parametrize("language", INPUTS)
+@pytest.mark.parametrize("language", LANGUAGES)
 def test_any_text_is_kept_whole(language):
     chance = random.Random(language)
     pieces = re.findall(r"\w+|\W", "".join(text for _, text in AWKWARD))
@@ -100,7 +100,7 @@ def test_no_text_takes_quadratic_time():
     script = r"""if True:
         import itertools, pygments.lexers, simplc.languages
         pieces = [*"a1 \n\\'#(:;,$\"\u201c", "a1", "a ", "1 ", "##\n", "\\u", "for a ", " \n"]
-        for language in simplc.languages.INPUTS:
+        for language in simplc.languages.LANGUAGES:
             scan = pygments.lexers.get_lexer_by_name(language).get_tokens_unprocessed
             for start, piece in itertools.product(["", "##\n", "let a", '"\\', "'\\"], pieces):
                 text = start + piece * (100_000 // len(piece))
@@ -114,13 +114,15 @@ def test_the_first_line_of_code_tells_the_notation():
     texts = [text for language, text in SAMPLES if language == "loop"]
     for text in texts:
         line = next(line for line in text.split("\n") if re.match(rules.CODE_LINE, line))
-        assert bool(re.match(rules.TEXTBOOK_LINE, line)) == is_textbook(text), text
+        assert bool(
+            re.match(LANGUAGES["loop"].colours.other_notation.first_line, line)
+        ) == is_textbook(text), text
     assert {is_textbook(text) for text in texts} == {False, True}
 
 
 def test_the_table_has_every_language_and_needs_no_pygments():
-    assert rules.RULES.keys() == INPUTS.keys()
-    script = "import sys, simplc.highlighting.rules; print('pygments' in sys.modules)"
+    assert all(language.colours.rules for language in LANGUAGES.values())
+    script = "import sys, simplc.languages.loop.colours; print('pygments' in sys.modules)"
     assert python(script) == "False\n"
 
 
@@ -133,7 +135,7 @@ def test_finding_a_lexer_imports_no_front_end():
     assert python(script, "simplc.highlighting.lexers", "simplc.ir") == "[True, False]\n"
 
 
-@pytest.mark.parametrize("language", INPUTS.values(), ids=INPUTS)
+@pytest.mark.parametrize("language", LANGUAGES.values(), ids=LANGUAGES)
 def test_pygments_finds_each_lexer(language):
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     module, name = project["entry-points"]["pygments.lexers"][language.name].split(":")

@@ -4,9 +4,13 @@ import pickle
 
 import pytest
 
-from simplc import CompileError, machine
+from simplc import CompileError
 from simplc.base.source import Source
-from simplc.languages.sbc.parser import read
+from simplc.driver.choice import choose_engine
+from simplc.driver.compilation import Compilation
+from simplc.driver.engine import Host
+from simplc.embed.machine import Main
+from simplc.languages import LANGUAGES
 
 LEAST, MOST = -(2**63), 2**63 - 1
 
@@ -14,6 +18,22 @@ LEAST, MOST = -(2**63), 2**63 - 1
 def numbered(text):
     """Machine code from instructions that have `;` between them."""
     return "".join(f"{at} {each.strip()}\n" for at, each in enumerate(text.split(";")))
+
+
+def compilation_of(text, name="<string>"):
+    make = Source.from_bytes if isinstance(text, bytes) else Source.from_text
+    return Compilation(make(name, text), LANGUAGES["sbc"])
+
+
+def interpret(text, args, timeout=None, name="<string>"):
+    """As a call from Python where there is no C compiler."""
+    compilation = compilation_of(text, name)
+    return Main(choose_engine(compilation, Host(), "interpret", timeout), compilation, None)(*args)
+
+
+def first_line(error):
+    """In the form of a headline."""
+    return str(error).splitlines()[0].partition(":")[2].replace(" error:", "", 1)
 
 
 def headline(diagnostic):
@@ -81,19 +101,19 @@ FAULTS = [
 
 @pytest.mark.parametrize(("text", "args", "result"), RESULTS)
 def test_results(text, args, result):
-    assert machine.run(numbered(text), args) == result
+    assert interpret(numbered(text), args) == result
 
 
 @pytest.mark.parametrize(("text", "args", "expected"), FAULTS)
 def test_faults_are_located(text, args, expected):
-    with pytest.raises(machine.Fault) as caught:
-        machine.run(numbered(text), args)
-    assert headline(caught.value.diagnostic) == expected
+    with pytest.raises(RuntimeError) as caught:
+        interpret(numbered(text), args)
+    assert first_line(caught.value) == expected
 
 
 def test_a_fault_shows_the_pending_calls_and_pickles():
-    with pytest.raises(machine.Fault) as caught:
-        machine.run(numbered("Call 2, 1, $0; Return $0; Return $-3"), [4], name="p.sbc")
+    with pytest.raises(RuntimeError) as caught:
+        interpret(numbered("Call 2, 1, $0; Return $0; Return $-3"), [4], name="p.sbc")
     text = str(pickle.loads(pickle.dumps(caught.value)))
     assert text.startswith("p.sbc:3:10: error: `$-3` is before the first slot")
     assert "p.sbc:1:3: note: called here" in text and "was given 1 argument" in text
@@ -101,19 +121,19 @@ def test_a_fault_shows_the_pending_calls_and_pickles():
 
 def test_a_timeout_is_located():
     with pytest.raises(TimeoutError, match=r"<string>:2:3: error: timed out after 0\.01 s"):
-        machine.run(numbered("Set $0, 1; Jump 1"), [], timeout=0.01)
+        interpret(numbered("Set $0, 1; Jump 1"), [], timeout=0.01)
 
 
 @pytest.mark.parametrize(("arg", "error"), [(2**63, OverflowError), (1.0, TypeError)])
 def test_arguments_must_fit_a_slot(arg, error):
     with pytest.raises(error, match="argument 2"):
-        machine.run("0 Return $0", [1, arg])
+        interpret("0 Return $0", [1, arg])
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_any_layout_is_read(encoding):
     text = "# é\r\n\r\n 0\tSet\xa0$0 +007#c\r\n ,\r\n1,Add,$0,,$0 , $-1,\r\n2 Return $0"
-    assert machine.run(text.encode(encoding), [1]) == 8
+    assert interpret(text.encode(encoding), [1]) == 8
 
 
 @pytest.mark.parametrize(
@@ -140,14 +160,14 @@ def test_any_layout_is_read(encoding):
 )
 def test_errors(text, expected, help):
     with pytest.raises(CompileError) as caught:
-        machine.run(text, [])
+        interpret(text, [])
     (error,) = caught.value.diagnostics
     assert headline(error) == expected and help in error.help
 
 
 def test_every_wrong_line_is_reported_and_still_counts():
     with pytest.raises(CompileError) as caught:
-        machine.run(f"0 Jump 3\n1 Oops\n2 Set $0, {'9' * 5000}\n3 Jump 4", [])
+        interpret(f"0 Jump 3\n1 Oops\n2 Set $0, {'9' * 5000}\n3 Jump 4", [])
     assert [error.line for error in caught.value.diagnostics] == [2, 3, 4]
 
 
@@ -166,5 +186,5 @@ def test_every_wrong_line_is_reported_and_still_counts():
     ],
 )
 def test_warnings(text, expected):
-    found = [headline(each) for each in read(Source("p.sbc", text))[1]]
+    found = [headline(each) for each in compilation_of(text).warnings]
     assert len(found) == len(expected) and all(map(str.startswith, found, expected))

@@ -11,15 +11,14 @@ from pathlib import Path
 
 import pytest
 from conftest import COMMAND, ROOT, command, python, run
-from test_machine import FAULTS, RESULTS, headline, numbered
+from test_machine import FAULTS, RESULTS, compilation_of, first_line, interpret, numbered
 
 import simplc
-from simplc import machine
 from simplc.backends.c import machine as translator
-from simplc.backends.python.machine import Interpreter
-from simplc.base.source import Source
+from simplc.driver.engine import Host
+from simplc.driver.interpreted import interpreted
+from simplc.embed.machine import Main
 from simplc.ir.machine import OPERANDS, Operand
-from simplc.languages.sbc.parser import read
 
 SUITE = ROOT / "tests" / "sbc"
 STRICT = "-std=c11 -Wall -Wextra -pedantic -Werror"
@@ -29,8 +28,8 @@ ENDLESS = numbered("Set $0, 1; Add $1, $1, $0; JumpIfZero $2, 1; Return $0")
 def outcome(function, *args):
     try:
         return function(*args)
-    except machine.Fault as fault:
-        return headline(fault.diagnostic)
+    except RuntimeError as fault:
+        return first_line(fault)
 
 
 def joined(programs):
@@ -77,11 +76,12 @@ def compare_on_random_code(seed, count):
     text = joined([random_program(chance) for _ in range(count)])
     compiled = simplc.loads(text, lang="sbc", timeout=20)
     # A clock that counts its readings makes the limit one on steps.
-    interpreter = Interpreter(read(Source("<string>", text))[0], clock=iter(range(10**9)).__next__)
+    code, clock = compilation_of(text), iter(range(10**9)).__next__
+    reference = Main(interpreted(code, Host(), 10, clock=clock), code, None)
     outcomes = []
     for index in range(count):
         for args in ([3, index], [-7, 2**62, 2, index], [4, 5, 6, 0, index], [1, 1, 70, index]):
-            expected = outcome(interpreter.run, args, 10)
+            expected = outcome(reference, *args)
             if "timed out" not in str(expected):
                 assert outcome(compiled, *args) == expected, (seed, args)
                 outcomes.append(expected)
@@ -112,7 +112,7 @@ def test_an_executable_says_what_the_interpreter_says(folder, simplc_here):
     Path("p.sbc").write_text(text)
     assert simplc_here("p.sbc", "--exe")[0] == 0
     for index, (_, args) in enumerate(cases):
-        expected, done = outcome(machine.run, text, [*args, index]), run("./p", *args, index)
+        expected, done = outcome(interpret, text, [*args, index]), run("./p", *args, index)
         if isinstance(expected, int):
             assert (done.returncode, done.stdout) == (0, f"{expected}\n")
         else:

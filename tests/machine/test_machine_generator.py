@@ -5,6 +5,7 @@ import re
 
 import pytest
 from conftest import ROOT
+from test_machine import compilation_of
 
 from scripts.fuzzing import differential
 from scripts.fuzzing.cases import Batch, Call
@@ -12,9 +13,7 @@ from scripts.fuzzing.checked_runner import Verdict
 from scripts.fuzzing.comparison import Comparison, Settings, translate
 from scripts.fuzzing.runners import as_checked_c
 from simplc.backends.sbc import generator
-from simplc.base.source import Source
 from simplc.ir.types import wrap
-from simplc.languages.sbc.parser import read
 
 ARITHMETIC = {
     "Move": lambda a: a,
@@ -114,7 +113,7 @@ def test_generated_programs_read_no_slot_before_writing_it():
 def test_the_text_is_plain_and_draws_no_warning(path):
     text = generated(path.read_text(encoding="utf-8"))
     assert re.fullmatch(r"(\d+ +[A-Za-z]+ \$?-?\d+(, \$?-?\d+)*\n)+", text)
-    assert read(Source("p.sbc", text))[1] == []
+    assert compilation_of(text).warnings == []
 
 
 def test_slots_are_reused():

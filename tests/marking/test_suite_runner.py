@@ -291,9 +291,7 @@ def test_a_compiler_is_judged_by_what_its_code_does(suite):
 def test_a_machine_is_given_machine_code(suite):
     files = {"twice.sl": "let main n = n + n end", "twice.tests": "-2\n-4\n"}
     files |= {"own.sl": "2", "own.sbc": "0 Set $0, 1\n1 Return $0\n", "own.out": "1\n"}
-    machine = "import sys, simplc.machine as m; _, file, *args = sys.argv\n"
-    machine += "print(m.run(open(file).read(), [*map(int, args)]))"
-    done = run("--machine", suite(files), sys.executable, "-c", machine)
+    done = run("--machine", suite(files), sys.executable, "-m", "simplc", "--strict", "--lang=sbc")
     assert done.stdout == "Ran 2 tests - 0 failures\n"
 
 

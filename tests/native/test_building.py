@@ -163,10 +163,12 @@ def test_a_broken_toolchain_is_named(env, message):
     assert command("prog.sl", "--interpret", 5, env=env).stdout == "25\n"
 
 
-def test_missing_python_headers_say_what_to_install(monkeypatch):
+def test_only_an_extension_needs_python_headers(monkeypatch, simplc_here):
     monkeypatch.setattr(sysconfig, "get_path", lambda name: "/nowhere")
-    with pytest.raises(simplc.BuildError, match=r"no Python\.h in /nowhere\n  help: to install"):
-        simplc.load("prog.sl")
+    assert simplc.loads("let next x = x + 1 end").next(1) == 2
+    Path("prog.sl").write_text("let next x = x + 1 end")
+    status, _, said = simplc_here("prog.sl", "--ext")
+    assert status == 1 and "no Python.h in /nowhere\n  help: to install" in said
 
 
 @pytest.mark.skipif(not os.path.exists("/proc/self/stat"), reason="needs /proc")

@@ -12,11 +12,11 @@ from conftest import ROOT, command, python, write_script
 import simplc
 from simplc import _runtime
 from simplc.base.source import Source
-from simplc.embed import extensions
+from simplc.driver import libraries as extensions
+from simplc.driver.compilation import Compilation
 from simplc.languages import LANGUAGES
 from simplc.native import DRAFT_PREFIX, cache, key
 from simplc.native.fingerprints import CodeTree
-from simplc.recipe import Recipe
 
 SQUARE = "let main n = n * n end\n"
 LOAD = "import simplc; print(simplc.load('prog.sl').main(5))"
@@ -38,8 +38,8 @@ def builds(tmp_path, monkeypatch):
 
 
 def is_cached(text=SQUARE, lang="simplang", optimize=True):
-    recipe = Recipe(Source("any", text), LANGUAGES[lang], optimize=optimize)
-    return extensions.find(recipe) is not None
+    compilation = Compilation(Source("any", text), LANGUAGES[lang], optimize=optimize)
+    return extensions.find(compilation) is not None
 
 
 def store(name, size=10):

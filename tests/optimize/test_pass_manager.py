@@ -6,8 +6,8 @@ from solved import by_closed_form, repetition_left
 from test_optimiser import call, optimised, translate
 
 from simplc import optimize as optimiser
-from simplc import pipeline
 from simplc.base.source import Source
+from simplc.driver.compilation import Compilation
 from simplc.ir.nodes import Const, Var, Yield
 from simplc.ir.printer import format_program
 from simplc.ir.types import Type, wrap
@@ -18,7 +18,6 @@ from simplc.optimize.algebra.rewriting import simplify
 from simplc.optimize.algebra.rules import eq, select
 from simplc.optimize.algebra.terms import ZERO, Symbol
 from simplc.optimize.invariants.sampling import Evidence, Sampler
-from simplc.recipe import Recipe
 
 TRIANGLE = (
     "let f n = loop i = 0 and s = 0 in if i < n then recur (i + 1) (s + i) else s end end end"
@@ -61,13 +60,14 @@ def test_a_pass_that_crashes_costs_only_itself(monkeypatch, error, position):
     passes = list(optimiser.PASSES)
     passes.insert(position, vandal(error))
     monkeypatch.setattr(optimiser, "PASSES", passes)
-    recipe = Recipe(Source.from_text("p.sl", TRIANGLE), LANGUAGES["simplang"], optimize=True)
-    translation = pipeline.translate(recipe)
-    assert by_closed_form(translation.program, "f", 10**6) == [10**6 * (10**6 - 1) // 2]
-    [line] = "".join(map(str, translation.warnings)).splitlines()
+    compilation = Compilation(
+        Source.from_text("p.sl", TRIANGLE), LANGUAGES["simplang"], optimize=True
+    )
+    assert by_closed_form(compilation.optimised, "f", 10**6) == [10**6 * (10**6 - 1) // 2]
+    [line] = "".join(map(str, compilation.optimiser_warnings)).splitlines()
     assert line.startswith("p.sl:1:5: warning: the optimiser failed on function `f`")
     assert "please report" in line
-    assert not any("claim" in note.text for note in translation.notes)
+    assert not any("claim" in note.text for note in compilation.notes)
     with pytest.raises(type(error)):
         optimised(TRIANGLE)
 

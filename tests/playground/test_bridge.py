@@ -7,15 +7,13 @@ from conftest import ROOT
 
 from playground import bridge, packing
 from simplc.backends.python import interpreter
-from simplc.cli import running
 
 BLANK = {"arguments": "", "input": "", "optimise": True, "big": False, "trace": False}
 EXAMPLES = {example["name"]: example for example in packing.examples()}
 
 
 @pytest.fixture(autouse=True)
-def _in_browser(monkeypatch, own_cache):
-    monkeypatch.setattr(running, "IN_BROWSER", True)
+def _nothing_is_built(own_cache):
     yield
     assert not own_cache.exists(), "something was compiled"
 
@@ -59,7 +57,7 @@ def test_examples_run_as_they_are_offered(name, output):
 
 
 def test_a_table_may_fill_up(monkeypatch):
-    monkeypatch.setattr("simplc.cli.optimised._MOST_ENTRIES", 7)
+    monkeypatch.setattr("simplc.transforms.tables.MOST_BYTES", 1500)
     text = EXAMPLES["lattice.sl"]["text"]
     assert run("a.sl", text, "7 6") == run("a.sl", text, "7 6", optimise=False) == (0, "1716\n", "")
 

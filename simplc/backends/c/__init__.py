@@ -1,4 +1,4 @@
-"""IR to C: one self-contained C11 file for an executable or a Python extension."""
+"""Prints a transformed program as one self-contained C11 file."""
 
 from simplc.backends.c.executable import emit_executable
 from simplc.backends.c.extension import CDEF, emit_extension, emit_library

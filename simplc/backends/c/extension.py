@@ -1,5 +1,6 @@
 """The C of a Python extension: the program with its fuel checks, and a table of its exports."""
 
+from simplc.backends.c import machine
 from simplc.backends.c.exports import write_export
 from simplc.backends.c.frames import takes_run
 from simplc.backends.c.unit import CSource, Unit
@@ -9,9 +10,6 @@ from simplc.ir import walk
 from simplc.ir.behaviour import Behaviour
 from simplc.ir.call_graph import roots
 from simplc.ir.nodes import Export, Kind, Program
-from simplc.transforms.deep_nests import with_shallow_nests
-from simplc.transforms.polls import add_fuel_checks
-from simplc.transforms.runaway_checks import with_runaway_checks
 
 CDEF = "const void *simplc_module(void);"
 """What the extension declares to cffi: the address of its `sl_module`."""
@@ -25,6 +23,8 @@ _MOST_EXPORTS_WITH_LOOPS = 32
 @deep_recursion()
 def emit_library(program: Program) -> CSource:
     """The extension's C without the part that needs Python."""
+    if program.machine_code:
+        return machine.emit_library(program.machine_code)
     return _library(program).finish()
 
 
@@ -55,10 +55,8 @@ def emit_extension(
 
 def _library(program: Program, source_name: str = "", linkage: str = "") -> Unit:
     """Code for the cache gets no `source_name`, since all copies of a source share it."""
-    starts = roots(program)
-    functions = with_shallow_nests(with_runaway_checks(program.functions))
-    functions, costs = add_fuel_checks(functions, starts)
-    unit = Unit(functions, starts, Source(source_name, program.text), has_polls=True)
+    source = Source(source_name, program.text)
+    unit = Unit(program.functions, roots(program), source, has_polls=True)
     exports = list(program.exports.values())
     variables: dict[Export, str] = {}
     loops_left = _MOST_EXPORTS_WITH_LOOPS
@@ -66,9 +64,10 @@ def _library(program: Program, source_name: str = "", linkage: str = "") -> Unit
         if export is None or export in variables:
             continue
         variables[export] = f"export_{len(variables) + 1}"
-        cost = costs[export.function] if export.function else 0
+        cost = program.functions[export.function].unpaid_cost if export.function else 0
         with_loops = loops_left > 0 and _is_worth_inlining(export, cost, unit)
-        loops_left -= with_loops
+        if with_loops:
+            loops_left -= 1
         unit.add(write_export(export, variables[export], unit.scope, cost, with_loops))
     listed = "".join(f"&{variables[export]}, " for export in exports)
     entry = f"&{variables[program.entry]}" if program.entry else "NULL"

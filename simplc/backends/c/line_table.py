@@ -2,9 +2,11 @@
 
 from simplc.backends.c.spelling import string
 from simplc.base.records import dataclass
+from simplc.base.rendering import render
 from simplc.base.source import Source
-from simplc.ir import stops
+from simplc.base.spans import Locator
 from simplc.ir.nodes import Origin
+from simplc.ir.stops import is_loop
 
 NO_SLOT = -1
 
@@ -45,10 +47,16 @@ class LineTable:
     def write(self) -> str:
         if not self.is_used:
             return ""
-        excerpts = stops.excerpts(self._source, self._places)
+        locator = Locator(self._source)
         places = [
-            (at.line, at.column, int(is_loop(at)), string(at.function), string(excerpt))
-            for at, excerpt in zip(self._places, excerpts, strict=True)
+            (
+                at.line,
+                at.column,
+                int(is_loop(at)),
+                string(at.function),
+                string(_excerpt(locator, at)),
+            )
+            for at in self._places
         ]
         tables: dict[str, list[tuple[object, ...]]] = {
             "sl_place places": [(0, 0, 0, '""', '""'), *places],
@@ -68,5 +76,7 @@ class LineTable:
         )
 
 
-def is_loop(origin: Origin) -> bool:
-    return origin.label.startswith("loop")
+def _excerpt(locator: Locator, at: Origin) -> str:
+    """The lines that show a place under a message."""
+    note = locator.diagnose("note", locator.word_at(at.line, at.column), "")
+    return render([note]).partition("\n")[2]

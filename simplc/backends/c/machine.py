@@ -2,12 +2,12 @@
 
 from collections import Counter
 
-from simplc.backends.c import CSource
 from simplc.backends.c.headers import whole_file
 from simplc.backends.c.machine_procedures import Procedure, find_procedures
 from simplc.backends.c.spelling import Globals
+from simplc.backends.c.unit import CSource
+from simplc.base.spans import Locator
 from simplc.ir.machine import LARGEST_SHIFT, MOST_PENDING_CALLS, SLOTS, Code
-from simplc.languages.sbc.lexer import Places
 
 # The C compiler's time grows faster than a function does. What is beyond these is interpreted.
 _LARGEST_PROCEDURE = 3000
@@ -51,7 +51,7 @@ def emit_executable(code: Code) -> CSource:
 
 
 def emit_library(code: Code) -> CSource:
-    """For the runtime to open. `native.Main` calls its entry."""
+    """For the runtime to open. Its entry takes the address of an `sl_exchange`."""
     names = Globals()
     module = (
         "static const sl_module module = {SL_INTERFACE_VERSION, 0, NULL, &entry};\n"
@@ -96,13 +96,13 @@ def _program(code: Code, names: Globals, polls: bool) -> list[str]:
 
 
 def _table(code: Code, names: Globals) -> str:
-    places = Places(code)
-    rows = (
-        f"    {{SL_DO_{each.name.upper()}, {each.line}, "
-        f"{{{', '.join(map(str, places.columns(at)))}}}, "
-        f"{{{', '.join(map(names.constant, each.operands))}}}}},\n"
-        for at, each in enumerate(code.instructions)
-    )
+    locator, rows = Locator(code.source), []
+    for each in code.instructions:
+        columns = ", ".join(str(locator.position(word)[1]) for word in code.words(each))
+        operands = ", ".join(map(names.constant, each.operands))
+        rows.append(
+            f"    {{SL_DO_{each.name.upper()}, {each.line}, {{{columns}}}, {{{operands}}}}},\n"
+        )
     return f"static const sl_instruction code[] = {{\n{''.join(rows)}}};"
 
 
@@ -165,22 +165,24 @@ class _ProcedureWriter:
         lines += [f"if (at == {entry}) goto i{entry};" for entry in entries[1:]]
         lines += [f"goto i{entry};" for entry in entries[:1]]
         for at in procedure.body:
-            lines += [f"i{at}:"] * (at in labels) + self._statements(at)
+            if at in labels:
+                lines.append(f"i{at}:")
+            lines += self._statements(at)
             if len(code.instructions) in code.successors(at):
                 lines.append(f"sl_stop(m, SL_PAST_THE_END, {at}, 0, base);")
         lines += self._epilogue()
         return "".join(f"{'' if line.endswith(':') else '    '}{line}\n" for line in lines)
 
     def _prologue(self) -> list[str]:
-        variables = [*["fuel"] * self._polls, *self._variables.values()]
+        variables = [*self._if_polling("fuel"), *self._variables.values()]
         return [
             f"int64_t {', '.join(['*s', 'result', *variables])};",
-            *["uint64_t pending = 1;", "start:"] * bool(self._recursive),
+            *(["uint64_t pending = 1;", "start:"] if self._recursive else []),
             f"if (!sl_has_slots(m, base + {self._lowest}, base + {max(self.uses, default=0)})) {{",
             "    result = sl_interpret(m, at, base, room);",
             "    goto leave;",
             "}",
-            *["fuel = m->run->fuel;"] * self._polls,
+            *self._if_polling("fuel = m->run->fuel;"),
             *self._burn(len(self._procedure.body), "at"),
             *self._loads(),
             ", ".join(f"(void){name}" for name in ["s", *variables]) + ";",
@@ -237,7 +239,7 @@ class _ProcedureWriter:
             f"if (SL_UNLIKELY(!room)) sl_stop(m, SL_TOO_MANY_CALLS, {at}, 0, base);",
             *self._stores(at),
             *call,
-            *["fuel = m->run->fuel;"] * self._polls,
+            *self._if_polling("fuel = m->run->fuel;"),
             *(self._burn(size, at) if size > _MOST_UNPAID_ON_RETURN else []),
             *self._loads(),
         ]
@@ -256,11 +258,14 @@ class _ProcedureWriter:
         stores = [
             f"{self._memory(slot)} = {self._slot(slot)};" for slot in sorted(self._changed[at])
         ]
-        return stores + ["m->run->fuel = fuel;"] * self._polls
+        return stores + self._if_polling("m->run->fuel = fuel;")
 
     def _burn(self, instructions: int, at: int | str) -> list[str]:
         work = 1 + instructions // _INSTRUCTIONS_PER_FUEL
-        return [f"fuel = sl_burn(m, fuel, {work}, {at});"] * self._polls
+        return self._if_polling(f"fuel = sl_burn(m, fuel, {work}, {at});")
+
+    def _if_polling(self, code: str) -> list[str]:
+        return [code] if self._polls else []
 
     def _find_changed(self) -> dict[int, set[int]]:
         """Before each instruction, the variables that may differ from their slots."""

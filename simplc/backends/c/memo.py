@@ -11,7 +11,7 @@ def write_recursive_call(function: Function, c_name: str, index: int, scope: Fil
     plain, lookup = (scope.call(name, params) for name in (function.plain_twin, function.name))
     head = scope.head(function, c_name, params, "inline")
     choice = f"sl_table_rests(run, {index}) ? {plain} : {lookup};"
-    return f"{head} {{\n    {'return ' * bool(function.result_types)}{choice}\n}}"
+    return f"{head} {{\n    {_returning(function)}{choice}\n}}"
 
 
 def write_out_of_line(function: Function, c_name: str, scope: FileScope) -> str:
@@ -19,7 +19,7 @@ def write_out_of_line(function: Function, c_name: str, scope: FileScope) -> str:
     params = plain_params(function)
     head = scope.head(function, c_name, params, "SL_NOINLINE")
     call = scope.call(function.name, params)
-    return f"{head} {{\n    {'return ' * bool(function.result_types)}{call};\n}}"
+    return f"{head} {{\n    {_returning(function)}{call};\n}}"
 
 
 def write_lookup(function: Function, body: str, index: int, count: int, scope: FileScope) -> str:
@@ -50,3 +50,7 @@ def write_lookup(function: Function, body: str, index: int, count: int, scope: F
         scope.return_statement(function, slots),
     ]
     return "\n    ".join([f"{head} {{", *lines]) + "\n}"
+
+
+def _returning(function: Function) -> str:
+    return "return " if function.result_types else ""

@@ -1,4 +1,4 @@
-"""Decides what running code notes, so that `csrc/stop.h` can tell where it has stopped.
+"""Decides what running code notes of its position, from which `csrc/stop.h` makes a backtrace.
 
 Whatever the call graph implies is left to the line table, so no iteration notes anything, and nor
 do most calls. What is noted takes one store:
@@ -14,7 +14,7 @@ from collections import defaultdict
 from collections.abc import Container, Iterator, Mapping
 
 from simplc.backends.c.frames import takes_run
-from simplc.backends.c.line_table import NO_SLOT, Group, LineTable, is_loop
+from simplc.backends.c.line_table import NO_SLOT, Group, LineTable
 from simplc.base.source import Source
 from simplc.ir import walk
 from simplc.ir.behaviour import Behaviour, Summaries
@@ -31,6 +31,7 @@ from simplc.ir.nodes import (
     Origin,
 )
 from simplc.ir.operations import Effect
+from simplc.ir.stops import is_loop, surroundings, written_place
 from simplc.transforms.polls import SPEND
 
 _SLOTS = 32  # SL_SLOTS
@@ -131,7 +132,8 @@ class PositionMarks:
             site.next, site.slot = firsts.get(callee.function if callee else name, 0), slots[name]
             if site.slot != NO_SLOT and member.name not in self._lean:
                 self.before[call].append(f"{self._marks}.repeats[{site.slot}] = {number};")
-                self.before[call] += [self._here(number)] * (not self._has_polls)
+                if not self._has_polls:
+                    self.before[call].append(self._here(number))
         for member in members if firsts else ():
             self._recursions.setdefault(member.name, min(firsts.values()))
         return found
@@ -145,8 +147,12 @@ class PositionMarks:
         if node.operation.effect is Effect.CHECK:
             mark = self._here(self._site(node.origin, loops, function))
             self.templates[node] = f"if (SL_UNLIKELY(!{{0}})) {{{{ {mark} {node.operation.c}; }}}}"
-        elif node.operation.effect is Effect.OUTPUT and self._has_polls:
+        elif node.operation.effect is Effect.INPUT or (
+            node.operation.effect is Effect.OUTPUT and self._has_polls
+        ):
             self.before[node].append(self._here(self._site(node.origin, loops, function)))
+            if not self._has_polls:
+                self._come_back(node, loops, function)
 
     def _call(self, node: Call, loops: _Loops, function: Function) -> None:
         if not self._may_stop(node.callee):
@@ -176,7 +182,7 @@ class PositionMarks:
         self.before[node].append(self._here(self._surroundings((node.origin, *loops), function)))
         self._come_back(node, loops, function)
 
-    def _come_back(self, node: Call | Loop, loops: _Loops, function: Function) -> None:
+    def _come_back(self, node: Instruction, loops: _Loops, function: Function) -> None:
         """Code that does not repeat soon comes to another mark, and so needs none."""
         if loops or function.name in self._recursions:
             self.after[node] = self._here(self._surroundings(loops, function))
@@ -198,7 +204,8 @@ class PositionMarks:
                 group.slot, group.is_nested, taken = taken, is_nested, taken + 1
                 for call, site in entries.items():
                     marks = [f"callers[{group.slot}] = {site}"]
-                    marks += [f"entered[{group.slot}] = SL_STACK_ADDRESS()"] * is_nested
+                    if is_nested:
+                        marks.append(f"entered[{group.slot}] = SL_STACK_ADDRESS()")
                     self.before[call][:0] = [f"{self._marks}.{mark};" for mark in marks]
             slots_above[number] = taken
 
@@ -215,24 +222,14 @@ class PositionMarks:
         """A new site, within those of the loops and inlined calls around it."""
         group, recursion = self._group_of[function.name], self._recursions.get(function.name, 0)
         outer = 0
-        for place in _around(origin, loops):
+        for place in surroundings(origin, loops):
             if (key := (place, outer, group, recursion)) not in self._shared:
                 self._shared[key] = self.line_table.add_site(place, outer, group)
             outer = self._shared[key]
-        is_written = origin and (not origin.label or is_loop(origin) or origin is function.origin)
-        own = origin and (origin.recursion or (origin if is_written else None))
+        own = written_place(origin) or (origin if origin is function.origin else None)
         site = self.line_table.add_site(own, outer, group)
         self.line_table.sites[site].recursion = recursion
         return site
-
-
-def _around(origin: Origin | None, loops: _Loops) -> list[Origin]:
-    """The source's loops and inlined calls around a place, outermost first."""
-    innermost = origin or next(iter(loops), None)
-    calls = innermost.inlined_at[::-1] if innermost else ()
-    depths = [(len(loop.inlined_at), loop) for loop in reversed(loops) if is_loop(loop)]
-    depths += [(depth, call) for depth, call in enumerate(calls) if not call.label]
-    return [place for _, place in sorted(depths, key=lambda pair: pair[0])]
 
 
 def _instructions(body: Block) -> Iterator[tuple[Block, int, _Loops]]:
@@ -265,7 +262,7 @@ def _most_calls(block: Block, names: Container[str]) -> int:
         if isinstance(node, Call):
             count += node.callee in names
         elif isinstance(node, Join | Loop):
-            count += _most_calls(node.body, names) * (1 + isinstance(node, Loop))
+            count += _most_calls(node.body, names) * (2 if isinstance(node, Loop) else 1)
     if isinstance(block.exit, Branch):
         count += max(_most_calls(block.exit.then, names), _most_calls(block.exit.otherwise, names))
     return count

@@ -16,7 +16,6 @@ from simplc.ir.behaviour import Summaries
 from simplc.ir.call_graph import callees, components
 from simplc.ir.nodes import Apply, Function
 from simplc.ir.types import Type
-from simplc.transforms.random_branches import without_random_branches
 
 _LARGEST_PROGRAM_TO_COMPILE_THRICE = 3000  # instructions
 _INLINED_LEVELS = 3
@@ -42,7 +41,7 @@ class Unit:
         has_polls: bool,
     ) -> None:
         groups = components(functions, roots)
-        functions = without_random_branches({name: functions[name] for name in chain(*groups)})
+        functions = {name: functions[name] for name in chain(*groups)}
         summaries = Summaries(functions, roots)
         marks = PositionMarks(source, functions, groups, summaries, has_polls)
         self.scope = FileScope(

@@ -1,22 +1,28 @@
-"""Runs machine code in Python. It is the reference for the C that `translator` writes."""
+"""Runs machine code in Python. It is the reference for the C of `backends/c/machine.py`."""
 
 import sys
 import time
 from collections.abc import Callable, Sequence
 
-from simplc.ir.machine import MOST_PENDING_CALLS, SLOT_OPERANDS, SLOTS, Code, Instruction
-from simplc.ir.types import INT_MAX, INT_MIN
-from simplc.machine import arguments
-from simplc.machine.stops import Stop
+from simplc.ir.failures import Failure, TimedOut
+from simplc.ir.machine import MOST_PENDING_CALLS, SLOT_OPERANDS, SLOTS, Code, Fault, Instruction
+from simplc.ir.types import INT_MAX, INT_MIN, Datum
 
-_STEPS_BETWEEN_LOOKS_AT_THE_CLOCK = 1000
+_STEPS_PER_POLL = 1000
 _MASK = INT_MAX - INT_MIN
 
 Watcher = Callable[[int, int, str], None]
 """Hears of each instruction that has run: its position, how many calls were pending, its effect."""
 
 
-class Interpreter:
+class MachineFault(Failure):
+    def __init__(self, fault: Fault, operand: int = 0, base: int = 0) -> None:
+        self.fault, self.operand, self.base = fault, operand, base
+
+
+class MachineInterpreter:
+    """After any exception, `at` is the instruction and `calls` are those that were pending."""
+
     def __init__(
         self,
         code: Code,
@@ -24,44 +30,39 @@ class Interpreter:
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
         self._code, self._watcher, self._clock = code, watcher, clock
-        self._at = 0
-        self._calls: list[int] = []
+        self.at = 0
+        self.calls: list[int] = []
         self._rows = [_row(instruction) for instruction in code.instructions]
 
-    @property
-    def stop(self) -> Stop:
-        """Where the last run was when it ended."""
-        return Stop(self._code, min(self._at, len(self._rows) - 1), self._calls)
-
-    def run(self, args: Sequence[int], timeout: float | None = None) -> int:
-        """Raises Fault."""
-        self._slots = arguments.checked(args)
-        self._argument_count = self._base = len(self._slots)
-        self._at, self._calls = 0, []
+    def run(self, args: Sequence[Datum], timeout: float | None = None) -> int:
+        """Raises MachineFault or TimedOut."""
+        self._slots = [int(arg) for arg in args]
+        self.at, self.calls, self._base = 0, [], len(args)
         started = self._clock()
         while (result := self._advance()) is None:
-            if self._at == len(self._rows):
-                raise self.stop.past_the_end()
+            if self.at == len(self._rows):
+                raise MachineFault(Fault.PAST_THE_END)
             if timeout is not None and self._clock() - started > timeout:
-                raise self.stop.timed_out(timeout)
+                raise TimedOut
         return result
 
     def _advance(self) -> int | None:
         """Run for a moment. Gives the result, if that was enough."""
         if self._watcher is None:
-            return self._steps(_STEPS_BETWEEN_LOOKS_AT_THE_CLOCK)
-        at, depth = self._at, len(self._calls)
+            return self._steps(_STEPS_PER_POLL)
+        at, depth = self.at, len(self.calls)
         instruction = self._code.instructions[at]
         if instruction.name == "Return" and depth:
-            instruction = self._code.instructions[self._calls[-1]]
+            instruction = self._code.instructions[self.calls[-1]]
         result = self._steps(1)
         if result is not None:
             effect = f"result = {result}"
-        elif len(self._calls) > depth:
+        elif len(self.calls) > depth:
             effect = f"base = {self._base}"
         elif (slot := instruction.written) is not None:
             effect = f"${slot} = {self._slots[self._base + slot]}"
-            effect += f", base = {self._base}" * (len(self._calls) < depth)
+            if len(self.calls) < depth:
+                effect += f", base = {self._base}"
         else:
             tested = [self._slots[self._base + slot] for slot in instruction.slots]
             effect = "jumps" if tested == [0] else ""
@@ -69,15 +70,15 @@ class Interpreter:
         return result
 
     def _steps(self, count: int) -> int | None:
-        rows, slots, calls = self._rows, self._slots, self._calls
-        at, base, end = self._at, self._base, len(rows)
+        rows, slots, calls = self._rows, self._slots, self.calls
+        at, base, end = self.at, self._base, len(rows)
         try:
             for _ in range(count):
                 if at == end:
                     break
                 name, x, y, z, lowest, highest = rows[at]
                 if base + lowest < 0 or base + highest >= len(slots):
-                    self._at = at
+                    self.at = at
                     if name != "Call":  # whose slot is not used until it is over
                         self._make_room(base)
                 if name == "Set":
@@ -107,8 +108,7 @@ class Interpreter:
                     slots[base + x] = ((-slots[base + y] - INT_MIN) & _MASK) + INT_MIN
                 elif name == "Call":
                     if len(calls) == MOST_PENDING_CALLS:
-                        self._at = at
-                        raise self.stop.too_deep()
+                        raise MachineFault(Fault.TOO_MANY_CALLS)
                     calls.append(at)
                     at, base = x, base + y
                     continue
@@ -117,23 +117,23 @@ class Interpreter:
                     _, _, shift, slot, _, _ = rows[at]
                     base -= shift
                     if not 0 <= base + slot < len(slots):
-                        self._at = at
+                        self.at = at
                         self._make_room(base)
                     slots[base + slot] = value
                 else:
                     return slots[base + x]
                 at += 1
         finally:
-            self._at, self._base = at, base
+            self.at, self._base = at, base
         return None
 
     def _make_room(self, base: int) -> None:
         """For the slots of the present instruction. Those never used take no memory."""
-        instruction = self._code.instructions[self._at]
+        instruction = self._code.instructions[self.at]
         for operand in SLOT_OPERANDS[instruction.name]:
             index = base + instruction.operands[operand]
             if not 0 <= index < SLOTS:
-                raise self.stop.outside(operand, base, self._argument_count)
+                raise MachineFault(Fault.OUTSIDE, operand, base)
             if index >= len(self._slots):
                 self._slots += [0] * (min(index + index // 4 + 64, SLOTS) - len(self._slots))
 

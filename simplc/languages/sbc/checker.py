@@ -1,37 +1,73 @@
-"""Warns of the faults that can be seen before a run.
+"""Checks the targets of jumps and calls, and warns of the faults that can be seen before a run.
 
-None is an error, since whether a run comes to it depends on the arguments. Code that nothing leads
-to is left alone: simple compilers write plenty.
+Those are not errors, since whether a run comes to one depends on the arguments. Code that nothing
+leads to gets no warning: simple compilers write plenty.
 """
 
+import re
 from collections import defaultdict
 
 from simplc.ir.machine import SLOT_OPERANDS, SLOTS, Code
-from simplc.languages.report import Report
-from simplc.languages.sbc.lexer import Places
+from simplc.languages.fixes import Fix
+from simplc.languages.report import Report, Span
+from simplc.languages.sbc.lexer import WordFinder
+from simplc.languages.sbc.parser import Listing
+from simplc.languages.wording import quote
 
 
-def check(code: Code, places: Places, report: Report) -> None:
+def check(listing: Listing, report: Report) -> Code:
+    count, targets = len(listing.lines), []
+    for operand, target, is_call in listing.targets:
+        if 0 <= target < count:
+            targets.append((operand, target, is_call))
+        else:
+            help = f"they are counted from 0, and the last is {count - 1}"
+            report.error(operand, f"there is no instruction {quote(report.text(operand))}", help)
+    if report.index:
+        from simplc.languages.sbc.indexing import record
+
+        record(listing.lines, targets, report, report.index)
+    if not count:
+        report.error(None, "there are no instructions", "the shortest program is `0 Return $0`")
+    code = Code(report.source, listing.instructions, WordFinder(report.source.text))
+    if not report.error_count:
+        _warn(code, report)
+    return code
+
+
+def check_core(listing: Listing, report: Report) -> None:
+    for comment in re.finditer("#.*", report.source.text):
+        fix = Fix("remove it, or leave out `--strict`", (*comment.span(), ""))
+        report.error(Span(*comment.span()), "the course's machine code has no comments", fix)
+
+
+def _warn(code: Code, report: Report) -> None:
     instructions = code.instructions
     ending = _ending(code)
     reached = _reached(code, ending)
     last = len(instructions) - 1
     if last in reached and last + 1 in _next(code, last, ending):
         message = "the run can go past this instruction, which is the last"
-        report.warning(places.instruction(last), message, "end the code with `Return` or `Jump`")
+        report.warning(code.span(last), message, "end the code with `Return` or `Jump`")
     for at in _traps(code, reached - ending):
         if instructions[at].name == "Call":
             message = "this recursion cannot end: no way leads from it to a `Return`"
         else:
             message = "this loop cannot end: no way leads from it to a `Return`"
-        report.warning(places.instruction(at), message)
+        report.warning(code.span(at), message)
     if any(each.name == "Call" and each.operands[1] < 0 for each in instructions):
         return  # the base may be anywhere
     for at in sorted(reached):
         for index in SLOT_OPERANDS[instructions[at].name]:
             if (slot := instructions[at].operands[index]) >= SLOTS and not report.is_full:
                 message = f"`${slot}` is past the last of the machine's {SLOTS:,} slots"
-                report.warning(places.operand(at, index), message)
+                report.warning(code.span(at, index), message)
+
+
+def _callee(code: Code, at: int) -> tuple[int, ...]:
+    """The target of a call, or nothing for any other instruction."""
+    instruction = code.instructions[at]
+    return instruction.operands[:1] if instruction.name == "Call" else ()
 
 
 def _next(code: Code, at: int, ending: set[int]) -> tuple[int, ...]:
@@ -51,7 +87,7 @@ def _ending(code: Code) -> set[int]:
     for at, instruction in enumerate(code.instructions):
         is_call = instruction.name == "Call"
         unmet.append(2 if is_call else 1)  # a call needs both its callee and what follows
-        for needed in code.successors(at) + instruction.operands[:is_call]:
+        for needed in _callee(code, at) + code.successors(at):
             waiting[needed].append(at)
         if instruction.name == "Return":
             pending.append(at)
@@ -82,16 +118,9 @@ def _traps(code: Code, endless: set[int]) -> list[int]:
         while at not in walked:
             walked[at] = start
             path.append(at)
-            instruction = code.instructions[at]
-            callee = instruction.operands[: instruction.name == "Call"]
-            at = next(each for each in callee + code.successors(at) if each in endless)
+            at = next(each for each in _callee(code, at) + code.successors(at) if each in endless)
         if path and walked[at] == start:
             cycle = path[path.index(at) :]
-            calls = [
-                each
-                for each in cycle
-                if code.instructions[each].name == "Call"
-                and code.instructions[each].operands[0] in endless
-            ]
+            calls = [each for each in cycle if endless.intersection(_callee(code, each))]
             traps.append(max(calls or cycle))
     return traps

@@ -1,10 +1,10 @@
-"""Finds an instruction's words in the source again. Code keeps only their lines, to stay small."""
+"""Cuts machine code into lines and words."""
 
 import re
 from collections.abc import Iterator
-from functools import cached_property
 
-from simplc.ir.machine import Code
+from simplc.base.once import once
+from simplc.ir.machine import Instruction
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import NAME, Token
 
@@ -20,27 +20,16 @@ def tokenize(report: Report) -> Iterator[Token]:
             yield Token(*word.span(), NAME, word[0])
 
 
-class Places:
-    def __init__(self, code: Code) -> None:
-        self._code = code
+class WordFinder:
+    """The `words` of `Code`."""
 
-    def instruction(self, at: int) -> Span:
-        words = self.words(at)
-        return Span(words[0].start, words[-1].end)
+    def __init__(self, text: str) -> None:
+        self._text = text
 
-    def operand(self, at: int, index: int) -> Span:
-        return self.words(at)[1 + index]
+    def __call__(self, instruction: Instruction) -> list[Span]:
+        _, *words = WORD.finditer(self._text, *self._lines[instruction.line - 1])
+        return [Span(*word.span()) for word in words]
 
-    def words(self, at: int) -> list[Span]:
-        """The name, and then the operands."""
-        instruction = self._code.instructions[at]
-        found = WORD.finditer(self._code.source.text, *self._lines[instruction.line - 1])
-        return [Span(*word.span()) for word in found][1:]
-
-    def columns(self, at: int) -> list[int]:
-        start = self._lines[self._code.instructions[at].line - 1][0]
-        return [word.start - start + 1 for word in self.words(at)]
-
-    @cached_property
+    @once
     def _lines(self) -> list[tuple[int, int]]:
-        return [line.span() for line in re.finditer(r"(?m)^[^#\n]*", self._code.source.text)]
+        return [line.span() for line in re.finditer(r"(?m)^[^#\n]*", self._text)]

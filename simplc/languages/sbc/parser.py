@@ -3,17 +3,14 @@
 import re
 from collections.abc import Iterator
 
-from simplc.base.diagnostics import Diagnostic
-from simplc.base.source import Source
-from simplc.ir.machine import LARGEST_SHIFT, OPERANDS, Code, Instruction, Operand
+from simplc.base.records import dataclass
+from simplc.ir.machine import LARGEST_SHIFT, OPERANDS, Instruction, Operand
 from simplc.ir.types import INT_MAX, INT_MIN
 from simplc.languages.fixes import Fix
 from simplc.languages.report import Report, Span
-from simplc.languages.sbc import checker
-from simplc.languages.sbc.lexer import LINE, WORD, Places
+from simplc.languages.sbc.lexer import LINE, WORD
 from simplc.languages.wording import closest, plural, quote
 
-_COMMENT = re.compile("#.*")
 _INTEGER = re.compile(r"([-+]?)([0-9]+)")
 _MOST_DIGITS = 20  # already too many for a word
 _WANTED = {
@@ -36,39 +33,18 @@ _MISSING = {
 _Word = re.Match[str]
 
 
-def read(source: Source, strict: bool = False) -> tuple[Code, list[Diagnostic]]:
-    """The code and its warnings. Raises CompileError if it is wrong.
+@dataclass(eq=False, slots=True)
+class Listing:
+    """The syntax tree. After an error there are fewer instructions than lines."""
 
-    If `strict`, it must do without comments, which the course does not have.
-    """
-    report = Report(source)
-    return read_into(report, strict), report.diagnostics()
-
-
-def read_into(report: Report, strict: bool = False) -> Code:
-    """As `read`, with a report of the caller's."""
-    source, reader = report.source, _Reader(report)
-    code = Code(source, list(reader.instructions()))
-    if report.index:
-        from simplc.languages.sbc.indexing import record
-
-        record(reader.lines, reader.targets, report, report.index)
-    for comment in _COMMENT.finditer(source.text) if strict else ():
-        fix = _replacement(comment, "", "remove it, or leave out `--strict`")
-        report.error(_span(comment), "the course's machine code has no comments", fix)
-    report.raise_errors()
-    if not code.instructions:
-        report.fatal(None, "there are no instructions", "the shortest program is `0 Return $0`")
-    checker.check(code, Places(code), report)
-    return code
+    instructions: list[Instruction]
+    lines: list[tuple[int, int]]  # where each line that holds a word starts and ends
+    targets: list[tuple[Span, int, bool]]  # an operand, its value, and whether it is a call's
 
 
-def parse(source: Source) -> list[Instruction]:
-    """The instructions, whether or not their targets exist. Raises CompileError."""
-    report = Report(source)
-    instructions = list(_Reader(report, checks_targets=False).instructions())
-    report.raise_errors()
-    return instructions
+def parse(report: Report) -> Listing:
+    reader = _Reader(report)
+    return Listing(list(reader.instructions()), reader.lines, reader.targets)
 
 
 def _integer(text: str) -> int | None:
@@ -90,9 +66,8 @@ def _form(name: str) -> str:
 
 
 class _Reader:
-    def __init__(self, report: Report, checks_targets: bool = True) -> None:
+    def __init__(self, report: Report) -> None:
         self._report = report
-        self._checks_targets = checks_targets
         self._text = report.source.text
         self.lines = [line.span() for line in LINE.finditer(self._text) if WORD.search(line[0])]
         self._is_misnumbered = False
@@ -152,16 +127,13 @@ class _Reader:
                 help += "; only `Set` takes a constant"
             elif value is not None and (name, kind) == ("Set", Operand.NUMBER):
                 help += "; `Move` copies a slot"
-        elif kind is Operand.TARGET and self._checks_targets and not 0 <= value < len(self.lines):
-            message = f"there is no instruction {quote(text)}"
-            help = f"they are counted from 0, and the last is {len(self.lines) - 1}"
         elif not INT_MIN <= value <= INT_MAX:
             message, help = f"{quote(text)} is out of range for a 64-bit integer", ""
         elif (name, kind) == ("Call", Operand.NUMBER) and abs(value) > LARGEST_SHIFT:
             message = f"{quote(text)} would move the base far outside the slots"
             help = "it should be the number of slots that the caller uses, with the arguments"
         else:
-            if kind is Operand.TARGET and self._report.index:
+            if kind is Operand.TARGET:
                 self.targets.append((_span(word), value, name == "Call"))
             return value
         self._report.error(_span(word), message, help)

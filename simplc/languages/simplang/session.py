@@ -11,6 +11,7 @@ from simplc.languages.scanning import NAME, Token
 from simplc.languages.session import Job, Progress
 from simplc.languages.simplang import check, lexer, lower, parse, syntax
 
+_TYPED = "typed expression"
 _CLOSERS = {"let": "end", "loop": "end", "if": "end", "(": ")"}
 
 
@@ -47,7 +48,12 @@ class Session(session.Session):
             functions.append(replace(expression, name=name, params=[last]))
         checked = check(syntax.Module(functions), report)
         report.raise_errors()
-        return Job(lower(checked, report), "", [self._last], self._conclude) if statements else None
+        if not statements:
+            return None
+        program = lower(checked, report)
+        typed = program.functions[_TYPED] = program.functions.pop("")
+        typed.name = _TYPED
+        return Job(program, _TYPED, [self._last], self._conclude)
 
     def _conclude(self, results: list[Datum]) -> str:
         [self._last] = results

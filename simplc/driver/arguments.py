@@ -3,62 +3,56 @@
 from __future__ import annotations
 
 from simplc.base.numbering import find, is_numbered
-from simplc.cli.options import Options, UsageError
+from simplc.driver.options import UsageError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Iterator, Sequence
+
+    from simplc.driver.targets import Target
+    from simplc.ir.types import Datum
 
 _LIMIT = 2**63
 
 
-def parse_arguments(options: Options, names: list[str], by_name: bool) -> list[int]:
-    """A value for each name. Raises UsageError."""
+def parse_arguments(target: Target, words: list[str], file: str, big: bool) -> Sequence[Datum]:
+    """A value for each parameter. Raises UsageError, whose usage line names `file`."""
     try:
-        if not by_name:
-            return _positional(options.arguments, names)
-        return _named(options.arguments, names, options.big)
+        if target.takes_any_number:
+            return [_integer(word, natural=False) for word in words]
+        if target.by_name:
+            return _named(words, target.names, big)
+        return _positional(words, target.names) if target.is_entry else _of_call(words, target, big)
     except ValueError as fault:
-        shown = [f"[{name}=N]" if by_name else name for name in names]
-        if by_name and is_numbered(names):
-            shown.insert(0, "[X1 X2 ...]")
-        raise _usage_error(fault, options, shown) from None
+        from simplc.base.rendering import printable
+
+        usage = printable(" ".join(["usage: simplc", file, *_usage(target)]))
+        raise UsageError(str(fault), usage) from None
 
 
-def parse_any_number(options: Options) -> list[int]:
-    """For machine code. Raises UsageError."""
-    try:
-        return [_integer(word, natural=False) for word in options.arguments]
-    except ValueError as fault:
-        raise _usage_error(fault, options, ["[N ...]"]) from None
+def _usage(target: Target) -> list[str]:
+    names, count = target.names, len(target.names) - target.inherited
+    if target.takes_any_number:
+        return ["[N ...]"]
+    if target.by_name:
+        optional = [f"[{name}=N]" for name in names]
+        return ["[X1 X2 ...]", *optional] if is_numbered(names) else optional
+    if target.is_entry:
+        return names
+    return ["--call", target.name, *names[:count], *(f"{name}=VALUE" for name in names[count:])]
 
 
-def parse_call(
-    options: Options, params: list[tuple[str, str]], inherited: int = 0
-) -> list[int | float | str]:
-    """For `--call`. A parameter is a name and a kind. The `inherited` last ones go by name."""
-    words, count = options.arguments, len(params) - inherited
-    names = [name for name, _ in params]
-    try:
-        if all(kind == "natural" for _, kind in params) and any("=" in word for word in words):
-            return [*_named(words, names, options.big)]
-        _check_count(words[:count] if inherited else words, names[:count])
-        given = dict(_pairs(words[count:], names[count:]))
-        if missing := [name for name in names[count:] if name not in given]:
-            raise ValueError(f"`{options.call}` needs `{missing[0]}` from its caller")
-        texts = words[:count] + [given[name] for name in names[count:]]
-        return [
-            _value(text, kind, options.big) for text, (_, kind) in zip(texts, params, strict=True)
-        ]
-    except ValueError as fault:
-        shown = [*names[:count], *(f"{name}=VALUE" for name in names[count:])]
-        raise _usage_error(fault, options, ["--call", str(options.call), *shown]) from None
-
-
-def _usage_error(fault: ValueError, options: Options, shown: list[str]) -> UsageError:
-    from simplc.base.rendering import printable
-
-    return UsageError(str(fault), printable(" ".join(["usage: simplc", str(options.file), *shown])))
+def _of_call(words: list[str], target: Target, big: bool) -> Sequence[Datum]:
+    """For `--call`. The inherited parameters go by name."""
+    names, count = target.names, len(target.names) - target.inherited
+    if all(kind == "natural" for _, kind in target.params) and any("=" in word for word in words):
+        return _named(words, names, big)
+    _check_count(words[:count] if target.inherited else words, names[:count])
+    given = dict(_pairs(words[count:], names[count:]))
+    if missing := [name for name in names[count:] if name not in given]:
+        raise ValueError(f"`{target.name}` needs `{missing[0]}` from its caller")
+    texts = words[:count] + [given[name] for name in names[count:]]
+    return [_value(text, kind, big) for text, (_, kind) in zip(texts, target.params, strict=True)]
 
 
 def _positional(words: list[str], names: list[str]) -> list[int]:

@@ -1,17 +1,26 @@
-"""The text of `--trace`. It knows no language and no machine, only calls and loops.
+"""The text of `--trace`. It knows no language, only calls and loops, or else instructions.
 
 Each function and each loop has an allowance of lines, past which it is folded with all that happens
 inside. So a trace grows with the program's size, and only with the logarithm of its running time.
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
+
+from simplc.driver.values import spell_named
+from simplc.ir.machine import Code
+from simplc.ir.nodes import Origin, SourceNames
 
 _CALLS_SHOWN = 50  # of one function
 _ITERATIONS_SHOWN = 30  # of one run of a loop
 _ITERATIONS_SHOWN_IN_ALL = 100  # of one loop
-_SIGN_OF_LIFE = 10_000  # from this count on, each power of ten is shown even deep inside a fold
+_SHOWN_WHEN_HIDDEN = (
+    10_000  # from this count on, each power of ten is shown even deep inside a fold
+)
 _DEEPEST_INDENT = 30
+_DEEPEST_MACHINE_INDENT = 12
+_INSTRUCTION_WIDTH = 28
 
 Values = Sequence[Any]
 
@@ -19,17 +28,13 @@ Values = Sequence[Any]
 class Subject:
     """A function or a loop. `inputs` and `outputs` spell its values."""
 
-    def __init__(
-        self,
-        name: str,
-        line: int,
-        inputs: Callable[[Values], list[str]],
-        outputs: Callable[[Values], list[str]],
-    ) -> None:
-        self.name = name  # of the function, or of the one that holds the loop
-        self.line = line
-        self.inputs = inputs
-        self.outputs = outputs
+    def __init__(self, origin: Origin, names: SourceNames) -> None:
+        self.name = origin.function  # of the function, or of the one that holds the loop
+        self.line = origin.line
+        self.inputs, self.outputs = (
+            partial(spell_named, [(at, name, kind.value) for at, name, kind in each])
+            for each in (names.params, names.results)
+        )
         self.count = 0  # its calls, or the iterations that have been shown
         self.milestone = 100
 
@@ -59,6 +64,8 @@ class Tracer:
         self._runs: list[_Run] = []
         self._calls: list[str] = []  # the open ones that were shown
 
+    subject = Subject
+
     def call(self, function: Subject, line: int, *args: Any) -> None:
         function.count += 1
         if not self._hidden and function.count <= _CALLS_SHOWN:
@@ -69,7 +76,7 @@ class Tracer:
         self._hidden += 1
         if function.count == function.milestone:
             function.milestone *= 10
-            if function.count >= _SIGN_OF_LIFE:
+            if function.count >= _SHOWN_WHEN_HIDDEN:
                 self._show(line, f"call {function.count:,} of {_call(function, args)}")
                 return
         self._folded_calls += 1
@@ -103,14 +110,15 @@ class Tracer:
             self._hidden += 1
         if run.count == loop.milestone:
             loop.milestone *= 10
-            if run.is_visible or run.count >= _SIGN_OF_LIFE:
+            if run.is_visible or run.count >= _SHOWN_WHEN_HIDDEN:
                 self._show_iteration(run)
 
     def leave(self, *results: Any) -> None:
         run = self._runs.pop()
         if not run.is_visible:
             return
-        self._hidden -= run.is_folded
+        if run.is_folded:
+            self._hidden -= 1
         self._show_iteration(run)
         self._show_fold()
         self._indent -= 1
@@ -131,9 +139,7 @@ class Tracer:
         text = f"iteration {run.count:,}"
         if not run.is_visible and run.loop.name:
             text += f" in {run.loop.name}"
-        self._indent -= run.is_visible
-        self._show(run.loop.line, _with(text, run.loop.inputs(run.values)))
-        self._indent += run.is_visible
+        self._show(run.loop.line, _with(text, run.loop.inputs(run.values)), run.is_visible)
 
     def _show_fold(self, iterations: int = 0) -> None:
         counts = {"iteration": iterations, "call": self._folded_calls}
@@ -141,10 +147,30 @@ class Tracer:
         if parts := [_count(count, noun) for noun, count in counts.items() if count]:
             self._show(0, f"... {' and '.join(parts)} folded")
 
-    def _show(self, line: int, text: str) -> None:
+    def _show(self, line: int, text: str, is_outdented: bool = False) -> None:
         if self._folded_calls:
             self._show_fold()
-        self._write(line, "  " * min(self._indent, _DEEPEST_INDENT) + text)
+        indent = self._indent - 1 if is_outdented else self._indent
+        self._write(line, "  " * min(indent, _DEEPEST_INDENT) + text)
+
+
+def machine_tracer(
+    code: Code, write: Callable[[int, str], None]
+) -> Callable[[int, int, str], None]:
+    """A watcher for the machine's interpreter. This trace is never folded."""
+    width = len(str(len(code.instructions) - 1))
+
+    def show(at: int, depth: int, effect: str) -> None:
+        instruction = code.instructions[at]
+        indented = f"{'  ' * min(depth, _DEEPEST_MACHINE_INDENT)}{at:<{width}} {instruction}"
+        write(instruction.line, f"{indented:<{_INSTRUCTION_WIDTH}}  {effect}".rstrip())
+
+    return show
+
+
+def format_line(label: str, text: str) -> str:
+    """`label` stands for the line of the source."""
+    return f"{label:>4} | {text}\n"
 
 
 def _call(function: Subject, args: Values) -> str:
@@ -156,4 +182,4 @@ def _with(text: str, values: list[str]) -> str:
 
 
 def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"

@@ -1,69 +1,22 @@
-"""Reads the command line. By hand, since importing argparse would take as long as a cached run."""
+"""Reads the options of the command, which a notebook's cell and the playground take too.
+
+It is written by hand, since importing argparse would take as long as a cached run.
+"""
 
 from __future__ import annotations
 
-from simplc.languages import INPUTS
+from simplc.driver.compilation import Compilation
+from simplc.languages import LANGUAGES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Collection, Iterator
 
+    from simplc.base.source import Source
+    from simplc.driver.choice import Mode
+    from simplc.languages import Language
+
 USAGE = "usage: simplc [OPTIONS] FILE [ARGUMENTS]"
-
-HELP = f"""\
-{USAGE}
-
-Compile a SimpLang (.sl), LOOP (.loop), WHILE (.while) or SimpL (.simpl) program
-and run it, or run the code of the SimpLang course's machine (.sbc).
-Options go before or after FILE, and a FILE of `-` is standard input.
-
-instead of running it:
-  --exe              build a standalone executable
-  --ext              build a Python extension and its .pyi
-  --emit STAGE       print a stage: tokens, ast, ir, c, or sbc for the machine
-  --check            only report errors and warnings
-  --explain          say what the optimiser did with each loop, and why
-  --repl             try expressions and definitions, with those of FILE if given
-  --format           rewrite each FILE in the one style; with --check, only
-                     say which would change
-  --lsp              be an editor's language server; takes no FILE
-
-how to run it:
-  --call NAME        run this function or procedure, with the ARGUMENTS
-  --trace            show calls, returns and iterations on standard error
-  --interpret        use only the interpreter, which needs no C compiler
-  --native           use only compiled code, however short the run is
-  --big              let the numbers of LOOP and WHILE pass 2^63 - 1
-  --timeout SECONDS  stop a run that takes longer
-
-options:
-  -o PATH            where to write: a file, or for --ext a folder
-  -O0                turn simplc's optimiser off
-  --strict           allow only the core language that the course defines
-  --lang LANGUAGE    simplang, loop, while, simpl or sbc, whatever the suffix is
-  --clear-cache      remove the cached builds
-  --version          print the version
-  -h, --help         print this help
-
-examples:
-  simplc prog.sl 5 -3               run main with the arguments 5 and -3
-  simplc prog.loop x=5 y=2          run with the variables x and y set
-  simplc prog.sl --call gcd 12 18 --trace
-  simplc prog.sl --exe && ./prog 5  build an executable, and run it
-  simplc prog.sl --ext -o lib       build lib/prog.*.so, for `import prog`
-  simplc prog.sl --emit c -o prog.c
-  simplc --format *.sl
-  echo '6 * 7' | simplc -
-
-environment:
-  CC, CFLAGS         the C compiler, and further flags for it
-  SIMPLC_CACHE_DIR   where builds are cached (default: ~/.cache/simplc)
-  SIMPLC_STACK_SIZE  the stack of a compiled run, such as 512M or 8G
-  NO_COLOR           no colour in messages
-
-exit status: 0 success, 1 the program or its build failed, 2 wrong usage,
-130 interrupted
-"""
 
 _STAGES = ("tokens", "ast", "ir", "c", "sbc")
 _ACTIONS = (
@@ -96,7 +49,7 @@ class Options:
             actions.remove("--check")
         self.action = actions[0].removeprefix("--") if actions else "run"
         self.stage = _choice(given, "--emit", _STAGES)
-        self.lang = _choice(given, "--lang", INPUTS)
+        self.lang = _choice(given, "--lang", LANGUAGES)
         self.output = given.get("-o")
         self.timeout = _seconds(given["--timeout"]) if "--timeout" in given else None
         self.call = given.get("--call")
@@ -127,6 +80,43 @@ class Options:
     @property
     def runs(self) -> bool:
         return self.action in ("run", "interpret", "native")
+
+    @property
+    def mode(self) -> Mode:
+        """Of a run."""
+        if self.trace:
+            return "trace"
+        if self.action == "interpret":
+            return "interpret"
+        return "native" if self.action == "native" else "run"
+
+    def compilation(self, source: Source, language: Language) -> Compilation:
+        self.check_language(language)
+        calls_another = self.call is not None and not language.is_machine_code
+        return Compilation(
+            source,
+            language,
+            optimize=self.optimize,
+            strict=self.strict,
+            big=self.big,
+            entry_only=self.action == "exe" or (self.runs and not calls_another),
+        )
+
+    def check_language(self, language: Language) -> None:
+        """Raises UsageError if an option does not apply to it."""
+        if self.big and not language.has_naturals:
+            raise UsageError(f"--big is for LOOP and WHILE, and not for {language.title}")
+        if language.is_machine_code:
+            if self.call not in (None, "main"):
+                raise UsageError("machine code has no named functions for --call")
+            if self.action in ("ext", "explain", "repl") or self.stage not in (None, "c"):
+                option = f"--emit {self.stage}" if self.stage else f"--{self.action}"
+                raise UsageError(
+                    f"{option} does not apply to machine code\n"
+                    "  help: it can be run, or given --check, --exe, --emit c or to `simplc.load`"
+                )
+        if self.stage == "sbc" and not language.fits_machine:
+            raise UsageError(f"--emit sbc compiles SimpLang, and this is {language.title}")
 
     def _check_fit(self) -> None:
         if self.output is not None and self.action not in ("exe", "ext", "emit"):

@@ -1,0 +1,186 @@
+"""The engines that need no C compiler, and the trial that spares a short run the wait for one."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+from simplc.driver.compilation import Compilation
+from simplc.driver.engine import Host, Stop, timed_out
+from simplc.driver.targets import Target
+from simplc.ir.failures import Failure, RanAway, TimedOut
+from simplc.ir.nodes import Program
+from simplc.ir.stops import Stack
+from simplc.ir.types import Datum
+from simplc.native.forking import without_forks
+
+if TYPE_CHECKING:
+    from simplc.backends.python.interpreter import Interpreter
+    from simplc.base.diagnostics import Diagnostic
+    from simplc.driver.engine import Engine
+    from simplc.driver.tracing import Tracer
+    from simplc.driver.unbounded import WideningInterpreter
+
+TRIAL_SECONDS = 0.025  # of processor time; a tenth of what the quickest build takes
+
+_CAUSES = (OverflowError, ValueError, RecursionError, TimeoutError, KeyboardInterrupt)
+
+
+def interpreted(
+    compilation: Compilation,
+    host: Host,
+    timeout: float | None,
+    *,
+    optimised: bool = False,
+    traced: bool = False,
+    clock: Callable[[], float] = time.monotonic,
+) -> Engine:
+    """`optimised` holds only if the compilation allows it."""
+    if compilation.ir.machine_code:
+        return _OfMachineCode(compilation, host, timeout, False, traced, clock)
+    optimised = optimised and compilation.optimize
+    return _OfFunctions(compilation, host, timeout, optimised, traced, clock)
+
+
+class _Interpreted:
+    def __init__(
+        self,
+        compilation: Compilation,
+        host: Host,
+        timeout: float | None,
+        optimised: bool,
+        traced: bool,
+        clock: Callable[[], float],
+    ) -> None:
+        self._compilation = compilation
+        self._host = host
+        self._timeout = timeout
+        self._is_optimised = optimised
+        self._is_traced = traced
+        self._clock = clock
+        # By function. Each serves one call at a time, so a thread that finds none makes another.
+        self._idle: dict[str, list[Interpreter | WideningInterpreter]] = {}
+
+
+class _OfFunctions(_Interpreted):
+    def call(self, target: Target, args: Sequence[Datum]) -> Sequence[Datum]:
+        name, tracer = target.function, None
+        if self._is_traced:
+            from simplc.driver.tracing import Tracer
+
+            tracer = Tracer(self._host.trace)
+        idle = [] if tracer else self._idle.setdefault(name, [])
+        try:
+            interpreter = idle.pop()
+        except IndexError:
+            interpreter = without_forks(lambda: self._interpreter(name, tracer))
+        try:
+            return interpreter.call(name, args, self._timeout)
+        except (Failure, KeyboardInterrupt) as error:
+            raise self._stop(error, interpreter.stack) from None
+        finally:
+            idle.append(interpreter)
+            if tracer:
+                tracer.finish()
+
+    def _interpreter(self, name: str, tracer: Tracer | None) -> Interpreter | WideningInterpreter:
+        from simplc.backends.python.interpreter import Interpreter
+
+        host, prepare = self._host, partial(self._prepare, tracer)
+        if not self._compilation.big:
+            return Interpreter(prepare(name), host.write, host.read_line, self._clock)
+        from simplc.driver.unbounded import WideningInterpreter
+
+        program = self._compilation.ir
+        return WideningInterpreter(program, host.write, host.read_line, prepare, self._is_optimised)
+
+    def _prepare(self, tracer: Tracer | None, name: str) -> Program:
+        compilation, program = self._compilation, self._compilation.ir
+        if self._is_optimised:
+            program = without_forks(lambda: compilation.for_interpreter(name))
+            self._host.warn(compilation.optimiser_warnings)
+        elif tracer:
+            from simplc.ir.nodes import Export
+            from simplc.transforms import transformed
+            from simplc.transforms.probes import Probes
+
+            start = Program(program.functions, entry=Export(name, name, (), ()))
+            program = transformed(start, [Probes(tracer, program.source_names, name)])
+        return program
+
+    def _stop(self, error: BaseException, stack: Stack) -> BaseException:
+        def locate(cause: type[BaseException], reason: str) -> Diagnostic:
+            from simplc.driver import backtraces
+
+            ran_away = isinstance(error, RanAway)
+            places = backtraces.of_optimised_code(stack, ran_away) if self._is_optimised else stack
+            return backtraces.diagnose(self._compilation.source, places, cause, reason)
+
+        if isinstance(error, KeyboardInterrupt):
+            return Stop(KeyboardInterrupt, "interrupted", locate, error) if stack.calls else error
+        reason = timed_out(self._timeout) if isinstance(error, TimedOut) else str(error)
+        return Stop(next(each for each in _CAUSES if isinstance(error, each)), reason, locate)
+
+
+class _OfMachineCode(_Interpreted):
+    def call(self, target: Target, args: Sequence[Datum]) -> Sequence[Datum]:
+        from simplc.backends.python.machine import MachineFault, MachineInterpreter
+        from simplc.driver.machine_stops import Position
+
+        code, watcher = self._compilation.ir.machine_code, None
+        assert code is not None
+        if self._is_traced:
+            from simplc.driver.tracing import machine_tracer
+
+            watcher = machine_tracer(code, self._host.trace)
+        machine = MachineInterpreter(code, watcher, self._clock)
+        try:
+            return [machine.run(args, self._timeout)]
+        except (Failure, KeyboardInterrupt) as error:
+            position = Position(code, machine.at, machine.calls)
+            if isinstance(error, MachineFault):
+                raise position.failed(error.fault, error.operand, error.base, len(args)) from None
+            if isinstance(error, TimedOut):
+                raise position.stop(TimeoutError, timed_out(self._timeout)) from None
+            raise position.stop(KeyboardInterrupt, "interrupted", original=error) from None
+
+
+class Trial:
+    """Interprets for a moment. If that is not enough, the call starts again on `make_engine()`.
+
+    The trial's output is held back, and dropped once the other engine is ready to write it.
+    """
+
+    def __init__(
+        self, compilation: Compilation, host: Host, make_engine: Callable[[], Engine]
+    ) -> None:
+        self._compilation = compilation
+        self._host = host
+        self._make_engine = make_engine
+
+    def call(self, target: Target, args: Sequence[Datum]) -> Sequence[Datum]:
+        holder = _Holder()
+        trial = interpreted(self._compilation, holder, TRIAL_SECONDS, clock=time.process_time)
+        try:
+            return trial.call(target, args)
+        except Stop as stop:
+            if stop.cause is not TimeoutError:
+                raise
+            try:
+                engine = self._make_engine()
+            except KeyboardInterrupt:
+                raise Stop(KeyboardInterrupt, "interrupted", stop.locate) from None
+            holder.output.clear()
+        finally:
+            self._host.write("".join(holder.output))
+        return engine.call(target, args)
+
+
+class _Holder(Host):
+    def __init__(self) -> None:
+        self.output: list[str] = []
+
+    def write(self, text: str) -> None:
+        self.output.append(text)
