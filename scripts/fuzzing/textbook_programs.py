@@ -101,7 +101,9 @@ def compare_big(seed: int) -> int:
     rng, compared = random.Random(seed), 0
     code = program(rng, allows_while=True)
     compiled = Compilation(Source("fuzzed", definition("f", code)), LANGUAGES["while"], big=True)
-    runner = WideningInterpreter(compiled.ir, print, str, compiled.for_interpreter, True)
+    runner = WideningInterpreter(
+        compiled.ir, print, str, compiled.for_interpreter, True, tries_plain=False
+    )
     for _ in range(8):
         args = [rng.getrandbits(rng.choice([1, 2, 3, 5, 62, 64, 500, 1500])) for _ in range(3)]
         if (expected := evaluate(code, args)) is not None:

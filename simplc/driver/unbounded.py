@@ -1,35 +1,55 @@
 """`--big`: runs LOOP on natural numbers of any size, up to a stated limit.
 
-The optimiser is right at any width of the word, and LOOP checks every sum and product. So a run
-that ends without an overflow is exact. One that overflows starts again on a wider word, where it
-takes the same course: what it has read is replayed, and what it has printed is left out.
+The meaning of a run is that of the plain program on the widest word, which holds just the numbers
+up to the limit. The optimiser is right at any width, so the program optimised for that word gives
+the same output, and the same overflow at the same place. LOOP checks every sum and product, so on a
+narrower word, which is cheaper to optimise for, it also does the same until a check fails.
 
-A closed form whose guard fails finds the overflow by bisection, with a step for each bit of the
-word. That is too slow on a wide one, so there the run gives up at the first sign: a bound that
-saturates, or a failed guard on a number that fills half the word. Giving up early costs only a
-wider run, and the widest word has twice the bits of the limit.
+Every attempt therefore takes the same course as far as it gets, and any of them may finish the run.
+What an earlier one read is replayed, and what it printed is left out. Only the time depends on the
+order in which they are tried:
+
+1. The plain program runs for about as long as optimising would take.
+2. The optimised one runs on the narrowest word that holds the arguments. After an overflow it
+   starts again on the next, and only an overflow of the widest word is reported.
+3. A guard may fail just because the word is narrow, and leave a loop to run for ever. So a long run
+   pauses now and then to try the wider words, for a small share of the time that it has taken.
 """
 
+import math
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
+from typing import TypeVar
 
 from simplc.backends.python.interpreter import Interpreter
 from simplc.base.nesting import deep_recursion
-from simplc.base.records import replace
-from simplc.ir import operations as op
 from simplc.ir import walk
-from simplc.ir.failures import CheckFailed
-from simplc.ir.naturals import LIMIT_OF_BIG, WIDEST
-from simplc.ir.nodes import Apply, Const, Program
+from simplc.ir.failures import BadInput, CheckFailed, TimedOut, TooDeep
+from simplc.ir.metering import metered_by
+from simplc.ir.naturals import WIDEST
+from simplc.ir.nodes import Const, Program
 from simplc.ir.stops import Stack
-from simplc.ir.types import Datum, Type, word, word_width
+from simplc.ir.types import Datum, word_width
 
-_WIDTHS = (64, 1024, 32768, WIDEST)
-_TOO_LARGE = f"overflow: a number would pass {LIMIT_OF_BIG}"
+_T = TypeVar("_T")
+
+WIDTHS = (64, 1024, 16384, WIDEST)
+
+# Optimising takes about this long, and as long again for each so many bits and instructions.
+_SECONDS_TO_OPTIMISE = 0.05
+_BITS_AS_COSTLY, _INSTRUCTIONS_AS_COSTLY = 16384, 500
+
+_SHORTEST_TRIAL = 0.01  # seconds
+_TRIAL_SHARE = 1 / 8  # of the time so far, for the next wider word; of that, for the one after
+_PAUSE_FACTOR = 4  # by which the time so far grows between two rounds of trials
+
+_STACK_BYTES = (60 if sys.platform == "emscripten" else 600) << 20
+_REPLAYED_BYTES = 50 << 20
+
 _digits_lock = threading.RLock()
 
 
@@ -45,12 +65,23 @@ def widest_word() -> Iterator[None]:
             sys.set_int_max_str_digits(digits)
 
 
-class WideningInterpreter:
-    """Has the interface of an `Interpreter`.
+class _Restart(Exception):
+    """Abandons an attempt for one on a wider word."""
 
-    `prepare(name)` gives a new copy of all that the function `name` needs, ready to be interpreted
-    at the current width of the word. `is_optimised` says whether such copies have closed forms.
-    `widths` rise, and the limit of the numbers is 2 to the power of half the last.
+    def __init__(self, width: int) -> None:
+        self.width = width
+
+
+class _OutOfTime(BaseException):
+    """Passes through the optimiser, which would take an `Exception` for a fault of its own."""
+
+
+class WideningInterpreter:
+    """Has the interface of an `Interpreter`. Its timeout counts all but the first width's build.
+
+    `prepare(name)` gives all that the function `name` needs, ready to be interpreted at the current
+    width of the word. Unless that `is_optimised`, only the widest is used. `widths` rise, and the
+    largest number of the last is the limit. Without `tries_plain` even a short run is optimised.
     """
 
     def __init__(
@@ -61,82 +92,210 @@ class WideningInterpreter:
         prepare: Callable[[str], Program],
         is_optimised: bool,
         *,
-        widths: Sequence[int] = _WIDTHS,
+        widths: Sequence[int] = WIDTHS,
+        tries_plain: bool = True,
+        clock: Callable[[], float] = time.monotonic,
     ) -> None:
-        self._write = write
-        self._read_line = read_line
+        self._program = program
         self._prepare = prepare
-        self._optimize = is_optimised
         self._widths = widths if is_optimised else widths[-1:]
-        self._interpreters: dict[tuple[str, int], Interpreter] = {}
-        self._largest_constant = max(_constants(program), default=0)
-        self._inputs: list[str] = []
-        self._inputs_used = self._printed = self._to_skip = 0
+        self._stopwatch = _Stopwatch(clock)
+        self._console = _Console(write, read_line, self._stopwatch, widths[-1])
+        self._plain = self._interpreter_of(program) if is_optimised and tries_plain else None
+        self._prepared: dict[tuple[str, int], Interpreter] = {}
+        self._plain_seconds: dict[tuple[str, int], float] = {}  # left before each is prepared
+        self._largest_constant = max(_constants(program), default=0) if is_optimised else 0
+        self._deadline = math.inf
         self.stack = Stack([])
 
+    @deep_recursion()
     def call(self, name: str, args: Sequence[Datum], timeout: float | None = None) -> list[Datum]:
+        self.stack = Stack([])
+        self._deadline = math.inf if timeout is None else self._stopwatch.now() + timeout
         bits = max([self._largest_constant, *map(int, args)]).bit_length()
-        *narrow, widest = self._widths
-        self._inputs, self._printed = [], 0
-        for width in (each for each in narrow if bits < max(each // 2, narrow[0])):
-            interpreter, started = self._interpreter(name, width), time.monotonic()
+        widths = [each for each in self._widths[:-1] if bits < each] + [self._widths[-1]]
+        plain = self._plain
+        try:
+            while True:
+                width, *wider = widths
+                try:
+                    if plain and (name, width) not in self._prepared:
+                        interpreter, plain = plain, None
+                        with suppress(TimedOut, TooDeep):
+                            return self._run_plain(interpreter, name, args, width)
+                    try:
+                        return self._run_optimised(name, args, width, wider)
+                    except CheckFailed:
+                        if not wider:
+                            raise
+                        widths = wider
+                except _Restart as restart:
+                    widths = widths[widths.index(restart.width) :]
+        finally:
+            self._console.clear()
+
+    def _run_plain(
+        self, plain: Interpreter, name: str, args: Sequence[Datum], width: int
+    ) -> list[Datum]:
+        """Many short calls share one allowance, so they too are optimised in the end."""
+        if (name, width) not in self._plain_seconds:
+            size = sum(walk.size(each.body) for each in self._program.functions.values())
+            units = 1 + width / _BITS_AS_COSTLY + size / _INSTRUCTIONS_AS_COSTLY
+            self._plain_seconds[name, width] = _SECONDS_TO_OPTIMISE * units
+        seconds, started = self._plain_seconds[name, width], self._stopwatch.now()
+        if seconds <= 0:
+            raise TimedOut
+        try:
+            return self._run(plain, name, args, self._widths[-1], seconds)
+        finally:
+            self._plain_seconds[name, width] -= self._stopwatch.now() - started
+
+    def _run_optimised(
+        self, name: str, args: Sequence[Datum], width: int, wider: Sequence[int]
+    ) -> list[Datum]:
+        interpreter = self._interpreter(name, width)
+        started, patience = self._stopwatch.now(), _SHORTEST_TRIAL / _TRIAL_SHARE
+
+        def pause() -> None:
+            nonlocal patience
+            if (seconds := self._stopwatch.now() - started) >= patience:
+                self._try_wider(name, args, wider, seconds)
+                patience = _PAUSE_FACTOR * seconds
+
+        return self._run(interpreter, name, args, width, None, pause if wider else None)
+
+    def _try_wider(
+        self, name: str, args: Sequence[Datum], wider: Sequence[int], seconds: float
+    ) -> None:
+        """A word on which the run ends in time takes over, and repeats what was a short run."""
+        for width in wider:
+            if (seconds := seconds * _TRIAL_SHARE) < _SHORTEST_TRIAL:
+                return
             try:
-                return self._run(interpreter, width, name, args, timeout)
-            except CheckFailed:
-                timeout = None if timeout is None else timeout - (time.monotonic() - started)
-        return self._run(self._interpreter(name, widest), widest, name, args, timeout)
+                self._run(self._interpreter(name, width), name, args, width, seconds)
+            except (TimedOut, TooDeep):
+                continue
+            except (CheckFailed, BadInput):
+                pass
+            raise _Restart(width)
 
     def _run(
         self,
         interpreter: Interpreter,
-        width: int,
         name: str,
         args: Sequence[Datum],
-        timeout: float | None,
+        width: int,
+        trial_seconds: float | None,
+        pause: Callable[[], None] | None = None,
     ) -> list[Datum]:
-        self._inputs_used, self._to_skip = 0, self._printed
+        seconds, stack_bytes = self._deadline - self._stopwatch.now(), _STACK_BYTES
+        if trial_seconds is not None:
+            seconds, stack_bytes = min(seconds, trial_seconds), int(stack_bytes * _TRIAL_SHARE)
+        is_last = trial_seconds is None and width == self._widths[-1]
         try:
-            with word_width(width):
-                return interpreter.call(name, args, timeout)
+            with word_width(width), self._console.from_the_start(is_last):
+                return interpreter.call(name, args, seconds, stack_bytes=stack_bytes, on_poll=pause)
         finally:
             self.stack = interpreter.stack
 
-    @deep_recursion()
     def _interpreter(self, name: str, width: int) -> Interpreter:
-        if (name, width) not in self._interpreters:
-            with widest_word(), word_width(width):
-                program = self._prepare(name)
-                self._instrument(program)
-                interpreter = Interpreter(program, self._print, self._read)
-                interpreter.compile_all()
-            self._interpreters[name, width] = interpreter
-        return self._interpreters[name, width]
+        """Raises TimedOut, if need be with the stack of the attempt before."""
 
-    def _instrument(self, program: Program) -> None:
-        is_wide = self._optimize and word().bits not in self._widths[:2]
-        changed = {}
-        for each in (op.SATURATING_ADD, op.SATURATING_MUL) if is_wide else ():
-            changed[each] = replace(each, evaluate=partial(_unsaturated, each))
-        for function in program.functions.values():
-            for node in walk.instructions(function.body):
-                if isinstance(node, Apply):
-                    node.operation = changed.get(node.operation, node.operation)
-            if is_wide and function.fallback:
-                types = (Type.INT,) * len(function.params)
-                check = op.Operation("fits", types, None, _fit_half, "", op.Effect.CHECK)
-                function.body.instructions.insert(0, Apply([], check, [*function.params]))
+        def watch(steps: int = 0) -> None:
+            if self._stopwatch.now() > self._deadline:
+                raise _OutOfTime
 
-    def _print(self, text: str) -> None:
-        skipped = min(self._to_skip, len(text))
-        self._to_skip -= skipped
-        self._printed += len(text) - skipped
-        self._write(text[skipped:])
+        if (name, width) not in self._prepared:
+            is_build = width == self._widths[0]
+            try:
+                if self.stack.calls:
+                    watch()
+                with widest_word(), word_width(width), metered_by(None if is_build else watch):
+                    work = partial(self._prepare, name)
+                    program = self._stopwatch.leave_out(work) if is_build else work()
+            except _OutOfTime:
+                raise TimedOut("timed out") from None
+            self._prepared[name, width] = self._interpreter_of(program)
+        return self._prepared[name, width]
 
-    def _read(self) -> str:
-        if self._inputs_used == len(self._inputs):
-            self._inputs.append(self._read_line())
-        self._inputs_used += 1
-        return self._inputs[self._inputs_used - 1]
+    def _interpreter_of(self, program: Program) -> Interpreter:
+        return Interpreter(
+            program, self._console.write, self._console.read_line, self._stopwatch.now
+        )
+
+
+class _Stopwatch:
+    """The time that a timeout counts."""
+
+    def __init__(self, clock: Callable[[], float]) -> None:
+        self._clock = clock
+        self._left_out = 0.0
+
+    def now(self) -> float:
+        return self._clock() - self._left_out
+
+    def leave_out(self, work: Callable[[], _T]) -> _T:
+        started = self._clock()
+        result = work()
+        self._left_out += self._clock() - started
+        return result
+
+
+class _Console:
+    """Lets each attempt print and read from the start, while the user sees one run."""
+
+    def __init__(
+        self,
+        write: Callable[[str], object],
+        read_line: Callable[[], str],
+        stopwatch: _Stopwatch,
+        widest: int,
+    ) -> None:
+        self._write, self._read_line = write, read_line
+        self._stopwatch, self._widest = stopwatch, widest
+        self._attempt = _Attempt(is_last=True)
+        self.clear()
+
+    def clear(self) -> None:
+        self._lines: list[str] = []
+        self._bytes_kept = self._characters_shown = 0
+
+    @contextmanager
+    def from_the_start(self, is_last: bool) -> Iterator[None]:
+        """For one attempt. No other follows one that `is_last`, so its input is not kept."""
+        paused, self._attempt = self._attempt, _Attempt(is_last)
+        try:
+            yield
+        finally:
+            self._attempt = paused
+
+    def write(self, text: str) -> None:
+        repeated = self._characters_shown - self._attempt.characters
+        self._attempt.characters += len(text)
+        if repeated < len(text):
+            self._characters_shown = self._attempt.characters
+            self._write(text[repeated:])
+
+    def read_line(self) -> str:
+        attempt = self._attempt
+        attempt.lines += 1
+        if attempt.lines <= len(self._lines):
+            return self._lines[attempt.lines - 1]
+        line = self._stopwatch.leave_out(self._read_line)
+        if not attempt.is_last:
+            self._lines.append(line)
+            self._bytes_kept += sys.getsizeof(line)
+            if self._bytes_kept > _REPLAYED_BYTES:
+                raise _Restart(self._widest)
+        return line
+
+
+class _Attempt:
+    """How much it has printed and read."""
+
+    def __init__(self, is_last: bool) -> None:
+        self.is_last = is_last
+        self.characters = self.lines = 0
 
 
 def _constants(program: Program) -> Iterator[int]:
@@ -146,15 +305,3 @@ def _constants(program: Program) -> Iterator[int]:
                 for value in walk.operands(node):
                     if isinstance(value, Const) and isinstance(value.value, int):
                         yield value.value
-
-
-def _unsaturated(operation: op.Operation, a: int, b: int) -> int:
-    result: int = operation.evaluate(a, b)
-    if result < 0 <= min(a, b):  # a negative operand is no size, but stands for "unknown"
-        raise CheckFailed(_TOO_LARGE)
-    return result
-
-
-def _fit_half(*values: int) -> None:
-    if max(values, default=0) >> word().bits // 2 > 0:
-        raise CheckFailed(_TOO_LARGE)

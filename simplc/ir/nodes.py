@@ -43,11 +43,14 @@ class Const:
         return Type.FLOAT if isinstance(self.value, float) else Type.TEXT
 
     def __eq__(self, other: object) -> bool:
-        # By spelling, which tells 0 from 0.0 from -0.0 and makes NaN equal to itself.
-        return isinstance(other, Const) and repr(self.value) == repr(other.value)
+        return isinstance(other, Const) and self._key() == other._key()
 
     def __hash__(self) -> int:
-        return hash(repr(self.value))
+        return hash(self._key())
+
+    def _key(self) -> int | str:
+        """Spelling tells 0.0 from -0.0 and equates NaNs, but is slow for a large integer."""
+        return self.value if isinstance(self.value, int) else repr(self.value)
 
 
 Value = Var | Const

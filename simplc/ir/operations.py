@@ -5,7 +5,6 @@ repeated or dropped freely. Integers wrap. Operations marked "unsigned" read the
 numbers from 0 to 2^width - 1.
 """
 
-import math
 import operator
 from collections.abc import Callable
 from enum import Enum, auto
@@ -68,11 +67,7 @@ def _unsigned(name: str, evaluate: Callable[[int, int], int]) -> Operation:
 
 def _modular(name: str, evaluate: Callable[[int, int, int], int]) -> Operation:
     """Unsigned. The last argument is the modulus, for which 0 stands for 2^width."""
-
-    def on_words(a: int, b: int, modulus: int) -> int:
-        return wrap(evaluate(unsigned(a), unsigned(b), unsigned(modulus) or word().modulus))
-
-    return _integer(name, 3, on_words)
+    return _integer(name, 3, lambda a, b, m: wrap(evaluate(unsigned(a), unsigned(b), unsigned(m))))
 
 
 def _comparison(name: str, operands: Type, holds: Callable[[Any, Any], bool]) -> Operation:
@@ -81,7 +76,7 @@ def _comparison(name: str, operands: Type, holds: Callable[[Any, Any], bool]) ->
 
 ADD = _integer("add", 2, lambda a, b: wrap(a + b))
 SUB = _integer("sub", 2, lambda a, b: wrap(a - b))
-MUL = _integer("mul", 2, lambda a, b: wrap(a * b))
+MUL = _integer("mul", 2, lambda a, b: wrap(arithmetic.multiply(a, b)))
 NEG = _integer("neg", 1, lambda a: wrap(-a))
 EQ = _comparison("eq", _I, operator.eq)
 NE = _comparison("ne", _I, operator.ne)
@@ -99,25 +94,25 @@ CLZ = _integer("clz", 1, lambda a: word().bits - unsigned(a).bit_length())
 CTZ = _integer("ctz", 1, arithmetic.trailing_zeros)
 POPCOUNT = _integer("popcount", 1, lambda a: unsigned(a).bit_count())
 REVERSE = _integer("reverse", 1, arithmetic.reverse_bits)
-UDIV = _integer("udiv", 2, arithmetic.quotient)  # unsigned; a / 0 is 0
-UREM = _integer("urem", 2, arithmetic.remainder)  # unsigned; a % 0 is a
+UDIV = _unsigned("udiv", arithmetic.quotient)  # a / 0 is 0
+UREM = _unsigned("urem", arithmetic.remainder)  # a % 0 is a
 SPAN = _integer("span", 2, lambda low, high: wrap(max(high - low, 0)))
 GEOMETRIC = _integer("geometric", 2, arithmetic.geometric_sum)  # unsigned count
-DOUBLINGS = _unsigned("doublings", lambda a, limit: (limit // a).bit_length() if a else 0)
+DOUBLINGS = _unsigned("doublings", lambda a, limit: arithmetic.quotient(limit, a).bit_length())
 """How many of a, 2a, 4a, ... are at most the limit; 0 if a is 0."""
 ULT = _unsigned("ult", operator.lt)
 UMIN = _unsigned("umin", min)
 MONUS = _unsigned("monus", lambda a, b: max(a - b, 0))
-POW = _unsigned("pow", lambda base, count: pow(base, count, word().modulus))
+POW = _unsigned("pow", arithmetic.power_modulo)
 MOST_CHOSEN = 63
-CHOOSE = _unsigned("choose", lambda n, k: math.comb(n, k & MOST_CHOSEN))
-SATURATING_ADD = _unsigned("saturating_add", lambda a, b: arithmetic.saturate(a + b))
-SATURATING_MUL = _unsigned("saturating_mul", lambda a, b: arithmetic.saturate(a * b))
-GCD = _unsigned("gcd", math.gcd)
+CHOOSE = _unsigned("choose", lambda n, k: arithmetic.choose(n, k & MOST_CHOSEN))
+SATURATING_ADD = _unsigned("saturating_add", arithmetic.saturating_add)
+SATURATING_MUL = _unsigned("saturating_mul", arithmetic.saturating_multiply)
+GCD = _unsigned("gcd", arithmetic.gcd)
 ROOT = _unsigned("root", arithmetic.root)
 LOG = _unsigned("log", arithmetic.logarithm)
-MULMOD = _modular("mulmod", lambda a, b, modulus: a * b % modulus)
-POWMOD = _modular("powmod", pow)
+MULMOD = _modular("mulmod", arithmetic.multiply_modulo)
+POWMOD = _modular("powmod", arithmetic.power_modulo)
 
 FADD = _define("fadd", (_F, _F), _F, operator.add, "{0} + {1}")
 FSUB = _define("fsub", (_F, _F), _F, operator.sub, "{0} - {1}")

@@ -1,7 +1,8 @@
 """The types of IR values, and the word in which its integers wrap.
 
 Programs run on a word of 64 bits. The operations, the interpreter and the optimiser ask `word()`
-for the width, so that they can be checked on every input at a smaller one.
+for the width, so that they serve `--big` at a larger one, and can be checked on every input at a
+smaller one.
 """
 
 from collections.abc import Iterator
@@ -20,10 +21,11 @@ class Type(Enum):
 
 
 class Word:
-    __slots__ = ("bits", "half", "max", "min", "modulus", "top_bit", "unsigned_max")
+    __slots__ = ("bits", "half", "is_wide", "max", "min", "modulus", "top_bit", "unsigned_max")
 
     def __init__(self, bits: int) -> None:
         self.bits = bits
+        self.is_wide = bits > 64  # no machine has it, so its programs are only interpreted
         self.top_bit = bits - 1  # the sign's position
         self.modulus = 1 << bits
         self.min = -(1 << self.top_bit)

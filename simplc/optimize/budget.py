@@ -1,6 +1,9 @@
 """The budget for symbolic work, and the one place where giving up on such work is handled.
 
 It is counted in steps, each a microsecond or two of work, so that a source always gives the same C.
+Arithmetic on large numbers is counted by their size (`ir/metering.py`). It has as many steps again,
+so that a proof that uses those up does not stop the rules that need none. All steps are also
+reported to the caller's meter, by which a run that optimises as it goes keeps its timeout.
 """
 
 import sys
@@ -10,10 +13,12 @@ from contextvars import ContextVar
 from typing import Literal, TypeVar
 
 from simplc.base.records import dataclass
+from simplc.ir.metering import current_meter, metered_by
 
 _T = TypeVar("_T")
 
 OUT_OF_BUDGET = "the optimiser's budget ran out"
+_STEPS_PER_REPORT = 1000
 
 
 class Unsolved(Exception):
@@ -34,11 +39,20 @@ class Failure:
 
 
 class Budget:
-    __slots__ = ("left", "reserved")
+    __slots__ = ("_for_arithmetic", "left", "next_report", "outer_meter", "reserved")
 
     def __init__(self, steps: int) -> None:
-        self.left = steps
+        self.left = self._for_arithmetic = steps
         self.reserved = 0  # for work that comes after the current attempt
+        self.outer_meter = current_meter()
+        self.next_report = steps - _STEPS_PER_REPORT
+
+    def spend_on_arithmetic(self, steps: int) -> None:
+        if steps > self._for_arithmetic:
+            raise Unsolved(OUT_OF_BUDGET)
+        self._for_arithmetic -= steps
+        if self.outer_meter:
+            self.outer_meter(steps)
 
 
 _current: ContextVar[Budget | None] = ContextVar("budget", default=None)
@@ -49,7 +63,8 @@ def budget_of(steps: int) -> Iterator[Budget]:
     budget = Budget(steps)
     token = _current.set(budget)
     try:
-        yield budget
+        with metered_by(budget.spend_on_arithmetic):
+            yield budget
     finally:
         _current.reset(token)
 
@@ -59,6 +74,9 @@ def spend(steps: int) -> None:
         if budget.left <= budget.reserved:
             raise Unsolved(OUT_OF_BUDGET)
         budget.left -= steps
+        if budget.outer_meter and budget.left < budget.next_report:
+            budget.next_report = budget.left - _STEPS_PER_REPORT
+            budget.outer_meter(_STEPS_PER_REPORT)
 
 
 def attempt(work: Callable[[], _T], most_steps: int = sys.maxsize) -> _T | Failure:

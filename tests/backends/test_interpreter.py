@@ -113,9 +113,9 @@ def test_jumps_are_counted_exactly(count):
     assert machine.call("f", [count], max_jumps=count + 2) == [count]  # the call, and the last test
 
 
-@pytest.mark.parametrize("limit", ["MAX_DEPTH", "_MAX_SAVED"])
-def test_it_can_be_used_again_after_a_stack_overflow(monkeypatch, limit):
-    monkeypatch.setattr(interpreter, limit, 5000)
+@pytest.mark.parametrize(("limit", "value"), [("MAX_DEPTH", 5000), ("MAX_STACK_BYTES", 200_000)])
+def test_it_can_be_used_again_after_a_stack_overflow(monkeypatch, limit, value):
+    monkeypatch.setattr(interpreter, limit, value)
     text = "let f n = if n == 0 then 0 else f (n + -1) + n end end"
     machine = Interpreter(translate("simplang", text), print)
     with pytest.raises(RecursionError):

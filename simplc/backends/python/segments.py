@@ -1,10 +1,13 @@
 """Cuts functions into segments: code without loops, which is entered only at its top.
 
 A segment starts at a function, at a loop, after a loop or a join, and after a recursive call. So
-whoever runs segments needs no nesting and no stack but a list, however deep the program goes.
+whoever runs segments needs no nesting and no stack but a list, however deep the program goes. Long
+code is cut too, so that no segment is large.
 """
 
 from __future__ import annotations
+
+from collections.abc import Iterator
 
 from simplc.ir.nodes import (
     Apply,
@@ -20,6 +23,8 @@ from simplc.ir.nodes import (
     Yield,
 )
 
+_MOST_STEPS = 500  # of a segment, and about as many lie between two that poll
+
 
 class Segment:
     def __init__(self, function: Function, params: list[Var], loop: Segment | None) -> None:
@@ -32,13 +37,9 @@ class Segment:
         self.body = Piece([], Return([]))
         self.predecessors: list[Segment] = []
         self.reads: list[Value] = []
-        self.live: dict[Var, None] = {}
-        """What it or a later segment needs from earlier ones, and so a recursive call must save."""
-
-    @property
-    def is_head(self) -> bool:
-        """Whether it starts a function or a loop. No run is long without passing many heads."""
-        return self.loop is self or self.params is self.function.params
+        self.size = 1
+        self.polls = False
+        """Those that start a function or a loop do, so no run is long without polling often."""
 
 
 class Piece:
@@ -69,43 +70,63 @@ class Return:
         self.values = values
 
 
-def cut(group: list[Function]) -> list[Segment]:
-    """The segments of functions that call one another. The first ones start those functions."""
-    return _Cutter(group).segments
+class Group:
+    """The segments of functions that call one another."""
 
-
-class _Cutter:
-    def __init__(self, group: list[Function]) -> None:
-        self._starts = {each.name: Segment(each, each.params, None) for each in group}
-        self._homes: dict[Value, Segment] = {}  # where each variable is defined
-        self.segments = list(self._starts.values())
-        for start in self._starts.values():
-            self._homes.update(dict.fromkeys(start.params, start))
+    def __init__(self, functions: list[Function]) -> None:
+        self.segments: list[Segment] = []
+        self.homes: dict[Value, Segment] = {}  # where each variable is defined
+        self._steps_since_poll = 0
+        self.starts = {each.name: self._segment(each, each.params, None) for each in functions}
+        for start in self.starts.values():
+            start.polls = True
             start.body = self._block(start.function.body, start, None)
-        if any(segment.follows_call for segment in self.segments):
-            for segment in self.segments:
-                for value in segment.reads:
-                    if isinstance(value, Var):
-                        self._keep_alive(value, segment)
+        self.size = sum(segment.size for segment in self.segments)
+
+    def live_variables(self) -> dict[Segment, dict[Var, None]]:
+        """What each segment or a later one needs from earlier ones."""
+        live: dict[Segment, dict[Var, None]] = {segment: {} for segment in self.segments}
+        for var, reader in self.distant_reads():
+            pending = [reader]
+            while pending:
+                segment = pending.pop()
+                if segment is not self.homes[var] and var not in live[segment]:
+                    live[segment][var] = None
+                    pending += segment.predecessors
+        return live
+
+    def distant_reads(self) -> Iterator[tuple[Var, Segment]]:
+        """The variables that a segment reads and another defines, each with its reader."""
+        for segment in self.segments:
+            for value in segment.reads:
+                if isinstance(value, Var) and self.homes[value] is not segment:
+                    yield value, segment
 
     def _block(self, block: Block, segment: Segment, end: Segment | None) -> Piece:
         """The part of `block` that is in `segment`. A `Yield` goes to `end`, or else returns."""
         pieces: list[tuple[Segment, Piece]] = []
         steps: list[Apply | Call] = []
-        for node in block.instructions:
-            if isinstance(node, Apply) or (
-                isinstance(node, Call) and node.callee not in self._starts
+        for node in [*block.instructions, None]:
+            if segment.size > _MOST_STEPS:
+                rest = self._after(segment, [])
+                pieces.append((segment, Piece(steps, self._jump(segment, rest, []))))
+                segment, steps = rest, []
+            segment.size += 1
+            self._steps_since_poll += 1
+            if node is None:
+                pieces.append((segment, Piece(steps, self._exit(block, segment, end))))
+            elif isinstance(node, Apply) or (
+                isinstance(node, Call) and node.callee not in self.starts
             ):
                 steps.append(node)
                 segment.reads += node.args
-                self._homes.update(dict.fromkeys(node.results, segment))
+                self.homes.update(dict.fromkeys(node.results, segment))
             else:
-                after = self._segment(node.results, segment)
+                after = self._after(segment, node.results)
                 piece = self._lead_to(after, node, segment)
                 piece.steps[:0] = steps
                 pieces.append((segment, piece))
                 segment, steps = after, []
-        pieces.append((segment, Piece(steps, self._exit(block, segment, end))))
         for later, piece in pieces[1:]:
             later.body = piece
         return pieces[0][1]
@@ -115,12 +136,13 @@ class _Cutter:
             after.origin, after.follows_call = node.origin, True
             after.predecessors.append(segment)
             segment.reads += node.args
-            return Piece([], Jump(self._starts[node.callee], node.args, after))
+            return Piece([], Jump(self.starts[node.callee], node.args, after))
         assert not isinstance(node, Apply)
         if not isinstance(node, Loop):
             return self._block(node.body, segment, after)
-        start = self._segment(node.params, segment)
+        start = self._after(segment, node.params)
         start.origin, start.loop, start.outer_loop = node.origin, start, segment.loop
+        start.polls, self._steps_since_poll = True, 0
         start.body = self._block(node.body, start, after)
         return Piece([], self._jump(segment, start, node.args))
 
@@ -135,21 +157,20 @@ class _Cutter:
         segment.reads += exit.values
         return Return(exit.values)
 
-    def _segment(self, params: list[Var], beside: Segment) -> Segment:
-        segment = Segment(beside.function, params, beside.loop)
-        self._homes.update(dict.fromkeys(params, segment))
+    def _segment(self, function: Function, params: list[Var], loop: Segment | None) -> Segment:
+        segment = Segment(function, params, loop)
+        self.homes.update(dict.fromkeys(params, segment))
         self.segments.append(segment)
+        return segment
+
+    def _after(self, earlier: Segment, params: list[Var]) -> Segment:
+        segment = self._segment(earlier.function, params, earlier.loop)
+        if self._steps_since_poll >= _MOST_STEPS:
+            segment.polls, self._steps_since_poll = True, 0
         return segment
 
     def _jump(self, source: Segment, target: Segment, values: list[Value]) -> Jump:
         source.reads += values
+        source.size += len(values) // 8
         target.predecessors.append(source)
         return Jump(target, values)
-
-    def _keep_alive(self, var: Var, reader: Segment) -> None:
-        pending = [reader]
-        while pending:
-            segment = pending.pop()
-            if segment is not self._homes[var] and var not in segment.live:
-                segment.live[var] = None
-                pending += segment.predecessors

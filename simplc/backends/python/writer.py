@@ -1,4 +1,4 @@
-"""Writes segments as one Python function, for the interpreter.
+"""Writes segments as Python, for the interpreter. A group of them is usually one function:
 
     def run(v0):
      at = 0
@@ -18,19 +18,23 @@
 Each call and each iteration takes an item from the iterator `fuel`, which raises when the run is to
 stop. A recursive call pushes its live values on `saved`, and on `resumes` the number of the segment
 that follows it. No name or text of the program appears in the source.
+
+Python needs kilobytes to compile a line, so a large group is written a part at a time instead.
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cached_property
+from itertools import zip_longest
 
-from simplc.backends.python.segments import Fork, Jump, Piece, Return, Segment
+from simplc.backends.python.segments import Fork, Group, Jump, Piece, Return, Segment
+from simplc.ir import arithmetic
 from simplc.ir import operations as op
-from simplc.ir.nodes import Apply, Call, Const, Value
-from simplc.ir.types import word
+from simplc.ir.nodes import Apply, Call, Const, Value, Var
+from simplc.ir.types import word, wrap
 
 # Python's own operators stand in for the commonest operations. All others call `evaluate`.
 _WRAPPING = {op.ADD: "{} + {}", op.SUB: "{} - {}", op.MUL: "{} * {}", op.NEG: "-{}"}
-_WIDEST_INLINE = 32768  # bits; the limits of a wider word would swell the source
 _EXACT = {op.FADD: "{} + {}", op.FSUB: "{} - {}", op.FMUL: "{} * {}", op.FNEG: "-{}"}
 _TESTS = {
     **dict.fromkeys([op.EQ, op.FEQ, op.TEXT_EQ], "{} == {}"),
@@ -40,36 +44,49 @@ _TESTS = {
 }
 
 
+RESULTS = -1
+
+Steps = dict[int, Apply | Call]
+"""The calls and the effects, by line of the Python."""
+
+
 class Writer:
     """`share` gives an object a global name, and `callee` gives an expression for a function."""
 
+    _results = "results"
+
     def __init__(
         self,
-        segments: list[Segment],
-        first_number: int,
+        group: Group,
+        numbers: Mapping[Segment, int],
         share: Callable[[object], str],
         callee: Callable[[str], str],
     ) -> None:
-        self._numbers = {segment: n for n, segment in enumerate(segments, first_number)}
+        self._group = group
+        self._numbers = numbers
         self._share = share
         self._callee = callee
-        self._recurses = any(segment.follows_call for segment in segments)
-        self._uses = Counter(value for segment in segments for value in segment.reads)
+        self._uses_resumes = any(segment.follows_call for segment in group.segments)
+        self._uses = Counter(value for segment in group.segments for value in segment.reads)
+        self._names: dict[Value, str] = {}
         self._lines: list[str] = []
-        self.names: dict[Value, str] = {}
-        self.steps: dict[int, Apply | Call] = {}
-        """The calls and the effects, by line of the Python."""
+        self._steps: Steps = {}
 
-    def function(self, start: Segment) -> str:
+    def function(self, start: Segment) -> tuple[str, Steps]:
         """Defines `run`, which returns a tuple."""
-        self._line(0, f"def run({self._list(start.params)}):")
+        self._begin(self._list(start.params))
         self._line(1, f"at = {self._numbers[start]}")
-        if self._recurses:
+        segments: list[Segment | None] = [*self._group.segments]
+        if self._uses_resumes:
             self._line(1, "base = len(resumes)")
             self._line(1, "resumes.append(-1)")
+            segments.insert(0, None)
         self._line(1, "while True:")
-        self._dispatch([*[None] * self._recurses, *self._numbers], 2)
-        return "\n".join(self._lines)
+        self._dispatch(segments, 2)
+        return "\n".join(self._lines), self._steps
+
+    def _begin(self, params: str) -> None:
+        self._lines, self._steps = [f"def run({params}):"], {}
 
     def _dispatch(self, segments: list[Segment | None], depth: int) -> None:
         """A binary search for segment number `at`. None, or -1, is the caller in Python."""
@@ -84,83 +101,127 @@ class Writer:
             self._dispatch(segments[middle:], depth + 1)
         else:
             if segment.follows_call:
-                self._line(depth, f"[{self._list(segment.params)}] = results")
-                for var in reversed(segment.live):
-                    self._line(depth, f"{self._name(var)} = saved.pop()")
-            if segment.is_head:
+                for text in self._resume(segment):
+                    self._line(depth, text)
+            if segment.polls:
                 self._line(depth, "for _ in fuel:")
-            self._piece(segment.body, segment, depth + segment.is_head, None)
+                depth += 1
+            self._piece(segment.body, segment, depth, None)
 
     def _piece(self, piece: Piece, segment: Segment, depth: int, lesser: Value | None) -> None:
         """`lesser` has just been found less than something, so adding 1 to it cannot wrap."""
         while isinstance(fork := piece.exit, Fork):
             steps, condition = piece.steps, self._name(fork.condition)
             then, otherwise = (fork.then, lesser), (fork.otherwise, lesser)
-            if steps and self._only_decides(last := steps[-1], fork):
+            if steps and self._is_only_test(last := steps[-1], fork.condition):
                 assert isinstance(last, Apply)
                 steps, condition = steps[:-1], self._spell(_TESTS, last)
                 if last.operation is op.LT:
                     then = fork.then, last.args[0]
-            for step in steps:
-                self._step(step, depth, lesser)
+            self._straight_code(steps, depth, lesser)
             # Only the smaller arm is indented, since Python allows no more than 100 levels.
             if fork.then.size > fork.otherwise.size:
                 then, otherwise, condition = otherwise, then, f"not {condition}"
             self._line(depth, f"if {condition}:")
             self._piece(then[0], segment, depth + 1, then[1])
             piece, lesser = otherwise
-        for step in piece.steps:
-            self._step(step, depth, lesser)
+        self._straight_code(piece.steps, depth, lesser)
         lines = self._return(fork) if isinstance(fork, Return) else self._jump(fork, segment)
         for text in lines:
             self._line(depth, text)
         stays = isinstance(fork, Jump) and fork.target is segment
-        self._line(depth, "break" if segment.is_head and not stays else "continue")
+        self._line(depth, "break" if segment.polls and not stays else "continue")
 
-    def _only_decides(self, step: Apply | Call, fork: Fork) -> bool:
+    def _is_only_test(self, step: Apply | Call, condition: Value) -> bool:
+        """Whether `step` is a comparison that serves as `condition`, and for nothing else."""
         is_test = isinstance(step, Apply) and step.operation in _TESTS
-        return is_test and step.results[0] is fork.condition and self._uses[fork.condition] == 1
+        return is_test and step.results[0] is condition and self._uses[condition] == 1
 
-    def _jump(self, jump: Jump, segment: Segment) -> Iterable[str]:
+    def _jump(self, jump: Jump, segment: Segment) -> Iterator[str]:
         if jump.resume:
-            yield from (f"saved.append({self._name(var)})" for var in jump.resume.live)
-            yield f"resumes.append({self._numbers[jump.resume]})"
+            yield from self._recursive_call(jump, jump.resume)
+        else:
+            yield from self._moves(jump)
+        if jump.target is not segment:
+            yield f"at = {self._numbers[jump.target]}"
+
+    def _moves(self, jump: Jump) -> Iterator[str]:
         moves = [(p, v) for p, v in zip(jump.target.params, jump.values, strict=True) if p is not v]
         if moves:
             params, values = zip(*moves, strict=True)
             yield f"{self._list(params)} = {self._list(values)}"
-        if jump.target is not segment:
-            yield f"at = {self._numbers[jump.target]}"
+
+    @cached_property
+    def _live(self) -> dict[Segment, dict[Var, None]]:
+        return self._group.live_variables()
+
+    def _recursive_call(self, jump: Jump, resume: Segment) -> Iterator[str]:
+        yield from (f"saved.append({self._name(var)})" for var in self._live[resume])
+        yield f"resumes.append({self._numbers[resume]})"
+        yield from self._moves(jump)
+
+    def _resume(self, segment: Segment) -> Iterator[str]:
+        yield f"[{self._list(segment.params)}] = results"
+        yield from (f"{self._name(var)} = saved.pop()" for var in reversed(self._live[segment]))
 
     def _return(self, exit: Return) -> list[str]:
-        results = f"({self._list(exit.values)}{',' * bool(exit.values)})"
-        if self._recurses:
-            return [f"results = {results}", "at = resumes.pop()"]
+        results = f"({self._list(exit.values)},)" if exit.values else "()"
+        if self._uses_resumes:
+            return [f"{self._results} = {results}", "at = resumes.pop()"]
         return [f"return {results}"]
 
-    def _step(self, step: Apply | Call, depth: int, lesser: Value | None) -> None:
-        target, args = self._list(step.results), self._list(step.args)
-        if isinstance(step, Call):
-            self._line(depth, f"[{target}] = {self._callee(step.callee)}({args})")
-        elif step.operation in _WRAPPING and word().bits <= _WIDEST_INLINE:
-            self._line(depth, f"{target} = {self._spell(_WRAPPING, step)}")
-            if step.operation is not op.ADD or step.args != [lesser, Const(1)]:
-                self._line(depth, _wrapping(target, step))
-        elif step.operation in _EXACT:
-            self._line(depth, f"{target} = {self._spell(_EXACT, step)}")
-        elif step.operation in _TESTS:
-            self._line(depth, f"{target} = 1 if {self._spell(_TESTS, step)} else 0")
-        else:
-            if step.operation.effect is op.Effect.INPUT:
-                args = "read_line()"
-            value = f"{self._share(step.operation.evaluate)}({args})"
-            if step.operation.effect is op.Effect.OUTPUT:
-                value = f"write({value})"
+    def _straight_code(self, steps: list[Apply | Call], depth: int, lesser: Value | None) -> None:
+        """A comparison that only feeds the check after it is written inside that check."""
+        test = ""
+        for step, following in zip_longest(steps, steps[1:]):
+            is_checked = isinstance(following, Apply) and following.operation is op.REQUIRE
+            if is_checked and self._is_only_test(step, following.args[0]):
+                assert isinstance(step, Apply)
+                test = self._spell(_TESTS, step)
+                continue
+            if isinstance(step, Call):
+                call = f"{self._callee(step.callee)}({self._list(step.args)})"
+                self._line(depth, f"[{self._list(step.results)}] = {call}")
             elif step.operation is op.REQUIRE:
-                value = f"{self._name(step.args[0])} or {value}"
-            self._line(depth, f"{target} = {value}" if target else value)
-        if isinstance(step, Call) or step.operation.effect is not op.Effect.NONE:
-            self.steps[len(self._lines)] = step
+                failure = f"{self._share(step.operation.evaluate)}(0, {self._name(step.args[1])})"
+                self._line(depth, f"{test or self._name(step.args[0])} or {failure}")
+                test = ""
+            else:
+                self._apply(step, depth, lesser)
+            if isinstance(step, Call) or step.operation.effect is not op.Effect.NONE:
+                self._steps[len(self._lines)] = step
+
+    def _apply(self, step: Apply, depth: int, lesser: Value | None) -> None:
+        operation, target, args = step.operation, self._list(step.results), self._list(step.args)
+        if operation is op.MUL and word().is_wide:
+            value = f"{self._share(arithmetic.multiply)}({args})"
+        elif operation in _WRAPPING:
+            value = self._spell(_WRAPPING, step)
+        elif operation in _EXACT:
+            value = self._spell(_EXACT, step)
+        elif operation in _TESTS:
+            value = f"1 if {self._spell(_TESTS, step)} else 0"
+        elif operation.effect is op.Effect.INPUT:
+            value = f"{self._share(operation.evaluate)}(read_line())"
+        elif operation.effect is op.Effect.OUTPUT:
+            value = f"write({self._share(operation.evaluate)}({args}))"
+        else:
+            value = f"{self._share(operation.evaluate)}({args})"
+        self._line(depth, f"{target} = {value}" if target else value)
+        if operation in _WRAPPING and (operation, *step.args) != (op.ADD, lesser, Const(1)):
+            self._line(depth, f"if {self._is_outside(target, step)}: {self._wrap(target)}")
+
+    def _is_outside(self, result: str, step: Apply) -> str:
+        """Whether `result` has left the word. Adding a constant can do so on one side only."""
+        above = f"{result} > {self._number(word().max)}"
+        below = f"{result} < {self._number(word().min)}"
+        if step.operation in (op.ADD, op.SUB) and isinstance(constant := step.args[1], Const):
+            return above if (int(constant.value) > 0) == (step.operation is op.ADD) else below
+        return f"{above} or {below}"
+
+    def _wrap(self, result: str) -> str:
+        least, mask = self._number(word().min), self._number(word().unsigned_max)
+        return f"{result} = ({result} - {least} & {mask}) + {least}"
 
     def _spell(self, table: dict[op.Operation, str], step: Apply) -> str:
         return table[step.operation].format(*map(self._name, step.args))
@@ -172,17 +233,54 @@ class Writer:
         return ", ".join(map(self._name, values))
 
     def _name(self, value: Value) -> str:
-        if isinstance(value, Const):
-            return hex(value.value) if isinstance(value.value, int) else self._share(value.value)
-        return self.names.setdefault(value, f"v{len(self.names)}")
+        if not isinstance(value, Const):
+            return self._names.setdefault(value, f"v{len(self._names)}")
+        return (
+            self._number(value.value) if isinstance(value.value, int) else self._share(value.value)
+        )
+
+    def _number(self, number: int) -> str:
+        return hex(number) if number.bit_length() <= 64 else self._share(number)
 
 
-def _wrapping(name: str, step: Apply) -> str:
-    """Brings a result back into the word. Adding a constant can leave it on one side only."""
-    limits = word()
-    above, below = f"{name} > {limits.max:#x}", f"{name} < {limits.min:#x}"
-    outside = f"{above} or {below}"
-    if step.operation in (op.ADD, op.SUB) and isinstance(constant := step.args[1], Const):
-        outside = above if (int(constant.value) > 0) == (step.operation is op.ADD) else below
-    wrapped = f"({name} + {-limits.min:#x} & {limits.unsigned_max:#x}) + {limits.min:#x}"
-    return f"if {outside}: {name} = {wrapped}"
+class PartWriter(Writer):
+    """Keeps the variables that outlive a segment in `frame`, a dict for each call of a function.
+
+    A recursive call pushes the whole frame on `saved`. A function's results are left under RESULTS.
+    """
+
+    _results = f"frame[{RESULTS}]"
+
+    def __init__(
+        self,
+        group: Group,
+        numbers: Mapping[Segment, int],
+        share: Callable[[object], str],
+        callee: Callable[[str], str],
+    ) -> None:
+        super().__init__(group, numbers, share, callee)
+        self._uses_resumes = True
+        kept = [var for segment in group.segments for var in segment.params]
+        kept += [var for var, _ in group.distant_reads()]
+        self.keys = {var: key for key, var in enumerate(dict.fromkeys(kept))}
+        self._names.update({var: f"frame[{key}]" for var, key in self.keys.items()})
+
+    def part(self, segments: list[Segment]) -> tuple[str, Steps]:
+        """Defines `run`, which returns the frame and `at` when that leaves these segments."""
+        self._begin("frame, at, base")
+        self._line(1, f"while {self._numbers[segments[0]]} <= at <= {self._numbers[segments[-1]]}:")
+        self._dispatch([*segments], 2)
+        self._line(1, "return frame, at")
+        return "\n".join(self._lines), self._steps
+
+    def _recursive_call(self, jump: Jump, resume: Segment) -> Iterator[str]:
+        pairs = zip(jump.target.params, jump.values, strict=True)
+        yield "saved.append(frame)"
+        yield f"resumes.append({self._numbers[resume]})"
+        yield f"frame = {{{', '.join(f'{self.keys[p]}: {self._name(v)}' for p, v in pairs)}}}"
+
+    def _resume(self, segment: Segment) -> Iterator[str]:
+        yield f"frame, [{self._list(segment.params)}] = saved.pop(), {self._results}"
+
+    def _wrap(self, result: str) -> str:
+        return f"{result} = {self._share(wrap)}({result})"  # slower to run, but quicker to compile

@@ -4,9 +4,10 @@ Each is an identity for all values, or tests the ranges that it needs.
 """
 
 from simplc.ir import operations as op
+from simplc.ir.arithmetic import multiply
 from simplc.ir.types import unsigned, word
 from simplc.optimize.algebra.facts import NO_FACTS, Facts
-from simplc.optimize.algebra.intervals import SIGNED, UNSIGNED, capped_product
+from simplc.optimize.algebra.intervals import SIGNED, UNSIGNED
 from simplc.optimize.algebra.rules import (
     all_of,
     any_of,
@@ -182,8 +183,9 @@ def _saturating_add(facts: Facts, a: Term, b: Term) -> Term | None:
 
 @rule_for(op.SATURATING_MUL)
 def _saturating_mul(facts: Facts, a: Term, b: Term) -> Term | None:
-    fits = (
-        capped_product(facts.range(a, UNSIGNED)[1], facts.range(b, UNSIGNED)[1])
-        <= word().unsigned_max
+    most_a, most_b = facts.range(a, UNSIGNED)[1], facts.range(b, UNSIGNED)[1]
+    may_fit = (
+        min(most_a, most_b) == 0 or most_a.bit_length() + most_b.bit_length() < word().bits + 2
     )
+    fits = may_fit and multiply(most_a, most_b) <= word().unsigned_max
     return a * b if fits else None

@@ -4,10 +4,11 @@ An interval here is of true integers. A word is "in" it if it is congruent to a 
 one interval serves both the signed and the unsigned reading.
 """
 
-import math
 from collections.abc import Callable, Sequence
 
+from simplc.ir import arithmetic
 from simplc.ir import operations as op
+from simplc.ir.arithmetic import quotient
 from simplc.ir.types import word
 from simplc.optimize.algebra.terms import Interval
 
@@ -52,14 +53,12 @@ def hull(a: Interval, b: Interval) -> Interval:
 
 
 def multiply(a: Interval, b: Interval) -> Interval:
-    corners = [x * y for x in a for y in b]
+    for factor, other in (a, b), (b, a):
+        spread, largest = factor[1] - factor[0], max(-other[0], other[1])
+        if spread and largest and spread.bit_length() + largest.bit_length() - 2 >= word().bits:
+            return everything()  # found without the products, which are slow on a wide word
+    corners = [arithmetic.multiply(x, y) for x in a for y in b]
     return min(corners), max(corners)
-
-
-def capped_product(a: int, b: int) -> int:
-    """The product of two natural numbers, or just the modulus if it is clearly above that."""
-    is_above = a and b and a.bit_length() + b.bit_length() - 2 >= word().bits
-    return word().modulus if is_above else a * b
 
 
 def _all_ones(a: Interval, b: Interval) -> int:
@@ -70,8 +69,8 @@ def _shift_left(a: Interval, count: Interval) -> Interval:
     return (a[0] << count[0], a[1] << count[1]) if count[1] < word().bits else everything()
 
 
-def _saturate(low: int, high: int) -> Interval:
-    return min(low, word().unsigned_max), min(high, word().unsigned_max)
+def _rising(function: Callable[[int, int], int]) -> Callable[[Interval, Interval], Interval]:
+    return lambda a, b: (function(a[0], b[0]), function(a[1], b[1]))
 
 
 def _below_modulus(a: Interval, b: Interval, modulus: Interval) -> Interval:
@@ -87,20 +86,18 @@ _UNSIGNED_OPERATIONS: dict[op.Operation, Callable[..., Interval]] = {
     op.CLZ: lambda a: (word().bits - a[1].bit_length(), word().bits - a[0].bit_length()),
     op.CTZ: lambda a: (0, a[1].bit_length() - 1 if a[0] else word().bits),
     op.POPCOUNT: lambda a: (min(a[0], 1), a[1].bit_length()),
-    op.UDIV: lambda a, b: (a[0] // b[1] if b[0] else 0, a[1] // max(b[0], 1)),
+    op.UDIV: lambda a, b: (quotient(a[0], b[1]) if b[0] else 0, quotient(a[1], max(b[0], 1))),
     op.UREM: lambda a, b: (0, min(a[1], b[1] - 1) if b[0] else a[1]),
-    op.DOUBLINGS: lambda a, limit: (0, (limit[1] // max(a[0], 1)).bit_length()),
-    op.UMIN: lambda a, b: (min(a[0], b[0]), min(a[1], b[1])),
+    op.DOUBLINGS: lambda a, limit: (0, quotient(limit[1], max(a[0], 1)).bit_length()),
+    op.UMIN: _rising(min),
     op.MONUS: lambda a, b: (max(a[0] - b[1], 0), max(a[1] - b[0], 0)),
     op.GCD: lambda a, b: (min(max(a[0], b[0]), 1), max(a[1], b[1])),
-    op.ROOT: lambda a, degree: (min(a[0], 1), math.isqrt(a[1]) if degree[0] > 1 else a[1]),
+    op.ROOT: lambda a, degree: (min(a[0], 1), arithmetic.root(a[1], 2) if degree[0] > 1 else a[1]),
     op.LOG: lambda a, base: (0, max(a[1].bit_length() - 1, 0)),
     op.MULMOD: _below_modulus,
     op.POWMOD: _below_modulus,
-    op.SATURATING_ADD: lambda a, b: _saturate(a[0] + b[0], a[1] + b[1]),
-    op.SATURATING_MUL: lambda a, b: _saturate(
-        capped_product(a[0], b[0]), capped_product(a[1], b[1])
-    ),
+    op.SATURATING_ADD: _rising(arithmetic.saturating_add),
+    op.SATURATING_MUL: _rising(arithmetic.saturating_multiply),
 }
 
 

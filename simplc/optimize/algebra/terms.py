@@ -6,12 +6,12 @@ terms is right for all values.
 
 from __future__ import annotations
 
-import math
 import zlib
 from collections.abc import Iterator, Mapping, Sequence, Set
 from operator import attrgetter
 
-from simplc.ir.operations import Operation
+from simplc.ir.arithmetic import multiply
+from simplc.ir.operations import SELECT, Operation
 from simplc.ir.types import word, wrap
 from simplc.optimize.budget import TooComplex, spend
 
@@ -203,7 +203,7 @@ class Sum(Term):
     __hash__ = Term.__hash__
 
     def __repr__(self) -> str:
-        products = [[c] * (c != 1 or not m) + list(m) for m, c in self._parts.items()]
+        products = [m if m and c == 1 else (c, *m) for m, c in self._parts.items()]
         return f"({' + '.join('*'.join(map(repr, factors)) for factors in products)})"
 
 
@@ -265,15 +265,25 @@ def subterms(term: Term) -> Iterator[Term]:
 
 
 def evaluate(term: Term, values: Mapping[Symbol, int]) -> int:
-    known: dict[Term, int] = {}
-    for part in subterms(term):
-        if isinstance(part, Node):
-            known[part] = part.operation.evaluate(*[known[arg] for arg in part.args])
-        elif isinstance(part, Symbol):
-            known[part] = wrap(values[part])
+    return evaluate_into({symbol: wrap(values[symbol]) for symbol in term.symbols}, term)
+
+
+def evaluate_into(known: dict[Term, int], term: Term) -> int:
+    """`known` has the values of the symbols, and gains those of the parts that are needed."""
+    if term not in known:
+        spend(1)
+        if not isinstance(term, Node):
+            total = 0
+            for monomial, product in term.parts.items():
+                for factor in monomial:
+                    product = wrap(multiply(product, evaluate_into(known, factor)))
+                total += product
+            known[term] = wrap(total)
+        elif term.operation is SELECT:
+            test, then, otherwise = term.args
+            known[term] = evaluate_into(known, then if evaluate_into(known, test) else otherwise)
         else:
-            products = (c * math.prod(map(known.__getitem__, m)) for m, c in part.parts.items())
-            known[part] = wrap(sum(products))
+            known[term] = term.operation.evaluate(*[evaluate_into(known, a) for a in term.args])
     return known[term]
 
 

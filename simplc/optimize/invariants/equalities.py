@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations, combinations_with_replacement, product
 from operator import mod
 
+from simplc.ir.arithmetic import power_modulo
 from simplc.ir.types import word
 from simplc.optimize.budget import spend
 from simplc.optimize.invariants import families
@@ -270,7 +271,7 @@ def _powers(vocabulary: Vocabulary, modulus: Poly) -> Iterator[Equation]:
         else max((f.scale for f in vocabulary.guess.forms), key=len)
     )
     triples = list(zip(column(factor), column(base), column(exponent), strict=True))
-    whole = {row: triples[row][0] * pow(*triples[row][1:], moduli[row]) for row in rows}
+    whole = {row: triples[row][0] * power_modulo(*triples[row][1:], moduli[row]) for row in rows}
     bases = vocabulary.distinct([modulus, base, *vocabulary.operands])
 
     def named_power(x: Poly, y: Poly) -> Poly:
@@ -284,7 +285,9 @@ def _powers(vocabulary: Vocabulary, modulus: Poly) -> Iterator[Equation]:
             spend(10)
             for scale, goal in (acc, None), (ONE, acc):
                 scales, goals = column(scale), column(acc) if goal else whole
-                found = ((row, scales[row] * pow(xs[row], ys[row], moduli[row])) for row in rows)
+                found = (
+                    (row, scales[row] * power_modulo(xs[row], ys[row], moduli[row])) for row in rows
+                )
                 if all((value - goals[row]) % moduli[row] == 0 for row, value in found):
                     part = named_power(x, y)
                     gap = scale * part - (goal or factor * named_power(base, exponent))

@@ -7,7 +7,6 @@ from typing import Any
 from simplc.base.records import dataclass
 from simplc.ir import arithmetic
 from simplc.ir import operations as op
-from simplc.ir.types import word, wrap
 from simplc.optimize.algebra.rules import apply, eq
 from simplc.optimize.algebra.terms import Term
 from simplc.optimize.prover import functions
@@ -90,7 +89,7 @@ PRODUCT = Family("a multiplication", (None, None), lambda x, y: [x * y], lambda 
 POWER = Family(
     "a power by squaring",
     (None, 0),
-    lambda x, y: [wrap(pow(x, y, word().modulus))],
+    lambda x, y: [op.POW.evaluate(x, y)],
     lambda x, y: [apply(op.POW, x, y)],
     None,
 )

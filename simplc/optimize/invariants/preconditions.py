@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from functools import reduce
 
 from simplc.ir import operations as op
+from simplc.ir.metering import charge, product_cost
 from simplc.ir.types import word
 from simplc.optimize.algebra.rules import apply, le, lt, ule, ult, umax
 from simplc.optimize.algebra.terms import FALSE, Term
@@ -220,7 +221,9 @@ def _sides(poly: Poly) -> tuple[Poly, Poly]:
 def _largest_solution(falling: Poly) -> int:
     """The largest word at which `falling` is at least 0, or -1 if there is none."""
     [unknown], found = falling.unknowns, -1
-    for place in reversed(range(word().bits)):
+    is_linear, bits = falling.keys() <= {1, unknown}, word().bits
+    charge(bits * product_cost(bits, 128 if is_linear else bits))
+    for place in reversed(range(bits)):
         if falling.at({unknown: found + (1 << place)}) >= 0:
             found += 1 << place
     return found

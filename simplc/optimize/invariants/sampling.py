@@ -68,7 +68,7 @@ class Sampler:
         # A wrap that small inputs do not cause is either an accident, or a test for overflow.
         meant = {site for run in runs for site in run.wraps}
         large = [run for bits in _LARGE_BITS for run in self._runs(domain, bits, 1)]
-        large += self._runs(domain, word().bits, _FULL_WORDS)
+        large += self._runs(domain, 64, _FULL_WORDS)
         finished = [run for run in large if self._agrees(run)]
         if len(finished) == len(large) and any(run.wraps - meant for run in large):
             yield Evidence(domain, runs + finished)
@@ -140,7 +140,7 @@ class Sampler:
         return signed(run.inputs, self._signs)
 
     def _agrees(self, run: Run) -> bool:
-        return run.outputs == self._guess.outputs(self._plain(run))
+        return run.outputs is not None and run.outputs == self._guess.outputs(self._plain(run))
 
     @staticmethod
     def _is_in(domain: list[Poly], inputs: State) -> bool:

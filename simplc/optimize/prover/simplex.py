@@ -10,6 +10,8 @@ import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from simplc.ir.metering import charge, quadratic_cost
+from simplc.ir.types import word
 from simplc.optimize.budget import spend
 from simplc.optimize.prover.polynomials import Poly
 
@@ -131,6 +133,9 @@ class Simplex:
 
     def _pivot(self, row: _Line, entering: int, slack: int) -> None:
         """Solves `row` = denominator * `slack` for `entering`, and substitutes that everywhere."""
+        if word().is_wide:
+            bits = max(self._denominator, abs(row[entering])).bit_length()
+            charge(sum(map(len, self._lines.values())) * quadratic_cost(bits, bits))
         common = math.gcd(self._denominator, *row.values()) * (1 if row[entering] > 0 else -1)
         scale = row.pop(entering) // common
         solved = {key: -c // common for key, c in row.items()}

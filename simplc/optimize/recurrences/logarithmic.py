@@ -6,12 +6,13 @@ monotonic. Matrices of wrapping words multiply associatively, so a power by squa
 
 from simplc.ir import operations as op
 from simplc.ir.nodes import Block, Branch, Loop, Repeat, Value, Var, Yield
-from simplc.ir.types import Type
+from simplc.ir.types import Type, word
 from simplc.optimize.algebra.conditional import Conditional
 from simplc.optimize.algebra.lowering import Lowering
 from simplc.optimize.algebra.rewriting import substitute
 from simplc.optimize.algebra.rules import all_of, apply, eq, lt, select, shr, truthy
 from simplc.optimize.algebra.terms import ONE, ZERO, Number, Symbol, Term, collect
+from simplc.optimize.recurrences.interpolation import emit_search
 from simplc.optimize.recurrences.recurrence import Progress, State
 
 _LARGEST_SYSTEM = 5
@@ -48,6 +49,9 @@ def _bisect(lowering: Lowering, unknown: Symbol, condition: Term, least: int) ->
     If the condition holds up to some number and not beyond, that is the one found, provided that
     it reaches `least`, a power of two.
     """
+    if word().is_wide:
+        lowering.bind(unknown, emit_search(lowering, unknown, condition, least))
+        return
     bit, beyond, found = Symbol("bit"), Symbol("beyond"), Symbol("found")
     climbs = all_of([lt(0, bit), substitute(condition, {unknown: bit})])
     [top] = _brief_loop(lowering, {bit: Number(least)}, climbs, {bit: 2 * bit}, [bit])

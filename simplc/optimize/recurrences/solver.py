@@ -179,7 +179,9 @@ class Solver:
     def _guard_for(self, count: Term) -> Term:
         """The condition under which the closed forms are right for `count` iterations."""
         derivation = self._derivation
-        needs = [*derivation.assumptions, *[derivation.continues] * bool(self._given_count)]
+        needs = list(derivation.assumptions)
+        if self._given_count:
+            needs.append(derivation.continues)
         tests = [self._throughout(condition, count) for condition in needs]
         for raw in dict.fromkeys(a.condition for a in self._assumptions if not a.decides_exit):
             solved = raw
@@ -237,12 +239,13 @@ class Solver:
 def _is_ever_of_use(guard: Term, count: Term) -> bool:
     """Whether some sample passes the guard, and saves a few iterations by it."""
     rng, symbols = random.Random(0), sorted(guard.symbols | count.symbols, key=by_rank)
-    sizes = [0, 1, 2, 3, 3, 4, 5, 6, 6, 8, 12, 30, word().top_bit]
+    sizes = [0, 1, 2, 3, 3, 4, 5, 6, 6, 8, 12, 30, 63]
     for _ in range(_SAMPLES):
         values = {}
         for symbol in symbols:
             value = rng.getrandbits(min(rng.choice(sizes), word().top_bit))
-            value += value == 1  # by which multiplying or dividing does nothing
+            if value == 1:  # by which multiplying or dividing does nothing
+                value = 2
             value *= rng.choice([1] * 5 + [-1])
             low, high = symbol.bounds
             values[symbol] = value if low <= value <= high else low + abs(value) % (high - low + 1)

@@ -3,11 +3,13 @@
 The test may be stricter than needed, which only sends more inputs to the original loop.
 """
 
+import math
 from collections.abc import Callable
 from functools import reduce
 from typing import NamedTuple
 
 from simplc.ir import operations as op
+from simplc.ir.arithmetic import root
 from simplc.ir.types import word
 from simplc.optimize.algebra.facts import NO_FACTS, Facts
 from simplc.optimize.algebra.intervals import UNSIGNED
@@ -44,6 +46,14 @@ def saturating_sum(*terms: Term) -> Term:
 
 def saturating_product(*terms: Term) -> Term:
     return reduce(lambda a, b: apply(op.SATURATING_MUL, a, b), terms, ONE)
+
+
+def _saturating_binomial(n: Term, k: int) -> Term:
+    """Exact while it is natural. On a wide word a looser bound leaves too many iterations."""
+    # Up to `most`, choose(n, k) <= n^k / k! does not wrap. Its leading digits are enough.
+    shift = max(word().bits // k - 32, 0)
+    most = root((math.factorial(k) << word().bits - k * shift) - 1, k) << shift
+    return select(ule(n, most), apply(op.CHOOSE, n, k), NEVER)
 
 
 def _is_subtracted(coefficient: Term) -> bool:
@@ -181,6 +191,8 @@ class Iterations:
                 return b or a
             case op.SHL, [_, Term() as count]:
                 return select(ult(count, word().bits), apply(op.SHL, 1, count), NEVER)
+            case op.CHOOSE, [Term() as n, Number() as k] if word().is_wide:
+                return _saturating_binomial(n, k.value)
             case op.CHOOSE, [Term() as n, Number() as k]:
                 pairs = saturating_product(shr(n, 1), apply(op.OR, apply(op.MONUS, n, 1), 1))
                 return saturating_product(pairs, *[n] * (k.value - 2))
