@@ -1,10 +1,11 @@
 """What the parsers share: a cursor over tokens, and the limit on nesting."""
 
 from collections.abc import Container, Iterator
+from typing import NoReturn
 
-from simplc.languages.fixes import Fix, replace
+from simplc.languages.fixes import Fix, Help, replace
 from simplc.languages.report import Report, Span
-from simplc.languages.scanning import END_OF_FILE, NEWLINE, Token
+from simplc.languages.scanning import END_OF_FILE, NEWLINE, START_OF_FILE, Token
 from simplc.languages.wording import quote
 
 MAX_NESTING = 2000
@@ -32,7 +33,7 @@ class Cursor:
         self._passed = 0  # how many of those are no longer ahead
         end = len(self.text.rstrip())
         self._end_of_file = Token(end, end, END_OF_FILE, "")
-        self.previous = Token(0, 0, "start of file", "")
+        self.previous = Token(0, 0, START_OF_FILE, "")
         self.token = next(tokens, self._end_of_file)
 
     def advance(self) -> Token:
@@ -90,6 +91,14 @@ class Cursor:
     def ends_line(self) -> bool:
         """Whether a line ends between this token and the next."""
         return self.text.find("\n", self.token.end, self.peek().start) >= 0
+
+    def error(self, message: str, help: Help = "") -> None:
+        """Report an error at the current token."""
+        self.report.error(self.token, message, help)
+
+    def fail(self, message: str, help: Help = "") -> NoReturn:
+        self.error(message, help)
+        raise Unparsable
 
     def report_misspelt(self, word: Token, keyword: str) -> None:
         fix = Fix(f"did you mean `{keyword}`?", replace(word, keyword))

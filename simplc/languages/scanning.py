@@ -12,6 +12,7 @@ NAME = "name"
 NEWLINE = "newline"
 STRAY = "stray"
 INVALID = "invalid"  # it has been reported
+START_OF_FILE = "start of file"
 END_OF_FILE = "end of file"
 _SKIP = "skip"
 

@@ -194,6 +194,12 @@ def test_a_wrong_parameter_does_not_hide_a_missing_return(header):
     assert "without returning" in slips.errors(LANGUAGES["simpl"], text)[0].message
 
 
+def test_a_function_with_a_broken_header_may_call_one_that_assigns_to_its_caller():
+    text = "void bump()\n{\n  n = n + 1\n}\nNumber f(Number n,)\n{\n  bump()\n  return n\n}\n"
+    [error] = slips.errors(LANGUAGES["simpl"], text)
+    assert error.line == 5
+
+
 @pytest.mark.parametrize("program", PROGRAMS, ids=lambda path: path.name)
 def test_each_edit_does_away_with_its_own_message(program):
     language, text = language_of(program.name), Source.from_bytes("", program.read_bytes()).text

@@ -3,8 +3,6 @@
 import unicodedata
 from collections.abc import Container, Iterator
 
-from simplc.ir.naturals import parse_natural
-from simplc.ir.types import INT_MAX, word
 from simplc.languages.fixes import Fix, replace
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import (
@@ -96,15 +94,6 @@ def tokenize(report: Report) -> Iterator[Token]:
             report_literal(token, report)
             token.kind = INVALID
         yield token
-
-
-def number_value(token: Token, report: Report) -> int:
-    """With `--big` a program is read at a wider word."""
-    value = parse_natural(token.text, max(word().max, INT_MAX))
-    if value is None:
-        help = f"values past {INT_MAX} overflow, unless you give `--big`"
-        report.error(token, "this number is too large", help * (word().max <= INT_MAX))
-    return value or 0
 
 
 def report_literal(token: Token, report: Report) -> None:

@@ -44,6 +44,8 @@ def inherit(found: Resolution, report: Report) -> None:
             elif site.caller is found.top:
                 missing.append(name)
             else:
+                # A caller whose parameters could not be read is not among the causes.
+                site.caller.inherited.setdefault(name, Variable(name, Type.UNKNOWN))
                 heirs.setdefault((site.caller, name), []).append(site.callee)
         explainer.not_supplied(site, missing, causes)
     clashes = [need for supply in supplies for need in _give_type(*supply, heirs, report)]

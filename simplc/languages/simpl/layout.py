@@ -9,7 +9,7 @@ from simplc.languages.outline import Outline
 from simplc.languages.report import Report
 from simplc.languages.scanning import END_OF_FILE, NAME, Token
 from simplc.languages.simpl import lexer, printer, syntax
-from simplc.languages.simpl.recovery import ATOMS
+from simplc.languages.simpl.lexer import ATOMS
 
 
 class SimpLLayout(Layout[syntax.Module]):

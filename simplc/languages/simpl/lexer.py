@@ -15,6 +15,7 @@ from simplc.languages.report import Report, Span
 from simplc.languages.scanning import (
     CURLY_QUOTES,
     CURLY_TEXT,
+    END_OF_FILE,
     INVALID,
     NAME,
     NEWLINE,
@@ -32,12 +33,14 @@ from simplc.languages.wording import quote
 NUMBER = "number"
 TEXT = "text"
 FOREIGN = "foreign"  # in `vocabulary.SYMBOLS`, and left to the parser, which knows the context
+ATOMS = (NAME, NUMBER, TEXT, "True", "False")
+TYPES = ("Number", "Text", "Boolean", "void")
+LINE_END = (NEWLINE, END_OF_FILE)
 
 _WORDS = "if elif else while return and or not True False Number Text Boolean void"
 KEYWORDS = {word: word for word in _WORDS.split()} | {"Void": "void", "def": "void"}
 _OPERATORS = {"<=", ">=", "==", "!=", *"^*/+-<>=(){},"}
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r"} | {char: char for char in "'\"\\/"}
-_LINE_END = re.compile(r"[ \t;]*(?:[#\n]|//|\Z)")
 _ESCAPE = re.compile(r"\\(.)")
 
 TEXT_PATTERN = r"'(?:[^'\\\n]++|\\.)*+'"
@@ -88,24 +91,11 @@ def text_value(token: Token) -> str:
     return _ESCAPE.sub(lambda escape: _ESCAPES.get(escape[1], ""), token.text[1:-1])
 
 
-def report_foreign(token: Token, report: Report) -> None:
-    advice = vocabulary.SYMBOLS[token.text]
-    help: Help = advice
-    if token.text == ";":
-        ends_line = _LINE_END.match(report.source.text, token.end)
-        help = Fix(advice, replace(token, "" if ends_line else "\n"))
-    elif token.text == "?":
-        from simplc.languages.simpl.habits import for_choice
-
-        help = for_choice(token, advice, report)
-    report.error(token, f"SimpL has no `{'?:' if token.text == '?' else token.text}`", help)
-
-
 def format_tokens(report: Report) -> str:
     lines = []
     for token in tokenize(report):
         if token.kind == FOREIGN:
-            report_foreign(token, report)
+            vocabulary.report_symbol(token, report)
         elif token.kind == NEWLINE:
             lines.append("newline\n")
         else:
@@ -178,7 +168,7 @@ def _misquoted(token: Token, report: Report) -> str:
     elif token.text[0] in CURLY_QUOTES:
         where = Span(token.start, token.start + 1)
         help = "write a plain `'` at each end; word processors and web pages put these in"
-        ends = [where, Span(token.end - 1, token.end)][: 1 + (token.kind == "foreign_text")]
+        ends = [where, Span(token.end - 1, token.end)] if token.kind == "foreign_text" else [where]
         fix = Fix(help, *(replace(end, "'") for end in ends))
         report.error(where, f"`{token.text[0]}` is a typographic quote", fix)
     elif token.kind == "foreign_text":

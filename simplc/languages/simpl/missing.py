@@ -3,7 +3,6 @@
 from simplc.languages.fixes import Fix, Help, first_that_works, insert, replace, respell
 from simplc.languages.report import MAX_SHOWN, Note, Report, Span
 from simplc.languages.simpl import vocabulary
-from simplc.languages.simpl.definitions import typed
 from simplc.languages.simpl.frames import Frame, Resolution, Site
 from simplc.languages.simpl.syntax import BUILTINS, Name
 from simplc.languages.wording import listing, quote
@@ -124,7 +123,7 @@ class Explainer:
         fix = respell(use, name, [*live, *top.timelines])
         if use in self._targets:
             help = f"declare it by writing its type first, as in {quote(f'Number {name} = ...')}"
-            declaring = typed(help, Span(use.start, use.start), space=" ")
+            declaring = vocabulary.with_type(help, Span(use.start, use.start), space=" ")
             fix = first_that_works(
                 [*([fix] if isinstance(fix, Fix) else []), declaring, *declaring.others]
             )

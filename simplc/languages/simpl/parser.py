@@ -1,202 +1,261 @@
-"""SimpL's statements. A broken one keeps whatever the checker can still use."""
+"""SimpL's grammar, with one method for each rule.
 
-import re
-from itertools import count
+Where the text does not fit a rule, the rule calls `mistakes`, `braces` or `recovery`. These report
+the error, and either read on or raise `Unparsable`. A broken statement keeps whatever the checker
+can still use.
+"""
 
-from simplc.languages.fixes import (
-    Fix,
-    Help,
-    replace,
-    write,
-)
-from simplc.languages.parsing import Unparsable
-from simplc.languages.report import Report, Span
-from simplc.languages.scanning import NAME, Token
-from simplc.languages.simpl import vocabulary
-from simplc.languages.simpl.blocks import BLOCK_OPENERS
-from simplc.languages.simpl.definitions import FUNCTION_ADVICE, TYPES, DefinitionParser, typed
-from simplc.languages.simpl.recovery import ATOMS, LINE_END
-from simplc.languages.simpl.syntax import (
-    Arm,
-    Function,
-    If,
-    Invalid,
-    Module,
-    Name,
-    Return,
-    Statement,
-    Type,
-    While,
-)
-from simplc.languages.wording import closest, quote
-
-_HEADS = ("if", "elif", "else", "while", "return", "not")
-_SPELLINGS_OF_ELSE = ("else", "elif", "elseif", "elsif", "elsf", "esle", "eles", "els", "elfi")
-_UPDATE = re.compile(r"\s*(?:([-+])\1\s*;?\s*$|([-+*/^])=\s*([^#;\n]*))", re.MULTILINE)
-_CODE = re.compile(r"""(?:'(?:[^'\\]|\\.)*'|"[^"]*"|[^#;])*""")
-_MODIFIERS = ("public", "private", "protected", "static", "final")
-_EQUATION = re.compile(r"(?:(?:let|fun)(?: +\w++){2,}|\w++ +[0-9]++(?: +\w++)*) *=(?!=)")
-_FOR_HEADER = re.compile(r"\s*\([^'#)]*;")
+from simplc.languages.parsing import Cursor, Unparsable
+from simplc.languages.report import Report
+from simplc.languages.scanning import END_OF_FILE, NAME, NEWLINE, START_OF_FILE, Token
+from simplc.languages.simpl import braces, mistakes, recovery, syntax
+from simplc.languages.simpl.lexer import ATOMS, LINE_END, NUMBER, TEXT, TYPES, text_value, tokenize
+from simplc.languages.simpl.syntax import INFIX_LEVELS, PREFIX_LEVELS, Expression, Statement, Type
 
 
-def parse(report: Report) -> Module:
-    parser = _Parser(report)
-    return Module(parser.top_level(), parser.doubtful, parser.unnamed)
+def parse(report: Report) -> syntax.Module:
+    return Parser(report).program()
 
 
-class _Parser(DefinitionParser):
+class Parser(Cursor):
     def __init__(self, report: Report) -> None:
-        super().__init__(report)
-        self._after_stray_block: Token | None = None
+        super().__init__(tokenize(report), report)
+        self.state = recovery.State(self.text)
 
-    # statement = if | while | return | definition | assignment | expression
+    # program = {statement}
+    def program(self) -> syntax.Module:
+        statements = []
+        while self.next_line().kind != END_OF_FILE:
+            if self.at("}"):
+                braces.skip_extra(self)
+            else:
+                statements.append(self.statement())
+        body = syntax.Block(0, len(self.text) + 1, statements)
+        return syntax.Module(body, self.state.doubtful, self.state.unnamed)
+
+    # statement = if | while | definition | (return | assignment) newline
     def statement(self) -> Statement:
         first = self.token
         try:
-            if first.kind == NAME:
-                self._correct_keyword()
-            if first.kind in ("if", "elif", "else"):
+            kind = mistakes.intended_kind(self)
+            if kind == "if":
                 return self._if()
-            if first.kind == "while":
-                arm = self._arm(self.advance())
-                return While(
-                    first.start,
-                    first.end,
-                    arm.condition or Invalid(first.start, first.end),
-                    arm.body,
-                )
-            if first.kind == "{":
-                help = "only `if`, `elif`, `else`, `while` and functions have blocks"
-                self.fail("this block belongs to nothing", help)
-            if first.kind in TYPES or (first.kind == NAME and self.names_a_type()):
-                return self.definition()
-            statement = self._return() if first.kind == "return" else self.assignment()
-            self.end_line()
+            if kind == "while":
+                return self._while()
+            if kind in TYPES:
+                return self._definition()
+            statement = self._return() if kind == "return" else self._assignment()
+            if self.token.kind not in LINE_END:
+                recovery.unfinished_line(self)
         except Unparsable:
-            return self._broken(first)
+            return recovery.skip_statement(self, first)
         return statement
 
-    def _broken(self, first: Token) -> Statement:
-        defines = first.kind in TYPES or self.previous.end <= first.end
-        names = [first.text, *self.skip_line()]
-        if (defines and first.text not in self.functions) or self.block_follows():
-            self.doubtful.update(names)
-        if not self.block_follows() and self.previous.text != ":":
-            return Invalid(first.start, first.end)
-        # Taking the block for a function of which nothing is known lets its inside be checked.
-        nameless = Name(first.start, first.end, "")
-        body = self.block(first, excused=True)
-        self._after_stray_block = self.next_line()
-        return Function(first.start, first.end, Type.UNKNOWN, nameless, None, body)
-
-    def _correct_keyword(self) -> None:
-        """Deal with a name at the start of a line that cannot be an assignment or an expression."""
-        word, following = self.token, self.peek()
-        if following.kind == "=":
-            return
-        self._refuse_update()
-        if _EQUATION.match(self.report.source.text, word.start):
-            self.doubtful.update(re.findall(r"\w+", self._rest_of_line(word)))
-            self.fail("SimpL defines no functions by equations", f"{FUNCTION_ADVICE}, and a block")
-        spaced = following.kind in (*ATOMS, *TYPES, "not")
-        loop_header = word.text == "for" and _FOR_HEADER.match(self._rest_of_line(word))
-        if not (spaced or loop_header or following.text == ":" or self.block_follows()):
-            return
-        if spaced and word.text in self.functions and not self._heads_a_block():
-            rest = _CODE.findall(self._rest_of_line(word))[0].rstrip()
-            call = f"{word.text}({rest.strip()})"
-            self.fail(
-                "a call needs parentheses", write(Span(word.start, word.end + len(rest)), call)
-            )
-        if word.text in vocabulary.STATEMENTS:
-            help: Help = vocabulary.STATEMENTS[word.text]
-            if word.text in _MODIFIERS:
-                last = next(n for n in count(1) if self.peek(n).text not in _MODIFIERS)
-                help = Fix(
-                    vocabulary.STATEMENTS[word.text], (word.start, self.peek(last).start, "")
-                )
-            self.fail(f"SimpL has no `{word.text}`", help)
-        if word.text.lower() in vocabulary.DEFINITION_STARTS:
-            return
-        keyword = "elif" if word.text == "elseif" else closest(word.text, _HEADS)
-        if keyword and (keyword in ("return", word.text.lower()) or self._heads_a_block()):
-            self.report.error(word, f"unknown keyword {quote(word.text)}", write(word, keyword))
-            word.kind = keyword
-        elif following.kind == "(" and self.peek(2).kind in (*TYPES, ")"):
-            self.fail(
-                f"the function {quote(word.text)} has no result type",
-                typed(FUNCTION_ADVICE, Span(word.start, word.start), TYPES, " "),
-            )
-
-    def _refuse_update(self) -> None:
-        """`x += 1`, `x++` and their like."""
-        name, operator = self.token, self.peek()
-        update = _UPDATE.match(self.report.source.text, name.end)
-        if update and operator.kind not in LINE_END:
-            sign, amount = update[1] or update[2], (update[3] or "1").strip()
-            amount = amount if re.fullmatch(r"[\w.]+", amount) else f"({amount})"
-            where = Span(operator.start, operator.start + 2)
-            whole = Span(name.start, name.end + len(update[0].rstrip().rstrip(";")))
-            fix = write(whole, f"{name.text} = {name.text} {sign} {amount}")
-            self.advance()
-            self.advance()
-            self.fail(f"SimpL has no `{self.report.text(where)}`", fix, where)
-
-    def _rest_of_line(self, token: Token) -> str:
-        return self.report.source.text[token.end : token.end + 200].partition("\n")[0]
-
-    # if = "if" expression block {"elif" expression block} ["else" block]
-    def _if(self) -> If:
-        first = self.token
-        if first.kind != "if" and first is not self._after_stray_block:
-            help = "it must come right after the `}` of an `if` or `elif`"
-            self.report.error(first, f"this `{first.kind}` has no `if`", help)
-        arms = [self._arm(self.advance())]
+    # if = "if" expression body {"elif" expression body} ["else" body]
+    def _if(self) -> syntax.If:
+        first, arms = self.token, [self._arm()]
         while arms[-1].condition:
-            if self.next_line().kind == NAME and self.token.text.lower() in _SPELLINGS_OF_ELSE:
-                self._correct_keyword()
+            if self.next_line().kind == NAME:
+                mistakes.respell_else(self)
             if not self.at("elif", "else"):
                 break
-            arms.append(self._arm(self.advance()))
-        return If(first.start, first.end, arms)
+            arms.append(self._arm())
+        return syntax.If(first.start, first.end, arms)
 
-    def _arm(self, keyword: Token) -> Arm:
-        """A condition, unless `keyword` is `else`, and its block."""
-        conditional = keyword.kind != "else"
-        if not conditional and self.accept("if"):
-            where = Span(keyword.start, self.previous.end)
-            self.report.error(where, "SimpL has no `else if`", write(where, "elif"))
-            conditional = True
-        elif not conditional and self.at(*ATOMS, "(", "not") and self.block_follows():
-            self.report.error(
-                self.token,
-                "`else` takes no condition",
-                Fix("write `elif` for `else`", replace(keyword, "elif")),
-            )
-            conditional = True
+    # while = "while" expression body
+    def _while(self) -> syntax.While:
+        keyword, arm = self.token, self._arm()
+        assert arm.condition is not None
+        return syntax.While(keyword.start, keyword.end, arm.condition, arm.body)
+
+    def _arm(self) -> syntax.Arm:
+        """A keyword, a condition unless that keyword is `else`, and a body."""
+        keyword = self.advance()
+        has_condition = keyword.kind != "else" or mistakes.at_condition_of_else(self)
         try:
-            condition = self.expression() if conditional else None
-            if self._condition_goes_on():
-                self.expected("the end of the condition")
+            condition = self.expression() if has_condition else None
+            if self.token.kind not in LINE_END:
+                mistakes.check_end_of_condition(self)
         except Unparsable:
-            return Arm(Invalid(keyword.start, keyword.end), self.body_of_broken(keyword))
-        if keyword is self._after_stray_block and keyword.kind == "while":
-            return Arm(condition, self.body_of_broken(keyword))  # the end of a `do` loop
-        return Arm(condition, self.body(keyword))
-
-    def _condition_goes_on(self) -> bool:
-        """Whether what is left of the line is more of the condition, and not a statement."""
-        if self.token.text in BLOCK_OPENERS or self.at_slashed_comment():
-            return False
-        if self.at(*ATOMS):
-            return self._heads_a_block()
-        return not self.at(*LINE_END, "{", "}", "return", "if", "while")
-
-    def _heads_a_block(self) -> bool:
-        return self.block_follows() or self._rest_of_line(self.token).rstrip().endswith(":")
+            invalid = syntax.Invalid(keyword.start, keyword.end)
+            return syntax.Arm(invalid, recovery.skip_to_block(self, keyword))
+        return syntax.Arm(condition, self._body(keyword))
 
     # return = "return" [expression]
-    def _return(self) -> Return:
+    def _return(self) -> syntax.Return:
         keyword = self.advance()
-        bare = self.at(*LINE_END, "}") or self.token.text == ";"
-        return Return(keyword.start, keyword.end, None if bare else self.expression())
+        is_bare = self.at(*LINE_END, "}") or self.token.text == ";"
+        return syntax.Return(keyword.start, keyword.end, None if is_bare else self.expression())
+
+    # definition = type name (function | declaration)
+    def _definition(self) -> Statement:
+        first, type = self.token, self._type()
+        if not self.at(NAME):
+            mistakes.missing_defined_name(self)
+        name = self._name()
+        if self.at("(") or mistakes.lacks_parameters(self, type, name):
+            return self._function(first, type, name)
+        return self._declaration(first, type, name)
+
+    # type = "Number" | "Text" | "Boolean" | "void"
+    def _type(self) -> Type:
+        word = self.advance()
+        return Type(word.kind) if word.kind in TYPES else mistakes.meant_type(word, self.report)
+
+    # declaration = ["=" assignment] newline
+    def _declaration(self, first: Token, type: Type, name: syntax.Name) -> syntax.Declaration:
+        value = None
+        try:
+            value = self._assignment() if self.accept("=") else None
+            if self.token.kind not in LINE_END:
+                mistakes.unfinished_declaration(self, first)
+        except Unparsable:
+            recovery.skip_declaration(self, name, has_value=value is not None)
+            value = syntax.Invalid(first.start, first.end)
+        type = mistakes.storable(type, first, self.report)
+        return syntax.Declaration(first.start, self.previous.end, type, name, value)
+
+    # function = parameters body
+    def _function(self, first: Token, result: Type, name: syntax.Name) -> syntax.Function:
+        try:
+            params = self._parameters()
+        except Unparsable:
+            return recovery.skip_header(self, first, result, name)
+        result = mistakes.check_header(self, first, result, params)
+        end = self.previous.end
+        return syntax.Function(first.start, end, result, name, params, self._body(first))
+
+    # parameters = "(" [parameter {"," parameter}] ")"
+    def _parameters(self) -> list[syntax.Declaration]:
+        if not self.accept("("):
+            mistakes.missing_parameters(self)
+        self.state.open_parentheses = 1
+        params = [] if self.at(")") or mistakes.skip_void(self) else [self._parameter()]
+        while self.accept(","):
+            params.append(self._parameter())
+        if not self.accept(")"):
+            mistakes.unfinished_parameters(self)
+        self.state.open_parentheses = 0
+        return params
+
+    # parameter = type name
+    def _parameter(self) -> syntax.Declaration:
+        first = self.token
+        if first.kind not in TYPES and mistakes.lacks_type(self):
+            return syntax.Declaration(first.start, first.end, Type.UNKNOWN, self._name())
+        type, name = mistakes.storable(self._type(), first, self.report), self._name()
+        return syntax.Declaration(first.start, name.end, type, name)
+
+    # body = newline block
+    def _body(self, header: Token) -> syntax.Block:
+        if self.token.kind not in LINE_END or header is self.state.after_stray_block:
+            return braces.read_other_body(self, header)
+        return self.block(header)
+
+    # block = "{" newline {statement} "}" newline
+    def block(self, header: Token, is_excused: bool = False) -> syntax.Block:
+        """`header` starts its statement. After an error there, it `is_excused`."""
+        with self.nested:
+            start, statements = self.previous.end, []
+            if self.next_line().kind != "{":
+                return braces.read_without_braces(self, header, start, is_excused)
+            opening = self.brace(is_excused)
+            while self.state.braces_pair and self.next_line().kind not in ("}", END_OF_FILE):
+                statements.append(self.statement())
+            if self.state.braces_pair and self.at("}"):
+                self.brace()
+            else:
+                braces.read_by_indentation(self, header, opening, statements)
+        return syntax.Block(start, self.token.start + 1, statements)
+
+    def brace(self, is_excused: bool = False) -> Token:
+        starts_line = self.previous.kind in (NEWLINE, START_OF_FILE)
+        brace = self.advance()
+        if not (starts_line and self.token.kind in LINE_END):
+            braces.report_crowded(self, starts_line, is_excused)
+        return brace
+
+    # assignment = {name "="} expression
+    def _assignment(self) -> Expression | syntax.Assignment:
+        targets = []
+        while self.token.kind == NAME and self.peek().kind == "=":
+            targets.append(self._name())
+            self.advance()
+        value = self.expression()
+        return syntax.Assignment(targets[0].start, value.end, targets, value) if targets else value
+
+    # expression = operand {infix-operator operand}
+    def expression(self, loosest: int = 0) -> Expression:
+        """Takes in the operators of the level `loosest`, and all tighter ones."""
+        start, left = self.token.start, self._operand(loosest)
+        while (level := INFIX_LEVELS.get(self.token.kind, -1)) >= loosest:
+            rest = []
+            while INFIX_LEVELS.get(self.token.kind) == level:
+                operator = self.advance()
+                if operator.kind == "^":  # it associates to the right
+                    with self.nested:
+                        rest.append((operator, self.expression(level)))
+                else:
+                    rest.append((operator, self.expression(level + 1)))
+            left = syntax.Chain(start, self.previous.end, left, rest)
+        return left
+
+    # operand = name | call | literal | ("not" | "-") expression | "(" expression ")"
+    def _operand(self, loosest: int) -> Expression:
+        token = self.token
+        if token.kind == NAME:
+            name = self._name()
+            return self._call(name) if self.token.kind == "(" else name
+        if token.kind in ATOMS:
+            return self._literal()
+        with self.nested:
+            if token.kind in PREFIX_LEVELS:
+                self.advance()
+                operand = self.expression(max(loosest, PREFIX_LEVELS[token.kind]))
+                return syntax.Unary(token.start, self.previous.end, token, operand)
+            if token.kind != "(":
+                mistakes.missing_value(self)
+            self._open()
+            inner = self.expression()
+            self._close("`)`")
+            return inner
+
+    # call = name "(" [expression {"," expression}] ")"
+    def _call(self, name: syntax.Name) -> syntax.Call:
+        with self.nested:
+            self._open()
+            args = [] if self.at(")") else [self.expression()]
+            while self.accept(","):
+                args.append(self.expression())
+            self._close("`,` or `)`")
+        return syntax.Call(name.start, self.previous.end, name, args)
+
+    # literal = number | text | "True" | "False"
+    def _literal(self) -> syntax.Literal:
+        token = self.advance()
+        if token.kind == NUMBER:
+            return syntax.Literal(token.start, token.end, Type.NUMBER, float(token.text))
+        if token.kind == TEXT:
+            return syntax.Literal(token.start, token.end, Type.TEXT, text_value(token))
+        return syntax.Literal(token.start, token.end, Type.BOOLEAN, token.kind == "True")
+
+    def _name(self) -> syntax.Name:
+        if self.token.kind != NAME:
+            mistakes.missing_name(self)
+        token = self.advance()
+        return syntax.Name(token.start, token.end, token.text)
+
+    def _open(self) -> None:
+        self.advance()
+        self.state.open_parentheses += 1
+
+    def _close(self, wanted: str) -> None:
+        if not self.accept(")"):
+            mistakes.missing_parenthesis(self, wanted)
+        self.state.open_parentheses -= 1
+
+    def next_line(self) -> Token:
+        """Passes any line breaks."""
+        while self.token.kind == NEWLINE:
+            self.advance()
+        return self.token

@@ -7,8 +7,14 @@ from enum import Enum
 from simplc.base.records import dataclass
 from simplc.languages.report import Span
 from simplc.languages.scanning import Token
+from simplc.languages.wording import by_word
 
 BUILTINS = ("print", "println")
+
+# From loosest to tightest. A prefix operator takes in all that is tighter than itself.
+_LEVELS = ["or", "and", "prefix not", "== !=", "< > <= >=", "+ -", "* /", "prefix -", "^"]
+PREFIX_LEVELS = {"not": _LEVELS.index("prefix not"), "-": _LEVELS.index("prefix -")}
+INFIX_LEVELS = by_word({row: level for level, row in enumerate(_LEVELS) if "prefix" not in row})
 
 
 class Type(Enum):

@@ -1,5 +1,11 @@
 """What people bring along from Python, Java, C and JavaScript, and what to tell them."""
 
+import re
+from collections.abc import Sequence
+
+from simplc.languages.fixes import Fix, Help, first_that_works, replace
+from simplc.languages.report import Report, Span
+from simplc.languages.scanning import Token
 from simplc.languages.simpl.syntax import Type
 from simplc.languages.wording import by_word
 
@@ -33,6 +39,7 @@ TYPES = by_word(
 )
 """By their spelling in lower case."""
 
+BLOCK_OPENERS = (":", ";", "then", "do")
 DECLARING_WORDS = {"var", "let", "const", "auto", "val", "local", "dim"}
 DEFINING_WORDS = {"function", "func", "fun", "fn", "procedure", "proc", "sub"}
 DEFINITION_STARTS = {*TYPES, *DECLARING_WORDS, *DEFINING_WORDS}
@@ -76,3 +83,46 @@ FUNCTIONS = by_word(
         ),
     }
 )
+
+VALUE_TYPES = ("Number", "Text", "Boolean")
+
+_LINE_END = re.compile(r"[ \t;]*(?:[#\n]|//|\Z)")
+_VALUE = r"(?:'(?:[^'\\\n]|\\.)*+'|[^?:'#;\n])+?"
+_CHOICE = (
+    r"(?P<type>(?:Number|Text|Boolean) +)?(?P<use>return +|(?P<name>\w+) *=(?!=) *|print(?:ln)?\()"
+    rf"(?P<test>{_VALUE}) *\? *(?P<then>{_VALUE}) *: *(?P<otherwise>{_VALUE});?(?= *(?:[#\n]|\Z))"
+)
+_LONGEST_LINE = 300
+
+
+def with_type(help: str, where: Span, types: Sequence[str] = VALUE_TYPES, space: str = "") -> Fix:
+    """Puts a type at `where`: the first with which the program compiles."""
+    return first_that_works(Fix(help, replace(where, each + space)) for each in types)
+
+
+def report_symbol(token: Token, report: Report) -> None:
+    """Reports one of the `SYMBOLS`."""
+    advice = SYMBOLS[token.text]
+    help: Help = advice
+    if token.text == ";":
+        ends_line = _LINE_END.match(report.source.text, token.end)
+        help = Fix(advice, replace(token, "" if ends_line else "\n"))
+    elif token.text == "?":
+        help = _spell_choice(token, advice, report)
+    report.error(token, f"SimpL has no `{'?:' if token.text == '?' else token.text}`", help)
+
+
+def _spell_choice(mark: Token, advice: str, report: Report) -> Help:
+    """An edit, if the choice is all that a statement assigns, returns or prints."""
+    start = report.line_start(mark)
+    match = re.compile(_CHOICE).match(report.source.text, start, start + _LONGEST_LINE)
+    if not match or match.end() == start + _LONGEST_LINE:
+        return advice
+    use, test = match["use"], match["test"]
+    if (use.endswith("(") and "," in test) or test.count("(") != test.count(")"):
+        return advice
+    closing = ")" if use.endswith("(") else ""
+    lines = [match["type"] + match["name"]] if match["type"] and match["name"] else []
+    lines += [f"if {test}", "{", f"    {use}{match['then']}{closing}", "}"]
+    lines += ["else", "{", f"    {use}{match['otherwise']}", "}"]
+    return Fix(advice, (start, match.end(), f"\n{' ' * report.indentation(mark)}".join(lines)))

@@ -1,12 +1,14 @@
 """The tokens of the textbook notation, which has several spellings of most signs."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 
 from simplc.base.numbering import folded
 from simplc.languages.loop.lexer import NUMBER, STRING, STRING_PATTERN, list_tokens, report_literal
 from simplc.languages.report import Report
 from simplc.languages.scanning import (
     DOUBLE_QUOTES,
+    END_OF_FILE,
     INVALID,
     NAME,
     SPACE,
@@ -22,6 +24,10 @@ KEYWORDS = ("PROGRAM", "LOOP", "WHILE", "DO", "END", "PRINT", "INPUT")
 SOFT_KEYWORDS = ("IF", "THEN", "ELSE", "DIV", "MOD")
 """Exercises define these, so they may also name a PROGRAM."""
 COMPARISONS = ("=", "!=", "<", "<=", ">", ">=")
+ASSIGNMENTS = (":=", "=")
+STARTERS = ("LOOP", "WHILE", "IF", "PROGRAM", "PRINT")
+"""The keywords that start a statement."""
+CLOSERS = ("END", "ELSE", END_OF_FILE)
 
 _WORDS = {word.lower(): word for word in (*KEYWORDS, *SOFT_KEYWORDS)}
 _SIGNS = by_word(
@@ -35,6 +41,7 @@ _SIGNS = by_word(
         "* \u00d7 \u00b7 \u2217 \u22c5": "*",
     }
 ) | {sign: sign for sign in "+<>(),;"}
+_NUMBERED = re.compile("x[0-9]+")
 _SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉"
 _SHORT_SIGNS = "".join(sign for sign in _SIGNS if len(sign) == 1 and sign != "-")
 _CURLY_STRING = rf'[{DOUBLE_QUOTES}](?:[^{DOUBLE_QUOTES}"\\\n]|\\.)*+[{DOUBLE_QUOTES}]'
@@ -54,6 +61,23 @@ _SCANNER = Scanner(
     lambda char: char.isidentifier() or char in _SUBSCRIPTS,
     signs=_SHORT_SIGNS,
 )
+
+
+class Spellings:
+    """Gives all spellings of a name as the first, so that later stages compare plain text."""
+
+    def __init__(self, names: Iterable[str] = ()) -> None:
+        self._first = {folded(name): name for name in names}
+
+    def __contains__(self, name: str) -> bool:
+        return folded(name) in self._first
+
+    def usual(self, name: str) -> str:
+        return self._first.get(folded(name), name)
+
+    def add(self, name: str) -> str:
+        key = folded(name)
+        return self._first.setdefault(key, key if _NUMBERED.fullmatch(key) else name)
 
 
 def format_tokens(report: Report) -> str:

@@ -1,14 +1,10 @@
-"""What people write from other languages and other books, and what to write instead."""
+"""Words and signs from other languages and other books, and what to write instead."""
 
-import re
-
-from simplc.languages.fixes import Fix, Help, replace, write
-from simplc.languages.report import Report, Span
+from simplc.languages.fixes import Fix, Help, replace
 from simplc.languages.scanning import Token
 from simplc.languages.wording import by_word
 
 LOOP_FORM = "a loop is written `LOOP COUNT DO ... END`"
-CLASSIC_WORDS = ("stz", "inc", "for", "def", "println")
 
 RESPELLINGS = by_word(
     {
@@ -38,12 +34,6 @@ _ADVICE = by_word(
         "[ ]": "there are no arrays; a variable is written `x1`, `x_1` or `x₁`",
     }
 )
-_CLASSIC = {
-    "for": LOOP_FORM,
-    "def": "write `PROGRAM NAME(PARAMETERS) DO ... END`, whose result is its `x0`",
-}
-_ITEM = r'"(?:[^"\\\n]|\\.)*"|\w+'
-_ITEMS = re.compile(rf"(?:[ \t]+(?!(?i:end|else)\b)(?:{_ITEM}))*")
 
 
 def advice_on(token: Token) -> Help:
@@ -52,15 +42,3 @@ def advice_on(token: Token) -> Help:
     if ours := RESPELLINGS.get(word) or SIGNS.get(word):
         return Fix(f"write `{ours}`", replace(token, ours))
     return _ADVICE.get(word, "")
-
-
-def for_classic(keyword: Token, report: Report) -> Help:
-    """For a statement of LOOP's other notation."""
-    word, rest = keyword.text.lower(), _ITEMS.match(report.source.text, keyword.end)
-    assert rest is not None
-    items, whole = re.findall(_ITEM, rest[0]), Span(keyword.start, rest.end())
-    if word == "println":
-        return write(whole, f"PRINT({', '.join(items)})")
-    if word in _CLASSIC or len(items) != 1:
-        return _CLASSIC.get(word, "write an assignment, such as `x := x + 1`")
-    return write(whole, f"{items[0]} := {'0' if word == 'stz' else f'{items[0]} + 1'}")

@@ -1,10 +1,13 @@
-"""Java's string literals."""
+"""The values of numbers and of strings, which have Java's escapes. Both notations use these."""
 
 import re
 
+from simplc.ir.naturals import parse_natural
+from simplc.ir.types import INT_MAX, word
 from simplc.languages.fixes import Fix, insert
-from simplc.languages.report import Report, Span
-from simplc.languages.scanning import Token
+from simplc.languages.loop import syntax
+from simplc.languages.parsing import Cursor
+from simplc.languages.report import Span
 
 _ESCAPES = dict(zip("btnfrs\"'\\", "\b\t\n\f\r \"'\\", strict=True))
 _ESCAPE = re.compile(
@@ -18,8 +21,17 @@ _ESCAPE = re.compile(
 )
 
 
-def string_value(token: Token, report: Report) -> str:
-    """What a literal stands for, without its quotes."""
+def read_number(cursor: Cursor) -> syntax.Number:
+    token, is_big = cursor.advance(), word().max > INT_MAX  # `--big` reads at a wider word
+    value = parse_natural(token.text, word().max if is_big else INT_MAX)
+    if value is None:
+        help = "" if is_big else f"values past {INT_MAX} overflow, unless you give `--big`"
+        cursor.report.error(token, "this number is too large", help)
+    return syntax.Number(token.start, token.end, value or 0)
+
+
+def read_string(cursor: Cursor) -> syntax.String:
+    token, report = cursor.advance(), cursor.report
 
     def unescape(match: re.Match[str]) -> str:
         if match["high"]:
@@ -44,4 +56,4 @@ def string_value(token: Token, report: Report) -> str:
             )
         return ""
 
-    return _ESCAPE.sub(unescape, token.text[1:-1])
+    return syntax.String(token.start, token.end, _ESCAPE.sub(unescape, token.text[1:-1]))
