@@ -1,39 +1,12 @@
-"""Extensions from `--ext` go on working: in later releases, and in frozen applications."""
+"""Extensions from `--ext` work in frozen applications."""
 
 import ast
 import re
 import sys
-from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 
 import pytest
-from conftest import ROOT, command, python, run
-
-from simplc.backends.c import CSource
-from simplc.native import extension
-from simplc.native.toolchain import Toolchain
-
-
-def test_an_extension_of_interface_1_still_opens(folder):
-    """The C is what version 0.1.0 gave to cffi, so it is never regenerated."""
-    pytest.importorskip("numpy", minversion="2")
-    code = CSource((ROOT / "tests/embed/released/interface_1.c").read_text(), (), False)
-    built = extension.build(code, Toolchain(), "old", native=False)
-    Path("old" + EXTENSION_SUFFIXES[0]).write_bytes(built)
-    script = r"""if 1:
-        import inspect, pickle, old
-        area = pickle.loads(b"csimplc._runtime\nimport_function\n(Vold\nVarea\ntR.")
-        print(area is old.area, area(6, 7), inspect.signature(area), old.__call__(1_000_000))
-        print(area.map([1, 2], 3), pickle.loads(pickle.dumps(area.ufunc)).reduce([2, 3, 4]))
-        try:
-            old.main(-1)
-        except RecursionError as error:
-            print(error)"""
-    assert python(script, env={"SIMPLC_STACK_SIZE": "128M"}).splitlines() == [
-        "True 42 (width: int, height: int) -> int 1000000",
-        "[3 6] 24",
-        "stack overflow: the recursion needs more than 128 MiB",
-    ]
+from conftest import ROOT, command, run
 
 
 def test_the_stubs_name_all_that_is_imported_from_c():

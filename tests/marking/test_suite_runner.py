@@ -62,6 +62,12 @@ def test_it_runs_as_a_command_with_a_suite_of_the_project(tmp_path):
     assert done.returncode == 0
 
 
+def test_a_suite_that_version_0_2_saved():
+    saved = Path(__file__).with_name("released") / "saved-0.2.0"
+    done = run(saved, sys.executable, "-m", "simplc", "--interpret")
+    assert summary(done) == ("Ran 3 tests - 0 failures", 0)
+
+
 def test_pairs_are_cases_and_programs_may_be_in_examples(suite):
     folder = suite({"add.tests": "1 2\n3\n\n\n-4 1\n\n-3\n5\n6\n", "../../examples/add.sl": ADD})
     done = run(folder, *PYTHON)

@@ -241,6 +241,24 @@ def test_no_text_is_lost(page, address):
     assert source(page) == "1 + 1 # é😀"
 
 
+def test_what_version_0_2_stored_and_shared_still_opens(page, address):
+    stored = json.loads((ROOT / "tests/playground/stored-0.2.0.json").read_text(encoding="utf-8"))
+    storage = json.dumps(stored["storage"])
+    page.add_init_script(f"localStorage.length || Object.assign(localStorage, {storage})")
+    page.goto(address)
+    expect(page, "#program").to_have_value("mine.loop")
+    assert outcome(page) == ("Finished", f"{10**20}\n")
+    page.select_option("#language", "simplang")
+    assert source(page) == "let main n = n + 1 end # é😀"
+    assert outcome(page) == ("Finished", "42\n")
+    page.select_option("#program", "shared1.sl")
+    assert source(page) == "6 * 7"
+    page.goto(f"{address}#{stored['link']}")
+    expect(page, "#program").to_have_value("shared1.while")
+    assert not page.is_checked("#optimise")
+    assert outcome(page) == ("Finished", f"é😀???>>>\n{3 * 10**19}\n")
+
+
 def test_a_phone_need_not_scroll_sideways(page, address):
     page.set_viewport_size({"width": 360, "height": 740})
     page.goto(link(address, "loop", f"x0 := {'long' * 60} +"))
