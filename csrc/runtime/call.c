@@ -193,7 +193,7 @@ static PyObject *call_any(PyObject *self, PyObject *const *args, size_t count, P
     return result;
 }
 
-/* The short way for the usual call: a few positional integers, and one integer back. */
+/* The fast path for the usual call: a few positional integers, and one integer back. */
 static PyObject *call_integers(PyObject *self, PyObject *const *args, size_t count,
                                PyObject *names) {
     const Function *function = (Function *)self;

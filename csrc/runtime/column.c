@@ -87,7 +87,7 @@ static Extent extent(const Column *column) {
     return bytes;
 }
 
-/* Then each result replaces only the argument that it came from. */
+/* If so, each result replaces only the argument that it came from, and no copy is needed. */
 static int has_same_places(const Column *a, const Column *b) {
     size_t bytes = (size_t)a->rank * sizeof(Py_ssize_t);
     return a->data == b->data && a->view.itemsize == b->view.itemsize && a->rank == b->rank &&

@@ -1,6 +1,6 @@
 /* A stack takes address space only as it grows, since `ulimit -v`, `ulimit -d` and strict
- * overcommit count even what is never touched. It cannot move, so it starts in a plot of its own,
- * far from where the system puts other mappings. Where no plot can be had, it is mapped whole. */
+ * overcommit count even what is never touched. It cannot move, so it starts in a region of its own,
+ * far from where the system puts other mappings. If no region is free, it is mapped whole. */
 
 #define _GNU_SOURCE
 #define _DARWIN_C_SOURCE
@@ -31,16 +31,16 @@
 
 /* From 48 TiB to 80 TiB: above the heaps of allocators and the shadows of sanitizers, and below
  * programs and libraries. */
-#define FIRST_PLOT (UINT64_C(48) << 40)
-#define PLOT_BYTES (2 * SL_LARGEST_STACK)
-#define PLOT_COUNT 1024
-#define PLOTS_TRIED 16
+#define FIRST_REGION (UINT64_C(48) << 40)
+#define REGION_BYTES (2 * SL_LARGEST_STACK)
+#define REGION_COUNT 1024
+#define REGIONS_TRIED 16
 
 #define STEP_BYTES ((size_t)8 << 20) /* what a stack starts with, grows by, and keeps when idle */
 #define GUARD_BYTES ((size_t)64 << 10)
 #define SPARE_COUNT 8
 
-/* It lives at the top of its own stack. */
+/* A fiber is stored at the top of its own stack. */
 struct Fiber {
     _Alignas(64) Context home;
     Context away;
@@ -50,7 +50,7 @@ struct Fiber {
     size_t limit;          /* on `size`; 0 until it first has to grow, since it is slow to find */
     uint64_t shared_limit; /* on `deep_bytes` */
     int is_refused;        /* by that limit */
-    int has_plot, is_worth_keeping;
+    int has_region, is_worth_keeping;
 };
 
 /* There is no lock, which a fork could leave held. */
@@ -95,18 +95,19 @@ static void find_limits(Fiber *fiber) {
     fiber->limit = fiber->chosen_size ? fiber->chosen_size : usual;
 }
 
-static Fiber *create_in_plot(void) {
-    static atomic_uint plots_tried;
-    if (sizeof(void *) < 8 || context_has_shadow()) return NULL; /* a shadow cannot grow */
-    for (int i = 0; i < PLOTS_TRIED; i++) {
-        /* The system has put this library at a random address, which the plots inherit. */
-        uint64_t random = (uintptr_t)&plots_tried >> 12;
-        uint64_t plot = (random + atomic_fetch_add(&plots_tried, 1)) % PLOT_COUNT;
-        uint64_t top = FIRST_PLOT + (plot + 1) * PLOT_BYTES - (random / PLOT_COUNT % 4096 << 21);
+static Fiber *create_in_region(void) {
+    static atomic_uint regions_tried;
+    if (sizeof(void *) < 8 || context_has_shadow()) return NULL; /* shadow stacks cannot grow */
+    for (int i = 0; i < REGIONS_TRIED; i++) {
+        /* The system has put this library at a random address, which randomises the regions too. */
+        uint64_t random = (uintptr_t)&regions_tried >> 12;
+        uint64_t region = (random + atomic_fetch_add(&regions_tried, 1)) % REGION_COUNT;
+        uint64_t offset = random / REGION_COUNT % 4096 << 21;
+        uint64_t top = FIRST_REGION + (region + 1) * REGION_BYTES - offset;
         if (!map((char *)(uintptr_t)(top - STEP_BYTES), STEP_BYTES)) continue;
         Fiber *fiber = (Fiber *)(uintptr_t)top - 1;
         fiber->mapped = STEP_BYTES;
-        fiber->has_plot = fiber->is_worth_keeping = 1;
+        fiber->has_region = fiber->is_worth_keeping = 1;
         return fiber;
     }
     return NULL;
@@ -127,7 +128,7 @@ static Fiber *create_whole(size_t chosen_size) {
 }
 
 static Fiber *create(size_t chosen_size) {
-    Fiber *fiber = create_in_plot();
+    Fiber *fiber = create_in_region();
     if (!fiber && !(fiber = create_whole(chosen_size))) return NULL;
     fiber->chosen_size = chosen_size;
     fiber->size = least(least(fiber->mapped, STEP_BYTES), chosen_size ? chosen_size : SIZE_MAX);
@@ -153,7 +154,7 @@ void fiber_destroy(Fiber *fiber) {
 }
 
 void fiber_give_back(Fiber *fiber) {
-    if (fiber->has_plot && fiber->limit) {
+    if (fiber->has_region && fiber->limit) {
         size_t grown = growth(fiber);
         if (grown) munmap(top_of(fiber) - fiber->mapped, grown);
         atomic_fetch_sub(&deep_bytes, grown);
@@ -169,7 +170,7 @@ void fiber_give_back(Fiber *fiber) {
 }
 
 void fiber_start(Fiber *fiber, void (*body)(void *), void *argument) {
-    size_t largest = fiber->has_plot ? (size_t)SL_LARGEST_STACK : fiber->mapped;
+    size_t largest = fiber->has_region ? (size_t)SL_LARGEST_STACK : fiber->mapped;
     context_start(argument, body, &fiber->home, (char *)fiber, top_of(fiber) - largest,
                   &fiber->shadow);
 }
@@ -199,7 +200,7 @@ static int grow_one_step(Fiber *fiber) {
     if (fiber->size >= fiber->limit) return 0;
     size_t more = least(fiber->limit - fiber->size, STEP_BYTES);
     fiber->is_refused = atomic_fetch_add(&deep_bytes, more) + more > fiber->shared_limit;
-    if (fiber->is_refused || (fiber->has_plot && !extend_mapping(fiber, more))) {
+    if (fiber->is_refused || (fiber->has_region && !extend_mapping(fiber, more))) {
         atomic_fetch_sub(&deep_bytes, more);
         return 0;
     }

@@ -131,7 +131,7 @@ static PyObject *get_description(PyObject *self, void *describer) {
     return call_python("simplc.embed.introspection", describer, self);
 }
 
-/* Of the ufuncs that threads make at the same time, one is kept. */
+/* If several threads make a ufunc at the same time, the first to finish is kept. */
 static PyObject *get_ufunc(PyObject *self, void *Py_UNUSED(closure)) {
     _Atomic(PyObject *) *kept = &((Function *)self)->ufunc;
     if (!*kept) {

@@ -11,7 +11,7 @@ typedef struct {
     PyObject_HEAD
     vectorcallfunc vectorcall;
     const sl_export *export;
-    PyObject *library; /* keeps `export` in memory; NULL if Python imported it, and so for good */
+    PyObject *library; /* keeps `export` in memory; NULL for an import, which is never unloaded */
     double timeout;    /* in seconds; may be infinite */
     size_t stack_size; /* as the user chose it, or 0 */
     PyObject *name, *source_name;

@@ -4,8 +4,8 @@
 
 #include "values.h"
 
-/* Taking the GIL from a busy thread costs 5 ms, so visits must not be much more frequent. */
-#define SECONDS_BETWEEN_VISITS 0.05
+/* Taking the GIL from a busy thread costs 5 ms, so signals are not checked much more often. */
+#define SECONDS_BETWEEN_CHECKS 0.05
 
 static double now(void) {
     struct timespec time;
@@ -50,15 +50,15 @@ int write_output(Task *task) {
 
 int monitor_poll(HostMonitor *monitor, Task *task) {
     double time = now();
-    /* The first poll is a visit too, which is free if the GIL is still held. */
-    if (monitor->next_visit == 0) monitor->deadline = time + monitor->function->timeout;
+    /* The first poll checks signals too, which is cheap if the GIL is still held. */
+    if (monitor->next_check == 0) monitor->deadline = time + monitor->function->timeout;
     int is_late = time >= monitor->deadline;
-    if (is_late || time >= monitor->next_visit || (task && task->pause == PAUSE_OUTPUT)) {
+    if (is_late || time >= monitor->next_check || (task && task->pause == PAUSE_OUTPUT)) {
         monitor_hold_gil(monitor);
         if (task && write_output(task) < 0) return -1;
         if (PyErr_CheckSignals() < 0) return monitor->verdict = MONITOR_SIGNALLED, -1;
         if (is_late) return monitor->verdict = MONITOR_LATE, -1;
-        monitor->next_visit = now() + SECONDS_BETWEEN_VISITS;
+        monitor->next_check = now() + SECONDS_BETWEEN_CHECKS;
     }
     if (!monitor->thread) monitor->thread = PyEval_SaveThread();
     return 0;

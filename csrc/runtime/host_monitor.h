@@ -9,7 +9,7 @@
 typedef struct {
     const Function *function;
     PyThreadState *thread; /* set while the GIL is released */
-    double deadline, next_visit;
+    double deadline, next_check;
     enum { MONITOR_RUNNING, MONITOR_SIGNALLED, MONITOR_LATE } verdict;
 } HostMonitor;
 

@@ -1,4 +1,4 @@
-/* The little of NumPy 2's C interface that a ufunc needs, so that building takes no NumPy.
+/* The part of NumPy 2's C interface that a ufunc needs, so that building needs no NumPy.
  *
  * NumPy keeps these layouts and numbers throughout a major version, as its headers
  * `ufuncobject.h`, `dtype_api.h` and `__ufunc_api.h` give them. Structures are cut short. */

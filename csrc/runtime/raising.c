@@ -12,9 +12,9 @@ static void append(void *sink, const char *text) {
     else Py_CLEAR(*whole);
 }
 
-/* `opening` and then the backtrace. That of a failed check already names its place. */
-static PyObject *tell(const Function *function, const sl_backtrace *trace, const sl_stop_info *stop,
-                      PyObject *opening) {
+/* `opening`, followed by the backtrace. A failed check's opening already names its place. */
+static PyObject *format_stop(const Function *function, const sl_backtrace *trace,
+                             const sl_stop_info *stop, PyObject *opening) {
     PyObject *name = PyUnicode_AsEncodedString(function->source_name, "utf-8", "surrogatepass");
     if (!name) return NULL;
     PyObject *text = Py_NewRef(opening);
@@ -29,7 +29,7 @@ static PyObject *tell(const Function *function, const sl_backtrace *trace, const
     return text;
 }
 
-/* The same as data, for `compiled_stack` in simplc/stops.py. */
+/* Attaches the backtrace to the error as data, for the driver to read. */
 static int record_places(PyObject *error, const sl_backtrace *trace) {
     PyObject *places = PyTuple_New(trace->count);
     for (int i = 0; places && i < trace->count; i++) {
@@ -48,19 +48,19 @@ static int follow(const Task *task, const sl_stop_info *stop, sl_backtrace *trac
     return task && sl_follow_trail(task->export, &task->run.trail, stop, trace);
 }
 
-/* Takes over `message`, which may be NULL with an exception set. */
+/* Steals the reference to `message`, which may be NULL with an exception set. */
 static void raise_at(PyObject *type, PyObject *message, const Function *function, const Task *task,
                      sl_stop_info stop) {
     sl_backtrace trace;
     int is_located = message && follow(task, &stop, &trace);
-    if (is_located) Py_SETREF(message, tell(function, &trace, &stop, message));
+    if (is_located) Py_SETREF(message, format_stop(function, &trace, &stop, message));
     PyObject *error = message ? PyObject_CallOneArg(type, message) : NULL;
     if (error && (!is_located || record_places(error, &trace) == 0)) PyErr_SetObject(type, error);
     Py_XDECREF(error);
     Py_XDECREF(message);
 }
 
-/* A handler's exception stays that very one, so the place is a note. */
+/* A signal handler's exception is not replaced, so the place is added as a note. */
 static void annotate_raised(const Function *function, const Task *task) {
     sl_stop_info stop = {SL_INTERRUPTED, "", 0};
     sl_backtrace trace;
@@ -69,7 +69,7 @@ static void annotate_raised(const Function *function, const Task *task) {
     PyErr_Fetch(&type, &error, &traceback);
     PyErr_NormalizeException(&type, &error, &traceback);
     PyObject *nothing = PyUnicode_New(0, 0);
-    PyObject *note = nothing ? tell(function, &trace, &stop, nothing) : NULL;
+    PyObject *note = nothing ? format_stop(function, &trace, &stop, nothing) : NULL;
     if (note && record_places(error, &trace) == 0)
         Py_XDECREF(PyObject_CallMethod(error, "add_note", "O", note));
     Py_XDECREF(note);

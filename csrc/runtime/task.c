@@ -8,7 +8,7 @@
 #define MOST_POLLS_PER_PAUSE 64
 #define OUTPUT_BYTES ((size_t)32 << 10)
 
-/* No more than the stack can take, should every unit go to a recursive call. Or else -1. */
+/* As much fuel as the stack has room for if each unit is a recursive call; -1 if it is full. */
 static int64_t affordable_fuel(Task *task, size_t depth) {
     size_t step = task->export->stack_step, needed = depth + STACK_RESERVE + 2 * step;
     size_t size = fiber_grow(task->fiber, needed + STACK_AHEAD);
@@ -24,8 +24,8 @@ static void pause_for(Task *task, Pause pause) {
     fiber_suspend(task->fiber);
 }
 
-/* Most polls of a recursion are only about its stack, and do not trouble the host. A program may
- * have spent more than it was given, so each counts for some. */
+/* Most polls of a recursion only grow its stack, and do not pause. A program may have spent more
+ * fuel than it was given, so each poll is charged a minimum. */
 static int64_t on_poll(sl_run *run) {
     Task *task = (Task *)run;
     int64_t least = task->fuel_per_pause / MOST_POLLS_PER_PAUSE;
@@ -67,7 +67,7 @@ int task_open(Task *task, const sl_export *export, Allowance allowance) {
     if (!task->fiber) return 0;
     task->export = export;
     task->fuel_until_pause = task->fuel_per_pause = allowance.fuel_per_pause;
-    sl_run *run = &task->run; /* most of its trail is written before it is read, and so left */
+    sl_run *run = &task->run; /* not cleared: most of its trail is written before it is read */
     run->fuel = affordable_fuel(task, 0);
     run->poll = on_poll, run->write = on_write;
     run->overflow = on_overflow, run->runaway = on_runaway;

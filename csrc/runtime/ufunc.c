@@ -74,6 +74,7 @@ static int call_each_row(Loop *loop, size_t start, size_t count) {
     return 1;
 }
 
+/* A block with a negative natural is done row by row, so that the first such row is reported. */
 static int call_block(Loop *loop, size_t start, size_t count) {
     void *columns[NUMPY_MOST_OPERANDS];
     for (int i = 0; i < loop->width; i++) {
@@ -87,7 +88,7 @@ static int call_block(Loop *loop, size_t start, size_t count) {
         for (size_t at = 0; !is_direct && at < count; at++, address += stride)
             own[at] = load(kind, address);
         for (size_t at = 0; kind == SL_NATURAL && at < count; at++)
-            if (values[at].integer < 0) return call_each_row(loop, start, count); /* to the first */
+            if (values[at].integer < 0) return call_each_row(loop, start, count);
     }
     loop->task.export->call_rows(columns, columns + loop->arity, count);
     for (int i = loop->arity; i < loop->width; i++) {
@@ -128,7 +129,7 @@ static void do_rows(Task *task) {
     }
 }
 
-/* NumPy lets go of the GIL for all but the smallest arrays, and must find it as it left it. */
+/* NumPy releases the GIL for all but the smallest arrays. This leaves the GIL as it found it. */
 static int inner_loop(NumpyContext *Py_UNUSED(context), char *const *data, const Py_ssize_t *count,
                       const Py_ssize_t *strides, NumpyState *state) {
     Loop *loop = (Loop *)state;
@@ -219,9 +220,9 @@ PyObject *ufunc_make_method(PyObject *self, PyObject *args) {
         NULL, NULL, NULL, 0, arity, export->result_count, NUMPY_NO_IDENTITY,
         PyBytes_AS_STRING(name), PyBytes_AS_STRING(doc), 0);
     if (!ufunc) return NULL;
-    /* It owns a twin, since the function owns the ufunc and a cycle would delay unloading. */
-    Function *twin = function_new(export, (Function *)self);
-    ufunc->owned = Py_BuildValue("NOOOO", twin, order, numbers, name, doc);
+    /* It owns a copy, since the function owns the ufunc and a cycle would delay unloading. */
+    Function *copy = function_new(export, (Function *)self);
+    ufunc->owned = Py_BuildValue("NOOOO", copy, order, numbers, name, doc);
     PyType_Slot slots[] = {{NUMPY_GET_LOOP, (void *)begin_call}, {0}};
     NumpyMethod method = {"simplc", arity, export->result_count, NUMPY_NO_CASTING,
                           NUMPY_NO_FLOAT_ERRORS, &PyTuple_GET_ITEM(classes, 0), slots};

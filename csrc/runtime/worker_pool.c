@@ -45,7 +45,7 @@ static void free_worker(Worker *worker) {
 
 static void *work(void *argument);
 
-/* A process with much thread-local data may need the usual stack. */
+/* Tries a small stack, and then the default, which much thread-local data may need. */
 static int start_thread(Worker *worker) {
     pthread_attr_t small;
     if (pthread_attr_init(&small) != 0) return 0;
@@ -56,7 +56,7 @@ static int start_thread(Worker *worker) {
     return has_started;
 }
 
-/* With the lock held. A thread that cannot be had is done without. */
+/* Gives half of a worker's rows to another, if one is idle or can start. The lock is held. */
 static void share(Pool *pool, Worker *giver) {
     if (giver->end - giver->row < 2 || !(pool->idle || pool->spare_threads)) return;
     Worker *taker = pool->idle ? pool->idle : new_worker(pool);
@@ -86,7 +86,7 @@ static void stop(Pool *pool, Worker *failed) {
     pthread_mutex_unlock(&pool->lock);
 }
 
-/* Without the lock, since signal handlers run here. */
+/* Called without the lock, since signal handlers run here. */
 static void poll_host(Pool *pool) {
     if (monitor_poll(&pool->monitor, NULL) == 0) return;
     pool->has_raised = 1;
@@ -163,7 +163,7 @@ static void lead(Pool *pool) {
     pthread_cleanup_pop(0);
 }
 
-/* The leader may have done its own share long ago. */
+/* A task to name as the place of a stop. The leader's may have finished long ago. */
 static const Task *unfinished_task(const Pool *pool) {
     for (const Worker *worker = pool->everyone; worker; worker = worker->next)
         if (worker->task.pause == PAUSE_POLL) return &worker->task;
@@ -171,7 +171,7 @@ static const Task *unfinished_task(const Pool *pool) {
 }
 
 /* Nothing that the others use is on this thread's stack. A signal handler may switch greenlets,
- * and that lends the stack to other code until it switches back. */
+ * and other code then uses that stack until it switches back. */
 int worker_pool_run(const Assignment *assignment) {
     Pool *pool = malloc(sizeof *pool);
     if (pool) {

@@ -157,7 +157,7 @@ def check_overflow(target: Target, executable: Path) -> list[str]:
 
 
 def check_runtime(target: Target, folder: Path) -> list[str]:
-    """Against this Python's headers, less their claims to system headers that the target lacks."""
+    """Builds it with this Python's headers, edited to include only what the target has."""
     headers = shutil.copytree(sysconfig.get_path("include"), folder)
     config = Path(sysconfig.get_config_h_filename()).read_text()
     claim = re.compile(r"^#define HAVE_(\w+)_H 1$", re.MULTILINE)
@@ -183,7 +183,7 @@ def check_runtime(target: Target, folder: Path) -> list[str]:
 
 @contextmanager
 def own_wine(folder: Path) -> Iterator[None]:
-    """A new Windows, which stays up between the runs."""
+    """A new Wine prefix, whose server stays up between the runs."""
     folder.mkdir()
     os.environ.update(WINEPREFIX=str(folder), WINEDEBUG="-all")
     subprocess.run(["wineserver", "--persistent"], check=True)

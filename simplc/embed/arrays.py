@@ -85,7 +85,7 @@ def _default_threads() -> int:
 
 
 def _computed(argument: Any) -> Any:
-    """A collection of Dask's shows its labels and masks only once it is computed."""
+    """Computes a Dask collection, whose labels and masks cannot be checked before that."""
     return argument.compute() if hasattr(type(argument), "__dask_graph__") else argument
 
 

@@ -30,7 +30,7 @@ def signature_order(parameters: Sequence[tuple[str, str]], by_name: bool) -> lis
 
 
 def _required(parameters: Sequence[tuple[str, str]]) -> list[Parameter]:
-    """One that Python cannot name gets a stand-in, and is positional, as are those before it."""
+    """A name that Python cannot take is changed. It and those before it are positional-only."""
     taken = {name for name, _ in parameters}
     later: set[str] = set()
     listed = []

@@ -1,4 +1,4 @@
-"""Writes SimpLang that tells a student's implementation from a right one.
+"""Writes SimpLang that exposes the mistakes in a student's implementation.
 
 The fuzzer's writer aims at what an optimiser gets wrong. This adds what a beginner does: scope,
 precedence, truth values, wraparound and the spelling of tokens. What it writes may be invalid or
@@ -45,7 +45,7 @@ class ExerciseWriter(Writer):
         self._recursive: set[str] = set()
 
     def program(self, number: int) -> str:
-        """Programs with consecutive numbers dwell on each topic in turn."""
+        """Programs with consecutive numbers take the topics in turn."""
         if self._level >= LOOPS and self.is_long(number):
             return self._main([], self._long_loop)
         if self._level >= LOOPS and number % 25 == 12:  # rare, since a failure costs a timeout
@@ -53,7 +53,7 @@ class ExerciseWriter(Writer):
         topics = [topic for level, topic in _TOPICS if level <= self._level]
         topic = topics[number % len(topics)]
         count = self.rng.randint(1, 3) if topic is ExerciseWriter._call else self.rng.randint(0, 1)
-        functions = [self._function() for _ in range(count * (self._level >= FUNCTIONS))]
+        functions = [self._function() for _ in range(count)] if self._level >= FUNCTIONS else []
 
         def body(names: list[str]) -> str:
             parts = [topic(self, names, 2), topic(self, names, 1), self.expression(names, 2)]
@@ -112,7 +112,7 @@ class ExerciseWriter(Writer):
         return step
 
     def _fingerprint(self, names: list[str]) -> str:
-        """Changes if any of the variables does, or if two are swapped."""
+        """A weighted sum, which changes if any of the variables does, or if two are swapped."""
         distinct = dict.fromkeys(names)
         return " + ".join(f"{2 * n + 3} * {name}" for n, name in enumerate(distinct)) or "1"
 
@@ -164,7 +164,7 @@ class ExerciseWriter(Writer):
         return f"({self.one_of('', '', '-')}{a} {self.one_of('+', '+ -', '*')} {b})"
 
     def _extremes(self, names: list[str], depth: int) -> str:
-        """Comparisons, since they notice what a last reduction modulo 2^64 would hide."""
+        """Compares values that wrap, which catches an implementation that wraps only its result."""
         a, b = self.rng.choice(LARGE), self.rng.choice(LARGE)
         tests = [
             f"({INT_MAX - self.rng.choice(SMALL)} * {self.one_of('2', '-4', str(b))} < 0)",
@@ -200,7 +200,7 @@ class ExerciseWriter(Writer):
         return self.loop(names, nesting=depth - 1)
 
     def _scoped_loop(self, names: list[str], depth: int) -> str:
-        """Its variables hide others, are hidden at the `recur`, and take one another's values."""
+        """A loop whose variables shadow others, are shadowed at `recur`, and swap values."""
         if self._loops >= _MOST_LOOPS:
             return self.atom(names)
         if not names:

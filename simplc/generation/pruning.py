@@ -1,6 +1,6 @@
 """Smaller versions of a valid SimpLang program, by its syntax tree.
 
-Most of them parse, which few of the cuts in `shrinking` do. So these come first.
+Most of them parse, unlike the textual cuts in `shrinking`, so they are tried first.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -12,14 +12,14 @@ from simplc.languages.simplang import parse, syntax
 
 
 def prunings(text: str, value_of: Callable[[str], int | None]) -> Iterator[str]:
-    """The boldest come first. `value_of` evaluates an expression that needs no context."""
+    """The largest cuts come first. `value_of` evaluates an expression that needs no context."""
     module = parse(Report(Source("", text)))
     calls = [call for function in module.functions for call in function.calls]
     for function in module.functions[:-1]:
         yield _without(text, [function.span])
     nodes = [node for function in module.functions for node in syntax.walk(function.body)]
     for node in sorted(nodes, key=lambda node: node.start - node.end):
-        for smaller in _stand_ins(text, node, value_of):
+        for smaller in _replacements(text, node, value_of):
             yield text[: node.start] + smaller + text[node.end :]
         if isinstance(node, syntax.Let) and len(node.bindings) > 1:
             spans = [Span(each.name.start, each.value.end) for each in node.bindings]
@@ -31,7 +31,7 @@ def prunings(text: str, value_of: Callable[[str], int | None]) -> Iterator[str]:
             yield from _without_each(text, function.params, callers)
 
 
-def _stand_ins(
+def _replacements(
     text: str, node: syntax.Expression, value_of: Callable[[str], int | None]
 ) -> Iterator[str]:
     for child in syntax.children(node):

@@ -4,15 +4,19 @@ import re
 import time
 from collections.abc import Callable, Iterator
 
+_DEFINITION = r"(?ms)^\S.*?(?=^(?!end\b)[^\s(){}]|\Z)"
+_LINE = r".*\n"
+_TOKEN = r"\s*(?:\w+|\S)"
+
 
 def shrink(text: str, fails: Callable[[str], bool], seconds: float = 60) -> str:
     deadline = time.monotonic() + seconds
-    for pattern in r"(?ms)^\S.*?(?=^(?!end\b)[^\s(){}]|\Z)", r".*\n", r"\s*(?:\w+|\S)":
-        pieces = re.findall(pattern, text)  # definitions, then lines, then tokens
+    for pattern in _DEFINITION, _LINE, _TOKEN:
+        pieces = re.findall(pattern, text)
         shrunk = True
         while shrunk:
             shrunk = False
-            for start, end, filler in _cuts(len(pieces), fine="w" in pattern):
+            for start, end, filler in _cuts(len(pieces), fine=pattern == _TOKEN):
                 if time.monotonic() > deadline:
                     return "".join(pieces)
                 candidate = pieces[:start] + filler + pieces[end:]

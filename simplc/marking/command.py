@@ -93,7 +93,7 @@ def _mark(options: argparse.Namespace, scratch: Path) -> int:
 
 
 def _show(result: Result, names_suite: bool) -> None:
-    label = f"{result.suite}/" * names_suite + result.case.label
-    call = result.call and f" ({result.call})"
+    label = f"{result.suite}/{result.case.label}" if names_suite else result.case.label
+    call = f" ({result.call})" if result.call else ""
     heading = printable(f"FAIL {label}{call}: {result.reason}")
     print(heading, *result.details, sep="\n  ", flush=True)

@@ -17,7 +17,7 @@ from simplc.marking.suites import Case, Suite, read_cases
 
 _LEAST_SECONDS, _MOST_SECONDS = 20, 120  # for shrinking one failure
 _RUNS_TO_SHRINK = 200  # what a slow implementation is given time for
-_LEAST_PATIENCE = 0.5
+_SHORTEST_TIMEOUT = 0.5
 
 
 class GeneratedSuite:
@@ -36,7 +36,7 @@ class GeneratedSuite:
         return case.file.parent == self._folder
 
     def save(self, folder: Path) -> None:
-        """All of it or nothing. `folder` is new, or empty."""
+        """Copies every case into a new or empty folder. After a failure, none is left there."""
         is_new = not folder.is_dir()
         folder.mkdir(parents=True, exist_ok=True)
         if any(folder.iterdir()):
@@ -58,10 +58,10 @@ class GeneratedSuite:
         """Lines that show the smallest program found to fail in the same way."""
         # Many candidates hang, so they get little more time than passing cases have needed.
         passes = [result.seconds for result in earlier if not result.reason]
-        patience = min(seconds, max(_LEAST_PATIENCE, 3 * max(passes, default=seconds)))
+        timeout = min(seconds, max(_SHORTEST_TIMEOUT, 3 * max(passes, default=seconds)))
         original, last = self._samples[failure.case.file.stem], failure
 
-        def fails(sample: Sample, limit: float = patience) -> bool:
+        def fails(sample: Sample, limit: float = timeout) -> bool:
             nonlocal last
             result = self._run(sample, implementation, limit)
             if _symptom(result) != _symptom(failure):
@@ -76,8 +76,9 @@ class GeneratedSuite:
         lines = [printable(line.expandtabs(2)) for line in small.text.splitlines()]
         if small.args:
             lines.append("with " + ", ".join(f"{name} = {n}" for name, n in small.args.items()))
-        title = "the program:" if small == original else "the same failure, shrunk:"
-        return [title, *(f"  {line}" for line in [*lines, *last.details * (small != original)])]
+        if small == original:
+            return ["the program:", *(f"  {line}" for line in lines)]
+        return ["the same failure, shrunk:", *(f"  {line}" for line in [*lines, *last.details])]
 
     def _run(self, sample: Sample, implementation: Interpreter, seconds: float) -> Result:
         # Each has a path of its own, since programs are looked up and built only once.

@@ -1,4 +1,4 @@
-"""What can be put to the test: an interpreter, a machine, a compiler, or simplc's executables."""
+"""What can be tested: an interpreter, a machine, a compiler, or simplc's executables."""
 
 from __future__ import annotations
 
@@ -35,8 +35,8 @@ def simplc_command() -> list[str]:
     """This simplc. In a checkout that has been set up, it runs in that virtual environment."""
     python = sys.executable
     if CHECKOUT:
-        scripts = CHECKOUT / ".venv" / ("Scripts" if sys.platform == "win32" else "bin")
-        python = shutil.which(str(scripts / "python") + ".exe" * (os.name == "nt")) or python
+        within = "Scripts/python.exe" if sys.platform == "win32" else "bin/python"
+        python = shutil.which(str(CHECKOUT / ".venv" / within)) or python
         paths = [str(CHECKOUT), os.environ.get("PYTHONPATH", "")]
         os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
     # With -P, a student's `token.py` in the current folder cannot stand in for Python's.
@@ -100,7 +100,7 @@ class Compiler(Interpreter):
             shutil.rmtree(path.parent, ignore_errors=True)
         if TIMED_OUT in outcome.trouble:
             return outcome._replace(trouble=f"the compiler's code {TIMED_OUT} after {seconds:g} s")
-        return outcome._replace(trouble=outcome.trouble and _FAILED_CODE)
+        return outcome._replace(trouble=_FAILED_CODE if outcome.trouble else "")
 
 
 def _interpreted(compilation: Compilation, case: Case, seconds: float) -> Outcome:
@@ -155,7 +155,7 @@ class Machine(_Prebuilt):
         super().check(program, case, seconds)
 
     def _without_comments(self, program: Path) -> Path:
-        """The course's machine has none."""
+        """A copy without comments, if it has any, since the course's machine cannot read them."""
         try:
             text = decode(program.read_bytes())
         except (OSError, ValueError) as fault:
@@ -169,7 +169,7 @@ class Machine(_Prebuilt):
 
 
 class Executables(_Prebuilt):
-    """Stands in when there is no EXE."""
+    """Tests simplc itself, by the executables that it builds. Used when there is no EXE."""
 
     def check(self, program: Path, case: Case, seconds: float) -> None:
         # The suites of a course's early stages hold tokens or trees, which no executable prints.

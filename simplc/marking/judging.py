@@ -60,9 +60,12 @@ def excerpt(
     for line in lines[first_line : first_line + LINES_SHOWN]:
         part = line[first_column : first_column + width]
         part = re.sub("[\udc80-\udcff]", lambda byte: f"\\x{ord(byte[0]) & 255:02x}", part)
-        end = "..." if len(line) > first_column + width else ""
-        end = end or ("(ends with a space)" if line.endswith(" ") else "")
-        shown.append("..." * bool(first_column) + printable(part) + end)
+        part = f"...{printable(part)}" if first_column else printable(part)
+        if len(line) > first_column + width:
+            part += "..."
+        elif line.endswith(" "):
+            part += "(ends with a space)"
+        shown.append(part)
     if len(lines) > first_line + LINES_SHOWN:
         shown.append(f"({len(lines) - first_line - LINES_SHOWN} more lines)")
     elif unfinished or not text:

@@ -107,7 +107,7 @@ def _check(options: argparse.Namespace) -> None:
 
 
 def _check_report(path: Path) -> None:
-    """Better now than after the run."""
+    """Refuses a path that the report cannot or should not go to, before any case is run."""
     if path.is_dir():
         raise UsageError(f"cannot write the report to {path}: it is a folder")
     if not path.parent.is_dir():

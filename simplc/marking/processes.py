@@ -92,7 +92,7 @@ else:
 
 
 def _why_not_started(exe: str, fault: Exception) -> str:
-    """The system blames a script itself for a fault in its first line."""
+    """Explains errors whose cause is a script's `#!` line, which the system's message omits."""
     if sys.platform == "win32":
         return f"{fault}; a script needs its interpreter before it, as in `python student.py`"
     if isinstance(fault, FileNotFoundError) and shutil.which(exe):

@@ -52,19 +52,18 @@ def run_suites(
     """
     waiting = ((suite.name, case) for suite in suites for case in suite.cases)
     started: deque[Future[Result]] = deque()
+    most_started = jobs * _AHEAD if jobs > 1 else 1
     is_parallel = jobs > 1 and sum(len(suite.cases) for suite in suites) > 1
     with ThreadPoolExecutor(jobs) as pool:
         try:
             while True:
-                for name, case in islice(
-                    waiting, (jobs * _AHEAD if jobs > 1 else 1) - len(started)
-                ):
+                for name, case in islice(waiting, most_started - len(started)):
                     started.append(pool.submit(run_case, name, case, implementation, seconds))
                 if not started:
                     return
                 result = _awaited(started.popleft())
                 if result.reason and is_parallel:
-                    for other in started:  # so that the caller, too, has the machine to itself
+                    for other in started:  # the caller may rerun it too, to shrink it
                         _awaited(other)
                     if TIMED_OUT not in result.reason:
                         result = run_case(result.suite, result.case, implementation, seconds)

@@ -32,9 +32,10 @@ class Sample(NamedTuple):
 
 
 def generate(seed: int, number: int, level: int) -> Sample:
-    """It depends on nothing but the arguments."""
+    """A valid program that ends. The same arguments always give the same one."""
     rng = random.Random(f"{seed} {number} {level}")
-    jumps = _JUMPS + LONG_LOOP * (level >= LOOPS and ExerciseWriter.is_long(number))
+    has_long_loop = level >= LOOPS and ExerciseWriter.is_long(number)
+    jumps = _JUMPS + LONG_LOOP if has_long_loop else _JUMPS
     while True:
         text = ExerciseWriter(rng, level).program(number)
         args: dict[str, int] = {}
@@ -110,7 +111,7 @@ def smallest(sample: Sample, fails: Callable[[Sample], bool], seconds: float) ->
     while prune():
         pass
     shrink(sample.text, accepts, deadline - time.monotonic())
-    deadline = math.inf  # there is always time for this
+    deadline = math.inf  # tidying is tried even after the deadline
     accepts(_tidied(sample.text))
     return sample
 
@@ -129,7 +130,7 @@ def _size(text: str) -> tuple[int, int, int]:
 
 
 def _may_parse(text: str) -> bool:
-    """A quick look, since the parser takes trouble over its errors."""
+    """A quick filter, since the parser is slow on wrong programs, for which it seeks fixes."""
     count = _tokens(text).count
     return (
         count("(") == count(")")
@@ -160,6 +161,9 @@ def _tidied(text: str) -> str:
     for token in _tokens(text):
         if token == "let" and not depth and lines[-1].endswith("end "):
             lines.append("")
-        depth += (token in ("if", "let", "loop")) - (token == "end")
-        lines[-1] += token + " " * (token not in "(-!")
+        if token in ("if", "let", "loop"):
+            depth += 1
+        elif token == "end":
+            depth -= 1
+        lines[-1] += token if token in ("(", "-", "!") else f"{token} "
     return _wrapped("\n".join(lines).replace(" )", ")"), "  ")

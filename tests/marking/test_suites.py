@@ -14,7 +14,8 @@ WAYS = {
 
 
 @pytest.mark.parametrize(
-    "way", [pytest.param(way, marks=[pytest.mark.long] * (way != "interpreted")) for way in WAYS]
+    "way",
+    [way if way == "interpreted" else pytest.param(way, marks=pytest.mark.long) for way in WAYS],
 )
 @pytest.mark.parametrize("suite", ["full", "extensions", "loop", "simpl"])
 def test_suite(suite, way):
