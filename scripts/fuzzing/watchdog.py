@@ -32,7 +32,9 @@ def _ring(*_: object) -> None:
     raise _TooSlow
 
 
-def optimise_watched(program: Program, steps: int | None = STEPS_OF_A_PROGRAM) -> optimize.Report:
+def optimise_watched(
+    program: Program, steps: int | None = STEPS_OF_A_PROGRAM
+) -> optimize.Optimisation:
     """Verifies every pass. Only the main thread may call this.
 
     Each function has a budget of `steps` to itself, so that it fares in a batch as it would alone.

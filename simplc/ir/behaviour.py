@@ -19,6 +19,11 @@ class Behaviour(Flag):
     TALKS = PRINTS | READS
     EFFECTS = TALKS | FAILS
 
+    @property
+    def talk(self) -> str:
+        """For a message about code that prints or reads."""
+        return "prints" if Behaviour.PRINTS in self else "reads input"
+
 
 _OF_EFFECT = {
     Effect.NONE: Behaviour.NONE,
@@ -30,7 +35,7 @@ _OF_EFFECT = {
 
 @dataclass(frozen=True)
 class Summary:
-    """Of one function. `behaviour` and the `reaches_` fields count all that it calls."""
+    """What one function does. `behaviour` and the `reaches_` fields count all that it calls."""
 
     behaviour: Behaviour
     size: int = 0
@@ -47,7 +52,7 @@ class Summary:
 
 
 class Summaries(dict[str, Summary]):
-    """By the function's name."""
+    """The summary of each function, by its name."""
 
     def __init__(self, functions: Mapping[str, Function], roots: Iterable[str] = ()) -> None:
         """Starts with the functions that `roots` reach."""
@@ -76,12 +81,15 @@ class Summaries(dict[str, Summary]):
             self[member.name] = Summary(behaviour, size, loops, recursive, is_mutual, *reaches)
 
     def of(self, node: Instruction) -> Behaviour:
-        """Of `node` itself, and not of the blocks inside it."""
+        """What `node` itself does, not counting the blocks inside it."""
         if isinstance(node, Apply):
             return _OF_EFFECT[node.operation.effect]
         if isinstance(node, Call):
             return self[node.callee].behaviour
         return Behaviour.ENDLESS if isinstance(node, Loop) and not node.brief else Behaviour.NONE
+
+    def talks(self, body: Block) -> bool:
+        return bool(self.within(body) & Behaviour.TALKS)
 
     def within(self, body: Block) -> Behaviour:
         total = Behaviour.NONE

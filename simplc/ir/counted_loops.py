@@ -39,20 +39,20 @@ def strip_mine(
     """Rewrite `loop` if it is counted and calls none of the `recursive` functions.
 
     Returns the block that runs a strip, and the number of rounds in it. If the caller is to poll
-    there, the strip is marked as brief, so that nobody else does.
+    there, the strip is marked as brief, so that it gets no poll of its own.
     """
-    if not is_small_and_innermost(loop) or any(
-        c.callee in recursive for c in walk.calls(loop.body)
-    ):
+    if not is_small_and_innermost(loop):
+        return None
+    if any(call.callee in recursive for call in walk.calls(loop.body)):
         return None
     counter = find_counter(loop)
     return (counter.going_on, _split(loop, counter, is_polled)) if counter else None
 
 
 def find_counter(loop: Loop) -> Counter | None:
-    """Of a loop that starts with the test of its counter, and leaves just when that fails."""
+    """The counter of a loop that starts by testing it, and leaves just when that test fails."""
     head, test = loop.body.instructions, loop.body.exit
-    if not isinstance(test, Branch) or not all(isinstance(n, Apply) and n.results for n in head):
+    if not isinstance(test, Branch) or not all(map(walk.is_pure, head)):
         return None
     return _find_counter(loop, test, test.then) or _find_counter(loop, test, test.otherwise)
 
@@ -85,12 +85,13 @@ def _find_counter(loop: Loop, test: Branch, going_on: Block) -> Counter | None:
     comparison = applied.get(test.condition) or Apply([], op.NE, [test.condition, Const(0)])
     if comparison.operation not in (op.LT, op.LE, op.ULT, op.EQ, op.NE):
         return None
-    holds = going_on is test.then
+    holds = going_on is test.then  # the comparison's outcome while the loop goes on
     for index, param in enumerate(loop.params):
         if param not in comparison.args:
             continue
-        is_left = comparison.args[0] is param
-        limit = comparison.args[is_left]
+        left, right = comparison.args
+        is_left = left is param
+        limit = right if is_left else left
         steps = {_step(param, repeat.values[index], applied) for repeat in repeats}
         step = steps.pop()
         if steps or not step or limit in applied or limit in loop.params:
@@ -99,7 +100,8 @@ def _find_counter(loop: Loop, test: Branch, going_on: Block) -> Counter | None:
             if abs(step) == 1 and holds == (comparison.operation is op.NE):
                 return Counter(index, step, limit, False, going_on, leaving)
         elif (step > 0) == (is_left == holds):
-            includes_limit = holds == (comparison.operation is op.LE)
+            is_strict = comparison.operation is not op.LE
+            includes_limit = not is_strict if holds else is_strict
             return Counter(index, step, limit, includes_limit, going_on, leaving)
     return None
 

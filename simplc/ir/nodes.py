@@ -26,7 +26,7 @@ class Var:
     type: Type
     name: str = ""
     natural: bool = False
-    """A promise that it is never negative. Not for the result of an `Apply`, which may be moved."""
+    """A promise that it is never negative. Not for a pure operation's result, which may move."""
 
     def twin(self) -> Var:
         return Var(self.type, self.name, self.natural)

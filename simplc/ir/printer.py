@@ -36,7 +36,7 @@ class _Printer:
     def function(self, function: Function) -> str:
         params = ", ".join(f"{self._name(param)}: {param.type.value}" for param in function.params)
         results = ", ".join(result.value for result in function.result_types)
-        marks = "fallback " * function.fallback + "memoised " * (function.plain_twin is not None)
+        marks = "fallback " if function.fallback else "memoised " if function.plain_twin else ""
         self._nested(f"{marks}function {function.name}({params}) -> ({results})", function.body, 0)
         return "".join(self._lines)
 

@@ -18,6 +18,7 @@ from simplc.ir.nodes import (
     Yield,
 )
 from simplc.ir.types import Type, wrap
+from simplc.ir.walk import is_pure
 
 
 class InvalidIR(Exception):
@@ -85,7 +86,7 @@ class _Verifier:
             self._read(node.args, operation.params, operation.name)
             if results != ([operation.result] if operation.result else []):
                 raise InvalidIR(f"{operation.name} has the wrong results")
-            if any(result.natural for result in node.results):
+            if is_pure(node) and node.results[0].natural:
                 raise InvalidIR(f"the result of {operation.name} is marked as natural")
         elif isinstance(node, Call):
             callee = self._functions.get(node.callee)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
+from typing import TypeGuard
 
 from simplc.base.records import replace
 from simplc.ir.nodes import (
@@ -20,6 +21,12 @@ from simplc.ir.nodes import (
     Var,
     Yield,
 )
+from simplc.ir.operations import Effect
+
+
+def block_of(*nodes: Instruction) -> Block:
+    """For asking about some instructions with the functions here."""
+    return Block(list(nodes), Yield([]))
 
 
 def tails(body: Block) -> Iterator[Block]:
@@ -58,7 +65,11 @@ def cut_repeats(body: Block) -> Block:
 
 
 def until_exit(loop: Loop, values: Sequence[Value]) -> Block:
-    """A body that yields `values` as soon as `loop` cannot repeat. It shares code with `loop`."""
+    """A body that yields `values` as soon as `loop` cannot repeat. It shares code with `loop`.
+
+    It runs the last iteration up to the exit test. So does `cut_repeats`, and code that is made of
+    both would repeat any effect there.
+    """
     repeating = tails_reaching(Repeat, loop.body)
     cut: dict[Block, Block] = {}
     for block in reversed(list(tails(loop.body))):
@@ -94,15 +105,23 @@ def loops(body: Block) -> list[Loop]:
     return [instruction for instruction in instructions(body) if isinstance(instruction, Loop)]
 
 
+def repeating_tails(body: Block) -> list[Block]:
+    return [tail for tail in tails(body) if isinstance(tail.exit, Repeat)]
+
+
 def repeats(body: Block) -> list[Repeat]:
     """The back edges of the loop that has this body."""
     return [tail.exit for tail in tails(body) if isinstance(tail.exit, Repeat)]
 
 
+def is_pure(node: Instruction) -> TypeGuard[Apply]:
+    """Whether it is an operation without an effect, which may be moved, repeated or dropped."""
+    return isinstance(node, Apply) and node.operation.effect is Effect.NONE
+
+
 def applications(body: Block) -> dict[Value, Apply]:
-    """The operations in `body`, by their results."""
-    nodes = instructions(body)
-    return {result: node for node in nodes if isinstance(node, Apply) for result in node.results}
+    """The pure operations in `body`, by their results."""
+    return {node.results[0]: node for node in instructions(body) if is_pure(node)}
 
 
 def fresh_results(body: Block) -> list[Var]:
@@ -117,7 +136,7 @@ def falls_back(block: Block, functions: Mapping[str, Function]) -> bool:
 
 
 def stand_in_origin(body: Block) -> Origin | None:
-    """For a call that takes the place of `body`. Its label tells it from one in the source."""
+    """The origin for a call that replaces `body`. Its label tells it from a call in the source."""
     origins = (node.origin for node in instructions(body) if isinstance(node, Loop | Call))
     origin = next(filter(None, origins), None)
     return origin and Origin(origin.line, origin.column, "outlined code", origin.function)
@@ -161,35 +180,40 @@ def free_variables(body: Block) -> list[Var]:
     return list({value: None for value in read if isinstance(value, Var) and value not in defined})
 
 
-def copy(body: Block, renamed: dict[Var, Value]) -> Block:
-    """A copy of `body` with fresh definitions, which are added to `renamed`."""
+def renaming(old: Sequence[Var], new: Sequence[Value]) -> dict[Var, Value]:
+    return dict(zip(old, new, strict=True))
 
-    def read(values: Sequence[Value]) -> list[Value]:
-        return [renamed.get(value, value) if isinstance(value, Var) else value for value in values]
+
+def renamed(values: Sequence[Value], names: Mapping[Var, Value]) -> list[Value]:
+    return [names.get(value, value) if isinstance(value, Var) else value for value in values]
+
+
+def copy(body: Block, names: dict[Var, Value]) -> Block:
+    """A copy of `body` with fresh definitions, which are added to `names`."""
 
     def define(variables: list[Var]) -> list[Var]:
         twins = [var.twin() for var in variables]
-        renamed.update(zip(variables, twins, strict=True))
+        names.update(zip(variables, twins, strict=True))
         return twins
 
     def copy_instruction(old: Instruction) -> Instruction:
         if isinstance(old, Apply):
-            return Apply(define(old.results), old.operation, read(old.args), old.origin)
+            return Apply(define(old.results), old.operation, renamed(old.args, names), old.origin)
         if isinstance(old, Call):
-            return Call(define(old.results), old.callee, read(old.args), old.origin)
+            return Call(define(old.results), old.callee, renamed(old.args, names), old.origin)
         if isinstance(old, Join):
             return Join(define(old.results), copy_block(old.body))
-        args, params = read(old.args), define(old.params)
+        args, params = renamed(old.args, names), define(old.params)
         return Loop(define(old.results), params, args, copy_block(old.body), old.origin, old.brief)
 
     def copy_block(block: Block) -> Block:
         copied = [copy_instruction(instruction) for instruction in block.instructions]
         exit = block.exit
         if isinstance(exit, Branch):
-            [condition] = read([exit.condition])
+            [condition] = renamed([exit.condition], names)
             then, otherwise = copy_block(exit.then), copy_block(exit.otherwise)
             return Block(copied, Branch(condition, then, otherwise))
-        values = read(exit.values)
+        values = renamed(exit.values, names)
         return Block(copied, Yield(values) if isinstance(exit, Yield) else Repeat(values))
 
     return copy_block(body)
@@ -197,5 +221,5 @@ def copy(body: Block, renamed: dict[Var, Value]) -> Block:
 
 def copy_function(function: Function) -> Function:
     params = [param.twin() for param in function.params]
-    renamed: dict[Var, Value] = dict(zip(function.params, params, strict=True))
-    return replace(function, params=params, body=copy(function.body, renamed))
+    body = copy(function.body, renaming(function.params, params))
+    return replace(function, params=params, body=body)

@@ -6,6 +6,7 @@
 - Its *guard* is a test at run time of all that it assumes. Inputs that fail the guard go to the
   *fallback*, a function that holds the original code. A strict guard therefore costs only speed.
 - A *word* is one machine integer, which wraps. A *natural* value is one that is not negative.
+- Code *talks* if it prints or reads. No closed form replaces such code.
 - The *tails* of a body are the blocks that its branches lead to, outside inner loops and joins.
 """
 
@@ -16,7 +17,7 @@ from simplc.ir import call_graph, walk
 from simplc.ir.nodes import Program
 from simplc.optimize.budget import Budget, budget_of
 from simplc.optimize.context import Context
-from simplc.optimize.notes import Fault, Note, Report
+from simplc.optimize.notes import Fault, Note, Optimisation
 from simplc.optimize.pass_manager import Pass, run_passes
 from simplc.optimize.passes import (
     accelerate,
@@ -32,7 +33,7 @@ from simplc.optimize.passes import (
     solve_loops,
 )
 
-__all__ = ["Fault", "Note", "Report", "optimize"]
+__all__ = ["Fault", "Note", "Optimisation", "optimize"]
 
 PASSES: list[Pass] = [
     inline.run,
@@ -56,7 +57,7 @@ PASSES: list[Pass] = [
     simplify.run,
     dead_code.run,
 ]
-"""These make a function plainer, for its callers to build on."""
+"""These simplify a function, before its callers inline it."""
 
 LATE_PASSES: list[Pass] = [
     accelerate.run,
@@ -64,7 +65,7 @@ LATE_PASSES: list[Pass] = [
     small_quotients.run,
     memoise.run,
 ]
-"""These speed up what could not be solved, and would hide its meaning from a caller."""
+"""These speed up what could not be solved, but make it harder for a caller to analyse."""
 
 _LEAST_STEPS = 400_000
 _STEPS_PER_INSTRUCTION = 400
@@ -72,22 +73,18 @@ _INSTRUCTIONS_IN_LEAST_STEPS = 3000  # a larger program gets more
 
 
 @deep_recursion()
-def optimize(program: Program, *, verify: bool = False, steps: int | None = None) -> Report:
+def optimize(program: Program, *, verify: bool = False, steps: int | None = None) -> Optimisation:
     """Rewrite `program` in place. With `verify`, check every pass, and let its faults be raised."""
     size = sum(walk.size(function.body) for function in program.functions.values())
-    context = Context(program)
-    steps = steps or _LEAST_STEPS + _STEPS_PER_INSTRUCTION * max(
-        size - _INSTRUCTIONS_IN_LEAST_STEPS, 0
-    )
-    with budget_of(steps) as budget:
-        _sweep(PASSES, program, context, budget, verify)
-        _sweep(LATE_PASSES, program, context, budget, verify)
-    return context.notes.report()
+    context = Context(program, verify)
+    surplus = max(size - _INSTRUCTIONS_IN_LEAST_STEPS, 0)
+    with budget_of(steps or _LEAST_STEPS + _STEPS_PER_INSTRUCTION * surplus) as budget:
+        _sweep(PASSES, program, context, budget)
+        _sweep(LATE_PASSES, program, context, budget)
+    return context.notes.summary()
 
 
-def _sweep(
-    passes: Sequence[Pass], program: Program, context: Context, budget: Budget, verify: bool
-) -> None:
+def _sweep(passes: Sequence[Pass], program: Program, context: Context, budget: Budget) -> None:
     functions = program.functions
     own = [name for name, function in functions.items() if not function.fallback]
     sizes = {name: walk.size(functions[name].body) for name in own}
@@ -98,7 +95,7 @@ def _sweep(
         for name in filter(sizes.__contains__, group):
             to_come -= sizes[name]
             budget.reserved = shared_out * to_come // total
-            run_passes(passes, name, context, verify)
+            run_passes(passes, name, context)
         context.summaries.add(group)
     groups = call_graph.components(functions, call_graph.roots(program))
     used = {name: functions[name] for group in groups for name in group}

@@ -1,20 +1,13 @@
 """What the passes share while they work through one program."""
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable
 from typing import TypeVar
 
 from simplc.ir import walk
 from simplc.ir.behaviour import Summaries
-from simplc.ir.nodes import (
-    Block,
-    Call,
-    Function,
-    Instruction,
-    Loop,
-    Origin,
-    Program,
-    Yield,
-)
+from simplc.ir.effect_verifier import EffectVerifier
+from simplc.ir.nodes import Block, Call, Function, Loop, Origin, Program, Yield
 from simplc.optimize.budget import OUT_OF_BUDGET, Failure, attempt
 from simplc.optimize.notes import NoteLog
 
@@ -23,13 +16,17 @@ _T = TypeVar("_T")
 _STEPS_FOR_A_LOOP = 25_000
 _STEPS_FOR_AN_INSTRUCTION = 1000
 _LARGEST_COUNTED_LOOP = 100
+_MOST_SITES_CHECKED = 150
 
 
 class Context:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, verify: bool = False) -> None:
         self.functions = program.functions
+        self.verify = verify  # every pass is checked, and its faults are raised
         self.notes = NoteLog(program)
         self.summaries = Summaries(program.functions)
+        most_sites = math.inf if verify else _MOST_SITES_CHECKED
+        self.effects = EffectVerifier(self.functions, self.summaries, most_sites)
         self.unrecognised: set[str] = set()  # code for which no operation was proved
         self._too_costly: set[tuple[Origin | None, int]] = set()
 
@@ -44,9 +41,9 @@ class Context:
             self._too_costly.add((loop.origin, size))
         return result
 
-    def has_loops(self, nodes: Sequence[Instruction]) -> bool:
-        """Whether they may repeat, other than in the fallback of a closed form."""
-        for node in walk.instructions(Block(list(nodes), Yield([]))):
+    def has_loops(self, body: Block) -> bool:
+        """Whether it may repeat, other than in the fallback of a closed form."""
+        for node in walk.instructions(body):
             if isinstance(node, Call) and not self.functions[node.callee].fallback:
                 summary = self.summaries[node.callee]
                 if summary.has_loops or summary.recursive:
@@ -55,29 +52,30 @@ class Context:
                 return True
         return False
 
-    def outline(self, body: Block, name: str) -> Block:
-        """Copy `body` to a fallback function, and return a block that calls it."""
+    def outline(self, body: Block, name: str, *, fallback: bool) -> Block:
+        """Copy `body` to a function that stays out of line, and return a block that calls it."""
         inputs = walk.free_variables(body)
         params = [var.twin() for var in inputs]
         copied = walk.copy(body, dict(zip(inputs, params, strict=True)))
         results = walk.fresh_results(body)
-        fallback = Function(name, params, [r.type for r in results], copied, fallback=True)
-        self.add_function(fallback)
-        call = Call(results, fallback.name, list(inputs), walk.stand_in_origin(body))
+        types = [result.type for result in results]
+        outlined = Function(name, params, types, copied, fallback=fallback, no_inline=True)
+        self._add_function(outlined)
+        call = Call(results, outlined.name, list(inputs), walk.stand_in_origin(body))
         return Block([call], Yield(list(results)))
 
     def add_twin(self, function: Function, suffix: str, fallback: bool = False) -> Function:
         """Add a copy of a recursive function, which calls itself in place of the original."""
         twin = walk.copy_function(function)
         twin.name, twin.origin, twin.fallback = f"{function.name}.{suffix}", None, fallback
-        self.add_function(twin)
+        self._add_function(twin)
         for call in walk.calls(twin.body):
             if call.callee == function.name:
                 call.callee = twin.name
         self.summaries.add([twin.name])
         return twin
 
-    def add_function(self, function: Function) -> None:
+    def _add_function(self, function: Function) -> None:
         """Add a function, under its name or one like it that is still free."""
         wanted, number = function.name, len(self.functions)
         while function.name in self.functions:

@@ -20,7 +20,7 @@ class Note:
 
 @dataclass(frozen=True)
 class Fault:
-    """A pass failed through a mistake of ours, and was left out."""
+    """A pass failed through a bug in simplc, and was left out."""
 
     origin: Origin | None  # of the function
     stage: str
@@ -28,7 +28,9 @@ class Fault:
 
 
 @dataclass(frozen=True)
-class Report:
+class Optimisation:
+    """What `optimize` did to a program."""
+
     notes: list[Note]
     faults: list[Fault]
 
@@ -53,7 +55,7 @@ class NoteLog:
 
     @contextmanager
     def draft(self) -> Iterator[list[Callable[[], object]]]:
-        """What a pass notes counts only if it finishes, and does not clear this list."""
+        """Holds back a pass's notes until it finishes. Clearing the list discards them."""
         self._pending = []
         yield self._pending
         for write in self._pending:
@@ -75,7 +77,7 @@ class NoteLog:
         self._pending.append(partial(self._record, origin, within, outcome, improved=False))
 
     def gave_up(self, function: Function, reason: str) -> None:
-        """A whole pass did, so it may not have looked at the function's loops."""
+        """Notes that a whole pass gave up, perhaps before it looked at the function's loops."""
         if function.origin and reason == OUT_OF_BUDGET:
             self._cut_short[function.origin] = None
         for origin in _loop_origins(function):
@@ -98,12 +100,12 @@ class NoteLog:
             place = within.origin.label if within.origin else "the top level"
             entry.elsewhere = f"; but its copy in {place} is {outcome}"
 
-    def report(self) -> Report:
+    def summary(self) -> Optimisation:
         notes = [Note(at, e.prefix + e.outcome + e.elsewhere) for at, e in self._entries.items()]
         notes += [
             Note(at, f"not fully optimised, because {OUT_OF_BUDGET}") for at in self._cut_short
         ]
-        return Report(sorted(notes), list(dict.fromkeys(self._faults)))
+        return Optimisation(sorted(notes), list(dict.fromkeys(self._faults)))
 
 
 def _loop_origins(function: Function) -> Iterator[Origin]:

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 
 from simplc.ir import walk
+from simplc.ir.behaviour import Behaviour
+from simplc.ir.effect_verifier import Effects
 from simplc.ir.nodes import Function
 from simplc.ir.verifier import InvalidIR, verify_function
 from simplc.optimize.budget import Failure, attempt
@@ -12,30 +14,47 @@ Pass = Callable[[Function, Context], bool]
 """Rewrites a function in place, and says whether there is anything new for other passes to see."""
 
 
-def run_passes(passes: Sequence[Pass], name: str, context: Context, verify: bool) -> None:
+def run_passes(passes: Sequence[Pass], name: str, context: Context) -> None:
+    if context.verify:
+        _run_each(passes, name, context, _run_verified)
+        return
     original = context.functions[name]
+    has_effects = context.summaries[name].behaviour & Behaviour.EFFECTS
+    before = context.effects.begin(original) if has_effects else None
+    _run_each(passes, name, context, _run_safely)
+    try:
+        _verify(name, context, before)
+    except InvalidIR as fault:
+        context.functions[name] = original
+        context.notes.fault(original, "verifier", fault)
+
+
+def _run_each(
+    passes: Sequence[Pass], name: str, context: Context, apply: Callable[[Pass, str, Context], bool]
+) -> None:
     up_to_date: set[Pass] = set()  # these have seen the function as it is now
     for run in passes:
-        if run in up_to_date:
-            continue
-        if (_run_on_copy if verify else _run_safely)(run, name, context):
-            up_to_date.clear()
-        up_to_date.add(run)
-        if verify:
-            _verify(name, context, f"after {run.__module__}")
-    if not verify:
-        try:
-            _verify(name, context, "after the passes")
-        except InvalidIR as fault:
-            context.functions[name] = original
-            context.notes.fault(original, "verifier", fault)
+        if run not in up_to_date:
+            if apply(run, name, context):
+                up_to_date.clear()
+            up_to_date.add(run)
+
+
+def _run_verified(run: Pass, name: str, context: Context) -> bool:
+    before = context.effects.begin(context.functions[name])
+    changed = _run_on_copy(run, name, context)
+    try:
+        _verify(name, context, before)
+    except InvalidIR as fault:
+        raise InvalidIR(f"after {run.__module__}, {fault}") from None
+    return changed
 
 
 def _run_safely(run: Pass, name: str, context: Context) -> bool:
     try:
         return _run_on_copy(run, name, context)
     except Exception as fault:
-        # Our own faults recur. An exception that does not is the host's, from a signal handler.
+        # A bug in the pass fails again. Any other exception came from the host's signal handler.
         try:
             _run_on_copy(run, name, context)
         except type(fault):
@@ -60,8 +79,6 @@ def _run_on_copy(run: Pass, name: str, context: Context) -> bool:
         context.functions[name] = function
 
 
-def _verify(name: str, context: Context, when: str) -> None:
-    try:
-        verify_function(context.functions[name], context.functions)
-    except InvalidIR as fault:
-        raise InvalidIR(f"{when}, {fault}") from None
+def _verify(name: str, context: Context, before: Effects | None) -> None:
+    verify_function(context.functions[name], context.functions)
+    context.effects.verify(before, context.functions[name])

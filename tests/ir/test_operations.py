@@ -25,7 +25,8 @@ EDGES = POSITIVE + [~value for value in POSITIVE]
 
 @pytest.mark.parametrize("variant", ["-O2", "-U__GNUC__"], ids=["builtins", "plain"])
 def test_c_agrees_with_python(tmp_path, variant):
-    lines = ["#include <stdint.h>", "#undef __GNUC__" * (variant != "-O2"), '#include "integer.h"']
+    hide_builtins = "" if variant == "-O2" else "#undef __GNUC__"
+    lines = ["#include <stdint.h>", hide_builtins, '#include "integer.h"']
     for operation in OPERATIONS:
         names = list("abc"[: len(operation.params)])
         params = ", ".join(f"int64_t {name}" for name in names)

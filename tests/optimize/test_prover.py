@@ -4,11 +4,12 @@ import itertools
 import random
 
 import pytest
+from test_optimiser import call, optimised, translate
 
 from simplc.optimize.budget import TooComplex
 from simplc.optimize.prover import functions
 from simplc.optimize.prover.knowledge import Dependencies, Knowledge
-from simplc.optimize.prover.polynomials import constant
+from simplc.optimize.prover.polynomials import ZERO, constant, divide
 
 
 def proves(claim):
@@ -88,3 +89,13 @@ def test_nothing_false_is_proved():
                 *facts, goal = combinations(weights, Numbers, None, x, y, 2)
                 assert min(facts) < 0 or goal >= 0, (weights, x, y)
     assert 50 < proved < 250
+
+
+def test_a_divisor_may_be_zero_on_a_path_that_cannot_be_taken():
+    assert divide(constant(7), ZERO) == (ZERO, constant(7))
+    text = """PROGRAM f(a, b, c) DO x0 := a
+        LOOP a DO LOOP x0 DO c := 3 MOD c - x0 MOD b END END
+        x0 := x0 + c + c END"""
+    assert call(optimised(text, "loop"), "f", 2, 1, 5) == call(
+        translate(text, "loop"), "f", 2, 1, 5
+    )

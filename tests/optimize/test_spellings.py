@@ -67,8 +67,7 @@ def test_takes_the_fast_path(path, name, samples):
 def optimised_alone(file, name):
     program = translate(FOLDER / file)
     program.exports, program.entry = {name: program.exports[name]}, None
-    groups = call_graph.components(program.functions, call_graph.roots(program))
-    program.functions = {key: program.functions[key] for group in groups for key in group}
+    program.functions = call_graph.reached(program.functions, call_graph.roots(program))
     optimiser.optimize(program, verify=True)
     return program
 

@@ -226,8 +226,8 @@ class _BodyLowering:
                 return self._builder.add(call)[0]
             case syntax.Input():
                 self._print(expression.prompt, "")
-                self._builder.origin = self._origins.of(expression)
-                return self._builder.apply(op.READ, name=name)
+                read = ir.Apply([natural(name)], op.READ, [], self._origins.of(expression))
+                return self._builder.add(read)[0]
 
     def _chain(self, chain: syntax.Chain, name: str) -> ir.Value:
         builder, value = self._builder, self._value(chain.operands[0])

@@ -91,9 +91,11 @@ class Environment:
 class ReadMode(Enum):
     """What a reading may assume."""
 
-    CONSERVATIVE = auto()  # nothing: the result of a call or a loop is an unknown
+    CONSERVATIVE = auto()  # nothing: the result of a call, loop or read is an unknown
     GUARDED = auto()  # that checks pass and guards hold
-    SPECULATIVE = auto()  # also that loops leave at once, and that calls and output are not reached
+    SPECULATIVE = (
+        auto()
+    )  # also that loops leave at once, and that no call, print or read is reached
 
 
 class Iteration(NamedTuple):
@@ -182,11 +184,11 @@ class _Reader:
         raise Unsolved("it contains a loop that remains")
 
     def _apply(self, node: Apply, path: Term) -> list[Term]:
-        if node.operation.effect in (op.Effect.OUTPUT, op.Effect.INPUT):
-            raise Unsolved("it prints")
         if node.operation is op.REQUIRE:
             self._assume(truthy(self.terms(node.args[:1])[0]), path)
             return []
+        if not walk.is_pure(node):
+            raise Unsolved("it has an effect")
         return [apply(node.operation, *self.terms(node.args))]
 
     def _assume(self, condition: Term, path: Term) -> None:
@@ -219,7 +221,7 @@ class _ConservativeReader(_Reader):
     """Assumes nothing. Its terms say what the values are if the code gets as far as them."""
 
     def _results(self, node: Instruction, path: Term) -> list[Term]:
-        if isinstance(node, Join) or (isinstance(node, Apply) and node.results):
+        if isinstance(node, Join) or walk.is_pure(node):
             return super()._results(node, path)
         return [self._environment.symbol(result) for result in node.results]
 

@@ -57,7 +57,7 @@ class CandidateFinder:
         steps: dict[tuple[int, int], None] = {}
         for run in self._runs:
             inputs = signed(run.inputs, self._signs)
-            for before, state in self._some(run.visits[cut]):
+            for before, state in self._sample(run.visits[cut]):
                 row = rows.setdefault(inputs + state, len(rows))
                 if before:
                     steps[rows.setdefault(inputs + before, len(rows)), row] = None
@@ -69,7 +69,7 @@ class CandidateFinder:
         vocabulary.is_call = any(cut.body is f.body for f in self._region.functions.values())
         self._add_sequences(vocabulary, list(steps))
         self._add_expressions(vocabulary, cut)
-        conjectures = self._in_phases(vocabulary, self._splitters(vocabulary, cut))
+        conjectures = self._in_phases(vocabulary, self._splitters(vocabulary))
         conjectures.steps, conjectures.measures = list(steps), inequalities.measures(vocabulary)
         return conjectures
 
@@ -77,7 +77,7 @@ class CandidateFinder:
         rows = {
             signed(run.inputs, self._signs) + state: None
             for run in self._runs
-            for state in self._some(run.returns[cut])
+            for state in self._sample(run.returns[cut])
         }
         if not rows:
             return Conjectures(Features([[0]]), [], {})
@@ -88,7 +88,7 @@ class CandidateFinder:
         vocabulary.divides = True
         return self._in_phases(vocabulary, [])
 
-    def _some(self, visits: list[_T]) -> list[_T]:
+    def _sample(self, visits: list[_T]) -> list[_T]:
         if len(visits) <= _VISITS_FROM_A_RUN:
             return visits
         return [visits[0], *self._rng.sample(visits[1:-1], _VISITS_FROM_A_RUN - 2), visits[-1]]
@@ -122,11 +122,10 @@ class CandidateFinder:
             column = features.column(variable)
             if max(map(abs, column)) > word().max and any(run.wraps for run in self._runs):
                 bases.append(constant(2))
-                vocabulary.add(
-                    features.apply(functions.quotient, variable, constant(word().modulus))
-                )
+                vocabulary.add(_wrap_count(features, variable))
             if len(strides := {column[new] - column[old] for old, new in steps}) == 1:
-                counters += [variable] * (strides != {0})
+                if strides != {0}:
+                    counters.append(variable)
                 continue
             low, high = sorted(abs(column[row]) for row in steps[0])
             for base in [constant(max(high // (low or 1), 2)), *vocabulary.inputs]:
@@ -135,7 +134,8 @@ class CandidateFinder:
                 for pairs in steps, [step[::-1] for step in steps]:
                     if all(column[new] == column[old] * ratio[old] for old, new in pairs):
                         bases.append(base)
-        bases += [constant(2)] * self._shifts
+        if self._shifts:
+            bases.append(constant(2))
         if vocabulary.guess.family is families.LOGARITHM:
             bases.append(vocabulary.guess.operands[1])
         vocabulary.counters = counters
@@ -168,50 +168,43 @@ class CandidateFinder:
 
         wraps = {site for run in self._runs for site in run.wraps}
         unknowns = set(map(max, features.given))
-        for node in [node for block in walk.blocks(cut.body) for node in block.instructions]:
-            if not (isinstance(node, Apply) and node.results):
-                continue
+        for node in walk.applications(cut.body).values():
             value = poly_of(node.results[0])
             if value and len(value) == 1 and node.operation in (op.MUL, op.SHL):
                 vocabulary.products += [term(m) for m in value if len(factors(m)) == 2]
-            for side in filter(None, map(poly_of, node.args * (node.operation in _COMPARISONS))):
+            if node.operation not in _COMPARISONS:
+                continue
+            for side in filter(None, map(poly_of, node.args)):
                 vocabulary.compared += [term(m) for m in side if vocabulary.varies(term(m))]
                 if node in wraps and not unknowns.issuperset(side.unknowns):
-                    vocabulary.add(
-                        features.apply(functions.quotient, side, constant(word().modulus))
-                    )
+                    vocabulary.add(_wrap_count(features, side))
         vocabulary.compared = list(dict.fromkeys(vocabulary.compared))
 
-    def _splitters(self, vocabulary: Vocabulary, cut: CutPoint) -> list[Poly]:
+    def _splitters(self, vocabulary: Vocabulary) -> list[Poly]:
         """Flags, signs that the code tests, and a count that goes on past the result."""
-        splitters = []
+        splitters, limit = [], word().max
         for variable in vocabulary.own:
             column = vocabulary.features.column(variable)
             if set(column) == {0, 1} and vocabulary.guess.operands[-1] != constant(2):
                 splitters.append(variable - 1)
-            elif variable in vocabulary.compared and -word().max < min(column) < 0 < max(column):
-                splitters += [variable] * (max(column) < word().max)
-        if (
-            vocabulary.result
-            and not splitters
-            and vocabulary.counters
-            and counts_through_an_input(self._runs)
-        ):
+            elif variable in vocabulary.compared and -limit < min(column) < 0 < max(column) < limit:
+                splitters.append(variable)
+        may_search = vocabulary.counters and not splitters
+        if may_search and vocabulary.result and counts_through_an_input(self._runs):
             return self._before_and_after(vocabulary, vocabulary.result)
         return splitters[:_MOST_SPLITTERS]
 
     def _before_and_after(self, vocabulary: Vocabulary, result: Poly) -> list[Poly]:
-        """Unless each variable has a formula, a search has phases before and after it finds."""
-        equations = [
-            each.poly for each in equalities.find(vocabulary, False) if isinstance(each, Equation)
-        ]
+        """Splits a search at the iteration that finds its result, unless equations cover it."""
+        identities = equalities.find(vocabulary, in_phases=False)
+        equations = [each.poly for each in identities if isinstance(each, Equation)]
         others = [variable for variable in vocabulary.own if variable not in vocabulary.counters]
         if all(any(max(variable) in poly for poly in equations) for variable in others):
             return []
         for variable in [*others, *reversed(vocabulary.counters)]:
             gaps = vocabulary.features.column(variable - result)
-            is_telling = variable in vocabulary.counters or max(gaps) == 0
-            if is_telling and len(gaps) // 20 < sum(gap >= 0 for gap in gaps) < len(gaps):
+            may_split = variable in vocabulary.counters or max(gaps) == 0
+            if may_split and len(gaps) // 20 < sum(gap >= 0 for gap in gaps) < len(gaps):
                 return [variable - result]
         return []
 
@@ -231,8 +224,12 @@ class CandidateFinder:
         return Conjectures(features, splitters, phases)
 
 
+def _wrap_count(features: Features, value: Poly) -> Poly | None:
+    return features.apply(functions.quotient, value, constant(word().modulus))
+
+
 def _first_power(vocabulary: Vocabulary, base: Poly, counter: Poly) -> list[Poly]:
-    """Of the value, if the code has worked one out, from which `counter` counts down."""
+    """`base` to the power of the value from which `counter` counts down, if the code has one."""
     features = vocabulary.features
     for start in vocabulary.fixed:
         if start not in vocabulary.inputs and min(features.column(start - counter)) == 0:

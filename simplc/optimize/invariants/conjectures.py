@@ -9,7 +9,7 @@ from simplc.optimize.prover.polynomials import ZERO, Poly, divide, factors, term
 @dataclass(eq=False)
 class Inequality:
     versions: list[Poly]
-    """Each is at least 0 in the samples. One that cannot be proved gives way to the next."""
+    """Each is at least 0 in the samples. If one cannot be proved, the next is tried."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,18 +20,18 @@ class Equation:
     def assume(self, view: SymbolicFeatures) -> None:
         multiple = view(self.modulus) * view.known.fresh() if self.modulus else ZERO
         poly = view(self.poly)
-        # A variable that stays an unknown keeps its bounds simple, and a power has none to keep.
+        # Solve for a power if possible: eliminating a variable would complicate its bounds.
         powers = [max(p) for _, p in functions.applications(view.known, functions.power) if p]
         view.known.assume_zero(poly - multiple, powers if self.modulus else ())
 
     def is_plain(self, view: SymbolicFeatures) -> bool:
-        """Whether it holds as it is written."""
+        """Whether it holds by normalising alone, without a search for a proof."""
         if self.modulus:
             return view.known.proves_multiple(view(self.poly), view(self.modulus))
         return not view.known.normal(view(self.poly))
 
     def holds(self, view: SymbolicFeatures) -> bool:
-        return _is_plain_at_last(self, view) or view.known.proves_zero(view(self.poly))
+        return _is_plain_after_solving(self, view) or view.known.proves_zero(view(self.poly))
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +57,7 @@ class Scaling:
         if left or len(ratio) != 1:
             return False
         # Powers of 4 are kept as powers of 2, so count in twos and divide at the end.
-        twos = (base.number or 3).bit_length() - 1 if (base.number or 3).bit_count() == 1 else 0
+        twos = base.number.bit_length() - 1 if base.number and base.number.bit_count() == 1 else 0
         prime = functions.TWO if twos else base
         powers = functions.applications(known, functions.power)
         exponents = {power: exponent for (of, exponent), power in powers if of == prime}
@@ -73,13 +73,13 @@ class Scaling:
         return ratio.number == 1 and all(c % (twos or 1) == 0 for c in exponent.values())
 
     def holds(self, view: SymbolicFeatures) -> bool:
-        return _is_plain_at_last(self, view)
+        return _is_plain_after_solving(self, view)
 
 
 Identity = Equation | Scaling
 
 
-def _is_plain_at_last(identity: Identity, view: SymbolicFeatures) -> bool:
+def _is_plain_after_solving(identity: Identity, view: SymbolicFeatures) -> bool:
     return identity.is_plain(view) or (view.known.find_equations() and identity.is_plain(view))
 
 

@@ -23,6 +23,7 @@ from simplc.optimize.prover.polynomials import ONE, ZERO, Poly, constant, factor
 
 _SPARE_ROWS = 12
 _ROWS_FOR_A_FIRST_LOOK = 8
+_ROWS_FOR_SMALL_MODULI = 24  # by which congruences often hold by chance
 
 
 def find(vocabulary: Vocabulary, in_phases: bool) -> list[Identity]:
@@ -45,10 +46,9 @@ def find(vocabulary: Vocabulary, in_phases: bool) -> list[Identity]:
     degree = last if family is families.ROOT else 2
     if vocabulary.derived or degree > 2 or not is_tied_to_inputs():
         pure = [x**k for k in range(3, degree + 1) for x in free]
-        powers = [
-            a for a in vocabulary.features.applications.values() if a.function is functions.power
-        ]
-        triples = combinations([x for x in free if all(x != a.args[1] for a in powers)], 3)
+        applications = vocabulary.features.applications.values()
+        exponents = [each.args[1] for each in applications if each.function is functions.power]
+        triples = combinations([x for x in free if x not in exponents], 3)
         higher += finder.among([*pure, *[x * y * z for x, y, z in triples]])
     is_wanted = family in (families.GCD, families.LCM) or not is_tied_to_inputs()
     if family is families.LOGARITHM:  # unless it multiplies up to its operand
@@ -95,7 +95,8 @@ class _EquationFinder:
                 column = self._vocabulary.features.column
                 if poly := exact_relation({m: column(term(m)) for m in [*others, monomial]}):
                     poly = poly.without(1, poly.content()[1]) if len(poly) > 1 else poly
-                    found += [Equation(poly)] * (len(poly.unknowns) > 1 or len(others) < 2)
+                    if len(poly.unknowns) > 1 or len(others) < 2:
+                        found.append(Equation(poly))
         return found
 
     def with_results(self, applications: Sequence[Poly], free: Sequence[Poly]) -> list[Equation]:
@@ -158,17 +159,18 @@ def _results_so_far(vocabulary: Vocabulary) -> Iterator[Poly]:
 
 
 def _scalings(vocabulary: Vocabulary) -> Iterator[Scaling]:
-    """Only a division can tell that a variable is a power, so only then is it worth knowing."""
+    """That a variable is a power helps a proof only if the code divides."""
     column = vocabulary.features.column
     units = vocabulary.distinct([ONE, *vocabulary.guess.operands, *vocabulary.fixed])
-    for variable in vocabulary.own if vocabulary.divides else ():
+    if not vocabulary.divides:
+        return
+    bases = sorted(vocabulary.bases, key=lambda base: base.number or 1000, reverse=True)
+    for variable in vocabulary.own:
         spend(len(units) * len(vocabulary.bases))
         values = column(variable)
         if len(set(values)) < 3:
             continue
-        for unit, base in product(
-            units, sorted(vocabulary.bases, key=lambda b: -(b.number or 1000))
-        ):
+        for unit, base in product(units, bases):
             units_seen = column(unit)
             if all(map(_is_scaled, values, units_seen, column(base))) and values != units_seen:
                 spend(len(values))
@@ -194,12 +196,8 @@ def _congruences(vocabulary: Vocabulary, free: Sequence[Poly]) -> Iterator[Equat
     elif family.modulus is not None:
         target = math.prod(operands[: family.modulus], start=ONE)
         yield from _linear_congruences(vocabulary, free, target, operands[family.modulus])
-    claims = [
-        (x, y)
-        for x, y in product(vocabulary.own, [*vocabulary.own, *vocabulary.operands])
-        if x != y and y in free and x in free
-    ]
-    claims *= vocabulary.divides
+    pairs = product(vocabulary.own, [*vocabulary.own, *vocabulary.operands])
+    claims = [(x, y) for x, y in pairs if vocabulary.divides and x != y and y in free and x in free]
     if family in (families.GCD, families.LCM):
         claims += product(vocabulary.own, operands)
         claims += [(x - 1, constant(2)) for x in vocabulary.own]
@@ -216,20 +214,21 @@ def _is_multiple(vocabulary: Vocabulary, poly: Poly, modulus: Poly) -> bool:
     return all(moduli) and not any(map(mod, values, moduli)) and any(values) and max(moduli) > 1
 
 
-def _telling_rows(vocabulary: Vocabulary, modulus: Poly) -> list[int]:
+def _test_rows(vocabulary: Vocabulary, modulus: Poly) -> list[int]:
     """A few rows with moduli that are large, but not so large that nothing is reduced."""
     moduli = vocabulary.features.column(modulus)
     rows = [row for row, m in enumerate(moduli) if m > min(max(moduli) - 1, 7)]
     columns = [vocabulary.features.column(x) for x in [*vocabulary.own, *vocabulary.derived]]
     rows = [row for row in rows if all(column[row] for column in columns)] or rows
-    return rows[:: max(len(rows) // (_ROWS_FOR_A_FIRST_LOOK + 16 * (max(moduli) < 8)), 1)]
+    wanted = _ROWS_FOR_SMALL_MODULI if max(moduli) < 8 else _ROWS_FOR_A_FIRST_LOOK
+    return rows[:: max(len(rows) // wanted, 1)]
 
 
 def _linear_congruences(
     vocabulary: Vocabulary, free: Sequence[Poly], target: Poly, modulus: Poly
 ) -> Iterator[Equation]:
     """A variable is congruent to a product, or two products add up to `target`."""
-    column, rows = vocabulary.features.column, _telling_rows(vocabulary, modulus)
+    column, rows = vocabulary.features.column, _test_rows(vocabulary, modulus)
     moduli = [column(modulus)[row] for row in rows]
 
     def reduced(values: Sequence[int], times: int = 1) -> tuple[int, ...]:
@@ -248,9 +247,7 @@ def _linear_congruences(
         other = by_residues.setdefault(small[x], x)
         if not other.mentions(max(x)) and _is_multiple(vocabulary, x - other, modulus):
             yield Equation(x - other, modulus)
-    varying = [
-        (poly, values) for poly, values in small.items() if vocabulary.varies(poly) and any(values)
-    ]
+    varying = [(x, values) for x, values in small.items() if vocabulary.varies(x) and any(values)]
     for (poly, values), scale in product(varying, {1, *[b.number or 1 for b in vocabulary.bases]}):
         rest = reduced([t - scale * v for t, v in zip(small[target], values, strict=True)])
         other = by_residues.get(rest, ZERO)
@@ -263,13 +260,10 @@ def _linear_congruences(
 def _powers(vocabulary: Vocabulary, modulus: Poly) -> Iterator[Equation]:
     """`acc` is congruent to `x^y`, or `acc * x^y` to the whole power."""
     features, (base, exponent) = vocabulary.features, vocabulary.guess.operands[:2]
-    column, rows = features.column, _telling_rows(vocabulary, modulus)
+    column, rows = features.column, _test_rows(vocabulary, modulus)
     moduli = column(modulus)
-    factor = (
-        ONE
-        if vocabulary.guess.family.modulus
-        else max((f.scale for f in vocabulary.guess.forms), key=len)
-    )
+    scales_of_outputs = [form.scale for form in vocabulary.guess.forms]
+    factor = ONE if vocabulary.guess.family.modulus else max(scales_of_outputs, key=len)
     triples = list(zip(column(factor), column(base), column(exponent), strict=True))
     whole = {row: triples[row][0] * power_modulo(*triples[row][1:], moduli[row]) for row in rows}
     bases = vocabulary.distinct([modulus, base, *vocabulary.operands])

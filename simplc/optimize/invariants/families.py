@@ -23,7 +23,7 @@ class Family:
     terms: Callable[..., Sequence[Term]]
     function: TheoryFunction | None  # that the invariants may speak of
     usual: Callable[..., Sequence[Any]] = lambda *_: ()
-    """What is at least 0 for the operands that any version of it is sure to be meant for."""
+    """Each is at least 0 for ordinary operands, on which every imitation is expected to work."""
     modulus: int | None = None  # the operand that the invariants may be congruences by
 
     @property

@@ -19,17 +19,17 @@ from simplc.optimize.prover.polynomials import Poly, factors, nth_unknown, term
 
 Column = Sequence[int]
 
-_EVALUATORS: dict[TheoryFunction, tuple[Callable[..., int], tuple[int | None, ...]]] = {
-    functions.quotient: (floordiv, (None, 1)),
-    functions.power: (pow, (None, 0)),
-    functions.modular_power: (pow, (None, 0, 1)),
-    functions.root: (arithmetic.root, (0, 1)),
-    functions.logarithm: (arithmetic.logarithm, (1, 2)),
-    functions.gcd: (math.gcd, ()),
-    functions.lcm: (math.lcm, (1, 1)),
-    functions.maximum: (lambda *values: max(values), ()),
+_EVALUATORS: dict[TheoryFunction, tuple[Callable[..., int], dict[int, int]]] = {
+    functions.quotient: (floordiv, {1: 1}),
+    functions.power: (pow, {1: 0}),
+    functions.modular_power: (pow, {1: 0, 2: 1}),
+    functions.root: (arithmetic.root, {0: 0, 1: 1}),
+    functions.logarithm: (arithmetic.logarithm, {0: 1, 1: 2}),
+    functions.gcd: (math.gcd, {}),
+    functions.lcm: (math.lcm, {0: 1, 1: 1}),
+    functions.maximum: (lambda *values: max(values), {}),
 }
-"""Each function on numbers, and the least value of each of its arguments."""
+"""Each function on numbers, and the least values of its arguments, by position."""
 
 
 @dataclass(frozen=True)
@@ -45,18 +45,15 @@ class Features:
         self.rows = len(columns[0])
         self.given = [term(nth_unknown(index)) for index in range(len(columns))]
         self.applications: dict[int, Application] = {}
-        self._columns = {1: [1] * self.rows} | {
-            max(x): list(c) for x, c in zip(self.given, columns, strict=False)
-        }
+        self._columns = {nth_unknown(index): list(c) for index, c in enumerate(columns)}
+        self._columns[1] = [1] * self.rows
         self._sums: dict[Poly, Column] = {}
 
     def apply(self, function: TheoryFunction, *args: Poly) -> Poly | None:
         """A new feature, unless its arguments are outside the function's domain in some row."""
         evaluate, least = _EVALUATORS[function]
         columns = [self.column(arg) for arg in args]
-        if any(
-            bound is not None and min(c) < bound for c, bound in zip(columns, least, strict=False)
-        ):
+        if any(min(columns[index]) < bound for index, bound in least.items()):
             return None
         if function is functions.power and max(columns[1]) > 2 * word().bits:
             return None
@@ -128,11 +125,8 @@ class SymbolicFeatures:
 def apply(known: Knowledge, function: TheoryFunction, args: Sequence[Poly]) -> Poly:
     """Outside the function's domain, it is a number of which nothing is known."""
     least = _EVALUATORS[function][1]
-    if all(
-        bound is None or known.proves(arg - bound) for arg, bound in zip(args, least, strict=False)
-    ):
-        return function(known, *args)
-    return known.fresh()
+    is_defined = all(known.proves(args[index] - bound) for index, bound in least.items())
+    return function(known, *args) if is_defined else known.fresh()
 
 
 @dataclass
@@ -166,15 +160,11 @@ class Vocabulary:
 
     def varies(self, poly: Poly) -> bool:
         applications = self.features.applications
-        return any(
-            any(map(self.varies, applications[u].args))
-            if u in applications
-            else term(u) in self.own
-            for u in poly.unknowns
-        )
+        args = (arg for u in poly.unknowns if u in applications for arg in applications[u].args)
+        return any(term(u) in self.own for u in poly.unknowns) or any(map(self.varies, args))
 
     def distinct(self, polys: Sequence[Poly]) -> list[Poly]:
-        """The first of each that have the same values."""
+        """Without those that have the same values as an earlier one."""
         spend(len(polys) * (1 + self.features.rows // 60))
         first: dict[tuple[int, ...], Poly] = {}
         for poly in polys:

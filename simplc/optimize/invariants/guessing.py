@@ -26,6 +26,7 @@ from simplc.optimize.prover.polynomials import ONE, ZERO, Poly, constant, nth_un
 _MOST_CONSTANTS = 6
 _HIGHEST_ROOT = 5
 _PROBES_FOR_AN_INPUT = 8
+_PROBES_FOR_A_LONE_INPUT = 12
 _FEWEST_PROBES = 4
 _LARGEST_PROBE = 130
 _LARGEST_PROBE_OF_SLOW_CODE = 18
@@ -50,7 +51,7 @@ class Guess:
 
     @property
     def sizes(self) -> list[Poly]:
-        """The operands that the code's own values are likely to stay near. An exponent is none."""
+        """The operands that are likely to bound the code's own values, so not an exponent."""
         pairs = zip(self.operands, self.family.least, strict=True)
         natural = [operand for operand, least in pairs if least is not None]
         if self.family is MODULAR_POWER:
@@ -102,7 +103,7 @@ def iterates(tracer: Tracer, signs: Sequence[int]) -> bool:
 
 
 def _probed(tracer: Tracer, signs: Sequence[int], constants: Sequence[int], top: int) -> list[Run]:
-    """Those that finish. It gives up if the first few do not."""
+    """The runs on probes that finish, or none if the first few do not."""
     runs: list[Run] = []
     for tried, probe in enumerate(_probes(len(signs), constants, min(top, word().max // 2))):
         if (run := tracer.run(signed(probe, signs))).outputs:
@@ -127,12 +128,12 @@ def _probes(count: int, constants: Sequence[int], top: int) -> Iterator[State]:
     """Each input in turn is the largest. Some are multiples or powers, and all runs are short."""
     rng = random.Random(count)
     large = [c for c in constants if top // 4 < c < word().max // 16]
-    for number in range(_PROBES_FOR_AN_INPUT + 4 * (count == 1)):
+    for number in range(_PROBES_FOR_A_LONE_INPUT if count == 1 else _PROBES_FOR_AN_INPUT):
         for lead in range(count):
             value = {1: 64, 3: 100, 5: 81, 9: 125}.get(number, rng.randint(top // 4 + 2, top))
             value = value if value <= top else min(top, 16 if number == 1 else 9)
             probe = [rng.randint(2, max(value // rng.choice([2, 4, 9]), 2)) for _ in range(count)]
-            probe[lead] = value - value % probe[lead - 1] * (number % 4 == 2)
+            probe[lead] = value - value % probe[lead - 1] if number % 4 == 2 else value
             if number in (1, 3) and count > 1:
                 probe[lead - 1] = min({1: 4, 3: 10}[number], value)
             yield tuple(probe)
@@ -178,10 +179,9 @@ class _Fitter:
     def __init__(self, inputs: dict[Poly, list[int]], outputs: Sequence[Sequence[int]]) -> None:
         self._inputs, self._outputs = list(inputs.items()), outputs
         self._count = len(outputs[0])
-        self._small = sum(
-            max(probe) <= _LARGEST_PROBE for probe in zip(*inputs.values(), strict=False)
-        )
-        self._telling = max(outputs, key=lambda output: len(set(output[: self._small])))
+        probes = zip(*inputs.values(), strict=True)
+        self._small = sum(max(probe) <= _LARGEST_PROBE for probe in probes)
+        self._most_varied = max(outputs, key=lambda output: len(set(output[: self._small])))
         self._offsets = [(ZERO, [0] * self._count), *self._inputs]
         self._offsets += [(-x, [-value for value in column]) for x, column in self._inputs]
         self._columns: dict[int, list[int]] = {}  # by the identity of the operand, for speed
@@ -205,13 +205,13 @@ class _Fitter:
             if (form := self._form([row for row, _ in chosen], values, output)) is None:
                 return None
             forms.append(form)
-        # A flag that is seldom set is met by chance.
+        # A value that is nearly always the same may fit by chance.
         used = [values[form.index] for form in forms if form.scale]
         return forms if any(len(v) - max(map(v.count, v)) > 1 for v in used) else None
 
     def _may_fit(self, family: Family, chosen: list[tuple[int, State]]) -> bool:
         """A quick look at one output in a few probes."""
-        rows, output = tuple([row for row, _ in chosen]), self._telling
+        rows, output = tuple([row for row, _ in chosen]), self._most_varied
         if rows not in self._shapes:
             rests = [[output[row] - column[row] for row in rows] for _, column in self._offsets]
             self._shapes[rows] = set(map(_shape, rests))
@@ -252,7 +252,7 @@ class _Fitter:
 
 
 def _shape(values: Sequence[int]) -> tuple[int, ...]:
-    """Is the same for all that are affine functions of one another."""
+    """A normal form, which two columns share if one is an affine function of the other."""
     steps = [value - values[0] for value in values]
     unit = math.gcd(*steps) * (1 if max(steps, key=abs) > 0 else -1)
     return tuple([step // unit for step in steps]) if unit else ()

@@ -96,8 +96,7 @@ class _Refuted(Exception):
 class _Proof:
     def __init__(self, claim: Claim, precondition: Precondition) -> None:
         self._claim, self._precondition, self._dependencies = claim, precondition, Dependencies()
-        applied = (n for n in walk.instructions(claim.closed_form) if isinstance(n, Apply))
-        definitions = claim.region.definitions | {node.results[0]: node for node in applied}
+        definitions = claim.region.definitions | walk.applications(claim.closed_form)
         self._setting = Setting(definitions, claim.wraps, precondition.require)
         self._hypotheses: list[_Hypothesis] = []
         self._recursions: dict[Function, tuple[_Hypothesis, _Hypothesis]] = {}
@@ -125,9 +124,10 @@ class _Proof:
                 known.find_equations()
                 if self._claim.is_logarithm:
                     merge_powers(known)
-            for gap in gaps * (len(gaps) > 1):  # one may help to show another
-                if not known.proves_multiple(gap, modulus) and known.proves_zero(gap):
-                    known.assume_zero(gap)
+            if len(gaps) > 1:  # one may help to show another
+                for gap in gaps:
+                    if not known.proves_multiple(gap, modulus) and known.proves_zero(gap):
+                        known.assume_zero(gap)
             return all(
                 known.proves_multiple(gap, modulus) or known.proves_zero(gap) for gap in gaps
             )
@@ -185,7 +185,7 @@ class _Proof:
     def _through(self, nodes: Sequence[Instruction], path: Path) -> list[Path]:
         paths = [path]
         for node in nodes:
-            if not (isinstance(node, Apply) and node.results):
+            if not walk.is_pure(node):
                 paths = [after for before in paths for after in self._execute(node, before)]
         return paths
 
@@ -223,11 +223,7 @@ class _Proof:
             return ends + self._returns(returning, entries, state, owner)
         if not entries:
             return ends
-        start = (
-            self._with(entries[0], scope.values)
-            if len(entries) == 1
-            else Path(self._setting, before, scope.values)
-        )
+        start = Path(self._setting, entries[0].known if len(entries) == 1 else before, scope.values)
         while True:
             count = len(self._hypotheses)
             try:
@@ -283,22 +279,20 @@ class _Proof:
         ends = []
         for known in states:
             path = self._bind(Path(self._setting, known, {}), start, cut.params, own)
-            for block, inside in self._head(cut, path):
-                for case, exit, values in self._run(block, inside) if block in cut.blocks else ():
-                    if isinstance(owner, Function):
-                        self._arrive(at_return, case.known, at_cut.state + values)
-                    elif isinstance(exit, Repeat):
-                        again, left = self._approach(
-                            cut, self._bind(case, start, cut.params, values)
-                        )
-                        ends += left
-                        for each in again:
-                            self._arrive(at_cut, each.known, inputs + values + outer, is_step=True)
-                    else:
-                        ends.append((case, values))
-        return (
-            self._returns(at_return, entries, first, owner) if isinstance(owner, Function) else ends
-        )
+            ways = [way for way in self._head(cut, path) if way[0] in cut.blocks]
+            for case, exit, values in (leaf for way in ways for leaf in self._run(*way)):
+                if isinstance(owner, Function):
+                    self._arrive(at_return, case.known, at_cut.state + values)
+                elif isinstance(exit, Repeat):
+                    again, left = self._approach(cut, self._bind(case, start, cut.params, values))
+                    ends += left
+                    for each in again:
+                        self._arrive(at_cut, each.known, inputs + values + outer, is_step=True)
+                else:
+                    ends.append((case, values))
+        if isinstance(owner, Function):
+            return self._returns(at_return, entries, first, owner)
+        return ends
 
     def _returns(
         self, at_return: _Hypothesis, calls: list[Path], state: list[Poly], function: Function

@@ -1,7 +1,7 @@
 """Finds the linear relations among columns of numbers, as DIG does for polynomial invariants."""
 
 import math
-from array import array
+import struct
 from collections.abc import Sequence
 from operator import mul
 
@@ -39,30 +39,19 @@ class Echelon:
         for shift, known in self._basis:
             if times := -(vector >> shift & (1 << _LANE) - 1) % _PRIME:
                 vector += times * known
-        reduced = array("Q", vector.to_bytes(lanes * _LANE // 8, "little"))
-        if _IS_BIG_ENDIAN:
-            reduced.byteswap()
+        reduced = struct.unpack(f"<{lanes}Q", vector.to_bytes(lanes * _LANE // 8, "little"))
         pivot = next(lane for lane, value in enumerate(reduced) if value % _PRIME)
         if pivot >= self._rows:
-            return [
-                m
-                for m, times in zip(self._monomials, reduced[self._rows :], strict=False)
-                if times % _PRIME
-            ]
+            weights = zip(self._monomials, reduced[self._rows :], strict=False)
+            return [earlier for earlier, weight in weights if weight % _PRIME]
         inverse = pow(reduced[pivot], -1, _PRIME)
         self._basis.append((pivot * _LANE, _pack([value * inverse % _PRIME for value in reduced])))
         self._monomials.append(monomial)
         return None
 
 
-_IS_BIG_ENDIAN = array("H", [1]).tobytes()[1] == 1
-
-
 def _pack(values: Sequence[int]) -> int:
-    lanes = array("Q", values)
-    if _IS_BIG_ENDIAN:
-        lanes.byteswap()
-    return int.from_bytes(lanes, "little")
+    return int.from_bytes(struct.pack(f"<{len(values)}Q", *values), "little")
 
 
 def residues(column: Sequence[int]) -> list[int]:
@@ -85,9 +74,7 @@ def exact_relation(columns: dict[int, Sequence[int]]) -> Poly | None:
             index = next(i for i, value in enumerate(values) if value)
             pivot, scale = kernel.pop(index), values.pop(index)
             kernel = [
-                _primitive(
-                    [scale * own - value * other for own, other in zip(vector, pivot, strict=False)]
-                )
+                _primitive([scale * x - value * y for x, y in zip(vector, pivot, strict=True)])
                 for vector, value in zip(kernel, values, strict=True)
             ]
     if len(kernel) != 1:

@@ -8,6 +8,7 @@ the inputs that value is at most, and that sum is limited instead.
 import math
 from collections.abc import Iterator, Sequence
 from functools import reduce
+from operator import mul
 
 from simplc.ir import operations as op
 from simplc.ir.metering import charge, product_cost
@@ -91,29 +92,23 @@ class Precondition:
         return SymbolicFeatures(self._features, known, self.inputs)
 
     def _admits_samples(self, limit: Poly, only_some: bool) -> bool:
-        """A guard that ordinary inputs fail is worse than none."""
+        """Whether enough of the samples keep `limit`, since the rest would take the fallback."""
         column = self._features.column(limit)
         share = min(word().bits, 32) / 64 if only_some or word().bits < 32 else 1
         return sum(value >= 0 for value in column) >= len(column) * share
 
     def _enough_for(self, known: Knowledge, goal: Poly) -> Poly | None:
         view = self._view(known)
-        names = {
-            max(value): size
-            for size in self._sizes
-            if (value := known.normal(view(size))).is_unknown
-        }
+        values = {size: known.normal(view(size)) for size in self._sizes}
+        names = {max(value): size for size, value in values.items() if value.is_unknown}
         if all(unknown in names for unknown in goal.unknowns):
             return goal.substitute(names.get)
-        if (
-            upper_bound := self._upper_bound(known, -goal)
-        ) is not None and upper_bound.number is None:
+        upper_bound = self._upper_bound(known, -goal)
+        if upper_bound is not None and upper_bound.number is None:
             return -upper_bound
         limit = ZERO
-        products = [
-            whole for _, whole in reversed(functions.applications(known, functions.product))
-        ]
-        for whole in [*products, *map(term, goal)]:
+        products = [whole for _, whole in functions.applications(known, functions.product)]
+        for whole in [*reversed(products), *map(term, goal)]:
             lead = max(whole, default=1)
             times = goal.get(lead, 0) // whole.get(lead, 1)
             if not times or len(factors(lead)) < 2 or not all(m in goal for m in whole if m != 1):
@@ -127,46 +122,39 @@ class Precondition:
         return None if upper_bound is None else limit - upper_bound
 
     def _upper_bound_of_product(self, known: Knowledge, whole: Poly) -> Poly | None:
-        """From those of two natural factors. It is added to what is known."""
+        """The product of the bounds of two natural factors. It is added to what is known."""
         ways = [args for args, p in functions.applications(known, functions.product) if p == whole]
-        for unknown in (
-            whole.unknowns if len(whole) == 1 and max(whole) not in whole.unknowns else ()
-        ):
-            ways.append((term(unknown), whole.without(1, unknown)))
+        if len(whole) == 1 and max(whole) not in whole.unknowns:
+            ways += [(term(unknown), whole.without(1, unknown)) for unknown in whole.unknowns]
+
+        def bound_of(factor: Poly) -> Poly | None:
+            linear = self._upper_bound(known, factor)
+            return self._upper_bound_of_product(known, factor) if linear is None else linear
+
         for parts in ways:
-            upper_bounds = []
-            for x in parts if all(map(known.proves, parts)) else ():
-                upper_bound = self._upper_bound(known, x)
-                upper_bounds.append(
-                    self._upper_bound_of_product(known, x) if upper_bound is None else upper_bound
-                )
-            if upper_bounds and upper_bounds[0] is not None and upper_bounds[1] is not None:
-                known.assume(self._view(known)(upper_bounds[0] * upper_bounds[1]) - whole)
-                return upper_bounds[0] * upper_bounds[1]
+            if all(map(known.proves, parts)):
+                first, second = map(bound_of, parts)
+                if first is not None and second is not None:
+                    known.assume(self._view(known)(first * second) - whole)
+                    return first * second
         return None
 
     def _upper_bound(self, known: Knowledge, poly: Poly) -> Poly | None:
         """A linear function of the sizes that `poly` is sure not to pass."""
         view, beyond = self._view(known), word().modulus << word().bits // 2
-        # Pretend that the sizes are small, and see which of them hold the polynomial down.
+        # Cap each size, and see which caps the resulting bound on the polynomial uses.
         small = word().max >> word().bits // 4
         caps = {self._largest: small * 3 // 2, self._result: small * 5 // 4}
         if self._guess.family is families.ROOT:
             caps[self._result] = small // 2
-        sizes = [known.normal(view(size)) for size in self._sizes]
-        rows = [
-            Row(caps.get(size, small) - value)
-            for size, value in zip(self._sizes, sizes, strict=False)
-        ]
+        rows = [Row(caps.get(size, small) - known.normal(view(size))) for size in self._sizes]
         simplex = known.simplex()
         if (bound := simplex.extended(rows).upper_bound(poly, beyond)) is None:
             return None
         weights = [bound.weights.get(len(simplex.rows) + i, 0) for i in range(len(rows))]
         if max(weights, default=0) >= word().half:  # from a product with a bound of the word
             return None
-        linear = sum(
-            (size * weight for size, weight in zip(self._sizes, weights, strict=False)), ZERO
-        )
+        linear = sum(map(mul, self._sizes, weights), ZERO)
         offset = known.upper_bound(poly - view(linear), beyond)
         return None if offset is None else linear + offset
 
@@ -184,7 +172,9 @@ class Precondition:
             terms[max(self._largest)] = reduce(umax, sizes)
         for poly in self.domain:
             is_strict = len(poly) == 3  # as in m - x - 1, where x + 1 might wrap
-            above, below = (as_term(side, terms) for side in _sides(poly + is_strict))
+            above, below = (
+                as_term(side, terms) for side in _sides(poly + 1 if is_strict else poly)
+            )
             yield lt(below, above) if is_strict else le(below, above)
         simple: dict[Poly, int] = {}
         for limit in self._found:
@@ -235,7 +225,7 @@ def as_term(poly: Poly, terms: dict[int, Term]) -> Term:
 
 
 def _saturating(poly: Poly, terms: dict[int, Term]) -> Term:
-    """Of a polynomial with positive coefficients."""
+    """A polynomial with positive coefficients, as a term that saturates instead of wrapping."""
     total = NOTHING
     for monomial, coefficient in poly.items():
         product = UNIT * min(coefficient, word().unsigned_max)

@@ -1,6 +1,6 @@
 """Copies a piece of a function into a closed program, which can be run and proved."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from simplc.base.records import dataclass
 from simplc.ir import operations as op
@@ -36,8 +36,8 @@ MOST_INPUTS = 5
 class CutPoint:
     """The place in a loop or a recursive function where its invariants are to hold.
 
-    It comes after the tests that leave at once. The last state of a loop is often the odd one out,
-    with a count of -1 or a divisor halved once too often, and so it need not keep the invariants.
+    It comes after the tests that leave at once. The last state of a loop often breaks the
+    invariants, with a count of -1 or a divisor halved once too often, and so is left out.
     """
 
     params: list[Var]
@@ -61,12 +61,11 @@ class Region:
         self.functions: dict[str, Function] = {}
         self.origins: list[Origin | None] = []  # of its loops and recursions
         self._builder = Builder()
-        self.body = self._block(
-            code, dict.fromkeys(zeros, Const(0)) | dict(zip(inputs, self.params, strict=True))
-        )
+        renamed = walk.renaming(inputs, self.params) | dict.fromkeys(zeros, Const(0))
+        self.body = self._block(code, renamed)
         bodies = [self.body, *[function.body for function in self.functions.values()]]
         nodes = [node for body in bodies for node in walk.instructions(body)]
-        self.definitions = {n.results[0]: n for n in nodes if isinstance(n, Apply) and n.results}
+        self.definitions = {v: n for body in bodies for v, n in walk.applications(body).items()}
         self.cuts: dict[Loop | Function, CutPoint] = {
             **{node: _loop_cut(node) for node in nodes if isinstance(node, Loop)},
             **{function: _function_cut(function) for function in self.functions.values()},
@@ -79,12 +78,11 @@ class Region:
         return self._builder.close(self._exit(self._straight_part(block, renamed), renamed))
 
     def _exit(self, exit: Exit, renamed: dict[Var, Value]) -> Exit:
-        values = _read(walk.operands(exit), renamed)
+        values = walk.renamed(walk.operands(exit), renamed)
         if not isinstance(exit, Branch):
             return type(exit)(values)
-        return Branch(
-            values[0], self._block(exit.then, renamed), self._block(exit.otherwise, renamed)
-        )
+        then, otherwise = self._block(exit.then, renamed), self._block(exit.otherwise, renamed)
+        return Branch(values[0], then, otherwise)
 
     def _straight_part(self, block: Block, renamed: dict[Var, Value]) -> Exit:
         while True:
@@ -97,7 +95,7 @@ class Region:
             exit = block.exit
             if not isinstance(exit, Branch):
                 return exit
-            [test] = _read([exit.condition], renamed)
+            [test] = walk.renamed([exit.condition], renamed)
             if isinstance(test, Const):
                 block = exit.then if test.value else exit.otherwise
             elif walk.falls_back(exit.otherwise, self._context.functions):
@@ -107,7 +105,10 @@ class Region:
                 return exit
 
     def _results(self, node: Instruction, renamed: dict[Var, Value]) -> Sequence[Value]:
-        args, results = _read(walk.operands(node), renamed), [var.twin() for var in node.results]
+        args, results = (
+            walk.renamed(walk.operands(node), renamed),
+            [var.twin() for var in node.results],
+        )
         if isinstance(node, Apply):
             if not (is_integer_arithmetic(node.operation) or node.operation is op.REQUIRE):
                 raise Unsolved("it does more than compute integers")
@@ -147,13 +148,8 @@ def _numbers(values: Sequence[Value]) -> list[int]:
     return [v.value for v in values if isinstance(v, Const) and isinstance(v.value, int)]
 
 
-def _read(values: Sequence[Value], renamed: Mapping[Var, Value]) -> list[Value]:
-    return [renamed[value] if isinstance(value, Var) else value for value in values]
-
-
 def _may_repeat(nodes: Sequence[Instruction]) -> bool:
-    inside = walk.instructions(Block(list(nodes), Yield([])))
-    return any(isinstance(node, Loop | Call) for node in inside)
+    return any(isinstance(node, Loop | Call) for node in walk.instructions(walk.block_of(*nodes)))
 
 
 def _cut(params: list[Var], body: Block, going_on: set[Block], outer: list[Var]) -> CutPoint:

@@ -44,7 +44,7 @@ class Sampler:
                 self._least[x] = max(self._least.get(x) or 0, 1)
         usual = [poly for poly in family.usual(*operands) if isinstance(poly, Poly)]
         self._relations = [poly for poly in usual if poly.number is None]
-        self._extra_bits = (operands[-1].number or 0).bit_length() * (family is DIVISION)
+        self._extra_bits = (operands[-1].number or 0).bit_length() if family is DIVISION else 0
 
     def evidence(self) -> Iterator[Evidence]:
         """For the widest domain first, and then for those on which a proof is easier."""
@@ -57,7 +57,8 @@ class Sampler:
         for x, least in self._least.items():
             for bound in (2, 1, 0):
                 if (least is None or least < bound) and x - bound in domain:
-                    domain = self._widened(domain, x - bound, [x - bound + 1] * (bound > 0), runs)
+                    weaker = [x - bound + 1] if bound else []
+                    domain = self._widened(domain, x - bound, weaker, runs)
         related = [*domain, *[poly for poly in self._relations if poly not in domain]]
         more = self._runs_of_sizes(domain, _MODEST_BITS)
         if not all(self._agrees(run) or run.ran_out for run in more):
@@ -67,7 +68,7 @@ class Sampler:
         runs = [run for run in runs if self._agrees(run) or run.ran_out]
         # A wrap that small inputs do not cause is either an accident, or a test for overflow.
         meant = {site for run in runs for site in run.wraps}
-        large = [run for bits in _LARGE_BITS for run in self._runs(domain, bits, 1)]
+        large = [run for bits in _LARGE_BITS for run in self._runs(domain, bits)]
         large += self._runs(domain, 64, _FULL_WORDS)
         finished = [run for run in large if self._agrees(run)]
         if len(finished) == len(large) and any(run.wraps - meant for run in large):
@@ -95,9 +96,7 @@ class Sampler:
         """With `new` for `old`, if the guess holds on the inputs that this lets in."""
         wider = [poly for poly in domain if poly != old] + new
         edge = [*wider, ~old]
-        added = [
-            run for bits in _BITS_AT_AN_EDGE for run in self._runs(edge, bits, 1, is_fair=True)
-        ]
+        added = [run for bits in _BITS_AT_AN_EDGE for run in self._runs(edge, bits, is_fair=True)]
         meant = {site for run in runs for site in run.wraps}
         if not added or not all(self._agrees(run) and run.wraps <= meant for run in added):
             return domain
@@ -105,9 +104,11 @@ class Sampler:
         return wider
 
     def _runs_of_sizes(self, domain: list[Poly], sizes: Sequence[int]) -> list[Run]:
-        return [run for bits in sizes for run in self._runs(domain, bits + self._extra_bits, 1)]
+        return [run for bits in sizes for run in self._runs(domain, bits + self._extra_bits)]
 
-    def _runs(self, domain: list[Poly], bits: int, count: int, is_fair: bool = False) -> list[Run]:
+    def _runs(
+        self, domain: list[Poly], bits: int, count: int = 1, is_fair: bool = False
+    ) -> list[Run]:
         bits = min(bits, word().top_bit)
         draws = (self._draw(domain, bits, is_fair) for _ in range(8 * count if bits else 1))
         inside = islice((inputs for inputs in draws if self._is_in(domain, inputs)), count)

@@ -32,7 +32,7 @@ class Unproved(Unsolved):
 
 @dataclass(frozen=True)
 class Setting:
-    definitions: Mapping[Var, Apply]
+    definitions: Mapping[Value, Apply]
     wraps: Container[Site]
     require: Callable[[Knowledge, Poly], None]  # shows that it is at least 0, or raises Unproved
 
@@ -56,7 +56,7 @@ class Path:
 
     def require(self, value: Value, truth: bool = True) -> None:
         """Shows that a condition comes out so. A bound that does not follow joins the guard."""
-        node = self._setting.definitions.get(value) if isinstance(value, Var) else None
+        node = self._setting.definitions.get(value)
         operation = node and node.operation
         if node and operation is op.AND and all(map(self._is_condition, node.args)):
             if truth:
@@ -72,7 +72,7 @@ class Path:
             self._setting.require(self.known, -ONE)
 
     def _is_condition(self, value: Value) -> bool:
-        node = self._setting.definitions.get(value) if isinstance(value, Var) else None
+        node = self._setting.definitions.get(value)
         if node and node.operation is op.AND:
             return all(map(self._is_condition, node.args))
         return bool(node and node.operation in (op.LT, op.LE, op.ULT, op.EQ, op.NE))
@@ -86,12 +86,12 @@ class Path:
         if operation is op.SELECT:
             return self.value(node.args[1 if self.is_true(node.args[0], node) else 2])
         if operation is op.AND and all(map(self._is_condition, node.args)):
-            return ONE * all(self.is_true(arg, node) for arg in node.args)
+            return ONE if all(self.is_true(arg, node) for arg in node.args) else ZERO
         if operation in (op.LT, op.LE, op.ULT):
             return self._comparison(node)
         if operation in (op.EQ, op.NE):
             differs = self._is_not_zero(self.value(node.args[0]) - self.value(node.args[1]), node)
-            return ONE * (differs == (operation is op.NE))
+            return ONE if differs == (operation is op.NE) else ZERO
         if operation is op.AND:
             return self._masked(node)
         if operation is op.SPAN:
@@ -99,11 +99,9 @@ class Path:
             return _natural_part(known, high - low)
         if operation in (op.SHL, op.POW):
             value, count = self.value(node.args[0]), self._unsigned(self.value(node.args[1]), node)
-            return (
-                power(known, value, count)
-                if operation is op.POW
-                else value * power(known, TWO, count)
-            )
+            if operation is op.POW:
+                return power(known, value, count)
+            return value * power(known, TWO, count)
         if operation in (op.SATURATING_ADD, op.SATURATING_MUL):
             a, b = [self._unsigned(self.value(arg), node) for arg in node.args]
             exact = a + b if operation is op.SATURATING_ADD else functions.product(known, a, b)
@@ -111,26 +109,24 @@ class Path:
             return exact
         if operation not in _ON_UNSIGNED:
             raise Unproved
-        return _ON_UNSIGNED[operation](
-            known, *[self._unsigned(self.value(a), node) for a in node.args]
-        )
+        args = [self._unsigned(self.value(arg), node) for arg in node.args]
+        return _ON_UNSIGNED[operation](known, *args)
 
     def _comparison(self, node: Apply) -> Poly:
         if node in self._setting.wraps and node.operation is not op.ULT:
             is_less = node.operation is op.LT
             value, bound = map(self.value, node.args if is_less else node.args[::-1])
             if bound.number == 0 and not self._is_near(value, word().min):
-                sign = remainder(
-                    self.known, quotient(self.known, value, constant(-word().min)), TWO
-                )
+                high_bits = quotient(self.known, value, constant(-word().min))
+                sign = remainder(self.known, high_bits, TWO)
                 return sign if is_less else 1 - sign
-        return ONE * self.known.decide(self._slack(node))
+        return ONE if self.known.decide(self._slack(node)) else ZERO
 
     def _slack(self, comparison: Apply) -> Poly:
-        """Is at least 0 just when the comparison holds."""
+        """A polynomial that is at least 0 just when the comparison holds."""
         read = self._unsigned if comparison.operation is op.ULT else self._signed
         low, high = [read(self.value(arg), comparison) for arg in comparison.args]
-        return high - low - (comparison.operation is not op.LE)
+        return high - low if comparison.operation is op.LE else high - low - 1
 
     def _masked(self, node: Apply) -> Poly:
         known, (a, b) = self.known, map(self.value, node.args)
@@ -153,7 +149,7 @@ class Path:
             self._setting.require(known, most - value)
         elif known.decide(value):
             for factor in map(term, value.unknowns if len(value) == 1 else ()):
-                if known.proves_linearly(factor):  # to see which one it is
+                if known.proves_linearly(factor):  # decide which factor is 0
                     _is_positive(known, factor)
             known.assume_zero(value)
             return False
@@ -178,15 +174,15 @@ class Path:
             self._setting.require(known, modulus - 1 - above)
             return value
         if self._is_near(value, least):
-            return value + modulus * (known.decide(~above) - known.decide(above - modulus))
+            if known.decide(~above):
+                return value + modulus
+            return value - modulus if known.decide(above - modulus) else value
         return least + remainder(known, above, constant(modulus))
 
     def _is_near(self, value: Poly, least: int) -> bool:
         """Whether it has wrapped at most once."""
         above, modulus = value - least, word().modulus
-        return self.known.proves_linearly(above + modulus) and self.known.proves_linearly(
-            2 * modulus - 1 - above
-        )
+        return all(map(self.known.proves_linearly, [above + modulus, 2 * modulus - 1 - above]))
 
 
 def _natural_part(known: Knowledge, value: Poly) -> Poly:
@@ -194,7 +190,7 @@ def _natural_part(known: Knowledge, value: Poly) -> Poly:
 
 
 def _is_positive(known: Knowledge, value: Poly) -> bool:
-    """For a natural number."""
+    """Decides whether a natural number is positive, and otherwise assumes that it is 0."""
     if known.proves(value - 1) or known.decide(value - 1):
         return True
     known.assume_zero(value)
@@ -226,14 +222,14 @@ def _leading_zeros(known: Knowledge, value: Poly) -> Poly:
     if not _is_positive(known, value):
         return constant(word().bits)
     place = functions.logarithm(known, value, TWO)
-    known.assume(word().top_bit - known.proves_linearly(word().max - value) - place)
+    highest = word().top_bit - 1 if known.proves_linearly(word().max - value) else word().top_bit
+    known.assume(highest - place)
     return word().top_bit - place
 
 
 def _trailing_zeros(known: Knowledge, value: Poly) -> Poly:
-    return (
-        functions.valuation(known, value) if _is_positive(known, value) else constant(word().bits)
-    )
+    is_zero = not _is_positive(known, value)
+    return constant(word().bits) if is_zero else functions.valuation(known, value)
 
 
 def _doublings(known: Knowledge, start: Poly, limit: Poly) -> Poly:

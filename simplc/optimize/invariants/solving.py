@@ -61,7 +61,7 @@ class Solution:
         return from_piece(0, Lowering(Builder(), dict(self.inputs)))
 
     def other_signs(self) -> list[list[int]]:
-        """Fewer negatives come first, since code for more of them tends to call on that."""
+        """Those with fewer negatives come first, since code tends to reduce the others to them."""
         chosen = [c for count in (1, 2) for c in combinations(self.operands[:2], count)]
         return [[-1 if i in each else 1 for i in range(len(self.inputs))] for each in chosen]
 
@@ -82,9 +82,9 @@ def _values(terms: list[Term], lowering: Lowering) -> list[Value]:
 
 
 def solve(code: Block, context: Context, zeros: Sequence[Var] = ()) -> Solution:
-    """For the inputs that are not negative, and for others on which the code works as hard.
+    """A closed form for natural inputs, and for other signs with which the code also iterates.
 
-    It is only for the case in which the `zeros` are 0.
+    Its guard requires that the `zeros` are 0.
     """
     inputs = [var for var in walk.free_variables(code) if var not in zeros]
     if not 0 < len(inputs) <= MOST_INPUTS or any(var.type is not Type.INT for var in inputs):
@@ -105,8 +105,8 @@ def solve(code: Block, context: Context, zeros: Sequence[Var] = ()) -> Solution:
         named[symbol := Symbol(var.name, promised_bounds(var), serial)] = var
         piece = piece.provided_that(lambda _: eq(symbol, 0))
     solution = Solution(guess.family.method, region.origins, named, [piece], operands, [])
-    for signs in solution.other_signs() if not (region.functions or zeros) else ():
-        if iterates(solver.tracer, signs):
+    for signs in solution.other_signs():
+        if not (region.functions or zeros) and iterates(solver.tracer, signs):
             solution.extend(code, signs, context)
     return solution
 
@@ -141,7 +141,7 @@ class _Solver:
             raise Unsolved("it settles within a few iterations")
         for node in region.body.instructions:
             if isinstance(node, Loop) and not any(run.visits[region.cuts[node]] for run in runs):
-                raise Unsolved("it only sorts out signs, which is best left to it")
+                raise Unsolved("one of its loops runs only for other signs")
         inputs = [symbol * sign for symbol, sign in zip(self._symbols, signs, strict=True)]
         terms = {nth_unknown(index): x for index, x in enumerate(inputs)}
         values = guess.family.terms(*[as_term(operand, terms) for operand in guess.operands])

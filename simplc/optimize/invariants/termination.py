@@ -21,7 +21,7 @@ class Step(NamedTuple):
 
 
 def always_ends(conjectures: Conjectures, steps: Sequence[Step]) -> bool:
-    """Each measure never rises in the steps that are left, and takes away those where it falls."""
+    """Takes a measure that rises in no step, removes the steps in which it falls, and repeats."""
     seen = conjectures.steps
     for _ in range(_MOST_LEVELS):
         if not steps:
@@ -38,7 +38,7 @@ def always_ends(conjectures: Conjectures, steps: Sequence[Step]) -> bool:
 
 
 def _promising(conjectures: Conjectures, seen: Sequence[tuple[int, int]]) -> Iterator[Poly]:
-    """Shifted so that they were never negative. Those that always fell come first."""
+    """Measures that never rose in the samples, made positive. Those that always fell are first."""
     features, later = conjectures.features, list[tuple[int, int, Poly]]()
     tries = 0
     for measure in conjectures.measures:
@@ -64,13 +64,11 @@ def _promising(conjectures: Conjectures, seen: Sequence[tuple[int, int]]) -> Ite
 
 
 def _falls(conjectures: Conjectures, measure: Poly, step: Step, by: int) -> bool:
-    """By at least so much. It counts as falling only from a natural number."""
+    """Whether `measure` falls by at least `by`, and from a natural number if `by` is not 0."""
 
     def holds(known: Knowledge) -> bool:
-        old, new = (
-            SymbolicFeatures(conjectures.features, known, s)(measure)
-            for s in (step.before, step.after)
-        )
+        old = SymbolicFeatures(conjectures.features, known, step.before)(measure)
+        new = SymbolicFeatures(conjectures.features, known, step.after)(measure)
         return known.proves(old - new - by) and (not by or known.proves(old))
 
     return step.known.confirms(holds)

@@ -114,9 +114,8 @@ class Tracer:
     def _function(self, function: Function) -> None:
         self._current, cut = function, self._region.cuts[function]
         name = self._name(cut)
-        self._line(
-            0, "def {}(last_{}, {}):", self._name(function.name), name, self._list(cut.params)
-        )
+        params = self._list(cut.params)
+        self._line(0, "def {}(last_{}, {}):", self._name(function.name), name, params)
         self._line(1, "global fuel; reached = False")
         self._block(function.body, 1, "results = ({})", function)
         self._line(1, "if reached: returns_{0}.append(last_{0} + results)", name)
@@ -131,9 +130,8 @@ class Tracer:
         if cut and block in cut.blocks:
             self._line(depth, "state = ({}); fuel -= 1", self._list([*cut.params, *cut.outer]))
             self._line(depth, "if fuel < 0: raise Stop")
-            self._line(
-                depth, "visits_{0}.append((last_{0}, state)); last_{0} = state", self._name(cut)
-            )
+            name = self._name(cut)
+            self._line(depth, "visits_{0}.append((last_{0}, state)); last_{0} = state", name)
             if isinstance(owner, Function):
                 self._line(depth, "reached = True")
         for node in block.instructions:

@@ -40,29 +40,27 @@ _Phase = Conditional[Recurrence, Assumption]
 
 
 def run(function: Function, context: Context) -> bool:
-    loops = [
-        loop
-        for loop in walk.loops(function.body)
-        if not (walk.is_larger(loop.body, _LARGEST) or _is_short(loop))
-    ]
+    loops = [loop for loop in walk.loops(function.body) if _is_worth_trying(loop)]
     if not loops:
         return False
     environment = Environment(function, context.functions)
     leaps = [context.attempt_on(loop, partial(_leap, loop, environment)) for loop in loops]
     for loop, leap in zip(loops, leaps, strict=True):
-        outcomes = []
-        if not leap and leave_when_settled(loop, context):
-            outcomes.append("it is left as soon as an iteration changes nothing")
         if leap:
-            _try_now_and_then(loop, context.outline(leap, f"{function.name}.leap"), context)
-            outcomes.append("a long run of similar iterations is skipped by bisection")
-        for outcome in outcomes:
-            context.notes.improved(loop.origin, function, f"kept, but {outcome}")
+            call = context.outline(leap, f"{function.name}.leap", fallback=False)
+            _try_now_and_then(loop, call, context)
+            outcome = "a long run of similar iterations is skipped by bisection"
+        elif leave_when_settled(loop, context):
+            outcome = "it is left as soon as an iteration changes nothing"
+        else:
+            continue
+        context.notes.improved(loop.origin, function, f"kept, but {outcome}")
     return False
 
 
-def _is_short(loop: Loop) -> bool:
-    return loop.brief or has_few_rounds(loop, word().bits)
+def _is_worth_trying(loop: Loop) -> bool:
+    is_large = walk.is_larger(loop.body, _LARGEST)
+    return not (is_large or loop.brief or has_few_rounds(loop, word().bits))
 
 
 def _leap(loop: Loop, environment: Environment) -> Block:
@@ -108,7 +106,7 @@ def _phases(whole: Recurrence, assumptions: list[Assumption]) -> Iterator[_Phase
         if test is None and not _is_steady(step, [whole.continues, *outcomes]):
             continue
         if test is None:
-            # The outcomes must be judged on their own, as they hold only while the phase lasts.
+            # The outcomes hold only while the phase lasts, so they are conditions and not facts.
             conditions = [Assumption(c) for c in [*outcomes, *needs] if c != TRUE]
             yield Conditional(replace(whole, step=step), conditions)
         else:
@@ -117,13 +115,13 @@ def _phases(whole: Recurrence, assumptions: list[Assumption]) -> Iterator[_Phase
 
 
 def _is_steady(step: Mapping[Symbol, Term], tests: list[Term]) -> bool:
-    """A variable that is doubled or halved soon passes any test, so its phase is never long."""
+    """Whether no tested variable is scaled, since one that is soon ends its phase."""
     tested = {variable for test in tests for variable in test.symbols} & step.keys()
     return not any(v in step[v].symbols and v in (step[v] - v).symbols for v in tested)
 
 
 def _outcomes(test: Term, facts: Facts) -> list[Term]:
-    """Staying on one side of a value is easier to show than missing it."""
+    """An `==` is split three ways, since `<` is easier to show for a whole phase than `!=`."""
     if sides := args_of(test, op.EQ):
         ways = [test, lt(sides[0], sides[1]), lt(sides[1], sides[0])]
         return [way for way in ways if simplify(way, facts) != FALSE]

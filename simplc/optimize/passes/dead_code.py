@@ -1,9 +1,7 @@
 """Removes instructions, loop variables and results that nothing needs.
 
-It marks what is needed, starting from the results, and sweeps away the rest.
-
-Whatever may print, fail or never end is needed, even if its value is not: a program that does not
-end must not print a result.
+It marks what is needed, starting from the results, and sweeps away the rest. Whatever may talk,
+fail or never end is needed, even if its value is not.
 """
 
 from collections import defaultdict

@@ -9,7 +9,7 @@ from functools import partial
 
 from simplc.ir import operations as op
 from simplc.ir import walk
-from simplc.ir.nodes import Apply, Block, Branch, Const, Function, Loop, Repeat, Value, Var, Yield
+from simplc.ir.nodes import Apply, Block, Branch, Const, Function, Loop, Repeat, Var, Yield
 from simplc.ir.types import Type
 from simplc.optimize.algebra.facts import NO_FACTS
 from simplc.optimize.algebra.reading import Environment, ReadMode
@@ -25,11 +25,7 @@ _MOST_PATHS = 4
 
 
 def run(function: Function, context: Context) -> bool:
-    loops = [
-        loop
-        for loop in walk.loops(function.body)
-        if not walk.is_larger(loop.body, _LARGEST) and _possible_flags(loop)
-    ]
+    loops = [loop for loop in walk.loops(function.body) if _is_worth_trying(loop, context)]
     if not loops:
         return False
     environment = Environment(function, context.functions)
@@ -42,28 +38,27 @@ def run(function: Function, context: Context) -> bool:
     return changed
 
 
-def _repeating_tails(loop: Loop) -> list[Block]:
-    return [block for block in walk.tails(loop.body) if isinstance(block.exit, Repeat)]
+def _is_worth_trying(loop: Loop, context: Context) -> bool:
+    if walk.is_larger(loop.body, _LARGEST) or not _possible_flags(loop):
+        return False
+    paths = len(walk.repeats(loop.body))
+    if not (0 < paths <= _MOST_PATHS and walk.tails_reaching(Yield, loop.body)):
+        return False
+    # If the last iteration and the others both talk, the solver has no use for the copy.
+    parts = walk.until_exit(loop, []), walk.cut_repeats(walk.copy(loop.body, {}))
+    return not all(map(context.summaries.talks, parts))
 
 
 def _possible_flags(loop: Loop) -> list[int]:
     """Variables that start as a constant and are not stepped by arithmetic, as counters are."""
     arithmetic = (op.ADD, op.SUB, op.MUL, op.SHL)
-    stepped = {
-        arg
-        for node in walk.instructions(loop.body)
-        if isinstance(node, Apply) and node.operation in arithmetic
-        for arg in node.args
-    }
+    applied = walk.applications(loop.body).values()
+    stepped = {arg for node in applied if node.operation in arithmetic for arg in node.args}
     pairs = enumerate(zip(loop.params, loop.args, strict=True))
     return [i for i, (param, arg) in pairs if isinstance(arg, Const) and param not in stepped]
 
 
 def _find_flag(loop: Loop, environment: Environment) -> int | None:
-    if not 0 < len(_repeating_tails(loop)) <= _MOST_PATHS or not walk.tails_reaching(
-        Yield, loop.body
-    ):
-        return None
     repeating = walk.tails_reaching(Repeat, loop.body)
     recurrence = read_loop(loop, repeating, environment, ReadMode.CONSERVATIVE).unconditional()
     starts = list(recurrence.start.items())
@@ -76,10 +71,9 @@ def _find_flag(loop: Loop, environment: Environment) -> int | None:
 
 def _leave_at_once(loop: Loop, position: int) -> None:
     first, original = loop.args[position], walk.copy(loop.body, {})
-    for block in _repeating_tails(loop):
+    for block in walk.repeating_tails(loop.body):
         values = list(walk.operands(block.exit))
-        renamed: dict[Var, Value] = dict(zip(loop.params, values, strict=True))
-        last = walk.cut_repeats(walk.copy(original, renamed))
+        last = walk.cut_repeats(walk.copy(original, walk.renaming(loop.params, values)))
         unchanged = Var(Type.INT)
         block.instructions.append(Apply([unchanged], op.EQ, [values[position], first]))
         values[position] = first

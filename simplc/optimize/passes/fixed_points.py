@@ -1,19 +1,18 @@
 """Leaves a counted loop as soon as an iteration changes nothing but its counter.
 
 If the body does not read the counter, each later iteration starts from the same values, so it does
-the same: it cannot fail, since this one did not, and it prints nothing, since none does. The count
+the same: it cannot fail, since this one did not, and it does not talk, since none does. The count
 is sure to run out, and the loop then leaves with these very values.
 
-That is how LOOP spells `while`: a generous bound, and a body that does nothing once it is done.
+That is how LOOP imitates `while`: a large bound, and a body that does nothing once it is done.
 It is no pass of its own: `accelerate` and `solve_loops` apply it to the loops that they keep.
 """
 
 from simplc.ir import operations as op
 from simplc.ir import walk
-from simplc.ir.behaviour import Behaviour
 from simplc.ir.builder import Builder
 from simplc.ir.counted_loops import Counter, find_counter
-from simplc.ir.nodes import Apply, Block, Branch, Const, Join, Loop, Repeat, Value
+from simplc.ir.nodes import Apply, Block, Branch, Const, Loop, Value
 from simplc.ir.types import Type, word
 from simplc.optimize.context import Context
 
@@ -28,11 +27,10 @@ def leave_when_settled(loop: Loop, context: Context) -> bool:
     last = _last_count(counter)
     if last is None or not _may_settle(loop, counter):
         return False
-    prints = Behaviour.TALKS & context.summaries.within(counter.going_on)
-    if prints or not _is_worth_watching(loop, context):
+    if context.summaries.talks(counter.going_on) or not _is_worth_watching(loop, context):
         return False
     count, leaving = loop.params[counter.index], counter.leaving
-    for tail in [tail for tail in walk.tails(counter.going_on) if isinstance(tail.exit, Repeat)]:
+    for tail in walk.repeating_tails(counter.going_on):
         code = Builder()
         changed: Value = Const(0)
         for param, value in zip(loop.params, walk.operands(tail.exit), strict=True):
@@ -46,9 +44,9 @@ def leave_when_settled(loop: Loop, context: Context) -> bool:
 
 
 def _is_worth_watching(loop: Loop, context: Context) -> bool:
-    """Outside LOOP a loop has ways of its own to leave, so the test must be lost among its work."""
+    """LOOP has no early exit. In other languages the test pays only beside an inner loop's work."""
     is_of_naturals = all(param.natural for param in loop.params)
-    return is_of_naturals or context.has_loops([Join([], loop.body)])
+    return is_of_naturals or context.has_loops(loop.body)
 
 
 def _last_count(counter: Counter) -> Value | None:
@@ -58,17 +56,18 @@ def _last_count(counter: Counter) -> Value | None:
         return None
     if not isinstance(limit, Const):
         return None if counter.includes_limit else limit
-    last = int(limit.value) + counter.step * counter.includes_limit
+    last = int(limit.value) + (counter.step if counter.includes_limit else 0)
     return Const(last) if word().min <= last <= word().max else None
 
 
 def _may_settle(loop: Loop, counter: Counter) -> bool:
-    """Only its own step reads the counter. A polynomial step is too cheap to be worth watching."""
+    """Whether only its own step reads the counter, and the body costs more than a polynomial."""
     body, index = counter.going_on, counter.index
     repeats = walk.repeats(body)
     counts = {loop.params[index], *[repeat.values[index] for repeat in repeats]}
     for node in loop.body.instructions:
-        counts.update(node.results if counts.intersection(walk.operands(node)) else ())
+        if counts.intersection(walk.operands(node)):
+            counts.update(node.results)
     work = [node for node in walk.instructions(body) if counts.isdisjoint(node.results)]
     exits = [block.exit for block in walk.blocks(body) if block.exit not in repeats]
     read = [value for node in [*work, *exits] for value in walk.operands(node)]

@@ -2,17 +2,16 @@
 
 Only the head of the body is examined, which always runs at least once, so nothing is computed that
 was not before. That is enough to move what a C compiler will not: calls and inner loops, which may
-never end. These move only past code that neither prints nor fails, so nobody can see the change of
-order. It runs after the solver, which reads a body more easily whole.
+never end. These move only past code that neither talks nor fails, so the change of order cannot
+be seen. It runs after the solver, which reads a body more easily whole.
 """
 
 from simplc.ir import walk
 from simplc.ir.behaviour import Behaviour
-from simplc.ir.nodes import Block, Function, Instruction, Join, Loop, Var, Yield
+from simplc.ir.nodes import Function, Instruction, Join, Loop, Var
 from simplc.optimize.context import Context
 
 _LARGEST = 200  # bounds the work on deeply nested loops
-_VISIBLE = Behaviour.EFFECTS
 
 
 def run(function: Function, context: Context) -> bool:
@@ -32,9 +31,9 @@ def _take_invariants(loop: Loop, context: Context) -> list[Instruction]:
     kept: list[Instruction] = []
     head = iter(loop.body.instructions)
     for node in head:
-        alone = Block([node], Yield([]))
+        alone = walk.block_of(node)
         if (isinstance(node, Join | Loop) and walk.is_larger(alone, _LARGEST)) or (
-            context.summaries.within(alone) & _VISIBLE
+            context.summaries.within(alone) & Behaviour.EFFECTS
         ):
             kept += [node, *head]
         elif varying.isdisjoint(walk.free_variables(alone)):

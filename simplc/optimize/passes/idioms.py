@@ -11,6 +11,7 @@ Recursive functions are tried before `recursion` turns them into loops, and loop
 from functools import partial
 
 from simplc.ir import walk
+from simplc.ir.behaviour import Behaviour
 from simplc.ir.nodes import Block, Branch, Call, Function, Join, Loop, Var, Yield
 from simplc.optimize.algebra.describing import names_in
 from simplc.optimize.budget import attempt
@@ -27,7 +28,7 @@ def in_loops(function: Function, context: Context) -> bool:
     while pending:
         block, index = pending.pop(), 0
         while index < len(block.instructions):
-            if context.has_loops(block.instructions[index : index + 1]):
+            if context.has_loops(walk.block_of(block.instructions[index])):
                 found = fragments.starting_at(block, index, context)
                 changed |= any(_replace(fragment, function, context) for fragment in found)
             if isinstance(node := block.instructions[index], Join | Loop):
@@ -35,35 +36,31 @@ def in_loops(function: Function, context: Context) -> bool:
             index += 1
         if isinstance(block.exit, Branch):
             pending += [block.exit.otherwise, block.exit.then]
-    if not changed and context.has_loops([Join([], function.body)]):
-        return _replace(fragments.whole(function), function, context)
-    return changed
+    if changed or not context.has_loops(function.body):
+        return changed
+    whole = fragments.whole(function, context)
+    return context.has_loops(whole.code) and _replace(whole, function, context)
 
 
 def _replace(fragment: fragments.Fragment, function: Function, context: Context) -> bool:
-    if not fragment.is_worth_trying(function):
+    if not fragment.is_worth_trying(function, context):
         return False
     wider = fragments.with_dependent_inputs(fragment.code, function, context)
-    for code in [wider] * (len(wider.instructions) > len(fragment.code.instructions)) + [
-        fragment.code
-    ]:
-        zeros = fragments.accumulators(code)
-        solutions = (
-            attempt(partial(solve, code, context, each), _STEPS_FOR_A_FRAGMENT)
-            for each in [zeros] * bool(zeros) + [[]]
-        )
-        if solution := next(filter(None, solutions), None):
-            _note(solution, function, context)
-            fragment.replace(
-                solution.lower(context.outline(fragment.code, f"{function.name}.loop"))
-            )
-            return True
+    for code in [wider, fragment.code] if wider else [fragment.code]:
+        accumulators = fragments.accumulators(code)
+        for zeros in [accumulators, []] if accumulators else [[]]:
+            if solution := attempt(partial(solve, code, context, zeros), _STEPS_FOR_A_FRAGMENT):
+                _record(solution, fragment.code, function, context)
+                original = context.outline(fragment.code, f"{function.name}.loop", fallback=True)
+                fragment.replace(solution.lower(original))
+                return True
     return False
 
 
 def in_recursion(function: Function, context: Context) -> bool:
     calls_itself = any(call.callee == function.name for call in walk.calls(function.body))
-    if not calls_itself or context.summaries[function.name].is_mutual:
+    summary = context.summaries[function.name]
+    if not calls_itself or summary.is_mutual or summary.behaviour & Behaviour.TALKS:
         return False
     results = [Var(each) for each in function.result_types]
     call = Call(results, function.name, list(function.params), function.origin)
@@ -72,17 +69,18 @@ def in_recursion(function: Function, context: Context) -> bool:
         return False
     original = function.body
     call.callee = context.add_twin(function, "recursion", fallback=True).name
-    # With a negative argument it is likely to call itself with one that is solved already.
+    # Other signs are proved on the new body, since they tend to recurse into the solved case.
     for signs in [*solution.other_signs(), None]:
         function.body = solution.lower(code)
         context.summaries.add([function.name])
         if signs:
             solution.extend(original, signs, context)
-    _note(solution, function, context)
+    _record(solution, original, function, context)
     return True
 
 
-def _note(solution: Solution, function: Function, context: Context) -> None:
+def _record(solution: Solution, replaced: Block, function: Function, context: Context) -> None:
+    context.effects.passing += walk.instructions(replaced)
     outcome = solution.outcome(names_in(function, solution.inputs))
     for origin in solution.origins:
         context.notes.improved(origin, function, outcome)

@@ -6,26 +6,13 @@ nothing is repeated, dropped or reordered.
 It runs first, and after the callees have been optimised, so that a loop's body is seen whole with
 its helpers already in closed form. The aim is to feed the later passes; the C compiler inlines for
 speed. So outside loops and recursion only tiny functions are taken, and a function whose own loops
-remain is taken only if a constant argument gives it another chance. A function grows by at most a
+remain is taken only if a constant argument may let them be solved. A function grows by at most a
 constant and a multiple of its own size, so the program grows linearly.
 """
 
 from simplc.base.records import replace
 from simplc.ir import walk
-from simplc.ir.nodes import (
-    Apply,
-    Block,
-    Branch,
-    Call,
-    Const,
-    Function,
-    Join,
-    Loop,
-    Origin,
-    Value,
-    Var,
-)
-from simplc.ir.operations import Effect
+from simplc.ir.nodes import Block, Branch, Call, Const, Function, Join, Loop, Origin
 from simplc.optimize.context import Context
 
 _TINY = 12
@@ -47,8 +34,7 @@ def run(function: Function, context: Context) -> bool:
                 useful = not summary.has_loops or any(isinstance(a, Const) for a in node.args)
                 if useful and summary.size <= limit and not (summary.recursive or callee.fallback):
                     budget -= summary.size
-                    arguments: dict[Var, Value] = dict(zip(callee.params, node.args, strict=True))
-                    body = walk.copy(callee.body, arguments)
+                    body = walk.copy(callee.body, walk.renaming(callee.params, node.args))
                     _record_call(body, node.origin)
                     node = block.instructions[index] = Join(node.results, body)
             if isinstance(node, Join | Loop):
@@ -61,10 +47,6 @@ def run(function: Function, context: Context) -> bool:
 def _record_call(body: Block, call: Origin | None) -> None:
     """A program that stops in `body` can then still say where it was called."""
     for node in walk.instructions(body):
-        if call and not isinstance(node, Join) and node.origin and _may_stop(node):
+        if call and not (isinstance(node, Join) or walk.is_pure(node)) and node.origin:
             calls = (*node.origin.inlined_at, call, *call.inlined_at)
             node.origin = replace(node.origin, inlined_at=calls)
-
-
-def _may_stop(node: Apply | Call | Loop) -> bool:
-    return not isinstance(node, Apply) or node.operation.effect is not Effect.NONE

@@ -1,17 +1,17 @@
 """Marks pure tree recursion for a table of results.
 
-A function that prints nothing gives the same results for the same arguments, so a result that is
-looked up cannot differ. The function gets a twin without the table, which the runtime turns to when
+A function that does not talk gives the same results for the same arguments, so a result that is
+looked up cannot differ. The function gets a twin without the table, which the runtime uses when
 the table does not pay. It runs last, so that both versions are fully optimised.
 """
 
 from simplc.ir import call_graph, walk
 from simplc.ir import operations as op
 from simplc.ir.behaviour import Behaviour
-from simplc.ir.nodes import Apply, Function, Value, Var
+from simplc.ir.nodes import Function, Value, Var
 from simplc.ir.types import Type
 from simplc.optimize.context import Context
-from simplc.optimize.passes.recursion import self_calls_per_run
+from simplc.optimize.passes.recursion import self_calls
 
 _WIDEST_ENTRY = 12
 
@@ -21,7 +21,7 @@ def run(function: Function, context: Context) -> bool:
     if not summary.recursive:
         return False
     types = [param.type for param in function.params] + function.result_types
-    calls = self_calls_per_run(function.body, function.name)
+    calls = self_calls(function)[function.body]
     if calls == 0:
         if context.notes.mentions(function):  # it has become a loop
             return False
@@ -32,7 +32,7 @@ def run(function: Function, context: Context) -> bool:
     elif calls == 1:
         reason = "it does more with the result of its call than add and multiply integers"
     elif Behaviour.TALKS & summary.behaviour:
-        reason = "it prints, so no call can be skipped"
+        reason = f"it {summary.behaviour.talk}, so no call can be skipped"
     elif set(types) != {Type.INT} or not function.result_types:
         reason = "only functions from integers to integers are memoised"
     elif len(types) > _WIDEST_ENTRY:
@@ -48,15 +48,13 @@ def run(function: Function, context: Context) -> bool:
 
 
 def _multiplies_a_parameter(function: Function) -> bool:
-    """Calls whose arguments only move by steps meet again. Those that scale one tend to scatter."""
+    """Arguments that are multiplied seldom repeat, unlike those that only move by steps."""
     sources: dict[Value, set[Var]] = {param: {param} for param in function.params}
     scaled: dict[Value, set[Var]] = {}
-    for node in walk.instructions(function.body):
-        if isinstance(node, Apply) and node.results:
-            [result] = node.results
-            sources[result] = {param for arg in node.args for param in sources.get(arg, ())}
-            inherited = {param for arg in node.args for param in scaled.get(arg, ())}
-            scaled[result] = sources[result] if node.operation in (op.MUL, op.SHL) else inherited
+    for result, node in walk.applications(function.body).items():
+        sources[result] = {param for arg in node.args for param in sources.get(arg, ())}
+        inherited = {param for arg in node.args for param in scaled.get(arg, ())}
+        scaled[result] = sources[result] if node.operation in (op.MUL, op.SHL) else inherited
     return any(
         param in scaled.get(arg, ())
         for call in walk.calls(function.body)

@@ -6,9 +6,8 @@ arithmetic is a ring, so the regrouping is exact. What came after the call must 
 which may be done early. Tree recursion is left whole for `memoise`.
 """
 
-from collections.abc import Iterator
 from functools import partial
-from typing import NamedTuple
+from typing import TypeGuard
 
 from simplc.base.records import replace
 from simplc.ir import walk
@@ -18,6 +17,7 @@ from simplc.ir.nodes import (
     Call,
     Const,
     Function,
+    Instruction,
     Join,
     Loop,
     Repeat,
@@ -36,45 +36,25 @@ from simplc.optimize.context import Context
 _LARGEST_COPY = 400
 
 
-def self_calls_per_run(body: Block, name: str) -> int:
-    """The most calls of `name` on one way through `body`. One that is repeated counts twice."""
+def self_calls(function: Function) -> dict[Block, int]:
+    """The most calls of itself on one way through each block. One in a loop counts twice."""
     most: dict[Block, int] = {}
     own: dict[Block, int] = {}
-    for block in reversed(list(walk.blocks(body))):
-        own[block] = 0
+    for block in reversed(list(walk.blocks(function.body))):
+        own[block] = sum(_is_self_call(node, function) for node in block.instructions)
         for node in block.instructions:
-            if isinstance(node, Call):
-                own[block] += node.callee == name
-            elif isinstance(node, Join | Loop):
+            if isinstance(node, Join | Loop):
                 own[block] += most[node.body]
-            if isinstance(node, Loop):
-                own[block] += any(own[tail] for tail in walk.tails_reaching(Repeat, node.body))
+                if any(own[tail] for tail in walk.tails_reaching(Repeat, node.body)):
+                    own[block] += 1
         exit = block.exit
         after = max(most[exit.then], most[exit.otherwise]) if isinstance(exit, Branch) else 0
         most[block] = own[block] + after
-    return most[body]
+    return most
 
 
-def is_linearly_recursive(function: Function, context: Context) -> bool:
-    recursive = context.summaries[function.name].recursive
-    return recursive and self_calls_per_run(function.body, function.name) == 1
-
-
-class CallSite(NamedTuple):
-    block: Block
-    position: int
-    call: Call
-    rest: Block  # the code that follows it
-
-
-def call_sites(function: Function) -> Iterator[CallSite]:
-    """The calls of itself among the function's tails."""
-    for block in walk.tails(function.body):
-        for index, node in enumerate(block.instructions):
-            if isinstance(node, Call) and node.callee == function.name:
-                yield CallSite(
-                    block, index, node, Block(block.instructions[index + 1 :], block.exit)
-                )
+def _is_self_call(node: Instruction, function: Function) -> TypeGuard[Call]:
+    return isinstance(node, Call) and node.callee == function.name
 
 
 def run_if_complete(function: Function, context: Context) -> bool:
@@ -83,23 +63,24 @@ def run_if_complete(function: Function, context: Context) -> bool:
 
 
 def run(function: Function, context: Context, may_leave_calls: bool = True) -> bool:
-    if not is_linearly_recursive(function, context):
+    if not context.summaries[function.name].recursive or self_calls(function)[function.body] != 1:
         return False
     _open_joins(function)
     environment = Environment(function, context.functions)
     bounds = (0, 1) if _returns_truth_values(function, environment) else None
     sites = [
         (block, index, call, line)
-        for block, index, call, rest in call_sites(function)
-        if (line := attempt(partial(_use_of_result, call, rest, environment, bounds)))
+        for block in walk.tails(function.body)
+        for index, call in enumerate(block.instructions)
+        if _is_self_call(call, function)
+        if (line := attempt(partial(_use_of_result, call, block, environment, bounds)))
     ]
     count = sum(call.callee == function.name for call in walk.calls(function.body))
     if not sites or (len(sites) < count and not may_leave_calls):
         return True
     accumulates = any(line != (ONE, ZERO) for *_, line in sites)
-    carried = (
-        [Var(Type.INT, name) for name in ("running product", "running sum")] if accumulates else []
-    )
+    starts = {"running product": Const(1), "running sum": Const(0)} if accumulates else {}
+    carried = [Var(Type.INT, name) for name in starts]
     scale, offset = map(environment.term, carried) if accumulates else (ONE, ZERO)
 
     def finish(block: Block, terms: list[Term]) -> list[Value]:
@@ -114,12 +95,11 @@ def run(function: Function, context: Context, may_leave_calls: bool = True) -> b
         block.exit = Repeat([*call.args, *updated])
     for block in walk.tails(function.body):
         if accumulates and isinstance(block.exit, Yield):
-            block.exit = Yield(
-                finish(block, [offset + scale * environment.term(block.exit.values[0])])
-            )
+            returned = environment.term(block.exit.values[0])
+            block.exit = Yield(finish(block, [offset + scale * returned]))
 
     inner, function.params = function.params, [param.twin() for param in function.params]
-    args: list[Value] = [*function.params, *[Const(1), Const(0)][: len(carried)]]
+    args: list[Value] = [*function.params, *starts.values()]
     results = [Var(result) for result in function.result_types]
     origin = function.origin and replace(function.origin, recursion=sites[0][2].origin)
     loop = Loop(results, inner + carried, args, function.body, origin)
@@ -129,44 +109,31 @@ def run(function: Function, context: Context, may_leave_calls: bool = True) -> b
     return True
 
 
+def _after(node: Instruction, block: Block) -> Block:
+    return Block(block.instructions[block.instructions.index(node) + 1 :], block.exit)
+
+
 def _open_joins(function: Function) -> None:
     """Copy what follows a join into its arms, where that brings a call into the tails."""
     budget = _LARGEST_COPY + walk.size(function.body)
-    calling = _blocks_that_call(function)
+    calls = self_calls(function)
     for block in walk.tails(function.body):
-        joins = [n for n in block.instructions if isinstance(n, Join) and n.body in calling]
-        while joins:
+        while joins := [n for n in block.instructions if isinstance(n, Join) and calls.get(n.body)]:
             [join] = joins
             index = block.instructions.index(join)
-            rest = Block(block.instructions[index + 1 :], block.exit)
+            rest = _after(join, block)
             leaves = [leaf for leaf in walk.tails(join.body) if isinstance(leaf.exit, Yield)]
             budget -= len(leaves) * walk.size(rest)
             if budget < 0:
                 return
             for leaf in leaves:
-                copied = walk.copy(
-                    rest, dict(zip(join.results, walk.operands(leaf.exit), strict=True))
-                )
+                copied = walk.copy(rest, walk.renaming(join.results, walk.operands(leaf.exit)))
                 leaf.instructions, leaf.exit = leaf.instructions + copied.instructions, copied.exit
             block.instructions[index:], block.exit = join.body.instructions, join.body.exit
-            joins = [n for n in block.instructions if isinstance(n, Join) and n.body in calling]
-
-
-def _blocks_that_call(function: Function) -> set[Block]:
-    calling: set[Block] = set()
-    for block in reversed(list(walk.blocks(function.body))):
-        inner = [node.body for node in block.instructions if isinstance(node, Join)]
-        if isinstance(block.exit, Branch):
-            inner += [block.exit.then, block.exit.otherwise]
-        if not calling.isdisjoint(inner) or any(
-            isinstance(node, Call) and node.callee == function.name for node in block.instructions
-        ):
-            calling.add(block)
-    return calling
 
 
 def _returns_truth_values(function: Function, environment: Environment) -> bool:
-    """If so, `a || f(...)` need not make 0 or 1 of the call's result, and is a tail call."""
+    """Whether it returns only 0 or 1. Then `a || f(...)` is a tail call."""
     return function.result_types == [Type.INT] and all(
         NO_FACTS.is_boolean(environment.term(block.exit.values[0]))
         for block in walk.tails(function.body)
@@ -175,9 +142,10 @@ def _returns_truth_values(function: Function, environment: Environment) -> bool:
 
 
 def _use_of_result(
-    call: Call, rest: Block, environment: Environment, bounds: Interval | None
+    call: Call, block: Block, environment: Environment, bounds: Interval | None
 ) -> tuple[Term, Term] | None:
     """(a, b) such that the function returns a * call + b."""
+    rest = _after(call, block)
     if not rest.instructions and isinstance(rest.exit, Yield) and rest.exit.values == call.results:
         return ONE, ZERO
     if [result.type for result in call.results] != [Type.INT]:

@@ -7,7 +7,7 @@ multiplied-out polynomial is often slower. Branches that the facts decide are dr
 and loops that have become straight code. It leaves dead code behind.
 
 Terms wrap just as words do, so equal terms have equal values. A fact is used only in the code that
-its branch or check dominates, and output is never merged or moved.
+its branch or check dominates, and prints and reads are never merged or moved.
 """
 
 from collections.abc import Hashable, Sequence
@@ -38,15 +38,7 @@ from simplc.optimize.algebra.facts import NO_FACTS, Facts
 from simplc.optimize.algebra.lowering import Lowering
 from simplc.optimize.algebra.reading import is_integer_arithmetic, promised_bounds
 from simplc.optimize.algebra.rules import apply, le, select
-from simplc.optimize.algebra.terms import (
-    Interval,
-    Number,
-    Sum,
-    Symbol,
-    Term,
-    args_of,
-    subterms,
-)
+from simplc.optimize.algebra.terms import Interval, Number, Sum, Symbol, Term, args_of, subterms
 from simplc.optimize.budget import Failure, attempt
 from simplc.optimize.context import Context
 
@@ -123,7 +115,8 @@ class _Simplifier:
             taken = facts.truth(self._term(exit.condition))
             if taken is None:
                 return exit, facts
-            block = exit.then if taken else exit.otherwise
+            block, dropped = (exit.then, exit.otherwise) if taken else (exit.otherwise, exit.then)
+            self._context.effects.unreachable.append(dropped)
 
     def _exit(self, exit: Exit, facts: Facts, leaves: _Leaves) -> Exit:
         if isinstance(exit, Branch):
@@ -136,7 +129,7 @@ class _Simplifier:
         return leaf
 
     def _read(self, values: Sequence[Value]) -> list[Value]:
-        return [self._replaced.get(v, v) if isinstance(v, Var) else v for v in values]
+        return walk.renamed(values, self._replaced)
 
     def _term(self, value: Value) -> Term:
         return Number(int(value.value)) if isinstance(value, Const) else self._terms[value]
@@ -149,21 +142,23 @@ class _Simplifier:
 
     def _apply(self, node: Apply, facts: Facts) -> Facts:
         operation, args = node.operation, self._read(node.args)
+        updated = Apply(node.results, operation, args, node.origin)
         self._builder.origin = node.origin
         constants = [arg.value for arg in args if isinstance(arg, Const)]
         if operation is op.REQUIRE:
             holds = self._term(node.args[0])
             if not facts.truth(holds):
-                self._builder.perform(operation, *args)
+                self._emit(updated)
                 return facts.assume(holds)
-        elif operation.effect is not op.Effect.NONE:
-            self._emit(Apply(node.results, operation, args, node.origin))
+            self._context.effects.passing.append(node)
+        elif not walk.is_pure(node):
+            self._emit(updated)
         elif len(constants) == len(args):
             self._replace(node.results, [Const(operation.evaluate(*constants))])
         elif is_integer_arithmetic(operation):
-            self._arithmetic(Apply(node.results, operation, args, node.origin), facts)
+            self._arithmetic(updated, facts)
         else:
-            self._once(Apply(node.results, operation, args, node.origin), operation)
+            self._once(updated, operation)
         return facts
 
     def _arithmetic(self, node: Apply, facts: Facts) -> None:
@@ -239,9 +234,8 @@ class _Simplifier:
         def term_of(block: Block) -> Term:
             exit = block.exit
             if isinstance(exit, Branch):
-                return select(
-                    self._term(exit.condition), term_of(exit.then), term_of(exit.otherwise)
-                )
+                test = self._term(exit.condition)
+                return select(test, term_of(exit.then), term_of(exit.otherwise))
             return self._term(exit.values[index])
 
         term = rewriting.simplify(term_of(body), facts)
@@ -285,7 +279,7 @@ class _Simplifier:
         return facts
 
     def _stays_natural(self, param: Var, values: list[tuple[Value, Facts]]) -> bool:
-        """By induction. The first of the values is the start."""
+        """Proves by induction that `param` is natural. `values` are its start and its steps."""
         if param.type is not Type.INT:
             return False
         hypothesis = le(0, self._terms[param])

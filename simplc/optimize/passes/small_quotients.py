@@ -10,28 +10,22 @@ easily.
 from simplc.ir import operations as op
 from simplc.ir import walk
 from simplc.ir.builder import Builder
-from simplc.ir.nodes import Apply, Block, Branch, Const, Function, Instruction, Join, Value, Yield
+from simplc.ir.nodes import Apply, Block, Branch, Const, Function, Join, Value, Yield
 from simplc.ir.types import word
 from simplc.optimize.context import Context
 
 
 def run(function: Function, context: Context) -> bool:
-    applies = [node for node in walk.instructions(function.body) if isinstance(node, Apply)]
-    scaled = {n.results[0] for n in applies if n.operation is op.MUL and _has_constant(n)}
-    sums = {
-        node.results[0]
-        for node in applies
-        if node.operation in (op.ADD, op.SUB) and scaled.isdisjoint(node.args)
-    }
-    # The C compiler multiplies by the reciprocal of a constant.
-    remainders = [n for n in applies if n.operation is op.UREM and not _has_constant(n)]
-    chosen: dict[Instruction, Instruction] = {
-        node: Join(node.results, _by_subtraction(*node.args))
-        for node in remainders
-        if node.args[0] in sums
-    }
-    for block in list(walk.blocks(function.body)) if chosen else ():
-        block.instructions = [chosen.get(node, node) for node in block.instructions]
+    applied = walk.applications(function.body)
+    scaled = {value for value, n in applied.items() if n.operation is op.MUL and _has_constant(n)}
+    sums = {value for value, n in applied.items() if n.operation in (op.ADD, op.SUB)}
+    for block in list(walk.blocks(function.body)):
+        for index, node in enumerate(block.instructions):
+            # The C compiler multiplies by the reciprocal of a constant.
+            if walk.is_pure(node) and node.operation is op.UREM and not _has_constant(node):
+                number, modulus = node.args
+                if number in sums and scaled.isdisjoint(applied[number].args):
+                    block.instructions[index] = Join(node.results, _by_subtraction(number, modulus))
     return False
 
 

@@ -2,7 +2,8 @@
 
 A solved loop becomes: compute the variables as they are in the last iteration, then run the body
 once with its repeating paths cut off. So whatever the loop does on its way out stays as written.
-The skipped iterations have no effect, since a body that prints or calls is not solved.
+The skipped iterations have no effect, since a loop is not solved if it may talk before it has
+decided to leave. That counts the arms which the guard rules out, as the fallback runs them too.
 
 All else that `recurrences` assumes, such as that the loop ends and that no check fails, is in the
 guard. The other inputs go to the original loop, which is moved to a fallback function to keep the
@@ -11,19 +12,9 @@ fast path small. An enclosing loop may be solved in turn, by taking on that guar
 
 from functools import partial
 
-from simplc.base.records import dataclass
 from simplc.ir import walk
 from simplc.ir.behaviour import Behaviour
-from simplc.ir.nodes import (
-    Block,
-    Function,
-    Instruction,
-    Join,
-    Loop,
-    Repeat,
-    Value,
-    Yield,
-)
+from simplc.ir.nodes import Block, Function, Instruction, Join, Loop, Repeat, Value, Yield
 from simplc.ir.types import word
 from simplc.optimize.algebra.describing import describe_guard, names_in
 from simplc.optimize.algebra.lowering import Lowering
@@ -39,14 +30,11 @@ from simplc.optimize.recurrences.solver import Solver
 
 
 def run(function: Function, context: Context) -> bool:
-    blocks = [
-        b for b in walk.blocks(function.body) if any(isinstance(n, Loop) for n in b.instructions)
-    ]
-    if not blocks:
+    if not walk.loops(function.body):
         return False
     environment = Environment(function, context.functions)
     changed = False
-    for block in reversed(blocks):
+    for block in reversed(list(walk.blocks(function.body))):
         instructions: list[Instruction] = []
         for node in block.instructions:
             solved = isinstance(node, Loop) and _solve(node, function, environment, context)
@@ -59,53 +47,43 @@ def run(function: Function, context: Context) -> bool:
 def _solve(
     loop: Loop, function: Function, environment: Environment, context: Context
 ) -> list[Instruction]:
-    repeating = walk.tails_reaching(Repeat, loop.body)
-    if not repeating or (loop.brief and loop.origin is None):
+    if not walk.repeats(loop.body) or (loop.brief and loop.origin is None):
         return []  # one for `simplify` to remove, or part of an earlier solution
-    solution = _Solution(loop, repeating, function, context)
-    state = context.attempt_on(loop, lambda: solution.last_state(environment))
-    if isinstance(state, Failure):
-        context.notes.left_alone(loop.origin, function, state.reason)
+    solution = context.attempt_on(loop, partial(_last_state, loop, function, environment, context))
+    if isinstance(solution, Failure):
+        context.notes.left_alone(loop.origin, function, solution.reason)
         return []
-    context.notes.improved(loop.origin, function, solution.outcome)
+    state, outcome = solution
+    context.notes.improved(loop.origin, function, outcome)
+    context.effects.passing += walk.instructions(walk.until_exit(loop, []))
     return [Join(loop.params, state), Join(loop.results, walk.cut_repeats(loop.body))]
 
 
-@dataclass
-class _Solution:
-    loop: Loop
-    repeating: set[Block]
-    function: Function
-    context: Context
-    outcome: str = ""
+def _last_state(
+    loop: Loop, function: Function, environment: Environment, context: Context
+) -> tuple[Block, str]:
+    """A block that yields the variables as they are in the last iteration, and a note of how."""
+    if not walk.tails_reaching(Yield, loop.body):
+        raise Unsolved("it never ends")
+    body = walk.until_exit(loop, loop.params)
+    if (behaviour := context.summaries.within(body)) & Behaviour.TALKS:
+        raise Unsolved(f"it {behaviour.talk}")
+    solver = Solver(read_loop(loop, walk.tails_reaching(Repeat, loop.body), environment))
+    loop.brief |= solver.is_brief
+    system = None if solver.is_complete else solver.linear_system()
+    progress, methods = solver.progress(), ", ".join(solver.methods) or "a linear closed form"
+    if system:
+        progress = progress.provided_that(lambda reached: _is_long_enough(system, reached.count))
+        methods = "a matrix power in logarithmic time"
 
-    def last_state(self, environment: Environment) -> Block:
-        """A block that yields the variables as they are in the last iteration."""
-        if not walk.tails_reaching(Yield, self.loop.body):
-            raise Unsolved("it never ends")
-        solver = Solver(read_loop(self.loop, self.repeating, environment))
-        self.loop.brief |= solver.is_brief
-        system = None if solver.is_complete else solver.linear_system()
-        progress, methods = solver.progress(), ", ".join(solver.methods) or "a linear closed form"
-        if system:
-            progress = progress.provided_that(lambda reached: _outweighs(system, reached.count))
-            methods = "a matrix power in logarithmic time"
+    def values(reached: Progress, lowering: Lowering) -> list[Value]:
+        known, start = reached.state, reached.recurrence.start
+        powered = system.emit(lowering, start, reached.count) if system else {}
+        return [lowering.value(known[v], v.name) if v in known else powered[v] for v in start]
 
-        def values(reached: Progress, lowering: Lowering) -> list[Value]:
-            known, start = reached.state, reached.recurrence.start
-            powered = system.emit(lowering, start, reached.count) if system else {}
-            return [lowering.value(known[v], v.name) if v in known else powered[v] for v in start]
-
-        lowering = environment.lowering()
-        names = names_in(self.function, environment.variables)
-        self.outcome = f"solved: {methods}{progress.describe(partial(describe_guard, names=names))}"
-        return lowering.close(lowering.guarded(progress, values, partial(self._fall_back, solver)))
-
-    def _fall_back(self, solver: Solver, lowering: Lowering) -> Block:
-        """Runs the loop up to its last iteration, and yields its variables."""
-        loop, body = self.loop, walk.until_exit(self.loop, self.loop.params)
+    def fall_back(lowering: Lowering) -> Block:
         args = loop.args
-        if solver.is_complete and Behaviour.FAILS in self.context.summaries.within(body):
+        if solver.is_complete and Behaviour.FAILS in behaviour:
             # Skip the iterations that cannot overflow. The loop then meets and locates the error.
             safe = Symbol("safe", (0, word().max))
             args = farthest_state(lowering, safe, solver.progress(safe))
@@ -114,11 +92,16 @@ class _Solution:
         original = walk.copy(lowering.close(Yield(list(lowering.builder.add(rest)))), {})
         copied = original.instructions[-1]
         assert isinstance(copied, Loop)
-        leave_when_settled(copied, self.context)
-        return self.context.outline(original, f"{self.function.name}.loop")
+        leave_when_settled(copied, context)
+        return context.outline(original, f"{function.name}.loop", fallback=True)
+
+    lowering = environment.lowering()
+    names = names_in(function, environment.variables)
+    outcome = f"solved: {methods}{progress.describe(partial(describe_guard, names=names))}"
+    return lowering.close(lowering.guarded(progress, values, fall_back)), outcome
 
 
-def _outweighs(system: LinearSystem, count: Term) -> Term:
+def _is_long_enough(system: LinearSystem, count: Term) -> Term:
     if (is_long := ult(min(system.break_even, word().half), count)) == FALSE:
         raise Unsolved("it is too short to gain from a matrix power")
     return is_long

@@ -2,5 +2,5 @@
 
 `algebra` rewrites machine words, and knows little of order. This package decides whether some
 polynomial inequalities follow from others, which is what an induction over a loop needs. It is
-sound and incomplete: "not proved" means nothing.
+sound and incomplete: what it does not prove may still be true.
 """

@@ -1,6 +1,6 @@
 """The functions that are not polynomials. Each value is a new unknown, with what defines it.
 
-Each is first reduced by identities, so that the values before and after a loop's step meet in one
+Each is first reduced by identities, so that the values before and after a loop's step share one
 unknown. The caller must have shown that the arguments are in the function's domain.
 """
 
@@ -11,15 +11,7 @@ from itertools import permutations
 from simplc.ir.types import word
 from simplc.optimize.budget import TooComplex, spend
 from simplc.optimize.prover.knowledge import Knowledge, Theory, TheoryFunction
-from simplc.optimize.prover.polynomials import (
-    ONE,
-    ZERO,
-    Poly,
-    constant,
-    divide,
-    factors,
-    term,
-)
+from simplc.optimize.prover.polynomials import ONE, ZERO, Poly, constant, divide, factors, term
 from simplc.optimize.prover.simplex import Row, Simplex
 
 TWO = constant(2)
@@ -40,7 +32,7 @@ def applications(known: Knowledge, function: TheoryFunction) -> list[tuple[tuple
 
 
 def quotient(known: Knowledge, dividend: Poly, divisor: Poly) -> Poly:
-    """Rounded down. The divisor is positive."""
+    """The quotient, rounded down. The divisor is positive."""
     dividend, divisor = known.normal(dividend), known.normal(divisor)
     if not divisor:  # on a path that cannot be taken
         return known.fresh()
@@ -63,7 +55,7 @@ def quotient(known: Knowledge, dividend: Poly, divisor: Poly) -> Poly:
 
 
 def _is_gcd_of(known: Knowledge, divisor: Poly, dividend: Poly) -> bool:
-    """Of something, and a number that differs from `dividend` by a multiple of `divisor`."""
+    """Whether `divisor` is gcd(x, y) with x congruent to `dividend` modulo it, so divides it."""
     multiples = [x for args, g in applications(known, gcd) if g == divisor for x in args]
     return any(not divide(dividend - multiple, divisor)[1] for multiple in multiples)
 
@@ -98,7 +90,9 @@ def power(known: Knowledge, base: Poly, exponent: Poly) -> Poly:
         [(monomial, coefficient)] = base.items()
         if monomial == 1 and coefficient > 2 and coefficient.bit_count() == 1:
             return power(known, TWO, exponent * (coefficient.bit_length() - 1))
-        parts = [*map(term, factors(monomial)), *[constant(coefficient)] * (coefficient != 1)]
+        parts = [term(unknown) for unknown in factors(monomial)]
+        if coefficient != 1:
+            parts.append(constant(coefficient))
         if len(parts) > 1:
             return math.prod([power(known, part, exponent) for part in parts], start=ONE)
     for (other_base, other), value in applications(known, power):
@@ -134,14 +128,13 @@ def _new_power(known: Knowledge, base: Poly, exponent: Poly) -> Poly:
     if known.proves_linearly(base - 2):
         known.assume(value - exponent - 1)
     if known.proves_linearly(base):
-        known.assume(value - known.proves_linearly(base - 1))
+        known.assume(value - 1 if known.proves_linearly(base - 1) else value)
     return value
 
 
 def modular_power(known: Knowledge, base: Poly, exponent: Poly, modulus: Poly) -> Poly:
     """Some number that is congruent to the power."""
-    modulus = known.normal(modulus)
-    return power(known, divide(known.normal(base), modulus)[1] if modulus else base, exponent)
+    return power(known, divide(known.normal(base), known.normal(modulus))[1], exponent)
 
 
 def _pairs_of_powers(known: Knowledge) -> Iterator[tuple[Poly, Poly, Poly, Poly]]:
@@ -150,11 +143,10 @@ def _pairs_of_powers(known: Knowledge) -> Iterator[tuple[Poly, Poly, Poly, Poly]
     for (base, exponent), value in applications(known, power):
         by_base.setdefault(base, [(ZERO, ONE)]).append((exponent, value))
     for base, powers in by_base.items():
-        for (e, x), (f, y) in (
-            permutations(powers[-_MOST_POWERS:], 2) if known.proves_linearly(base - 1) else ()
-        ):
-            if (e - f).number is None:
-                yield base, e - f, x, y
+        if known.proves_linearly(base - 1):
+            for (e, x), (f, y) in permutations(powers[-_MOST_POWERS:], 2):
+                if (e - f).number is None:
+                    yield base, e - f, x, y
 
 
 def _order_of_powers(known: Knowledge, simplex: Simplex) -> list[Row]:
@@ -169,7 +161,7 @@ def _order_of_powers(known: Knowledge, simplex: Simplex) -> list[Row]:
 
 
 def merge_powers(known: Knowledge) -> None:
-    """Tries hard to show that two exponents are as far apart as they may be."""
+    """Turns an upper bound on the difference of two exponents into an equation, where provable."""
     for _, difference, _, _ in list(_pairs_of_powers(known)):
         bound = known.upper_bound(difference, word().bits)
         if bound is not None and abs(bound) <= 2 and known.proves(difference - bound):
@@ -179,12 +171,7 @@ def merge_powers(known: Knowledge) -> None:
 def product(known: Knowledge, a: Poly, b: Poly) -> Poly:
     """Remembers the factors of a product of natural sums, whose bounds are easier to find."""
     a, b = known.normal(a), known.normal(b)
-    if (
-        a.number is None
-        and b.number is None
-        and known.proves_linearly(a)
-        and known.proves_linearly(b)
-    ):
+    if a.number is None and b.number is None and all(map(known.proves_linearly, (a, b))):
         known.applications[product, (a, b)] = a * b
         known.assume(a * b)
     return a * b
@@ -198,7 +185,7 @@ def root(known: Knowledge, radicand: Poly, degree: Poly) -> Poly:
     value, is_new = _apply(known, root, radicand, degree)
     if is_new:
         known.assume(value)
-        known.assume(value - known.proves_linearly(radicand - 1))
+        known.assume(value - 1 if known.proves_linearly(radicand - 1) else value)
         known.assume(radicand - value)
         known.assume(radicand - value**count)
         known.assume((value + 1) ** count - 1 - radicand)
@@ -229,7 +216,7 @@ def valuation(known: Knowledge, number: Poly) -> Poly:
 
 
 def maximum(known: Knowledge, *words: Poly) -> Poly:
-    """Of natural numbers that fit a word. Only that it bounds them is known."""
+    """The largest of some natural words. All that is known of it is that it bounds them."""
     value, is_new = _apply(known, maximum, *map(known.normal, words))
     if is_new:
         known.assume(word().max - value)
@@ -252,9 +239,7 @@ def gcd(known: Knowledge, a: Poly, b: Poly) -> Poly:
                 a, b, scale = x, y, scale * factor
     for _ in range(word().bits):
         spend(10)
-        a, b = sorted(
-            (_upright(a), _upright(b)), key=lambda p: (max(p or [0]), p.get(max(p or [0])))
-        )
+        a, b = sorted(map(_positive_lead, (a, b)), key=lambda p: max(p.items(), default=(0, 0)))
         if not a:
             break
         coefficient, monomial = map(math.gcd, a.content(), b.content())
@@ -267,15 +252,17 @@ def gcd(known: Knowledge, a: Poly, b: Poly) -> Poly:
         # Beside an odd number, a factor of 2 makes no difference.
         room = a[lead] & -a[lead] if _is_odd(a) else 1
         reduced = divide(b * room, a, rounding=True)[1]
-        reduced = _upright(_without_twos(known, reduced) if _is_odd(a) else reduced)
+        reduced = _positive_lead(_without_twos(known, reduced) if _is_odd(a) else reduced)
         if reduced == b:
             break
         b = reduced
-    if not a and (sign := 1 if known.proves_linearly(b) else -known.proves_linearly(-b)):
-        value = scale * b * sign
+    if not a and known.proves_linearly(b):
+        value = scale * b
+    elif not a and known.proves_linearly(-b):
+        value = scale * -b
     else:
         core, _ = _apply(known, gcd, a, b)
-        known.assume(core - any(known.proves_linearly(each - 1) for each in given))
+        known.assume(core - 1 if any(known.proves_linearly(each - 1) for each in given) else core)
         value = scale * core
     for each in given:
         if known.proves_linearly(each - 1):
@@ -302,7 +289,7 @@ def _euclids_lemma(known: Knowledge, equation: Poly) -> None:
                 return
 
 
-def _upright(poly: Poly) -> Poly:
+def _positive_lead(poly: Poly) -> Poly:
     return -poly if poly and poly[max(poly)] < 0 else poly
 
 
@@ -325,12 +312,8 @@ def _lemmas(known: Knowledge, simplex: Simplex) -> list[Row]:
         for (dividend, divisor), value in applications(known, quotient)
         if _is_gcd_of(known, divisor, dividend)
     ]
-    divisors = [
-        Row(x - g)
-        for args, g in applications(known, gcd)
-        for x in args
-        if known.proves_linearly(x - 1)
-    ]
+    multiples = [(x, g) for args, g in applications(known, gcd) for x in args]
+    divisors = [Row(x - g) for x, g in multiples if known.proves_linearly(x - 1)]
     return [*_order_of_powers(known, simplex), *exact, *divisors]
 
 

@@ -15,14 +15,7 @@ from typing import NamedTuple, TypeVar
 from simplc.base.records import dataclass
 from simplc.ir.types import word
 from simplc.optimize.budget import attempt, spend
-from simplc.optimize.prover.polynomials import (
-    Poly,
-    divide,
-    factors,
-    nth_unknown,
-    term,
-    tighten,
-)
+from simplc.optimize.prover.polynomials import Poly, divide, factors, nth_unknown, term, tighten
 from simplc.optimize.prover.products import Multiplier, consequences, useful
 from simplc.optimize.prover.simplex import Row, Simplex
 
@@ -52,7 +45,7 @@ class Dependencies:
 
 
 class Theory(NamedTuple):
-    """What `functions` knows."""
+    """The facts about `functions`, which this module cannot import."""
 
     reducible: Sequence[TheoryFunction]
     """These have identities, to try again when an argument changes. The last may use the others."""
@@ -128,7 +121,7 @@ class Knowledge:
         return poly.substitute(self._solved.get)
 
     def assume(self, poly: Poly, support: int = 0) -> None:
-        """That `poly` is at least 0."""
+        """Assumes that `poly` is at least 0."""
         spend(3)
         poly = tighten(self.normal(poly))
         if (number := poly.number) is not None:
@@ -158,8 +151,9 @@ class Knowledge:
         alone = [unknown for unknown in alone if others % unknown**2]
         if not alone and len(poly) == 2 and abs(poly.get(1, 0)) == 1 and sum(poly.values()) == 0:
             units = [term(u) for u in factors(max(poly))]
-            for unit in units * all(map(self.proves_linearly, units)):  # their product is 1
-                self.assume_zero(unit - 1)
+            if all(map(self.proves_linearly, units)):  # natural numbers whose product is 1
+                for unit in units:
+                    self.assume_zero(unit - 1)
         if not alone:
             self.assume(poly)
             self.assume(-poly)
@@ -176,11 +170,7 @@ class Knowledge:
         """Makes equations of the inequalities that cannot be strict. Says whether there was one."""
         simplex = self.simplex()
         rows = [poly for poly, _ in simplex.rows if simplex.is_tight(poly)]
-        pinned = [
-            poly
-            for poly in dict.fromkeys(rows)
-            if self.proves_linearly(-poly) and self.proves_linearly(poly)
-        ]
+        pinned = [p for p in dict.fromkeys(rows) if all(map(self.proves_linearly, (-p, p)))]
         for poly in pinned:
             self.assume_zero(poly)
         return bool(pinned)
@@ -206,11 +196,8 @@ class Knowledge:
         """Whether `goal` is at least 0, by all means."""
         if self.proves_linearly(goal):
             return True
-        return (
-            self._rules_out(~goal, effort)
-            if self.normal(goal).number is None
-            else self.is_impossible()
-        )
+        is_constant = self.normal(goal).number is not None
+        return self.is_impossible() if is_constant else self._rules_out(~goal, effort)
 
     def is_impossible(self) -> bool:
         if not self._simplex.rows or self._found_possible is self._simplex.rows[-1]:
@@ -221,8 +208,8 @@ class Knowledge:
         return False
 
     def _rules_out(self, supposition: Poly | None, effort: int) -> bool:
-        survivors = self.copy().cases(lambda known: known._survives(supposition))
-        return bool(attempt(lambda: not any(survivors), effort))
+        unrefuted = self.copy().cases(lambda known: known._try_to_refute(supposition))
+        return bool(attempt(lambda: not any(unrefuted), effort))
 
     def proves_zero(self, poly: Poly) -> bool:
         poly = self.normal(poly)
@@ -247,7 +234,7 @@ class Knowledge:
         return bound.value if bound and self._rely_on(bound.support) else None
 
     def simplex(self) -> Simplex:
-        """With a solution. The caller must not add to it."""
+        """The simplex, solved. The caller must not add to it."""
         if self._checked < len(self._simplex.rows):
             if self._refutes(self._simplex):
                 raise _Contradiction
@@ -277,9 +264,7 @@ class Knowledge:
         rows, equations, applications = self._simplex.rows, self._equations, self.applications
         spend(4 + len(rows) // 2)
         self._simplex, self._checked = Simplex(), 0
-        self._strongest = {
-            key: r for key, r in self._strongest.items() if not key.mentions(unknown)
-        }
+        self._strongest = {p: row for p, row in self._strongest.items() if not p.mentions(unknown)}
         for row in rows:
             if row.poly.mentions(unknown):
                 self.assume(*row)
@@ -299,8 +284,8 @@ class Knowledge:
                 key = function, tuple(map(self.normal, args))
                 self.assume_zero(self.applications.setdefault(key, self.normal(old)) - old)
 
-    def _survives(self, supposition: Poly | None, again: bool = True) -> None:
-        """Raises a contradiction if it can, and the more readily from the newest rows."""
+    def _try_to_refute(self, supposition: Poly | None, again: bool = True) -> None:
+        """Raises a contradiction if it finds one. The search starts from the newest rows."""
         if supposition is not None:
             self._suppose(supposition)
         simplex = self.simplex()
@@ -311,7 +296,7 @@ class Knowledge:
             if self._refutes(simplex):
                 raise _Contradiction
             if number == 1 and again and self._cancels_to_equation():
-                return self._survives(None, again=False)
+                return self._try_to_refute(None, again=False)
         for monomial, floor in simplex.fractional()[:_MOST_SPLITS]:
             above = term(monomial) - floor - 1
             first = simplex.extended([Row(above)]).conflict()

@@ -49,7 +49,7 @@ class Poly(dict[int, int]):
         return Poly({monomial: -coefficient for monomial, coefficient in self.items()})
 
     def __invert__(self) -> Poly:
-        """Is at least 0 just when `self` is not."""
+        """The negation of `0 <= self`: a polynomial that is at least 0 just when `self` is not."""
         return -1 - self
 
     def __mul__(self, other: Poly | int) -> Poly:
@@ -72,7 +72,7 @@ class Poly(dict[int, int]):
     @property
     def number(self) -> int | None:
         """Its value, if it has no unknowns."""
-        return self.get(1, 0) if len(self) == (1 in self) else None
+        return self.get(1, 0) if not self or (len(self) == 1 and 1 in self) else None
 
     @property
     def is_unknown(self) -> bool:
@@ -150,6 +150,8 @@ def factors(monomial: int) -> tuple[int, ...]:
 
 def divide(dividend: Poly, divisor: Poly, *, rounding: bool = False) -> tuple[Poly, Poly]:
     """(q, r) with dividend = q * divisor + r. Only with `rounding` is a coefficient split."""
+    if not divisor:  # even a positive one may turn out to be 0, on a path that cannot be taken
+        return ZERO, dividend
     lead = max(divisor)
     quotient = ZERO
     while True:

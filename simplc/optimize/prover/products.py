@@ -11,7 +11,7 @@ from operator import or_
 
 from simplc.ir.types import word
 from simplc.optimize.budget import spend
-from simplc.optimize.prover.polynomials import ONE, ZERO, Poly, factors, term, tighten
+from simplc.optimize.prover.polynomials import Poly, factors, term, tighten
 from simplc.optimize.prover.simplex import Row
 
 _RECENT_ROWS = 4
@@ -40,15 +40,13 @@ class Multiplier:
         for poly, support in list(self._rows):
             varying = [monomial for monomial in poly if monomial != 1]
             if poly.get(1, 0) <= 0 and max(map(len, map(factors, varying)), default=0) > 1:
-                floors = [
-                    (u, self._floors[u]) for u in factors(math.gcd(*varying)) if u in self._floors
-                ]
-                floors = [(u, floor) for u, floor in floors if 1 in floor.poly or 1 in poly]
-                for chosen in [floors] * (len(floors) > 1) + [
-                    [each] for each in dict(floors).items()
-                ]:
+                is_strict, shared = 1 in poly, factors(math.gcd(*varying))
+                floors = [(u, self._floors[u]) for u in shared if u in self._floors]
+                floors = [(u, floor) for u, floor in floors if 1 in floor.poly or is_strict]
+                singly = [[each] for each in dict(floors).items()]
+                for chosen in [floors, *singly] if len(floors) > 1 else singly:
                     common = math.prod(unknown for unknown, _ in chosen)
-                    rest = Poly({m // common: poly[m] for m in varying}) - (1 in poly)
+                    rest = Poly({m // common: poly[m] for m in varying}) - (1 if is_strict else 0)
                     row = Row(tighten(rest), reduce(or_, [f.support for _, f in chosen], support))
                     self._rows.append(row)
                     self._monomials.update(rest)
@@ -60,9 +58,8 @@ class Multiplier:
         for monomial in sorted(self._monomials):
             if len(factors(monomial)) > 1 and self._is_new(-1, monomial):
                 for unknown in dict.fromkeys(factors(monomial)):
-                    if (floor := self._floors.get(unknown)) and (
-                        rest := self._factor(monomial // unknown)
-                    ):
+                    floor = self._floors.get(unknown)
+                    if floor and (rest := self._factor(monomial // unknown)):
                         yield Row(floor.poly * rest.poly, floor.support | rest.support)
 
     def squares(self) -> Iterator[Row]:
@@ -127,7 +124,7 @@ class Multiplier:
 
     def _note_floor(self, row: Row) -> None:
         unknown, offset = max(row.poly, default=1), row.poly.get(1, 0)
-        is_floor = len(row.poly) == 1 + bool(offset) and row.poly[unknown] == 1 and offset <= 0
+        is_floor = len(row.poly) == (2 if offset else 1) and row.poly[unknown] == 1 and offset <= 0
         if is_floor and len(factors(unknown)) == 1:
             best = self._floors.get(unknown)
             if best is None or offset < best.poly.get(1, 0):
@@ -143,7 +140,7 @@ class Multiplier:
                 support |= self._floors[unknown].support
             elif unknowns.count(unknown) % 2:
                 return None
-        return Row(ZERO.plus(ONE, 1, monomial), support)
+        return Row(term(monomial), support)
 
 
 def consequences(rows: Sequence[Row], goal: int) -> Iterator[list[Row]]:
@@ -172,7 +169,7 @@ def _degree(poly: Poly) -> int:
 
 
 def useful(rows: Sequence[Row], others: Sequence[Row]) -> list[Row]:
-    """A row is of no use if no other can cancel one of its monomials."""
+    """The rows in which each monomial can be cancelled by some other row."""
     fixed = {monomial if c > 0 else -monomial for row in others for monomial, c in row.poly.items()}
     signed = [(row, [m if c < 0 else -m for m, c in row.poly.items() if m != 1]) for row in rows]
     while True:
