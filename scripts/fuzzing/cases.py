@@ -13,6 +13,7 @@ SPELLINGS = Path(__file__).resolve().parents[2] / "tests" / "optimize" / "spelli
 class Call:
     export: str | None  # None runs the top level
     args: tuple[int, ...] = ()
+    lines: tuple[str, ...] = ()  # its standard input
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class Spelling:
 
 def spellings_in(text: str) -> list[Spelling]:
     """The definitions in a text like those in SPELLINGS, with their sample arguments."""
-    pattern = r"^((?:# fast: .*\n)*)((?:let|def) (\w+).*\n(?:(?: .*|end|\))\n)*)"
+    pattern = r"^((?:# fast: .*\n)*)((?:let|def|PROGRAM) (\w+).*\n(?:(?: .*|end|\))\n)*)"
     return [
         Spelling(name, body, [[int(n) for n in line.split()[2:]] for line in marks.splitlines()])
         for marks, body, name in re.findall(pattern, text, re.MULTILINE)

@@ -13,7 +13,7 @@ enum { RETURNED, FAILED, ENDLESS, BROKE_PROMISE, UNDECIDED, TOO_DEEP }; /* as `V
 enum { STACK_BYTES = 1 << 22, MEMO_ROWS = 1 << 12 };
 
 /* Of the call in progress. `steps` leaves out the short loops that are part of a closed form. */
-static struct { word verdict, message, printed, steps; } state;
+static struct { word verdict, message, printed, lines_read, steps; } state;
 static word fuel, call_number;
 static uintptr_t stack_limit;
 static jmp_buf stopped;
@@ -41,6 +41,16 @@ static void stop(word verdict, word message) {
     state.verdict = verdict;
     state.message = hashed(0, message);
     longjmp(stopped, 1);
+}
+
+/* Each line of input is its number, or ~i if reading it stops with message i of `complaints`. The
+   last stands for the end of the input. */
+static const word *input;
+
+static word read_line(const word *complaints) {
+    word line = input[state.lines_read++];
+    if (line < 0) stop(FAILED, complaints[~line]);
+    return line;
 }
 
 static word mix(word hash, word value) {
@@ -94,7 +104,7 @@ static void call(entry *function, const word *args, word *row) {
     memset(innermost, 0, sizeof innermost);
     call_number++;
     if (!setjmp(stopped)) function(args, row + sizeof state / sizeof(word));
-    if (state.verdict >= ENDLESS) state.printed = 0;
+    if (state.verdict >= ENDLESS) state.printed = state.lines_read = 0;
     memcpy(row, &state, sizeof state);
 }
 
@@ -105,7 +115,8 @@ void use_tables(int16_t **all, word (*fill)(int, word, word, word)) {
 
 /* Makes `count` calls, and writes a row for each: the state, then the results. */
 void run(int function, word count, const word *args, word arity, word *rows, word row_size,
-         word fuel_each, word fuel_in_all) {
+         word fuel_each, word fuel_in_all, const word *lines) {
+    input = lines;
     stack_limit = (uintptr_t)&count - STACK_BYTES;
     for (word i = 0; i < count; i++) {
         word granted = fuel = fuel_each < fuel_in_all ? fuel_each : fuel_in_all;

@@ -9,7 +9,10 @@ from pathlib import Path
 
 from simplc.backends.c.headers import support_for
 from simplc.base.nesting import deep_recursion
-from simplc.ir import call_graph, walk
+from simplc.ir import call_graph
+from simplc.ir.behaviour import Behaviour, Summaries
+from simplc.ir.failures import Failure
+from simplc.ir.naturals import read_natural
 from simplc.ir.nodes import (
     Apply,
     Block,
@@ -35,12 +38,33 @@ TABLE_BIAS = 1 << WIDEST_TABLE
 _RUNTIME = Path(__file__).resolve().with_name("checked_c.h")
 
 
-def text_hash(text: str) -> int:
-    """Stands for a message, or for all that a call has printed."""
-    total = 0
+def text_hash(text: str, total: int = 0) -> int:
+    """Stands for a message, or for all that a call has printed. `total` is of what came before."""
     for byte in text.encode():
         total = (total * 257 + byte) % (2**53 - 111)
     return total
+
+
+def located(place: tuple[int, int], message: str) -> str:
+    """A stop as every runner reports it, so that its place is compared too."""
+    return f"{place[0]}:{place[1]}: error: {message}"
+
+
+def encoded(lines: Sequence[str]) -> list[int]:
+    """Standard input as `read_line` in checked_c.h takes it."""
+    values = map(_read, [*lines, ""])
+    return [~_complaints().index(each) if isinstance(each, str) else each for each in values]
+
+
+def _read(line: str) -> int | str:
+    try:
+        return read_natural(line)
+    except Failure as failure:
+        return str(failure)
+
+
+def _complaints() -> list[str]:
+    return [str(_read(line)) for line in ("", "?", str(word().modulus))]
 
 
 class CheckedC:
@@ -55,11 +79,11 @@ class CheckedC:
         self._lines: list[str] = []
         self._names: dict[Var, str] = {}
         self._labels = self._recursive = 0
-        self._printing: set[str] = set()
         functions = program.functions
+        self._summaries = Summaries(functions, self.entries)
         self._lines += [f"{self._signature(function)};" for function in functions.values()]
-        for group in call_graph.components(functions, call_graph.roots(program)):
-            self._group([functions[name] for name in group])
+        for name in self._summaries:
+            self._function(functions[name])
         for name, entry in self.entries.items():
             args = "".join(f", args[{index}]" for index in range(len(functions[name].params)))
             call = f"f{self._numbers[name]}(out{args});"
@@ -70,29 +94,21 @@ class CheckedC:
         body = "\n".join(self._lines)
         self.text = "\n".join([support_for(body), *head, body, ""])
 
-    def _group(self, group: list[Function]) -> None:
-        names = [function.name for function in group]
-        nodes = [node for function in group for node in walk.instructions(function.body)]
-        callees = {node.callee for node in nodes if isinstance(node, Call)}
-        effects = {node.operation.effect for node in nodes if isinstance(node, Apply)}
-        if Effect.OUTPUT in effects or callees & self._printing:
-            self._printing.update(names)
-        for function in group:
-            self._function(function, recursive=not callees.isdisjoint(names))
-
     def _signature(self, function: Function) -> str:
         params = "".join(f", word {self._value(param)}" for param in function.params)
         return f"static void f{self._numbers[function.name]}(word *out{params})"
 
-    def _function(self, function: Function, recursive: bool) -> None:
+    def _function(self, function: Function) -> None:
         self._names = {}
+        summary = self._summaries[function.name]
+        recursive, talks = summary.recursive, Behaviour.TALKS & summary.behaviour
         add, count, results = self._lines.append, len(function.params), len(function.result_types)
         add(f"{self._signature(function)} {{")
         self._check_signs(function.params)
         memo = f"memo, args, {count}, out, {results}"
         # At a small width, a function that calls itself twice must finish too. At 64 bits a call
         # that ends here is taken to be short enough for the other ways of running it.
-        memoised = recursive and word().bits <= WIDEST_TABLE and function.name not in self._printing
+        memoised = recursive and word().bits <= WIDEST_TABLE and not talks
         if recursive:
             add(f"struct frame frame; word args[] = {{{self._list(function.params)} 0}};")
             if memoised:
@@ -148,7 +164,7 @@ class CheckedC:
         for param, arg in zip(params, loop.args, strict=True):
             add(f"word {param} = {self._value(arg)}, marked_{param} = {param}, next_{param};")
         rounds = f"{label}_rounds"
-        add(f"word {rounds} = 0; {label}_top:;")
+        add(f"word {rounds} = 0, {label}_lines = state.lines_read; {label}_top:;")
         self._check_signs(loop.params)
         self._block(loop.body, label, results, loop)
         add(f"{label}_again: {rounds}++;")
@@ -157,8 +173,10 @@ class CheckedC:
             message = self._value(Const("a brief loop repeats more than once for each bit"))
             add(f"if ({rounds} > {word().bits}) stop(BROKE_PROMISE, {message});")
         else:
-            same = " && ".join(f"{param} == marked_{param}" for param in params) or "1"
-            marks = " ".join(f"marked_{param} = {param};" for param in params)
+            marked = {f"marked_{param}": param for param in params}
+            marked[f"{label}_lines"] = "state.lines_read"
+            same = " && ".join(f"{mark} == {value}" for mark, value in marked.items())
+            marks = " ".join(f"{mark} = {value};" for mark, value in marked.items())
             add(f"if ({same}) stop(ENDLESS, 0);")
             add(f"if (!({rounds} & ({rounds} - 1))) {{ {marks} }}")
         if loop.origin or not loop.brief:
@@ -168,7 +186,13 @@ class CheckedC:
     def _apply(self, node: Apply) -> None:
         operation, args = node.operation, [self._value(arg) for arg in node.args]
         if operation.effect is Effect.CHECK:
-            line = f"if (!{args[0]}) stop(FAILED, {args[1]});"
+            message = node.args[1]
+            assert isinstance(message, Const)
+            line = f"if (!{args[0]}) stop(FAILED, {self._message(node, str(message.value))});"
+        elif operation.effect is Effect.INPUT:
+            result = self._value(node.results[0])
+            messages = ", ".join(self._message(node, each) for each in _complaints())
+            line = f"word {result}_stops[] = {{{messages}}}, {result} = read_line({result}_stops);"
         elif operation.effect is Effect.OUTPUT:
             line = f"{operation.name}({args[0]});"
         elif word().bits > WIDEST_TABLE:
@@ -183,6 +207,10 @@ class CheckedC:
                 f" {result} = evaluate({number}, {', '.join([*args, '0', '0'][:3])});"
             )
         self._lines.append(line)
+
+    def _message(self, node: Apply, text: str) -> str:
+        place = (node.origin.line, node.origin.column) if node.origin else (0, 0)
+        return self._value(Const(located(place, text)))
 
     def _check_signs(self, variables: Sequence[Var]) -> None:
         for var in variables:

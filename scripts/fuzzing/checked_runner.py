@@ -4,7 +4,7 @@ import functools
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import IntEnum
@@ -15,17 +15,18 @@ import cffi
 import numpy as np
 from numpy.typing import NDArray
 
-from scripts.fuzzing.checked_c import TABLE_BIAS, CheckedC
+from scripts.fuzzing.checked_c import TABLE_BIAS, CheckedC, encoded
 from simplc.ir.nodes import Program
 from simplc.ir.operations import Operation
 from simplc.ir.types import word
 
 Words = NDArray[np.int64]
 
-_VERDICT, _MESSAGE, _PRINTED, _STEPS, _RESULTS = range(5)  # the columns that `run` writes
+_VERDICT, _MESSAGE, _PRINTED, _LINES, _STEPS, _RESULTS = range(6)  # the columns that `run` writes
 _INTERFACE = """
 void use_tables(int16_t **, int64_t (*)(int, int64_t, int64_t, int64_t));
-void run(int, int64_t, const int64_t *, int64_t, int64_t *, int64_t, int64_t, int64_t);
+void run(int, int64_t, const int64_t *, int64_t, int64_t *, int64_t, int64_t, int64_t,
+         const int64_t *);
 """
 
 
@@ -42,10 +43,13 @@ class Outcome(NamedTuple):
     verdict: Verdict
     text: str = ""  # the results or the error
     printed: int = 0  # as a `text_hash`
+    lines_read: int = 0  # with the attempt that found no line
 
     def __str__(self) -> str:
         text = self.text or ("never ends" if self.verdict is Verdict.ENDLESS else "no end in sight")
-        return f"{text}, having printed text with the hash {self.printed}" if self.printed else text
+        if self.printed:
+            text += f", having printed text with the hash {self.printed}"
+        return f"{text}, after {self.lines_read} reads" if self.lines_read else text
 
 
 @dataclass(frozen=True)
@@ -75,9 +79,9 @@ class Outcomes:
         return np.asarray(unequal.any(axis=1) & self.decided & other.decided | broke_promise)
 
     def __getitem__(self, index: int) -> Outcome:
-        verdict, message, printed, _, *results = self.rows[index].tolist()
+        verdict, message, printed, lines_read, _, *results = self.rows[index].tolist()
         text = repr(results) if verdict == Verdict.RETURNED else self.messages[message]
-        return Outcome(Verdict(verdict), text, printed)
+        return Outcome(Verdict(verdict), text, printed, lines_read)
 
 
 class CheckedRunner:
@@ -93,7 +97,14 @@ class CheckedRunner:
         )
         library.use_tables(*self._handed_to_c)
 
-    def run(self, name: str, inputs: Words, fuel_each: int, fuel_in_all: int = 2**62) -> Outcomes:
+    def run(
+        self,
+        name: str,
+        inputs: Words,
+        fuel_each: int,
+        fuel_in_all: int = 2**62,
+        lines: Sequence[str] = (),
+    ) -> Outcomes:
         """Call a function on each row of `inputs`. A repeat or a recursive call burns one fuel."""
         rows = np.zeros((len(inputs), _RESULTS + len(self._functions[name].result_types)), np.int64)
         self._library.run(
@@ -105,6 +116,7 @@ class CheckedRunner:
             rows.shape[1],
             fuel_each,
             fuel_in_all,
+            encoded(lines),
         )
         if self._fault:
             raise self._fault

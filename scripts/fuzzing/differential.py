@@ -34,7 +34,7 @@ def _simpl_batch(rng: random.Random, cases: int) -> Batch:
 
 GENERATORS: dict[str, tuple[Callable[[random.Random, int], Batch], int]] = {
     "simplang": (simplang_programs.generate, 100),
-    "loop": (loop_programs.generate, 50),
+    "loop": (loop_programs.generate, 100),
     "simpl": (_simpl_batch, 10),
 }
 """Each language's generator, and how many cases go into one build."""

@@ -16,12 +16,14 @@ from simplc.ir.nodes import Kind, Program
 from simplc.ir.types import word, word_width
 from simplc.languages import LANGUAGES
 
+NATURAL_LANGUAGES = ("loop", "while")
 WIDTHS = range(4, 9)
 _INPUT_BITS = 16
 _INPUT_BITS_AT_NARROWEST = 20
 _FUEL = 60_000_000
 """For all the inputs of one function together. It bounds the cost, and decides nothing."""
 _STEPS_OF_A_REAL_LOOP = 3
+_LINES = [f"{number}\n" for number in (2, 1, 0, 7, 3, 0, 1, 5, 0, 0, 4, 6)]  # each call's input
 
 
 @dataclass(frozen=True)
@@ -59,13 +61,13 @@ def _narrowed(language: str, text: str, names: Sequence[str]) -> Program:
     """With only those of `names` whose inputs are few enough."""
     program = LANGUAGES[language].translate(Source.from_text("<string>", text))[0]
     most = _INPUT_BITS_AT_NARROWEST if word().bits == WIDTHS[0] else _INPUT_BITS
-    bits_each = word().bits - (language == "loop")
+    is_natural = language in NATURAL_LANGUAGES
+    bits_each = word().top_bit if is_natural else word().bits
     exports = [program.exports[name] for name in names]
     program.exports = {e.name: e for e in exports if len(e.params) * bits_each <= most}
     program.entry = None
-    groups = call_graph.components(program.functions, call_graph.roots(program))
-    program.functions = {name: program.functions[name] for group in groups for name in group}
-    narrow(program, natural=language == "loop")
+    program.functions = call_graph.reached(program.functions, call_graph.roots(program))
+    narrow(program, natural=is_natural)
     return program
 
 
@@ -76,8 +78,8 @@ def _compare(
         for name, export in plain.exports.items():
             assert export.function
             inputs = _all_inputs(word().bits, tuple(param.kind for param in export.params))
-            expected = slow.run(export.function, inputs, fuel, fuel)
-            actual = fast.run(export.function, inputs, fuel, fuel)
+            expected = slow.run(export.function, inputs, fuel, fuel, _LINES)
+            actual = fast.run(export.function, inputs, fuel, fuel, _LINES)
             decided = expected.decided & actual.decided
             ends = expected.verdicts == Verdict.RETURNED
             looped = ends & (expected.steps >= _STEPS_OF_A_REAL_LOOP)

@@ -4,7 +4,7 @@ import random
 from dataclasses import replace
 from pathlib import Path
 
-from scripts.fuzzing import near_misses, textbook_programs
+from scripts.fuzzing import dialogues, near_misses, textbook_programs
 from scripts.fuzzing.cases import (
     SPELLINGS,
     Batch,
@@ -22,8 +22,9 @@ _SEARCHES = spellings_in(Path(__file__).with_name("searches.loop.txt").read_text
 
 
 def generate(rng: random.Random, cases: int) -> Batch:
-    is_textbook = hash(rng.getstate()[1]) % 4 == 0  # draws nothing, so known seeds keep their cases
-    return (_textbook if is_textbook else _classic)(rng, cases)
+    return rng.choice([_classic, _classic, _textbook, _dialogues, _dialogues, _dialogues])(
+        rng, cases
+    )
 
 
 def _textbook(rng: random.Random, cases: int) -> Batch:
@@ -31,6 +32,13 @@ def _textbook(rng: random.Random, cases: int) -> Batch:
     texts = [textbook_programs.definition(name, textbook_programs.program(rng)) for name in names]
     calls = [Call(name, _arguments(rng, 3)) for name in names for _ in range(_CALLS_PER_CASE)]
     return Batch("loop", "".join(texts), calls, cases)
+
+
+def _dialogues(rng: random.Random, cases: int) -> Batch:
+    names = [f"case{number}" for number in range(cases)]
+    inputs = [dialogues.lines(rng) for _ in range(_CALLS_PER_CASE)]
+    calls = [Call(name, _arguments(rng, 3), lines) for name in names for lines in inputs]
+    return Batch("while", dialogues.definitions(rng, names), calls, cases)
 
 
 def _classic(rng: random.Random, cases: int) -> Batch:

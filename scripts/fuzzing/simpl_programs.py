@@ -89,7 +89,7 @@ class _Generator:
         visible = [other for other in outer.functions if other.closed or not closed]
         scope = _Scope(function, params | ({} if closed else self._shared), visible, ["depth"])
         scope.repeats = sum(recursions**level for level in range(_MAX_DEPTH + 1))
-        scope.nesting = outer.nesting + bool(outer.owner.name)
+        scope.nesting = outer.nesting + 1 if outer.owner.name else outer.nesting
         body = self._statements(scope, set(params))
         if function.recursions:
             body += self._recursion(scope)
@@ -192,7 +192,7 @@ class _Generator:
         if size and self._chance(0.25) and (affordable := self._affordable(scope, type)):
             return self._call(scope, rng.choice(affordable), size - 1)
         if not size or type == "Text" or self._chance(0.25):
-            names = self._variables(scope, type) + scope.counters * (type == "Number")
+            names = self._variables(scope, type) + (scope.counters if type == "Number" else [])
             return rng.choice(names) if names and self._chance(0.7) else self._literal(type)
 
         def part(type: str) -> str:

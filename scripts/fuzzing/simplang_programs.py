@@ -110,7 +110,7 @@ def _with_signs(rng: random.Random, model: Spelling) -> str:
     """Deals with negative arguments first, in one of the usual ways, and not always fully."""
     head, body = model.text.rstrip().removesuffix("end").split("=", 1)
     a, b = model.params[0], model.params[:2][-1]
-    flipped = " ".join(f"({'-' * (param == a)}{param})" for param in model.params)
+    flipped = " ".join(f"(-{param})" if param == a else f"({param})" for param in model.params)
     before, after = rng.choice(
         [
             (f"if {a} < 0 {{|| {b} < 1 | || {b} == 0 | || 0}} then {{0 | -1}} else", "end"),

@@ -4,8 +4,9 @@
     python -m scripts.fuzzing.small_widths division.sl sum_up    some of its files and functions
     python -m scripts.fuzzing.small_widths prog.sl --widths 5    every function of another program
 
-Results, overflow errors, output and "never ends" must all agree. The exit status is 1 if they do
-not, if the optimiser raises or hangs, or if at some width none of the catalogue is solved.
+Results, errors and their places, output, lines read and "never ends" must all agree. The exit
+status is 1 if they do not, if the optimiser raises or hangs, or if at some width none of the
+catalogue is solved.
 """
 
 import argparse
@@ -56,11 +57,13 @@ def failures(
     subject: Subject, bits: int, misses: int, seed: int, tally: Counter[str]
 ) -> Iterator[str]:
     """Check the functions, and `misses` near misses of each, which differ from width to width."""
-    language = "loop" if subject.path.suffix == ".loop" else "simplang"
+    language = {".loop": "loop", ".while": "while"}.get(subject.path.suffix, "simplang")
     mutate = near_misses.of_procedure if language == "loop" else near_misses.of_function
     variants: dict[str, str] = {}
     for spelling in spellings_in(subject.path.read_text()):
-        for number in range(misses if spelling.name in subject.names else 0):
+        if spelling.name not in subject.names or spelling.text.startswith("PROGRAM"):
+            continue
+        for number in range(misses):
             name = f"{spelling.name}_miss{number}"
             rng = random.Random(f"{seed} {bits} {name}")
             variants[name] = mutate(rng, spelling.renamed(name).text)
