@@ -30,7 +30,8 @@ class Counter:
 
 
 def longest_strip() -> int:
-    return 1 << min(word().bits, 64) // 5
+    """Shorter on a very wide word, where a round can take milliseconds."""
+    return 64 if word().bits > 4096 else 1 << min(word().bits, 64) // 5
 
 
 def strip_mine(

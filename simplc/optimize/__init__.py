@@ -15,6 +15,7 @@ from collections.abc import Sequence
 from simplc.base.nesting import deep_recursion
 from simplc.ir import call_graph, walk
 from simplc.ir.nodes import Program
+from simplc.ir.types import word
 from simplc.optimize.budget import Budget, budget_of
 from simplc.optimize.context import Context
 from simplc.optimize.notes import Fault, Note, Optimisation
@@ -80,6 +81,9 @@ def optimize(program: Program, *, verify: bool = False, steps: int | None = None
     surplus = max(size - _INSTRUCTIONS_IN_LEAST_STEPS, 0)
     with budget_of(steps or _LEAST_STEPS + _STEPS_PER_INSTRUCTION * surplus) as budget:
         _sweep(PASSES, program, context, budget)
+        if word().is_wide:  # there, what a failed guard leaves may be too long to run
+            for name in [name for name, each in program.functions.items() if each.fallback]:
+                run_passes([accelerate.run], name, context)
         _sweep(LATE_PASSES, program, context, budget)
     return context.notes.summary()
 

@@ -8,6 +8,7 @@ from simplc.ir import walk
 from simplc.ir.behaviour import Summaries
 from simplc.ir.effect_verifier import EffectVerifier
 from simplc.ir.nodes import Block, Call, Function, Loop, Origin, Program, Yield
+from simplc.ir.types import word
 from simplc.optimize.budget import OUT_OF_BUDGET, Failure, attempt
 from simplc.optimize.notes import NoteLog
 
@@ -36,7 +37,9 @@ class Context:
         if (loop.origin, size) in self._too_costly:
             return Failure(OUT_OF_BUDGET)
         counted = min(size, _LARGEST_COUNTED_LOOP)
-        result = attempt(work, _STEPS_FOR_A_LOOP + _STEPS_FOR_AN_INSTRUCTION * counted)
+        steps = _STEPS_FOR_A_LOOP + _STEPS_FOR_AN_INSTRUCTION * counted
+        # Sums of high powers need more, and only on a wide word do they last before they overflow.
+        result = attempt(work, 4 * steps if word().is_wide else steps)
         if result == Failure(OUT_OF_BUDGET):
             self._too_costly.add((loop.origin, size))
         return result

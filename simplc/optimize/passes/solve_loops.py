@@ -92,7 +92,8 @@ def _last_state(
         original = walk.copy(lowering.close(Yield(list(lowering.builder.add(rest)))), {})
         copied = original.instructions[-1]
         assert isinstance(copied, Loop)
-        leave_when_settled(copied, context)
+        if not word().is_wide:  # else `accelerate` does that, once it has read the loop
+            leave_when_settled(copied, context)
         return context.outline(original, f"{function.name}.loop", fallback=True)
 
     lowering = environment.lowering()

@@ -32,6 +32,8 @@ class ClosedForm:
     """Restates the variable's own comparisons, which other variables may use, in terms of k."""
     exit_split: Split | None = None
     """Likewise for a part of the exit test, so it must be right in the last iteration too."""
+    addend: Term | None = None
+    """If the variable is a running total: what iteration k adds to it."""
 
 
 Rule = Callable[["Derivation", Symbol, Term, Term], ClosedForm | None]

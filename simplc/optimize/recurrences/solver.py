@@ -30,7 +30,12 @@ from simplc.optimize.recurrences.derivation import ClosedForm, Derivation, Inapp
 from simplc.optimize.recurrences.logarithmic import LinearSystem
 from simplc.optimize.recurrences.recurrence import Progress, Recurrence
 from simplc.optimize.recurrences.trip_counts import first_iteration
-from simplc.optimize.recurrences.upper_bounds import Iterations, saturating_product, saturating_sum
+from simplc.optimize.recurrences.upper_bounds import (
+    Iterations,
+    peak_of_total,
+    saturating_product,
+    saturating_sum,
+)
 
 _MOST_ASSUMED = 4
 _SAMPLES = 150
@@ -57,6 +62,7 @@ class Solver:
         self._assumptions: list[Assumption] = []
         self._recurrence = recurrence = reading.accept(self._assumptions.append)
         self._given_count = count
+        self._is_skipping = False  # the guard is for a part of the loop, and no other loop reads it
         self._derivation = derivation = Derivation(recurrence.step.keys(), recurrence.continues)
         self._forms: dict[Symbol, ClosedForm] = {}
         self._give_up_early()
@@ -106,13 +112,14 @@ class Solver:
             v: substitute(f.closed, {derivation.k: steps}, derivation.always)
             for v, f in self._forms.items()
         }
+        self._is_skipping = bool(count or self._given_count)
         tests.append(self._guard_for(steps))
-        if not (self._given_count or count):
+        if not self._is_skipping:
             tests += [substitute(a.condition, state) for a in self._assumptions if a.decides_exit]
         guard = simplify(all_of(tests))
         if guard == FALSE or guard.mentions(derivation.variables):
             raise Inapplicable
-        if not (count or self._given_count or guard == TRUE or _is_ever_of_use(guard, steps)):
+        if not (self._is_skipping or guard == TRUE or _is_ever_of_use(guard, steps)):
             raise Unsolved("its closed form would hold for hardly any input")
         return Conditional(Progress(recurrence, steps, state), [guard] if guard != TRUE else [])
 
@@ -195,31 +202,39 @@ class Solver:
         return all_of([*derivation.guards, *[simplify(test, derivation.always) for test in tests]])
 
     def _throughout(self, condition: Term, count: Term, raw: Term | None = None) -> Term:
+        """`raw` is the same `condition` on the variables, before their closed forms were put in."""
         derivation = self._derivation
-        upper_bounds = {
-            variable: partial(self._upper_bound, variable) for variable in derivation.variables
-        }
-        ways = [(False, condition), (False, raw), (True, condition)]
+        upper_bounds = {v: partial(self._upper_bound, v) for v in derivation.variables}
+
+        def iterations(loosely: bool = False) -> Iterations:
+            return Iterations(derivation.k, count, derivation.always, dict(upper_bounds), loosely)
+
         used = sorted(raw.symbols & derivation.variables, key=by_rank) if raw else []
-        if used and not self._given_count and all(map(self._never_rises, used)):
-            ways.insert(0, ways.pop(1))  # then the first iteration is the hardest
-        for loosely, form in ways:
-            iterations = Iterations(
-                derivation.k, count, derivation.always, dict(upper_bounds), loosely
-            )
-            if test := form and iterations.throughout(form):
-                return test
+        if raw and used and not self._given_count and all(map(self._never_rises, used)):
+            # The first iteration is then the hardest.
+            test = iterations().throughout(raw) or iterations().throughout(condition)
+        else:
+            test = (solved := iterations()).throughout(condition)
+            if raw and (test is None or solved.left_out_alternatives):
+                tests = [each for each in (test, iterations().throughout(raw)) if each]
+                test = any_of(tests) if tests else None
+        if test := test or iterations(loosely=True).throughout(condition):
+            return test
         raise Unsolved("what its body needs cannot be tested for all iterations at once")
 
     def _upper_bound(self, variable: Symbol, iterations: Iterations) -> Term | None:
-        """From its closed form; or its start, if it never rises; or else its largest step."""
+        """From its closed form; or its start, if it never rises; or else from its steps."""
         if variable not in self._forms:
             return None
-        if exact := iterations.upper_bound(self._forms[variable].closed):
+        form = self._forms[variable]
+        if exact := iterations.upper_bound(form.closed):
             return exact
         start, step = self._recurrence.start[variable], self._recurrence.step[variable]
         if self._never_rises(variable):
             return start
+        is_exact = self._is_skipping and word().is_wide
+        if is_exact and form.addend and (addend := iterations.upper_bound(form.addend)):
+            return peak_of_total(form.closed, self._derivation.k, iterations.count, addend)
         change, order = step - variable, list(self._forms)
         if change.mentions(self._derivation.variables - set(order[: order.index(variable)])):
             return None

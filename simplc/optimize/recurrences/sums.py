@@ -36,7 +36,7 @@ def accumulation(
     if derivation.varies(ratio):
         return None
     if ratio == ONE:
-        return ClosedForm(start + total(derivation, addend))
+        return ClosedForm(start + total(derivation, addend), addend=addend)
     from_bits: Term = ZERO
     if ratio == _TWO:
         addend, increments = _separate_bits(derivation, addend)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from simplc.ir import operations as op
 from simplc.ir.arithmetic import root
-from simplc.ir.types import word
+from simplc.ir.types import Type, unsigned, word
 from simplc.optimize.algebra.facts import NO_FACTS, Facts
 from simplc.optimize.algebra.intervals import UNSIGNED
 from simplc.optimize.algebra.rules import (
@@ -34,10 +34,14 @@ from simplc.optimize.algebra.terms import (
     Number,
     Symbol,
     Term,
+    by_rank,
     collect,
+    evaluate,
     from_parts,
 )
 from simplc.optimize.recurrences.trip_counts import NEVER, Order, first_iteration
+
+_MOST_STRETCHES = 2000
 
 
 def saturating_sum(*terms: Term) -> Term:
@@ -54,6 +58,31 @@ def _saturating_binomial(n: Term, k: int) -> Term:
     shift = max(word().bits // k - 32, 0)
     most = root((math.factorial(k) << word().bits - k * shift) - 1, k) << shift
     return select(ule(n, most), apply(op.CHOOSE, n, k), NEVER)
+
+
+def peak_of_total(total: Term, k: Symbol, count: Term, largest_addend: Term) -> Term:
+    """The largest value of a running `total` in the iterations k < count, or else NEVER.
+
+    From a natural value, a stretch of iterations that add less than half the modulus cannot wrap
+    it, so it only rises there. It is therefore enough to test it at the end of each stretch.
+    Only the interpreter can do that, so this is for wide words.
+    """
+    inputs = sorted(total.symbols - {k}, key=by_rank)
+
+    def peak(count: int, addend: int, *args: int) -> int:
+        values = dict(zip(inputs, args, strict=True))
+        last, stretch = max(unsigned(count) - 1, 0), word().half >> unsigned(addend).bit_length()
+        for stretches in range(_MOST_STRETCHES):
+            reached = min(stretches * stretch, last)
+            value = evaluate(total, {**values, k: reached})
+            if reached == last:
+                return value
+            if value < 0 or not stretch:
+                break
+        return -1
+
+    operation = op.Operation("peak", (Type.INT,) * (2 + len(inputs)), Type.INT, peak, "")
+    return apply(operation, count, largest_addend, *inputs)
 
 
 def _is_subtracted(coefficient: Term) -> bool:
@@ -83,6 +112,7 @@ class Iterations:
         loosely: bool = False,
     ) -> None:
         self.count, self._loosely = count, loosely
+        self.left_out_alternatives = False  # if so, a test may be far stricter than needed
         self._k, self._facts = k, facts
         self._variables = variables or {}
         self._varying = {k, *self._variables}
@@ -96,6 +126,7 @@ class Iterations:
             return all_of(test for test in tests if test) if all(tests) else None
         if len(alternatives := conjuncts(negate(condition))) > 1:
             tests = [self.throughout(negate(alternative)) for alternative in alternatives]
+            self.left_out_alternatives |= not all(tests)
             return any_of(test for test in tests if test) if any(tests) else None
         order = Order.read(condition)
         if (
