@@ -12,7 +12,7 @@ MAX_SOURCE_BYTES = 10 * 2**20
 WINDOWS_1252 = "cp1252"
 
 # UTF-32 comes first, since one of its marks starts with one of UTF-16's.
-_BYTE_ORDER_MARKS = (
+BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "UTF-32LE"),
     (codecs.BOM_UTF32_BE, "UTF-32BE"),
     (codecs.BOM_UTF16_LE, "UTF-16LE"),
@@ -54,9 +54,9 @@ class Source:
         try:
             text.encode()
         except UnicodeEncodeError as fault:
-            line = _normalise(text[: fault.start]).count("\n") + 1
+            line = normalise(text[: fault.start]).count("\n") + 1
             raise _refusal(name, f"line {line} holds a lone surrogate, which is not text") from None
-        return cls(name, _normalise(text))
+        return cls(name, normalise(text))
 
 
 def read(path: str | os.PathLike[str]) -> Source:
@@ -75,7 +75,7 @@ def read_bytes(name: str) -> bytes:
 
 def decode(data: bytes) -> str:
     """The text in `data`, with plain line ends. Raises ValueError, with the cause, if none."""
-    return _normalise(decode_exactly(data)[0])
+    return normalise(decode_exactly(data)[0])
 
 
 def decode_exactly(data: bytes) -> tuple[str, str]:
@@ -87,12 +87,12 @@ def decode_exactly(data: bytes) -> tuple[str, str]:
     for signature, kind in _DOCUMENT_SIGNATURES:
         if data.startswith(signature):
             raise ValueError(f"this is {kind}, not a text file")
-    for mark, encoding in _BYTE_ORDER_MARKS:
+    for mark, encoding in BYTE_ORDER_MARKS:
         if data.startswith(mark):
             try:
                 return data.decode(encoding), encoding
             except UnicodeDecodeError as fault:
-                line = _normalise(data[: fault.start].decode(encoding)).count("\n") + 1
+                line = normalise(data[: fault.start].decode(encoding)).count("\n") + 1
                 raise ValueError(
                     f"the file is marked as {encoding}, but line {line} is not"
                 ) from None
@@ -119,14 +119,18 @@ def _decode_unmarked(data: bytes) -> tuple[str, str]:
     raise ValueError("this is a binary file, not a text file")
 
 
-def _normalise(text: str) -> str:
+def normalise(text: str) -> str:
     text = text.lstrip("\ufeff").rstrip("\x1a")  # DOS editors end a file with Ctrl-Z
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _check_size(name: str, size: int) -> None:
     if size > MAX_SOURCE_BYTES:
-        raise _refusal(name, f"the source is larger than the limit of {MAX_SOURCE_BYTES >> 20} MB")
+        raise too_large(name)
+
+
+def too_large(name: str) -> CompileError:
+    return _refusal(name, f"the source is larger than the limit of {MAX_SOURCE_BYTES >> 20} MB")
 
 
 def _refusal(name: str, message: str, help: str = "") -> CompileError:

@@ -6,10 +6,18 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any
 
+from simplc.base.diagnostics import CompileError, Diagnostic
+from simplc.base.source import MAX_SOURCE_BYTES, normalise, too_large
 from simplc.cli import console
-from simplc.cli.lines import LineReader
+from simplc.cli.lines import LineReader, LineTooLong
+from simplc.languages.pieces import TYPED
 
 _HISTORY_LINES = 1000
+_MOST_PARTS = 10  # each as large as a source may be; a line with more is taken to be endless
+
+
+class Unreadable(CompileError):
+    """The rest of the input cannot be read as text, so the session is over."""
 
 
 class Prompt:
@@ -20,7 +28,8 @@ class Prompt:
         self.line_number = 0
         self._history = _history_path(language)
         self._words = words
-        self._lines = LineReader()
+        self._lines = LineReader(is_source=not self.is_terminal)
+        self._split_off: list[str] = []  # lines that were read with an earlier one, the last first
         self._matches: list[str] = []
         self._readline: Any = None
 
@@ -45,7 +54,7 @@ class Prompt:
                 self._readline.write_history_file(self._history)
 
     def read(self, prompt: str) -> str | None:
-        """The next line, without its end, or None at the end of the input."""
+        """The next line, without its end, or None at the end of the input. Raises Unreadable."""
         sys.stdout.flush()
         try:
             line = self._read(prompt)
@@ -62,9 +71,31 @@ class Prompt:
                 return fault.object.decode(errors="replace")
         if self.is_terminal:
             console.say(prompt)
-        if not (line := self._lines.read()):
-            raise EOFError
-        return line.lstrip("\ufeff").rstrip("\r\n")
+        if not self._split_off:
+            try:
+                text = self._read_bounded()
+            except CompileError as error:
+                raise Unreadable(error.diagnostics) from None
+            except OSError as error:
+                raise Unreadable([Diagnostic("error", str(error.strerror), TYPED)]) from None
+            if not text:
+                raise EOFError
+            self._split_off = normalise(text).removesuffix("\n").split("\n")[::-1]
+        return self._split_off.pop()
+
+    def _read_bounded(self) -> str:
+        """A line that is too long is skipped. It counts as more spaces than a source may hold."""
+        for part in range(_MOST_PARTS):
+            try:
+                text = self._lines.read()
+            except LineTooLong as error:
+                if not error.args[0].endswith("\n"):
+                    continue
+            else:
+                if part == 0:
+                    return text
+            return " " * (MAX_SOURCE_BYTES + 1)
+        raise too_large(TYPED)
 
     def _complete(self, start: str, index: int) -> str | None:
         if index == 0 and not self._readline.get_line_buffer().strip():

@@ -7,14 +7,16 @@ from typing import TYPE_CHECKING
 
 from simplc import __version__
 from simplc.base.diagnostics import CompileError, Diagnostic
+from simplc.base.source import MAX_SOURCE_BYTES, too_large
 from simplc.cli import console
-from simplc.cli.prompt import Prompt
+from simplc.cli.prompt import Prompt, Unreadable
 from simplc.driver.choice import choose_engine
 from simplc.driver.compilation import Compilation, Fragment
 from simplc.driver.engine import Stop
 from simplc.driver.options import Options
 from simplc.driver.targets import Target
-from simplc.languages.session import Job, Progress
+from simplc.languages.pieces import TYPED
+from simplc.languages.session import Draft, Job, Progress
 
 if TYPE_CHECKING:
     from simplc.driver.choice import Mode
@@ -32,7 +34,10 @@ A new definition replaces the old one. Two empty lines end a piece that is still
 
 
 def converse(file: Compilation, options: Options) -> None:
-    """Raises CompileError only if the file is wrong. Without a file, its source has no name."""
+    """Raises CompileError only if the file is wrong or the input cannot be read.
+
+    Without a file, its source has no name.
+    """
     gc.enable()  # a session may last long
     if file.source.name:
         console.show(file.warnings)
@@ -66,8 +71,10 @@ class _Repl(console.Terminal):
         try:
             try:
                 self._file.stage(work)
+            except Unreadable:
+                raise
             except (CompileError, Stop, console.Failed) as error:
-                self._show(error.diagnostics)
+                self._show(list(map(self._session.assembly.relocate, error.diagnostics)))
             except MemoryError:
                 console.complain("out of memory")
         except KeyboardInterrupt:
@@ -103,35 +110,42 @@ class _Repl(console.Terminal):
 
     def _gather(self, first: str) -> str:
         """The piece that starts with this line, or "" if it holds nothing."""
-        text, is_terminal = f"{first}\n", self._prompt.is_terminal
-        while (progress := self._session.progress(text)) in (Progress.OPEN, Progress.EXTENSIBLE):
+        draft, lines, size = self._session.draft(), [first], len(first.encode()) + 1
+        is_terminal = self._prompt.is_terminal
+        while (progress := draft.add(lines[-1])) in (Progress.OPEN, Progress.EXTENSIBLE):
+            if size > 2 * MAX_SOURCE_BYTES:  # a piece that is too large is skipped, if it ends soon
+                raise Unreadable(too_large(TYPED).diagnostics)
             line = self._read("...> ".rjust(len(self._language.name) + 2))
             if line is None and is_terminal:
                 console.say("\n")
                 break
-            if line is None or (progress is Progress.EXTENSIBLE and self._is_next_piece(line)):
+            if line is None or (progress is Progress.EXTENSIBLE and self._is_next(line, draft)):
                 self._unread.append(line)
                 break
-            text += f"{line}\n"
-            if is_terminal and text.endswith("\n\n\n"):
+            lines.append(line)
+            size += len(line.encode()) + 1
+            if is_terminal and lines[-2:] == ["", ""]:
                 break
-        return "" if progress is Progress.EMPTY else text
+        if size > MAX_SOURCE_BYTES:
+            raise too_large(TYPED)
+        return "" if progress is Progress.EMPTY else "".join(f"{line}\n" for line in lines)
 
-    def _is_next_piece(self, line: str) -> bool:
+    def _is_next(self, line: str, draft: Draft) -> bool:
+        """Whether the line starts another piece."""
         if not line.strip():
             return self._prompt.is_terminal  # in a file, an empty line may come before an `else`
-        return not self._session.continues(line)
+        return not draft.is_continued_by(line)
 
     def _read(self, prompt: str) -> str | None:
         return self._unread.pop() if self._unread else self._prompt.read(prompt)
 
     def _perform(self, job: Job | None) -> None:
         if job:
-            piece = Fragment(job.program, self._session.transcript, self._file)
+            piece = Fragment(job.program, self._session.assembly.source, self._file)
             mode: Mode = "trace" if self._options.trace else "portable"
             engine = choose_engine(piece, self, mode, self._options.timeout)
             results = engine.call(Target(job.function, [], [], job.function), job.args)
-            sys.stdout.write(job.conclude(list(results)))
+            sys.stdout.write(self._session.conclude(job, list(results)))
 
     def read_line(self) -> str:
         """`INPUT` takes the line that would have been the next piece."""
@@ -139,16 +153,16 @@ class _Repl(console.Terminal):
         return "" if line is None else f"{line}\n"
 
     def warn(self, warnings: Sequence[Diagnostic]) -> None:
-        super().warn([self._session.relocate(warning) for warning in warnings])
+        super().warn([self._session.assembly.relocate(warning) for warning in warnings])
 
     def label(self, line: int) -> str:
         """For a trace. Lines of the file are bare numbers, and those that were typed have a `>`."""
-        name, number = self._session.locate(line)
-        return f">{number}" if name == self._session.transcript.name else str(number)
+        name, number = self._session.assembly.locate(line)
+        return f">{number}" if name == TYPED else str(number)
 
     def _show(self, diagnostics: list[Diagnostic]) -> None:
         sys.stdout.flush()
-        console.show([self._session.relocate(diagnostic) for diagnostic in diagnostics])
+        console.show(diagnostics)
 
     def _words(self) -> list[str]:
         session = self._session

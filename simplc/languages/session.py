@@ -1,14 +1,14 @@
 """What `--repl` needs of a language: a program that is written and run a piece at a time.
 
-All pieces go into one transcript, so every span stays valid. A piece is parsed alone, and is then
-checked and lowered together with the definitions that it reaches and the session's variables.
+A piece is parsed alone. It is then checked and lowered together with the definitions that it
+reaches and the variables that those name, so its cost does not depend on the rest of the session.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from copy import copy
-from dataclasses import dataclass, fields, is_dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from enum import Enum, auto
+from itertools import islice
 from typing import Any
 
 from simplc.base.diagnostics import CompileError, Diagnostic
@@ -16,10 +16,13 @@ from simplc.base.nesting import deep_recursion
 from simplc.base.source import Source
 from simplc.ir.nodes import Program
 from simplc.ir.types import Datum
+from simplc.languages.pieces import TYPED, Assembly, Excerpt, Piece
 from simplc.languages.report import Report
 from simplc.languages.scanning import NEWLINE, Token
+from simplc.languages.wording import closest
 
-_TYPED = "<stdin>"
+_MOST_INDIRECT_CALLEES = 16  # with which a new definition is checked
+_MOST_GUESSES = 30  # of each kind, at what a wrong piece may have meant
 
 
 class Progress(Enum):
@@ -27,6 +30,47 @@ class Progress(Enum):
     OPEN = auto()
     EXTENSIBLE = auto()  # whole, unless the next line continues it
     WHOLE = auto()
+
+
+class Draft(ABC):
+    """Tells when a piece that is being typed is whole. It reads each line only once."""
+
+    def __init__(self) -> None:
+        self._progress = Progress.EMPTY
+        self._awaited: list[str] = []  # the kinds of token that close what is open
+
+    def add(self, line: str) -> Progress:
+        report = Report(Source(TYPED, line))
+        try:
+            tokens = [token for token in self._tokenize(report) if token.kind != NEWLINE]
+        except CompileError:
+            return Progress.WHOLE
+        if tokens:
+            self._progress = self._read(tokens, line)
+        elif report.error_count and self._progress is Progress.EMPTY:
+            return Progress.WHOLE
+        return self._progress
+
+    def is_continued_by(self, line: str) -> bool:
+        """Whether `line` belongs to this piece, which is EXTENSIBLE."""
+        return False
+
+    @abstractmethod
+    def _tokenize(self, report: Report) -> Iterator[Token]: ...
+
+    @abstractmethod
+    def _read(self, tokens: list[Token], line: str) -> Progress:
+        """Takes a line that has tokens. After an error that no line could mend, it is whole."""
+
+    def _is_open_after(self, kinds: Iterable[str], closers: Mapping[str, str]) -> bool:
+        """`closers` has an entry for each kind of token that opens something."""
+        for kind in kinds:
+            if kind in closers:
+                self._awaited.append(closers[kind])
+            elif kind in closers.values() and (not self._awaited or self._awaited.pop() != kind):
+                self._awaited.clear()
+                break
+        return bool(self._awaited)
 
 
 @dataclass(slots=True)
@@ -46,20 +90,18 @@ class Session(ABC):
     """Statements leave variables for later ones, so a warning about them may be premature."""
 
     def __init__(self) -> None:
-        self.transcript = Source(_TYPED, "")
-        self.definitions: dict[str, Any] = {}
-        self._file = Source("", "")
-        self._file_lines = 0
+        self.definitions: dict[str, Excerpt] = {}
+        self._declarations: dict[str, Excerpt] = {}  # of variables, if the language has them
+        self._declared: dict[str, Excerpt] = {}  # by the latest piece, which has yet to run
+        self.assembly = Assembly()
+        """The source to which the latest job, warnings and errors refer."""
 
     @abstractmethod
     def variables(self) -> Iterable[str]: ...
 
     @abstractmethod
-    def _tokenize(self, report: Report) -> Iterator[Token]: ...
-
-    @abstractmethod
-    def _progress(self, tokens: list[Token], text: str) -> Progress:
-        """An error counts as whole, since no further line could mend it."""
+    def draft(self) -> Draft:
+        """For the next piece."""
 
     @abstractmethod
     def _parse(self, report: Report) -> tuple[list[Any], list[Any]]:
@@ -70,136 +112,137 @@ class Session(ABC):
         """The name that `node` calls, if it is a call."""
 
     @abstractmethod
-    def _compile(self, definitions: list[Any], statements: list[Any], report: Report) -> Job | None:
+    def _compile(
+        self, definitions: list[Any], declarations: list[Any], statements: list[Any], report: Report
+    ) -> Job | None:
         """Raises CompileError. Each definition comes after those that it calls, if it can."""
 
-    def _declares(self, statement: object) -> bool:
-        """Whether a file's statement counts among its definitions."""
-        return False
-
-    def continues(self, line: str) -> bool:
-        """Whether `line` belongs to the EXTENSIBLE piece before it."""
-        return False
-
-    def progress(self, text: str) -> Progress:
-        try:
-            tokens = list(self._tokenize(report := Report(Source(_TYPED, text))))
-        except CompileError:
-            return Progress.WHOLE
-        if not report.error_count and all(token.kind == NEWLINE for token in tokens):
-            return Progress.EMPTY
-        return self._progress(tokens, text)
+    def _declaration(self, statement: object) -> Any:
+        """If it declares a variable, a node with a `name.text` that does so without a value."""
+        return None
 
     def load(self, file: Source) -> Job | None:
         """Take the definitions of a correct program, before anything else."""
-        self._file, self._file_lines = file, file.text.count("\n") + 1
-        return self._submit(file.text + "\n", only_definitions=True)[0]
+        return self._submit(Piece(Source(file.name, file.text + "\n")), is_file=True)[0]
 
     def submit(self, text: str, line: int) -> tuple[Job | None, list[Diagnostic]]:
         """What to run for the piece that starts on this line of the input, and its warnings.
 
-        Raises CompileError, and then nothing has changed. Diagnostics are in the transcript.
+        Raises CompileError, and then nothing has changed. The warnings are already relocated.
         """
-        self.transcript.text += "\n" * (self._file_lines + line - 1 - self._line_count())
-        return self._submit(text, only_definitions=False)
+        if line > 1:  # so that a parser can tell that a line came before
+            text, line = f"\n{text}", line - 1
+        return self._submit(Piece(Source(TYPED, text), line), is_file=False)
 
-    def locate(self, line: int) -> tuple[str, int]:
-        """The file's name or `<stdin>`, and the line there, for a line of the transcript."""
-        if 0 < line <= self._file_lines:
-            return self._file.name, line
-        return _TYPED, line and line - self._file_lines
-
-    def relocate(self, diagnostic: Diagnostic) -> Diagnostic:
-        moved = copy(diagnostic)
-        moved.file, moved.line = self.locate(diagnostic.line)
-        moved.notes = tuple(map(self.relocate, diagnostic.notes))
-        return moved
-
-    def _line_count(self) -> int:
-        return self.transcript.text.count("\n")
+    def conclude(self, job: Job, results: list[Datum]) -> str:
+        """Keep what the latest piece's run has done. Returns the text to show."""
+        self._declarations.update(self._declared)
+        return job.conclude(results)
 
     @deep_recursion()
-    def _submit(self, text: str, only_definitions: bool) -> tuple[Job | None, list[Diagnostic]]:
-        lines = self._line_count()
-        blank = " " * (len(self.transcript.text) - lines) + "\n" * lines
-        self.transcript.text += text
-        report = Report(Source(_TYPED, blank + text))
-        new, statements = self._parse(report)
+    def _submit(self, piece: Piece, is_file: bool) -> tuple[Job | None, list[Diagnostic]]:
+        self.assembly = Assembly([Excerpt([], piece, whole=True)])
+        report = Report(self.assembly.source)
+        definitions, statements = self._parse(report)
         report.raise_errors()
-        warnings = report.diagnostics()
-        if only_definitions:
-            statements = list(filter(self._declares, statements))
-        known = self.definitions | {definition.name.text: definition for definition in new}
-        report = Report(self.transcript)
-        try:
-            job = self._compile(self._reached([*new, *statements], known), statements, report)
-        except CompileError as error:
-            raise self._better_error(known, statements, lines) or error from None
-        self.definitions = known
-        if not (statements and self.has_state):
-            warnings += [each for each in report.diagnostics() if each.line > lines]
+        warnings = list(map(self.assembly.relocate, report.diagnostics()))
+        if is_file:
+            statements = list(filter(self._declaration, statements))
+        declarations = filter(None, map(self._declaration, statements))
+        self._declared = {each.name.text: Excerpt(each, piece) for each in declarations}
+        new = {each.name.text: Excerpt(each, piece) for each in definitions}
+        current = Excerpt([definitions, statements], piece, whole=True)
+        job = None
+        if statements or not self._passes_quick_check(current, new):
+            try:
+                job, found = self._compile_with(current, new, self._reached(current, new))
+            except CompileError as error:
+                raise self._better_error(current, new) or error from None
+            if not (statements and self.has_state):
+                warnings += map(self.assembly.relocate, filter(self.assembly.is_in_last, found))
+        self.definitions.update(new)
         return job, warnings
 
-    def _better_error(
-        self, known: dict[str, Any], statements: list[Any], lines: int
-    ) -> CompileError | None:
-        """With every definition in sight, a misspelt name can be guessed."""
+    def _passes_quick_check(self, current: Excerpt, new: dict[str, Excerpt]) -> bool:
+        """Whether definitions that reach very many others are right, judged with only the nearest.
+
+        A chain of definitions would otherwise take quadratic time. Each run checks all that it
+        reaches. A redefinition gets the full check, since it could close a cycle of calls.
+        """
+        most = len(self._callees(current)) + _MOST_INDIRECT_CALLEES
+        nearest = list(islice(self._reached(current, new), most + 1))
+        if len(nearest) <= most or not self.definitions.keys().isdisjoint(new):
+            return False
         try:
-            everything = self._reached(list(known.values()), known)
-            self._compile(everything, statements, Report(self.transcript))
+            self._compile_with(current, new, nearest)
+        except CompileError as error:  # where the calls were cut off, errors are to be expected
+            errors = [each for each in error.diagnostics if each.severity != "warning"]
+            return all(each.line and not self.assembly.is_in_last(each) for each in errors)
+        return True
+
+    def _better_error(self, current: Excerpt, new: dict[str, Excerpt]) -> CompileError | None:
+        """The piece's errors with similar names and recent definitions in scope, for the advice."""
+        tables = self.definitions, self._declarations
+        words = [word for word in current.words() if word.isidentifier()]
+        unknown = [word for word in words if not any(word in table for table in (new, *tables))]
+        guesses = [
+            closest(word, table) or "" for word in unknown[:_MOST_GUESSES] for table in tables
+        ]
+        guesses += islice(reversed(self.definitions), _MOST_GUESSES)
+        before = self.assembly
+        try:
+            self._compile_with(current, new, self._reached(current, new, guesses), guesses)
         except CompileError as error:
-            if own := [d for d in error.diagnostics if d.line > lines and d.severity == "error"]:
+            errors = [each for each in error.diagnostics if each.severity == "error"]
+            if own := list(filter(self.assembly.is_in_last, errors)):
                 return CompileError(own)
+        self.assembly = before
         return None
 
-    def _reached(self, roots: list[Any], known: dict[str, Any]) -> list[Any]:
-        """Only these are checked, so a caller that a redefinition broke can be mended later."""
-        ordered: list[Any] = []
-        seen: set[str] = set()
+    def _compile_with(
+        self,
+        current: Excerpt,
+        new: dict[str, Excerpt],
+        earlier: Iterable[str],
+        more_variables: Iterable[str] = (),
+    ) -> tuple[Job | None, list[Diagnostic]]:
+        """Compiles the piece with those earlier definitions, and the variables that any names."""
+        old = {name: self.definitions[name] for name in earlier}
+        named = {word for each in (current, *old.values()) for word in each.words()}
+        named = named.union(more_variables) - self._declared.keys()
+        variables = [self._declarations[name] for name in named if name in self._declarations]
+        self.assembly = Assembly([*old.values(), *variables, current])
+        declarations = sorted((each.tree for each in variables), key=lambda node: node.start)
+        report, (_, statements) = Report(self.assembly.source), current.tree
+        job = self._compile(self._callees_first(new | old), declarations, statements, report)
+        return job, report.diagnostics()
 
-        def visit(name: str | None) -> None:
-            if name in known and name not in seen:
+    def _callees(self, excerpt: Excerpt) -> list[str]:
+        return list(dict.fromkeys(filter(None, map(self._callee, excerpt.nodes))))
+
+    def _reached(
+        self, current: Excerpt, new: dict[str, Excerpt], more: Iterable[str] = ()
+    ) -> Iterator[str]:
+        """The earlier definitions that the piece can call, the nearest first.
+
+        Only these are checked, so a caller that a redefinition broke can be mended later.
+        """
+        pending, seen = [*self._callees(current), *more], set(new)
+        for name in pending:
+            if name in self.definitions and name not in seen:
                 seen.add(name)
-                for node in _nodes(known[name]):
-                    visit(self._callee(node))
-                ordered.append(known[name])
+                yield name
+                pending += self._callees(self.definitions[name])
 
-        names = {id(definition): name for name, definition in known.items()}
-        for root in roots:
-            visit(names.get(id(root)))
-            for node in _nodes(root):
-                visit(self._callee(node))
+    def _callees_first(self, definitions: dict[str, Excerpt]) -> list[Any]:
+        ordered, unseen = [], dict(definitions)
+
+        def visit(name: str) -> None:
+            if definition := unseen.pop(name, None):
+                for callee in self._callees(definition):
+                    visit(callee)
+                ordered.append(definition.tree)
+
+        for name in definitions:
+            visit(name)
         return ordered
-
-
-def is_open(tokens: list[Token], closers: dict[str, str]) -> bool:
-    """Whether something is still to be closed. `closers` has an entry for each kind that opens."""
-    awaited: list[str] = []
-    for token in tokens:
-        if token.kind in closers:
-            awaited.append(closers[token.kind])
-        elif token.kind in closers.values() and (not awaited or awaited.pop() != token.kind):
-            return False
-    return bool(awaited)
-
-
-def last_line(tokens: list[Token], *separators: str) -> list[str]:
-    """The kinds of token on the last line that has any, from its last separator on."""
-    kinds: list[str] = []
-    for token in reversed(tokens):
-        if token.kind not in (NEWLINE, *separators):
-            kinds.append(token.kind)
-        elif kinds or token.kind != NEWLINE:
-            break
-    return kinds[::-1]
-
-
-def _nodes(tree: object) -> list[object]:
-    """Every node of a syntax tree, in any language."""
-    found = [tree]
-    for node in found:
-        if isinstance(node, list | tuple):
-            found += node
-        elif is_dataclass(node):
-            found += [getattr(node, field.name) for field in fields(node)]
-    return found

@@ -8,13 +8,45 @@ from typing import Any
 from simplc.ir.types import Datum
 from simplc.languages import session
 from simplc.languages.report import Report
-from simplc.languages.scanning import NAME, Token
+from simplc.languages.scanning import NAME, SPACE, Token
 from simplc.languages.session import Job, Progress
 from simplc.languages.simpl import check, lexer, lower, parse, syntax
 from simplc.languages.simpl.syntax import BUILTINS, Declaration, Type
 
-_FENCE = re.compile(r"^\s*?##[^\S\n]*$", re.MULTILINE)
+_FENCE = re.compile(rf"{SPACE}*##{SPACE}*")
 _CONTINUATION = re.compile(r"\s*(?:(?:elif|else)\b|#)")
+
+
+class _Draft(session.Draft):
+    def __init__(self) -> None:
+        super().__init__()
+        self._is_in_comment = False
+        self._last_branch = ""  # `if` or `else`, outside all braces
+
+    def add(self, line: str) -> Progress:
+        if _FENCE.fullmatch(line):
+            self._is_in_comment = not self._is_in_comment
+            line = ""
+        return Progress.OPEN if self._is_in_comment else super().add(line)
+
+    def is_continued_by(self, line: str) -> bool:
+        return _CONTINUATION.match(line) is not None
+
+    def _tokenize(self, report: Report) -> Iterator[Token]:
+        return lexer.tokenize(report)
+
+    def _read(self, tokens: list[Token], line: str) -> Progress:
+        kinds = [token.kind for token in tokens]
+        for kind in kinds:
+            is_open = self._is_open_after([kind], {"{": "}"})
+            if not is_open and kind in ("if", "else"):
+                self._last_branch = kind
+        is_header = kinds[0] in ("if", "elif", "else", "while") or (
+            kinds[1:3] == [NAME, "("] and kinds[0] in [type.value for type in Type]
+        )
+        if is_open or (is_header and kinds[-1] != "}"):
+            return Progress.OPEN
+        return Progress.EXTENSIBLE if self._last_branch == "if" else Progress.WHOLE
 
 
 class Session(session.Session):
@@ -23,34 +55,13 @@ class Session(session.Session):
 
     def __init__(self) -> None:
         super().__init__()
-        self._declarations: dict[str, Declaration] = {}  # each with its present value
+        self._values: dict[str, Datum] = {}
 
     def variables(self) -> Iterable[str]:
-        return self._declarations
+        return self._values
 
-    def continues(self, line: str) -> bool:
-        return _CONTINUATION.match(line) is not None
-
-    def _tokenize(self, report: Report) -> Iterator[Token]:
-        return lexer.tokenize(report)
-
-    def _progress(self, tokens: list[Token], text: str) -> Progress:
-        last = session.last_line(tokens)
-        is_header = last[:1] in (["if"], ["elif"], ["else"], ["while"]) or (
-            last[1:3] == [NAME, "("] and last[0] in [type.value for type in Type]
-        )
-        if (
-            (is_header and last[-1] != "}")
-            or session.is_open(tokens, {"{": "}"})
-            or len(_FENCE.findall(text)) % 2
-        ):
-            return Progress.OPEN
-        depth, head = 0, ""
-        for token in tokens:
-            depth += (token.kind == "{") - (token.kind == "}")
-            if not depth and token.kind in ("if", "else"):
-                head = token.kind
-        return Progress.EXTENSIBLE if head == "if" else Progress.WHOLE
+    def draft(self) -> session.Draft:
+        return _Draft()
 
     def _parse(self, report: Report) -> tuple[list[Any], list[Any]]:
         nodes = parse(report).body.statements
@@ -60,13 +71,14 @@ class Session(session.Session):
     def _callee(self, node: object) -> str | None:
         return node.name.text if isinstance(node, syntax.Call) else None
 
-    def _declares(self, statement: object) -> bool:
-        return isinstance(statement, Declaration)
+    def _declaration(self, statement: object) -> Declaration | None:
+        return replace(statement, value=None) if isinstance(statement, Declaration) else None
 
-    def _compile(self, definitions: list[Any], statements: list[Any], report: Report) -> Job | None:
+    def _compile(
+        self, definitions: list[Any], declarations: list[Any], statements: list[Any], report: Report
+    ) -> Job | None:
         new = [node for node in statements if isinstance(node, Declaration)]
-        replaced = {node.name.text for node in new}
-        kept = [node for name, node in self._declarations.items() if name not in replaced]
+        kept = [_with_value(node, self._values[node.name.text]) for node in declarations]
         valued = {each.name.text for each in definitions if each.result is not Type.VOID}
         nodes = [*definitions, *kept, *(_shown(node, valued) for node in statements)]
         body = syntax.Block(0, len(report.source.text) + 1, nodes)
@@ -76,17 +88,14 @@ class Session(session.Session):
         assert program.entry and program.entry.function
 
         def conclude(results: list[Datum]) -> str:
-            self._declarations = {
-                node.name.text: replace(node, value=_literal(node, value))
-                for node, value in zip(kept + new, results, strict=True)
-            }
+            self._values.update(zip([node.name.text for node in kept + new], results, strict=True))
             return ""
 
         return Job(program, program.entry.function, [], conclude) if statements else None
 
 
 def _shown(node: syntax.Statement, valued: set[str]) -> syntax.Statement:
-    """`valued` are the functions that have a result."""
+    """An expression becomes a call of `println`. `valued` are the functions with a result."""
     if not isinstance(node, syntax.Expression):
         return node
     if isinstance(node, syntax.Call) and node.name.text not in valued:
@@ -94,6 +103,6 @@ def _shown(node: syntax.Statement, valued: set[str]) -> syntax.Statement:
     return syntax.Call(node.start, node.end, syntax.Name(node.start, node.start, "println"), [node])
 
 
-def _literal(node: Declaration, value: Any) -> syntax.Literal:
+def _with_value(node: Declaration, value: Any) -> Declaration:
     value = bool(value) if node.type is Type.BOOLEAN else value
-    return syntax.Literal(node.name.start, node.name.end, node.type, value)
+    return replace(node, value=syntax.Literal(node.name.start, node.name.end, node.type, value))

@@ -15,6 +15,15 @@ _TYPED = "typed expression"
 _CLOSERS = {"let": "end", "loop": "end", "if": "end", "(": ")"}
 
 
+class _Draft(session.Draft):
+    def _tokenize(self, report: Report) -> Iterator[Token]:
+        return lexer.tokenize(report)
+
+    def _read(self, tokens: list[Token], line: str) -> Progress:
+        is_open = self._is_open_after((token.kind for token in tokens), _CLOSERS)
+        return Progress.OPEN if is_open else Progress.WHOLE
+
+
 class Session(session.Session):
     keywords = lexer.KEYWORDS
     example = "`let square x = x * x end`, and then `square (12)`; `_` is the last value"
@@ -27,11 +36,8 @@ class Session(session.Session):
     def variables(self) -> Iterable[str]:
         return ()
 
-    def _tokenize(self, report: Report) -> Iterator[Token]:
-        return lexer.tokenize(report)
-
-    def _progress(self, tokens: list[Token], text: str) -> Progress:
-        return Progress.OPEN if session.is_open(tokens, _CLOSERS) else Progress.WHOLE
+    def draft(self) -> session.Draft:
+        return _Draft()
 
     def _parse(self, report: Report) -> tuple[list[Any], list[Any]]:
         module = parse(report)
@@ -40,7 +46,9 @@ class Session(session.Session):
     def _callee(self, node: object) -> str | None:
         return node.callee.text if isinstance(node, syntax.Call) else None
 
-    def _compile(self, definitions: list[Any], statements: list[Any], report: Report) -> Job | None:
+    def _compile(
+        self, definitions: list[Any], declarations: list[Any], statements: list[Any], report: Report
+    ) -> Job | None:
         functions = list(definitions)
         for expression in statements:  # as a function without a name, which nothing can call
             start = expression.name.start
