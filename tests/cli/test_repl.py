@@ -234,7 +234,7 @@ def test_on_a_terminal(tmp_path):
         after("def greet (\n", "...> ")
         after('println "h\\151")\n', "loop> ")
         after("gr\t\n", "hi", "loop> ")
-        after(f"for 1 (greet; for {10**18} (inc x))\n", "hi")
+        after(f"for 1 (greet; for {10**18} (for x (greet)))\n", "hi")  # a loop that is not solved
         process.send_signal(signal.SIGINT)
         after("", "interrupted", "loop> ")
         after("for 42 (inc y); y\n", "\n42", "loop> ")
