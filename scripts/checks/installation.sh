@@ -68,6 +68,9 @@ for kind in ${*:-wheel}; do
     if [ "$kind" = bare ]; then
         expect None venv/bin/python -c 'import importlib.util as u; print(u.find_spec("simplc._runtime"))'
         expect 49 env PATH=/nowhere venv/bin/simplc square.sl 7
+        expect '64 RuntimeWarning' env PATH=/nowhere venv/bin/python -c 'import simplc, warnings
+with warnings.catch_warnings(record=True) as given:
+    print(simplc.load("square.sl").main(8), *(each.category.__name__ for each in given))'
         echo "$kind: works without the runtime"
         continue
     fi
