@@ -12,6 +12,7 @@ from simplc.base.diagnostics import CompileError
 from simplc.base.source import MAX_SOURCE_BYTES, Source, read_bytes
 from simplc.cli import console
 from simplc.cli.console import Failed
+from simplc.cli.terminal import Terminal
 from simplc.driver.engine import Stop
 from simplc.driver.options import Options, UsageError
 from simplc.driver.running import run
@@ -93,7 +94,7 @@ def _perform(options: Options) -> None:
         return
     compilation = options.compilation(_read(options.file), _language(options.file, options.lang))
     if options.runs:
-        run(compilation, options, console.Terminal(compilation.source.name), options.mode)
+        run(compilation, options, Terminal(compilation.source.name), options.mode)
     elif options.action == "check":
         console.show(compilation.warnings)
     else:

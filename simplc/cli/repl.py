@@ -10,6 +10,7 @@ from simplc.base.diagnostics import CompileError, Diagnostic
 from simplc.base.source import MAX_SOURCE_BYTES, too_large
 from simplc.cli import console
 from simplc.cli.prompt import Prompt, Unreadable
+from simplc.cli.terminal import Terminal
 from simplc.driver.choice import choose_engine
 from simplc.driver.compilation import Compilation, Fragment
 from simplc.driver.engine import Stop
@@ -44,7 +45,7 @@ def converse(file: Compilation, options: Options) -> None:
     _Repl(file, options).run()
 
 
-class _Repl(console.Terminal):
+class _Repl(Terminal):
     def __init__(self, file: Compilation, options: Options) -> None:
         super().__init__(file.source.name)
         self._file = file

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from simplc.base.diagnostics import Diagnostic
 from simplc.base.source import Source
 from simplc.base.spans import Locator
-from simplc.ir.nodes import Origin
+from simplc.ir.nodes import OUTLINED, Origin
 from simplc.ir.stops import Stack, is_loop, place, surroundings, written_place
 from simplc.languages.wording import plural
 
@@ -32,7 +32,8 @@ def of_optimised_code(stack: Stack, ran_away: bool) -> Stack:
     """The interpreter's stack, with the calls that were inlined and without what was made up."""
     places: list[Origin] = []
     for innermost, *loops in stack.calls:
-        if own := written_place(innermost):
+        is_start = not places and innermost.label != OUTLINED  # at least a function is known
+        if own := written_place(innermost) or (innermost if is_start else None):
             places.append(own)
         places += reversed(surroundings(innermost, loops))
     calls = _by_call(places) or stack.calls

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from simplc.driver.compilation import Compilation
 from simplc.driver.engine import Host, Stop, timed_out
-from simplc.driver.targets import Target
+from simplc.driver.targets import Target, find_target
 from simplc.ir.failures import Failure, RanAway, TimedOut
 from simplc.ir.nodes import Program
 from simplc.ir.stops import Stack
@@ -42,6 +42,20 @@ def interpreted(
         return _OfMachineCode(compilation, host, timeout, False, traced, clock)
     optimised = optimised and compilation.optimize
     return _OfFunctions(compilation, host, timeout, optimised, traced, clock)
+
+
+def within_jumps(compilation: Compilation, args: Sequence[Datum], jumps: int) -> list[Datum] | None:
+    """The entry's results, or None if it takes more calls and iterations than that.
+
+    Unlike a timeout, this gives the same verdict on every machine.
+    """
+    from simplc.backends.python.interpreter import Interpreter
+
+    function = find_target(compilation.ir, None).function
+    try:
+        return Interpreter(compilation.ir, Host().write).call(function, args, max_jumps=jumps)
+    except TimedOut:
+        return None
 
 
 class _Interpreted:

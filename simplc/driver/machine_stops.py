@@ -17,8 +17,10 @@ class MachineTimeoutError(TimeoutError, RuntimeError):
 
 class _MachineStop(Stop):
     def for_python(self) -> BaseException:
+        if self.original:
+            return super().for_python()
         cause = MachineTimeoutError if self.cause is TimeoutError else self.cause
-        return self.original or cause(str(self.diagnostics[0]))
+        return cause(str(self.diagnostics[0]))
 
 
 class Position:

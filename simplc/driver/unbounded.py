@@ -50,19 +50,26 @@ _PAUSE_FACTOR = 4  # by which the time so far grows between two rounds of trials
 _STACK_BYTES = (60 if sys.platform == "emscripten" else 600) << 20
 _REPLAYED_BYTES = 50 << 20
 
-_digits_lock = threading.RLock()
+_digits_lock = threading.Lock()
+_digit_limits: list[int] = []  # Python's own, once for each `widest_word` that is open
 
 
 @contextmanager
 def widest_word() -> Iterator[None]:
-    """For the compiler's stages, which spell their constants in decimal."""
-    with _digits_lock, word_width(WIDEST):
-        digits = sys.get_int_max_str_digits()
+    """For the compiler's stages, which spell their constants in decimal.
+
+    That needs Python's limit on digits to be off, until the last thread has left.
+    """
+    with _digits_lock:
+        _digit_limits.append(_digit_limits[0] if _digit_limits else sys.get_int_max_str_digits())
         sys.set_int_max_str_digits(0)
-        try:
+    try:
+        with word_width(WIDEST):
             yield
-        finally:
-            sys.set_int_max_str_digits(digits)
+    finally:
+        with _digits_lock:
+            limit = _digit_limits.pop()
+            sys.set_int_max_str_digits(0 if _digit_limits else limit)
 
 
 class _Restart(Exception):

@@ -55,6 +55,9 @@ class Const:
 
 Value = Var | Const
 
+OUTLINED = "outlined code"
+"""The label of a call that stands for code which has been moved to a function of its own."""
+
 
 @dataclass(frozen=True, order=True, slots=True)
 class Origin:

@@ -6,6 +6,7 @@ from typing import TypeGuard
 
 from simplc.base.records import replace
 from simplc.ir.nodes import (
+    OUTLINED,
     Apply,
     Block,
     Branch,
@@ -139,7 +140,7 @@ def stand_in_origin(body: Block) -> Origin | None:
     """The origin for a call that replaces `body`. Its label tells it from a call in the source."""
     origins = (node.origin for node in instructions(body) if isinstance(node, Loop | Call))
     origin = next(filter(None, origins), None)
-    return origin and Origin(origin.line, origin.column, "outlined code", origin.function)
+    return origin and Origin(origin.line, origin.column, OUTLINED, origin.function)
 
 
 def size(body: Block) -> int:

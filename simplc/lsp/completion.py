@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from simplc.base.diagnostics import CompileError
 from simplc.languages import Language
 from simplc.languages.report import Report
-from simplc.languages.sbc.lexer import WORD
 from simplc.languages.scanning import NAME
 from simplc.languages.symbols import Symbol
 from simplc.lsp.analysis import Analysis
@@ -19,18 +18,11 @@ def complete(language: Language, text: str, offset: int) -> tuple[list[Symbol], 
     The program is read again with a name at the cursor, so that an unfinished construct reaches
     that far, and a word that is half typed is not taken for a keyword.
     """
-    if language.is_machine_code and not _follows_a_number(text, offset):
-        return [], ()
     probe = Analysis(language, text[:offset] + _PLACEHOLDER + text[offset:], names_only=True)
     if not _is_name(probe, offset):
         return [], ()
     names = [each for each in probe.index.visible_at(offset) if _PLACEHOLDER not in each.name]
     return names, probe.index.keywords
-
-
-def _follows_a_number(text: str, offset: int) -> bool:
-    """Of the words on a line of machine code, only the second is a name."""
-    return len(WORD.findall(text[text.rfind("\n", 0, offset) + 1 : offset] + _PLACEHOLDER)) == 2
 
 
 def _is_name(probe: Analysis, offset: int) -> bool:

@@ -94,8 +94,6 @@ class Server:
         self.client, self._is_initialized = Client(params["capabilities"]), True
         if isinstance(options := params.get("initializationOptions"), dict):
             self._settings = Settings(options.get("big") is True, options.get("strict") is True)
-        if self._settings.big:
-            sys.set_int_max_str_digits(0)  # the compiler's stages spell their constants in decimal
         # A process that cannot be seen even now is outside our container, and has not ended.
         if _is_alive(editor := params.get("processId")):
             self._end_with(editor)

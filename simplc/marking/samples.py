@@ -9,10 +9,11 @@ from collections.abc import Callable
 from itertools import product
 from typing import NamedTuple
 
-from simplc.backends.python.interpreter import Interpreter
 from simplc.base.diagnostics import CompileError
 from simplc.base.source import Source
 from simplc.driver.compilation import Compilation
+from simplc.driver.interpreted import within_jumps
+from simplc.driver.targets import find_target
 from simplc.generation.exercises import FUNCTIONS, LONG_LOOP, LOOPS, ExerciseWriter
 from simplc.generation.pruning import prunings
 from simplc.generation.shrinking import shrink
@@ -52,22 +53,16 @@ def generate(seed: int, number: int, level: int) -> Sample:
 
 def evaluate(text: str, args: dict[str, int], jumps: int) -> Sample | None:
     """None unless the program is in the course's language, takes some of `args`, and ends."""
+    compilation = Compilation(Source("", text), LANGUAGES["simplang"], strict=True, entry_only=True)
     try:
-        program = Compilation(Source("", text), LANGUAGES["simplang"], strict=True).ir
+        names = find_target(compilation.ir, None).names
     except CompileError:
         return None
-    if not (program.entry and program.entry.function):
-        return None
-    names = [param.name for param in program.entry.params]
     if bool(names) != bool(args) or len(args.keys() & names) < len(names):
         return None
     args = {name: args[name] for name in names}
-    try:
-        interpreter = Interpreter(program, print)
-        [result] = interpreter.call(program.entry.function, [*args.values()], max_jumps=jumps)
-    except TimeoutError:
-        return None
-    return Sample(text, args, int(result), jumps)
+    results = within_jumps(compilation, [*args.values()], jumps)
+    return Sample(text, args, int(results[0]), jumps) if results else None
 
 
 def smallest(sample: Sample, fails: Callable[[Sample], bool], seconds: float) -> Sample:

@@ -126,7 +126,7 @@ ENDLESS = {
     "simplang": simplang("loop i = n in recur (i * i + 1) end", 1, Outcome("", line=2)),
     "classic": classic(  # `a` and `b` go round a cycle that the optimiser does not see
         "for n (stz t; for a (inc t); for b (inc t); stz a; for b (inc a); stz b; "
-        "for t (stz c; inc c; for b (stz c); stz b; for c (inc b)); inc b)",
+        "for t (stz c; inc c; for b (stz c); stz b; for c (inc b)); inc b); println a b",
         MOST,
         Outcome("go\n", line=2),
     ),

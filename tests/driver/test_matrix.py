@@ -35,6 +35,9 @@ WAYS = {
 OPTIONS = ((), ("-O0",), ("--big",), ("--big", "-O0"))
 BUILDING = ("after trial", "cached", "no runtime", "--native", "--exe", "native")
 SECONDS = 0.25
+# Where Python is while a program runs, other than in the code that the interpreter writes.
+RUNNING = ("Native.", "Program.__call__", "MachineInterpreter.", "Popen._try_wait", "Popen._wait")
+GENERATED = ("<string>", "run")
 ERRORS = {
     "overflow": OverflowError,
     "stack overflow": RecursionError,
@@ -175,7 +178,7 @@ class Cell:
         assert [each.category for each in caught] == ([RuntimeWarning] if is_slower else [])
         message, line = "", 0
         try:
-            result = call_program(program, self.scenario.args)
+            result = program(*self.scenario.args)
             if self.scenario.args:
                 print(result)
         except BaseException as error:
@@ -198,10 +201,6 @@ def without_trial(make):
     return maker
 
 
-def call_program(program, args):
-    return program(*args)
-
-
 def first_error(said):
     found = re.search(r"(?m)^\S+?:(?:(\d+):\d+:)? (?:error: |(?=interrupted))(.*)", said)
     return (found[2], int(found[1] or 0)) if found else ("", 0)
@@ -220,14 +219,14 @@ def python_error(error):
 @contextlib.contextmanager
 def ctrl_c_once_it_runs():
     """Interrupts when the program itself, and not its build, has been seen running for a while."""
-    runners = ("run", "_steps", "_advance", "call", "_run_machine", "_try_wait", "call_program")
     ticks, deadline = 0, time.monotonic() + 30
 
     def tick(number, frame):
         nonlocal ticks
         assert time.monotonic() < deadline, f"it never ran, but was in {frame}"
-        is_generated = frame.f_code.co_filename == "<string>"
-        ticks += frame.f_code.co_name in runners[0 if is_generated else 1 :]
+        code = frame.f_code
+        if code.co_qualname.startswith(RUNNING) or (code.co_filename, code.co_name) == GENERATED:
+            ticks += 1
         if ticks == 15:
             signal.setitimer(signal.ITIMER_REAL, 0)
             raise KeyboardInterrupt

@@ -13,11 +13,11 @@ WORD = re.compile(r"[^\s,]+")
 
 
 def tokenize(report: Report) -> Iterator[Token]:
-    """Every word, for the formatter and for editors."""
+    """Every word, for the formatter and for editors. Only the second on a line is a name."""
     text = report.source.text
     for line in LINE.finditer(text):
-        for word in WORD.finditer(text, *line.span()):
-            yield Token(*word.span(), NAME, word[0])
+        for position, word in enumerate(WORD.finditer(text, *line.span())):
+            yield Token(*word.span(), NAME if position == 1 else "operand", word[0])
 
 
 class WordFinder:
