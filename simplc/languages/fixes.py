@@ -75,11 +75,12 @@ def tidied(text: str, edits: Iterable[Edit]) -> Iterator[Edit]:
             continue
         before, after = text[max(start - 1, 0) : start], text[end : end + 1]
         if new:
-            new = " " * _joins(before, new[0]) + new + " " * _joins(new[-1], after)
-        elif _joins(before, after):
+            new = _separator(before, new[0]) + new + _separator(new[-1], after)
+        elif _separator(before, after):
             new = " "
         elif after == " " and before in ("", " ", "(", "\n") and end not in starts:
-            end += bool(text[end + 1 : end + 2].strip())
+            if text[end + 1 : end + 2].strip():
+                end += 1
         elif not after.strip() or after == ")":
             start = done + len(text[done:start].rstrip(" \t"))
             if after == "\n" and start > done and text[start - 1] == "\n":
@@ -97,5 +98,6 @@ def spliced(text: str, edits: Iterable[Edit], start: int = 0, end: int | None = 
     return "".join([*pieces, text[start:end]])
 
 
-def _joins(left: str, right: str) -> bool:
-    return bool(_WORD.match(left + right))
+def _separator(left: str, right: str) -> str:
+    """A space, if the two characters would otherwise be one word."""
+    return " " if _WORD.match(left + right) else ""

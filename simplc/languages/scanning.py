@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from simplc.base.records import dataclass
 from simplc.languages.fixes import Edit, Fix, Help, delete, first_that_works, insert, replace, write
@@ -11,6 +11,10 @@ from simplc.languages.report import Report, Span
 NAME = "name"
 NEWLINE = "newline"
 STRAY = "stray"
+COMMENT = "comment"  # another language's
+MARKUP = "markup"
+NOISE = (STRAY, COMMENT, MARKUP)
+"""The kinds of token that are part of no language. `report_noise` explains them."""
 INVALID = "invalid"  # it has been reported
 START_OF_FILE = "start of file"
 END_OF_FILE = "end of file"
@@ -18,6 +22,8 @@ _SKIP = "skip"
 
 SPACE = r"[ \t\f\v\xa0\u1680\u2000-\u200b\u202f\u205f\u2060\u3000\ufeff]"
 """Matches one character of white space within a line, including the kinds that web pages use."""
+MARKUP_PATTERN = r"```+[\w+-]*|~~~+[\w+-]*|<<<<<<< |<!(?i:doctype html)"
+"""Matches what Markdown, Git or a web page puts round a program."""
 
 DOUBLE_QUOTES = "\u201c\u201d\u201e\u201f\u00ab\u00bb\u2033"
 _SINGLE_QUOTES = "\u2018\u2019\u201a\u201b\u2039\u203a\u2032\u00b4"
@@ -34,6 +40,7 @@ _TYPOGRAPHY = {
     "\u2265": ("comparison sign", ">="),
     "\u2260": ("comparison sign", "!="),
 }
+_FENCE_HELP = "it was copied with the program; delete the fences"
 _CLOSERS = {"/*": "*/", "(*": "*)", '"""': '"""'}
 _ASCII_TAIL = re.compile(r"\w*", re.ASCII)
 # The soft hyphen and the two joiners. They do not show, so a name ignores them, as in Java.
@@ -50,9 +57,9 @@ class Scanner:
     """Cuts text into tokens, lazily, so that a hopeless file is refused before it is all read.
 
     `rules` maps a kind of token to its pattern, which has no capturing groups; the first that
-    matches wins. What matches `skip` is dropped. Beyond the rules there are NAMEs, whose first
-    character is one that `is_letter`, and STRAYs, which are one character, however often repeated.
-    A name ends before any of the `signs`, though Unicode may allow them in one.
+    matches wins. What matches `skip` is dropped. Beyond the rules there are MARKUP; NAMEs,
+    whose first character is one that `is_letter`; and STRAYs, which are one character, however
+    often repeated. A name ends before any of the `signs`, even if Unicode allows them in one.
     """
 
     def __init__(
@@ -62,7 +69,8 @@ class Scanner:
         is_letter: Callable[[str], bool] = str.isidentifier,
         signs: str = "",
     ) -> None:
-        rules = {_SKIP: rf"{skip}|\Z", **rules, NAME: "[A-Za-z_][A-Za-z_0-9]*", STRAY: r"[\s\S]"}
+        rules = {_SKIP: rf"{skip}|\Z", MARKUP: MARKUP_PATTERN, **rules}
+        rules |= {NAME: "[A-Za-z_][A-Za-z_0-9]*", STRAY: r"[\s\S]"}
         choices = "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in rules.items())
         self._pattern = f"(?:{skip})?(?:{choices})"  # compiled only if it is used, which is slow
         self._is_letter = is_letter
@@ -104,6 +112,36 @@ def _plain_name(name: str) -> str:
     return name if name.isascii() else unicodedata.normalize("NFC", name.translate(_IGNORABLE))
 
 
+def dash_comment(keywords: Iterable[str]) -> str:
+    """A pattern for Haskell's `--` comments. Two names in a row follow no double negation."""
+    name = rf"(?!(?:{'|'.join(keywords)})\b)[A-Za-z]+"
+    return f"-- +{name} +{name}.*"
+
+
+def report_noise(token: Token, report: Report) -> str | None:
+    """Report one of the NOISE. Returns None if it is to be left out, or else as `report_stray`."""
+    if token.kind == COMMENT:
+        report_foreign_comment(token, report)
+    elif token.kind == MARKUP:
+        _report_markup(token, report)
+    else:
+        plain = report_stray(token, report)
+        return plain if token.text.isprintable() else None
+    return None
+
+
+def _report_markup(token: Token, report: Report) -> None:
+    if token.text.startswith("<<"):
+        help = "keep one version of the lines from here to `>>>>>>>`, and delete the markers"
+        report.fatal(token, "this marks a conflict that a merge has left", help)
+    if token.text.startswith("<!"):
+        report.fatal(token, "this is a web page, not a program", "download the raw file")
+    if fix := next((fix for fix in report.fixes.values() if fix.help == _FENCE_HELP), None):
+        fix.edits.append(delete(token))
+    else:
+        report.error(token, "this is a Markdown code fence", Fix(_FENCE_HELP, delete(token)))
+
+
 def report_stray(token: Token, report: Report, meant: str = "") -> str:
     """Report the first character of `token`. Returns the plain text that it stands for, or "".
 
@@ -113,7 +151,7 @@ def report_stray(token: Token, report: Report, meant: str = "") -> str:
     where = token if token.kind == STRAY else Span(token.start, token.start + 1)
     if char == "\0":
         report.fatal(where, "this is a NUL byte, so the file is binary or damaged")
-    if report.source.text.startswith("\x1b[", token.start):
+    if report.source.text.startswith(("\x1b[", "\x1b]8;", "\x1b(B"), token.start):
         help = "the text was copied with its colours; save it as plain text"
         report.fatal(where, "this is a terminal's colour code", help)
     code = f"U+{ord(char):04X} {unicodedata.name(char, '')}".rstrip()
@@ -134,14 +172,15 @@ def report_stray(token: Token, report: Report, meant: str = "") -> str:
         )
         return ""
     else:
-        report.error(where, f"unexpected character `{char}`" + f" ({code})" * (not char.isascii()))
+        message = f"unexpected character `{char}`"
+        report.error(where, message if char.isascii() else f"{message} ({code})")
         return ""
     return plain
 
 
 def report_foreign_comment(token: Token, report: Report, marker: str = "") -> None:
-    """Report another language's comment, which `marker` opens, or else the first two characters."""
-    marker = marker or token.text[:2]
+    """Report another language's comment, which `marker` opens. By default it is the usual one."""
+    marker = marker or (";" if token.text[0] == ";" else token.text[:2])
     message = f"`{marker}` does not start a comment here"
     help = "a comment starts with `#`, and runs to the end of the line"
     where = Span(token.start, token.start + len(marker))
@@ -172,3 +211,15 @@ def closing_quote(token: Token, mark: str, help: str) -> Help:
     ends = [end, *(match.start() for match in re.finditer(r" *[),;]", token.text[:200]))]
     ends.sort(key=lambda each: (token.text[each:end].strip(") ") != "", each))
     return first_that_works(Fix(help, insert(token.start + each, mark)) for each in ends[:6])
+
+
+def refuse_extensions(report: Report, course: str) -> None:
+    """For `--strict`: report comments and Unicode's spaces, which a `course` does not have."""
+    for found in re.finditer(rf"#.*|(?:(?![\0-\x7f]){SPACE})+", report.source.text):
+        where = Span(*found.span())
+        if found[0].startswith("#"):
+            report.error(where, f"{course} has no comments", Fix("delete it", delete(where)))
+        else:
+            name = f"U+{ord(found[0][0]):04X} {unicodedata.name(found[0][0])}"
+            fix = Fix("write a plain space", replace(where, " "))
+            report.error(where, f"{name} is not white space in {course}", fix)

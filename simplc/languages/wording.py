@@ -45,6 +45,11 @@ def listing(names: Sequence[str]) -> str:
     return joined(items, "and")
 
 
+def the(noun: str, names: Sequence[str]) -> str:
+    """As in "the variable `a`" or "the variables `a` and `b`"."""
+    return f"the {noun if len(names) == 1 else f'{noun}s'} {listing(names)}"
+
+
 def joined(items: Sequence[str], conjunction: str) -> str:
     """The items, as in "a, b or c"."""
     if len(items) < 2:
@@ -83,7 +88,7 @@ def _edits(a: str, b: str) -> int:
     for i, left in enumerate(a):
         row = [i + 1]
         for j, right in enumerate(b):
-            cost = min(rows[i][j] + (left != right), rows[i][j + 1] + 1, row[j] + 1)
+            cost = min(rows[i][j] + (0 if left == right else 1), rows[i][j + 1] + 1, row[j] + 1)
             if i and j and left == b[j - 1] and right == a[i - 1]:
                 cost = min(cost, rows[i - 1][j - 1] + 1)
             row.append(cost)

@@ -3,12 +3,12 @@
 import sys
 
 import pytest
-from front_ends import interpret, refusal, source_of
+from front_ends import interpret, refusal, source_of, translate
 
+from scripts.benchmarks import slips
 from simplc.base.diagnostics import CompileError
 from simplc.base.source import MAX_SOURCE_BYTES, read
-from simplc.languages import LANGUAGES
-from simplc.languages.loop import effects
+from simplc.languages import LANGUAGES, checking, repair
 from simplc.languages.parsing import MAX_NESTING
 from simplc.languages.report import MAX_SHOWN
 
@@ -125,7 +125,68 @@ def test_only_so_many_errors_and_warnings_are_shown():
 
 
 def test_a_nest_of_loops_both_deep_and_wide_is_refused(monkeypatch):
-    monkeypatch.setattr(effects, "MAX_CARRIED", 1000)
+    monkeypatch.setattr(checking, "MAX_CARRIED", 1000)
     body = "".join(f"inc v{i};" for i in range(100))
     assert interpret("loop", "for 1 (" * 11 + body + "println v99" + ")" * 11)[1] == "1\n"
     assert "too many variables" in str(refusal("loop", "for 1 (" * 12 + body + ")" * 12))
+
+
+def numbered(pattern, count):
+    """`pattern` with each number for its `@`, and the next for its `~`."""
+    return "".join(pattern.replace("@", str(n)).replace("~", str(n + 1)) for n in range(count))
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        "void f0()\n{\n}\n" + numbered("void f~()\n{\nprint(v@)\nf@()\n}\n", 60),
+        numbered("Number v@\n", 60)
+        + "while v0 < 1\n{\n" * 30
+        + numbered("v@ = 1\n", 60)
+        + "}\n" * 30,
+        numbered("Number v@\n", 60)
+        + "if False\n{\n}\n"
+        + numbered("elif v@ < 1\n{\nv@ = 1\n}\n", 60)
+        + "print(v0)",
+    ],
+    ids=["calls", "loops", "branches"],
+)
+def test_simpl_limits_the_variables_that_it_carries_too(monkeypatch, shape):
+    translate("simpl", shape)
+    monkeypatch.setattr(checking, "MAX_CARRIED", 1000)
+    [error] = refusal("simpl", shape).diagnostics
+    assert "too many variables" in error.message
+    assert error.line
+
+
+def lines_run(language, text):
+    """How many lines of Python it takes to diagnose `text`."""
+    count = 0
+
+    def trace(frame, event, arg):
+        nonlocal count
+        count += 1
+        return trace
+
+    outer = sys.gettrace()
+    sys.settrace(trace)
+    try:
+        slips.diagnose(LANGUAGES[language], text)
+    finally:
+        sys.settrace(outer)
+    return count
+
+
+@pytest.mark.parametrize(
+    ("language", "start", "piece", "end"),
+    [
+        ("while", "PROGRAM p(a)\n", "y@ := long@\n", "END"),
+        ("simpl", "", "print(q)\n", "Number q"),
+        ("simpl", "", "if True\n{\nNumber q\n}\nprint(q)\n", ""),
+        ("simpl", "void f()\n{\n", "print(f())\n", "return 1\n}"),
+    ],
+)
+def test_work_grows_no_faster_than_the_text(monkeypatch, language, start, piece, end):
+    monkeypatch.setattr(repair, "review", lambda *args: None)  # it has a budget of its own
+    small, large = (lines_run(language, start + numbered(piece, n) + end) for n in (200, 600))
+    assert large < 3.5 * small

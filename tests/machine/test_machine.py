@@ -141,14 +141,16 @@ def test_any_layout_is_read(encoding):
     [
         ("# nothing", "0:0: there are no instructions", "0 Return $0"),
         ("Return $0", "1:1: expected the instruction's number, found `Return`", "`0 Return`"),
-        ("0: Return $0", "1:1: expected the instruction's number, found `0:`", "write `0`"),
+        ("0. Return $0", "1:1: expected the instruction's number, found `0.`", "write `0`"),
         ("0", "1:1: expected an instruction after `0`", ""),
         ("0 return $0", "1:3: unknown instruction `return`", "did you mean `Return`?"),
         ("0 Sub $0, $0, $0", "1:3: unknown instruction `Sub`", "`Negate`, and then `Add`"),
         ("0 Add $0, $1", "1:3: `Add` takes 3 operands, but is given 2", "`Add $d, $a, $b`"),
-        ("0 Return $0 ; x", "1:13: `Return` takes 1 operand, but is given 3", "`#`"),
+        ("0 Return $0 ; x", "1:13: `;` does not start a comment here", "`#`"),
+        ("0 Return $0 x", "1:13: `Return` takes 1 operand, but is given 2", "`Return $s`"),
+        ("0:: Return $0", "1:1: expected the instruction's number, found `0::`", "write `0`"),
         ("0 Return 5", "1:10: expected a slot, found `5`", "only `Set`"),
-        ("0 Return $٣", "1:10: expected a slot, found `$٣`", "`Return $s`"),
+        ("0 Return $x", "1:10: expected a slot, found `$x`", "`Return $s`"),
         ("0 Set $0, $1", "1:11: expected a number, found `$1`", "`Move`"),
         ("0 Set $0, 1_0", "1:11: expected a number, found `1_0`", "`Set $d, N`"),
         ("0 Jump L1", "1:8: expected an instruction's position, found `L1`", "`Jump I`"),
@@ -165,6 +167,12 @@ def test_errors(text, expected, help):
     assert headline(error) == expected and help in error.help
 
 
+def test_a_number_may_end_in_a_colon():
+    text = "0: Set $0, 7\n1 Jump 2\n2:\tReturn $0"
+    assert interpret(text, []) == 7
+    assert not compilation_of(text).warnings
+
+
 def test_every_wrong_line_is_reported_and_still_counts():
     with pytest.raises(CompileError) as caught:
         interpret(f"0 Jump 3\n1 Oops\n2 Set $0, {'9' * 5000}\n3 Jump 4", [])
@@ -174,6 +182,7 @@ def test_every_wrong_line_is_reported_and_still_counts():
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
+        ("1: Return $0", ["1:1: this is instruction 0, but it is numbered `1`"]),
         ("1 Set $0, 1\n2 Return $0", ["1:1: this is instruction 0, but it is numbered `1`"]),
         (numbered("JumpIfZero $-1, 2; Return $0; Set $0, 1"), ["3:3: the run can go past"]),
         (numbered("JumpIfZero $-1, 3; Set $0, 1; Jump 1; Return $0"), ["3:3: this loop cannot"]),

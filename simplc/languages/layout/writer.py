@@ -37,6 +37,8 @@ class Layout(ABC, Generic[_Tree]):
     SEPARATORS: tuple[str, ...] = (NEWLINE,)
     """Kinds of token that the layout writes anew."""
     STEP = 2
+    tokenize: Callable[[Report], Iterable[Token]]
+    write_tree: Callable[[_Tree, Outline], None]
 
     def __init__(self, source: Source, tree: _Tree) -> None:
         self.tree = tree
@@ -54,12 +56,9 @@ class Layout(ABC, Generic[_Tree]):
         self.gaps.append(read_gap(text, end, len(text), self.COMMENT))
         self._at = 0
 
-    @abstractmethod
-    def tokenize(self, report: Report) -> Iterable[Token]: ...
-
-    @abstractmethod
     def outline(self, out: Outline) -> None:
         """Write the tree, so that it can be compared with another."""
+        self.write_tree(self.tree, out)
 
     @abstractmethod
     def program(self) -> Document:
@@ -106,7 +105,7 @@ class Layout(ABC, Generic[_Tree]):
         return text
 
     def closer(self) -> Document:
-        """Before a sign that clings to what it ends. Only a comment breaks it."""
+        """Before a sign that takes no space before it. Only a comment breaks it."""
         return self.new_line() if self.gap.has_comments else ""
 
     def line(self, flat: str = " ") -> Document:
@@ -156,7 +155,7 @@ class Layout(ABC, Generic[_Tree]):
     def _lead_in(self, comments: list[Comment], keeps_blank: bool) -> list[Document]:
         """Comments on their own lines, and the start of the next token's line."""
         has_blank = self.gap.line_breaks > 1 and (keeps_blank or bool(comments))
-        return [*_own_lines(comments, keeps_blank), *[HARD_LINE] * (1 + has_blank)]
+        return [*_own_lines(comments, keeps_blank), *_line_break(has_blank)]
 
     def _comments(self, comments: list[Comment], keeps_blank: bool) -> list[Document]:
         return [*self._remark(), *_own_lines(comments, keeps_blank)]
@@ -205,10 +204,14 @@ class Layout(ABC, Generic[_Tree]):
         return group(parts)
 
 
+def _line_break(has_blank: bool) -> list[Document]:
+    return [HARD_LINE, HARD_LINE] if has_blank else [HARD_LINE]
+
+
 def _own_lines(comments: list[Comment], keeps_blank: bool) -> list[Document]:
     parts: list[Document] = []
     for comment in comments:
-        parts += [HARD_LINE] * (1 + (comment.follows_blank and (keeps_blank or bool(parts))))
+        parts += _line_break(comment.follows_blank and (keeps_blank or bool(parts)))
         start, _, closing_fence = comment.text.rpartition("\n")
         parts += (start, HARD_LINE, closing_fence) if start else (comment.text,)
     return parts

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from simplc.base.numbering import find
+from simplc.languages.checking import finish_check
 from simplc.languages.fixes import Fix, Help, insert, respell
 from simplc.languages.loop import syntax
 from simplc.languages.loop.lints import lint
@@ -22,17 +23,12 @@ def check(module: syntax.Module, report: Report) -> syntax.Module:
 
         record(module, report, report.index)
     _Checker(module, report).check()
-    if report.is_trial:
-        return module
-    if report.error_count:
-        from simplc.languages.repair import review
 
-        def diagnose(trial: Report) -> None:
-            check(parse_as(trial, module.is_textbook, module.allows_while), trial)
+    def check_again(trial: Report) -> None:
+        check(parse_as(trial, module.is_textbook, module.allows_while), trial)
 
-        review(report, diagnose, _TEXTBOOK_STRUCTURE if module.is_textbook else _STRUCTURE)
-    else:
-        lint(module, report)
+    structure = _TEXTBOOK_STRUCTURE if module.is_textbook else _STRUCTURE
+    finish_check(report, check_again, structure, lambda: lint(module, report))
     return module
 
 
@@ -63,11 +59,11 @@ class _Checker:
             self._applications()
             return
         self._compare_cases((procedure.name.text, procedure.name) for procedure in procedures)
-        scopes = [([], self._module.body), *((each.params, each.body) for each in procedures)]
         calls = []
-        for params, body in scopes:
-            self._compare_cases((each.name, each) for each in [*params, *syntax.mentions(body)])
-            calls += [each for each in syntax.walk(body) if isinstance(each, syntax.Call)]
+        for scope in self._module.scopes:
+            variables = syntax.variables(scope)
+            self._compare_cases((each.name, each) for each in variables)
+            calls += [each for each in syntax.walk(scope.body) if isinstance(each, syntax.Call)]
         for call in sorted(calls, key=lambda call: call.callee.start):
             self._call(call)
 

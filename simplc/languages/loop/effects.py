@@ -2,17 +2,15 @@
 
 from collections import defaultdict
 
+from simplc.languages.checking import CarryLimit
 from simplc.languages.loop import syntax
 from simplc.languages.report import Report
-
-MAX_CARRIED = 2_500_000
-"""A loop carries all that its inner loops change, so deep and wide nests could fill the memory."""
 
 
 class Effects:
     def __init__(self, procedures: list[syntax.Procedure], report: Report) -> None:
-        self._report = report
-        self._carried = 0
+        message = "too many variables change in loops that are nested this deeply"
+        self._limit = CarryLimit(report, message, "every outer loop")
         self._loops: dict[syntax.Compound, dict[str, None]] = {}
         self._changed: dict[str, set[int]] = {each.name.text: set() for each in procedures}
         # A parameter is a procedure's name and a position. A change spreads to those passed to it.
@@ -35,6 +33,10 @@ class Effects:
     def changed_positions(self, procedure: str) -> list[int]:
         return sorted(self._changed[procedure])
 
+    def changed_arguments(self, call: syntax.Call) -> list[syntax.Variable]:
+        args = [call.args[position] for position in self.changed_positions(call.callee.text)]
+        return [arg for arg in args if isinstance(arg, syntax.Variable)]
+
     def changed_variables(self, loop: syntax.Compound) -> dict[str, None]:
         """An ordered set."""
         if loop not in self._loops:
@@ -44,22 +46,10 @@ class Effects:
                     case syntax.Update() | syntax.Assignment():
                         names[statement.target.name] = None
                     case syntax.For() | syntax.While() | syntax.If():
-                        names |= self._carry(statement)
+                        inner = self.changed_variables(statement)
+                        self._limit.add(len(inner), statement.keyword)
+                        names |= inner
                     case syntax.Call():
-                        args = [
-                            statement.args[i] for i in self.changed_positions(statement.callee.text)
-                        ]
-                        names |= {
-                            arg.name: None for arg in args if isinstance(arg, syntax.Variable)
-                        }
+                        names |= {arg.name: None for arg in self.changed_arguments(statement)}
             self._loops[loop] = names
         return self._loops[loop]
-
-    def _carry(self, inner: syntax.Compound) -> dict[str, None]:
-        names = self.changed_variables(inner)
-        self._carried += len(names)
-        if self._carried > MAX_CARRIED:
-            message = "too many variables change in loops that are nested this deeply"
-            help = f"the limit is {MAX_CARRIED:,}, counting each once for every outer loop"
-            self._report.fatal(inner.keyword, message, help)
-        return names

@@ -49,7 +49,8 @@ def _procedure(procedure: syntax.Procedure, extent: Span, whole: Span) -> Symbol
         symbol.signature = f"PROGRAM {name}({', '.join(params)})"
         symbol.summary = f"takes its arguments by value, and returns its `{RESULT}`"
         symbol.scope = Span(extent.end, whole.end)
-        symbol.role = "`main` is the whole program, unless a PROGRAM is so named" * (name == "main")
+        if name == "main":
+            symbol.role = "`main` is the whole program, unless a PROGRAM is so named"
     else:
         symbol.signature = " ".join(["def", name, *params])
         symbol.summary = "a procedure, which takes its arguments by reference"
@@ -66,9 +67,9 @@ def _variables(
 ) -> None:
     """They need no declaration, so the first mention of each counts as its definition."""
     is_procedure = isinstance(owner, syntax.Procedure)
-    params = owner.params if isinstance(owner, syntax.Procedure) else []
+    params = set(owner.params if isinstance(owner, syntax.Procedure) else [])
     place = quote(owner.name.text) if isinstance(owner, syntax.Procedure) else "the top level"
-    mentions = [*params, *syntax.mentions(owner.body)]
+    mentions = syntax.variables(owner)
     firsts: dict[str, syntax.Variable | None] = {}
     for each in mentions:
         firsts.setdefault(each.name, each)

@@ -1,23 +1,15 @@
 """The layout of LOOP's classic notation, in which a statement cannot go on to another line."""
 
-from collections.abc import Iterable
-
 from simplc.languages.layout.documents import Document, group, indent
 from simplc.languages.layout.writer import Layout
 from simplc.languages.loop import lexer, printer, syntax
-from simplc.languages.outline import Outline
-from simplc.languages.report import Report
-from simplc.languages.scanning import NEWLINE, Token
+from simplc.languages.scanning import NEWLINE
 
 
 class ClassicLayout(Layout[syntax.Module]):
     SEPARATORS = (NEWLINE, ";")
-
-    def tokenize(self, report: Report) -> Iterable[Token]:
-        return lexer.tokenize(report)
-
-    def outline(self, out: Outline) -> None:
-        printer.outline(self.tree, out)
+    tokenize = staticmethod(lexer.tokenize)
+    write_tree = staticmethod(printer.outline)
 
     def program(self) -> Document:
         return self._rows(self.tree.body)

@@ -6,17 +6,19 @@ from collections.abc import Container, Iterator
 from simplc.languages.fixes import Fix, replace
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import (
+    COMMENT,
     CURLY_QUOTES,
     DOUBLE_QUOTES,
     INVALID,
     NAME,
     NEWLINE,
+    NOISE,
     SPACE,
     STRAY,
     Scanner,
     Token,
     closing_quote,
-    report_foreign_comment,
+    report_noise,
     report_stray,
 )
 
@@ -43,7 +45,7 @@ _SCANNER = Scanner(
         "bad_string": (
             rf"""[{CURLY_QUOTES}][^{CURLY_QUOTES}"\n]*[{CURLY_QUOTES}"]?|'[^'\n]*'|".*"""
         ),
-        "comment": r"//.*|/\*[\s\S]*?(?:\*/|\Z)",
+        COMMENT: r"//.*|/\*[\s\S]*?(?:\*/|\Z)",
         "foreign": r"[-+*/%^=<>!&|:]+|[,.?{}\[\]]",
     },
     _is_java_letter,
@@ -82,12 +84,8 @@ def tokenize(report: Report) -> Iterator[Token]:
                 token.kind = token.text.lower()
         elif kind in ("punctuation", "foreign"):
             token.kind = token.text
-        elif kind == "comment":
-            report_foreign_comment(token, report)
-            continue
-        elif kind == STRAY:
-            plain = report_stray(token, report)
-            if not token.text.isprintable():
+        elif kind in NOISE:
+            if (plain := report_noise(token, report)) is None:
                 continue
             token.kind = plain if plain in ("(", ")", ";") else INVALID
         elif kind in ("bad_number", "bad_string"):

@@ -179,3 +179,8 @@ def mentions(body: list[Statement]) -> Iterator[Variable]:
         if isinstance(statement, Update | Assignment):
             yield statement.target
         yield from (part for part in parts(statement) if isinstance(part, Variable))
+
+
+def variables(scope: Module | Procedure) -> list[Variable]:
+    """Its parameters, and then every mention of a variable in its body."""
+    return [*(scope.params if isinstance(scope, Procedure) else []), *mentions(scope.body)]

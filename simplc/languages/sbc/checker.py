@@ -4,14 +4,13 @@ Those are not errors, since whether a run comes to one depends on the arguments.
 leads to gets no warning: simple compilers write plenty.
 """
 
-import re
 from collections import defaultdict
 
 from simplc.ir.machine import SLOT_OPERANDS, SLOTS, Code
-from simplc.languages.fixes import Fix
-from simplc.languages.report import Report, Span
+from simplc.languages.report import Report
 from simplc.languages.sbc.lexer import WordFinder
 from simplc.languages.sbc.parser import Listing
+from simplc.languages.scanning import refuse_extensions
 from simplc.languages.wording import quote
 
 
@@ -36,9 +35,7 @@ def check(listing: Listing, report: Report) -> Code:
 
 
 def check_core(listing: Listing, report: Report) -> None:
-    for comment in re.finditer("#.*", report.source.text):
-        fix = Fix("remove it, or leave out `--strict`", (*comment.span(), ""))
-        report.error(Span(*comment.span()), "the course's machine code has no comments", fix)
+    refuse_extensions(report, "the course's machine code")
 
 
 def _warn(code: Code, report: Report) -> None:

@@ -1,19 +1,14 @@
 """The layout of the machine's code, which is that of `--emit sbc`."""
 
-from collections.abc import Iterable
-
 from simplc.ir.machine import Instruction
 from simplc.languages.layout.documents import Document
 from simplc.languages.layout.writer import Layout
 from simplc.languages.outline import Outline
-from simplc.languages.report import Report
-from simplc.languages.sbc.lexer import tokenize
-from simplc.languages.scanning import Token
+from simplc.languages.sbc import lexer
 
 
 class MachineLayout(Layout[list[Instruction]]):
-    def tokenize(self, report: Report) -> Iterable[Token]:
-        return tokenize(report)
+    tokenize = staticmethod(lexer.tokenize)
 
     def outline(self, out: Outline) -> None:
         for instruction in self.tree:
@@ -23,5 +18,6 @@ class MachineLayout(Layout[list[Instruction]]):
         return self.statements(self.tree, self._instruction, lambda _: False)
 
     def _instruction(self, instruction: Instruction) -> Document:
-        number, name = self.take().ljust(len(str(len(self.tree) - 1))), self.take()
+        number, name, width = self.take(), self.take(), len(str(len(self.tree) - 1))
+        number = number.ljust(width + 1 if number.endswith(":") else width)
         return f"{number} {name} {', '.join([self.take() for _ in instruction.operands])}"

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from simplc.base.once import once
 from simplc.ir.machine import Instruction
 from simplc.languages.report import Report, Span
-from simplc.languages.scanning import NAME, Token
+from simplc.languages.scanning import NAME, SPACE, Token
 
 LINE = re.compile(r"^[^#\n]+", re.MULTILINE)  # up to its comment
-WORD = re.compile(r"[^\s,]+")
+WORD = re.compile(rf"[^\s,{SPACE[1:-1]}]+")
 
 
 def tokenize(report: Report) -> Iterator[Token]:

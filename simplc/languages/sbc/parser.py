@@ -1,4 +1,7 @@
-"""Reads the text of machine code, and reports every line that is wrong."""
+"""Reads the text of machine code, and reports every line that is wrong.
+
+line = number [":"] name {operand}, with commas or white space between the words
+"""
 
 import re
 from collections.abc import Iterator
@@ -9,9 +12,15 @@ from simplc.ir.types import INT_MAX, INT_MIN
 from simplc.languages.fixes import Fix
 from simplc.languages.report import Report, Span
 from simplc.languages.sbc.lexer import LINE, WORD
-from simplc.languages.wording import closest, plural, quote
+from simplc.languages.scanning import MARKUP_PATTERN, SPACE, STRAY, Token, report_noise
+from simplc.languages.wording import by_word, closest, plural, quote
 
 _INTEGER = re.compile(r"([-+]?)([0-9]+)")
+_NOISE = re.compile(  # its groups are named for the kinds of token
+    rf"#.*|(?P<markup>{MARKUP_PATTERN})|(?P<comment>(?://|;|-- ).*|/\*[\s\S]*?(?:\*/|\Z))"
+    rf"|(?P<stray>([^!-~\s{SPACE[1:-1]}])\4*)"
+)
+_REPORTED = "\0"  # takes the place of a stray character
 _MOST_DIGITS = 20  # already too many for a word
 _WANTED = {
     Operand.WRITTEN: "a slot",
@@ -19,16 +28,18 @@ _WANTED = {
     Operand.NUMBER: "a number",
     Operand.TARGET: "an instruction's position",
 }
-_MISSING = {
-    "sub subtract minus": "`Negate`, and then `Add`",
-    "greaterthan": "`LessThan`, with the operands swapped",
-    "notequals notequal": "`Equals`, and then `Not`",
-    "jumpifnotzero jumpifnonzero": "`Not`, and then `JumpIfZero`",
-    "and or": "`JumpIfZero`",
-    "halt stop exit end ret": "`Return`",
-    "mul mult": "`Multiply`",
-    "neg": "`Negate`",
-}
+_MISSING = by_word(
+    {
+        "sub subtract minus": "`Negate`, and then `Add`",
+        "greaterthan": "`LessThan`, with the operands swapped",
+        "notequals notequal": "`Equals`, and then `Not`",
+        "jumpifnotzero jumpifnonzero": "`Not`, and then `JumpIfZero`",
+        "and or": "`JumpIfZero`",
+        "halt stop exit end ret": "`Return`",
+        "mul mult": "`Multiply`",
+        "neg": "`Negate`",
+    }
+)
 
 _Word = re.Match[str]
 
@@ -45,6 +56,18 @@ class Listing:
 def parse(report: Report) -> Listing:
     reader = _Reader(report)
     return Listing(list(reader.instructions()), reader.lines, reader.targets)
+
+
+def _without_noise(report: Report) -> str:
+    """Reports what is part of no language, and overwrites it. All else keeps its place."""
+
+    def overwrite(match: re.Match[str]) -> str:
+        if not match.lastgroup:
+            return match[0]
+        report_noise(Token(*match.span(), match.lastgroup, match[0]), report)
+        return re.sub(".", _REPORTED if match.lastgroup == STRAY else " ", match[0])
+
+    return _NOISE.sub(overwrite, report.source.text)
 
 
 def _integer(text: str) -> int | None:
@@ -68,7 +91,7 @@ def _form(name: str) -> str:
 class _Reader:
     def __init__(self, report: Report) -> None:
         self._report = report
-        self._text = report.source.text
+        self._text = _without_noise(report)
         self.lines = [line.span() for line in LINE.finditer(self._text) if WORD.search(line[0])]
         self._is_misnumbered = False
         self.targets: list[tuple[Span, int, bool]] = []  # and whether it is a call's
@@ -77,6 +100,8 @@ class _Reader:
         line, counted = 1, 0
         for at, (start, end) in enumerate(self.lines):
             line, counted = line + self._text.count("\n", counted, start), start
+            if self._text.find(_REPORTED, start, end) >= 0:
+                continue
             first, *rest = WORD.finditer(self._text, start, end)
             if self._check_number(at, first, rest) and self._check_name(*rest):
                 name = rest[0][0]
@@ -84,7 +109,7 @@ class _Reader:
                 yield Instruction(name, tuple(self._operand(name, *pair) for pair in pairs), line)
 
     def _check_number(self, at: int, word: _Word, rest: list[_Word]) -> bool:
-        number = _integer(word[0])
+        number = _integer(word[0].removesuffix(":"))
         if number is None:
             fix = Fix("a line is a number, a name and operands, as in `0 Set $0, 1`")
             if word[0] in OPERANDS:
@@ -99,7 +124,7 @@ class _Reader:
             self._is_misnumbered = True
             self._report.warning(
                 _span(word),
-                f"this is instruction {at}, but it is numbered {quote(word[0])}",
+                f"this is instruction {at}, but it is numbered {quote(word[0].removesuffix(':'))}",
                 "jumps and calls go by position, counted from 0, and ignore these numbers",
             )
         return number is not None and bool(rest)
@@ -112,10 +137,8 @@ class _Reader:
         wanted, given = len(OPERANDS[name]), len(operands)
         if given != wanted:
             message = f"`{name}` takes {plural(wanted, 'operand')}, but is given {given or 'none'}"
-            help = _form(name)
-            if given > wanted and operands[wanted][0].startswith((";", "//", "--")):
-                help = "a comment starts with `#`"
-            self._report.error(_span(operands[wanted] if given > wanted else word), message, help)
+            where = _span(operands[wanted] if given > wanted else word)
+            self._report.error(where, message, _form(name))
         return given == wanted
 
     def _operand(self, name: str, kind: Operand, word: _Word) -> int:
@@ -141,9 +164,8 @@ class _Reader:
 
 
 def _advice(word: _Word) -> Fix:
-    for names, instead in _MISSING.items():
-        if word[0].lower() in names.split():
-            return Fix(f"use {instead}")
+    if instead := _MISSING.get(word[0].lower()):
+        return Fix(f"use {instead}")
     if meant := closest(word[0], OPERANDS):
         return _replacement(word, meant, f"did you mean `{meant}`?")
     return Fix(f"the instructions are {', '.join(OPERANDS)}")

@@ -2,12 +2,8 @@
 
 from itertools import pairwise
 
-from simplc.languages.fixes import (
-    Fix,
-    Help,
-    insert,
-    write,
-)
+from simplc.languages.checking import finish_check
+from simplc.languages.fixes import Fix, Help, insert, write
 from simplc.languages.report import Note, Report, Span
 from simplc.languages.scanning import Token
 from simplc.languages.simpl import syntax
@@ -39,33 +35,14 @@ def check(module: Module, report: Report) -> Resolution:
     _Checker(found, found.top, report).block(module.body)
     for function, frame in found.frames.items():
         _Checker(found, frame, report).function(function)
-    if report.is_trial:
-        return found
-    if report.error_count:
-        from simplc.languages.repair import review
-
-        review(report, lambda trial: check(parse(trial), trial), _STRUCTURE)
-    else:
-        lint(found, report)
+    finish_check(
+        report, lambda trial: check(parse(trial), trial), _STRUCTURE, lambda: lint(found, report)
+    )
     return found
 
 
 def _differ(a: Type, b: Type) -> bool:
     return a is not b and Type.UNKNOWN not in (a, b)
-
-
-def _returned_value(block: Block) -> syntax.Return | None:
-    """A `return` with a value in `block`, not counting the functions that it defines."""
-    pending = [block]
-    while pending:
-        for node in pending.pop().statements:
-            if isinstance(node, syntax.Return) and node.value:
-                return node
-            if isinstance(node, syntax.While):
-                pending.append(node.body)
-            elif isinstance(node, syntax.If):
-                pending += [arm.body for arm in node.arms]
-    return None
 
 
 class _Checker:
@@ -93,16 +70,10 @@ class _Checker:
         if last and type is function.result:
             edit = insert(self._report.line_start(last), "return ")
             return Fix("write `return` before its last value", edit)
-        if (
-            isinstance(last, syntax.If)
-            and last.arms[-1].condition
-            and _returned_value(function.body)
-        ):
+        if self._frame.returns_value and isinstance(last, syntax.If) and last.arms[-1].condition:
             return "the last `if` has no `else`: add one, or a `return` after it"
-        calls = [site.call for site in self._frame.callers]
-        if _returned_value(function.body) or any(
-            self._report.line_start(c) < c.start for c in calls
-        ):
+        calls = (site.call for site in self._frame.callers)
+        if self._frame.returns_value or any(self._report.line_start(c) < c.start for c in calls):
             return "end it with a `return`"
         return Fix(
             "end it with a `return`, or make it `void`",
@@ -116,11 +87,8 @@ class _Checker:
                     self._store(node.name, node.type, node.value, self._value(node.value), [])
             elif isinstance(node, syntax.Return):
                 self._return(node)
-            elif isinstance(node, syntax.While):
-                self._condition(node.condition)
-                self.block(node.body)
-            elif isinstance(node, syntax.If):
-                for arm in node.arms:
+            elif isinstance(node, syntax.If | syntax.While):
+                for arm in syntax.arms(node):
                     if arm.condition:
                         self._condition(arm.condition)
                     self.block(arm.body)
@@ -191,7 +159,7 @@ class _Checker:
             return type
         site = self._found.sites.get(node)
         function = site and site.callee.function
-        if not (function and _returned_value(function.body)):  # or else the `return` is the fault
+        if not (site and site.callee.returns_value):  # or else the `return` is the fault
             message = f"{quote(node.name.text)} has no result, so its call is not a value"
             notes = [(function, "it is defined here")] if function else []
             self._report.error(node, message, "call it on a line of its own", notes)

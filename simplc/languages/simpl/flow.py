@@ -1,18 +1,9 @@
 """How control leaves a statement, and which variables it may have changed by then."""
 
-from simplc.base.records import dataclass
 from simplc.languages.simpl import syntax
-from simplc.languages.simpl.frames import Frame, Resolution, Variable
+from simplc.languages.simpl.frames import Flow, Frame, Resolution
 from simplc.languages.simpl.syntax import Block, Statement
 from simplc.languages.wording import closest
-
-
-@dataclass(slots=True)
-class Flow:
-    assigned: dict[Variable, None]  # an ordered set; calls count, and variables declared inside not
-    returns: bool = False  # it holds a `return`
-    completes: bool = True  # it may go on to what follows
-
 
 _PLAIN = Flow({})
 
@@ -22,14 +13,17 @@ class Flows:
 
     def __init__(self, found: Resolution, frame: Frame) -> None:
         self._sites = found.sites
+        self._limit = found.limit
         self._frame = frame
-        self._known: dict[Statement | Block, Flow] = {}
+        self._known = found.flows
 
     def of(self, node: Statement | Block) -> Flow:
         if isinstance(node, syntax.Name | syntax.Literal):
             return _PLAIN
         if node not in self._known:
             self._known[node] = self._work_out(node)
+            if isinstance(node, syntax.If | syntax.While | syntax.Call):
+                self._limit.add(len(self._known[node].assigned), node)
         return self._known[node]
 
     def _work_out(self, node: Statement | Block) -> Flow:
@@ -74,7 +68,7 @@ class Flows:
         if isinstance(node, syntax.Assignment):
             return [target.text for target in node.targets]
         if isinstance(node, syntax.Call) and node in self._sites:
-            return self._sites[node].callee.handed_back
+            return self._sites[node].callee.written_back
         return []
 
 

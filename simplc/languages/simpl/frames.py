@@ -6,15 +6,9 @@ from bisect import bisect_right
 from operator import itemgetter
 
 from simplc.base.records import dataclass, field
-from simplc.languages.report import Span
-from simplc.languages.simpl.syntax import (
-    Call,
-    Declaration,
-    Function,
-    Module,
-    Name,
-    Type,
-)
+from simplc.languages.checking import CarryLimit
+from simplc.languages.report import Report, Span
+from simplc.languages.simpl.syntax import Call, Declaration, Function, Module, Name, Type
 
 
 @dataclass(eq=False, slots=True)
@@ -42,11 +36,12 @@ class Frame:
 
     function: Function | None
     ambiguous: bool = False  # it is defined twice, so a call may mean the other one
+    returns_value: bool = False  # it holds a `return` with a value
     calls: list[Site] = field(default_factory=list)
     callers: list[Site] = field(default_factory=list)
     free_uses: list[tuple[Name, bool]] = field(default_factory=list)  # and whether it assigns
     inherited: dict[str, Variable] = field(default_factory=dict)
-    handed_back: list[str] = field(default_factory=list)  # the inherited ones that it may assign
+    written_back: list[str] = field(default_factory=list)  # the inherited ones that it may assign
     # For each name, the places in the source from which on it means another variable, or none.
     timelines: dict[str, list[tuple[int, Variable | None]]] = field(default_factory=dict)
 
@@ -55,7 +50,7 @@ class Frame:
         return self.function.name.text if self.function else ""
 
     @property
-    def is_legible(self) -> bool:
+    def has_known_parameters(self) -> bool:
         """False if its parameters could not be read, so that any name may be one of them."""
         return not self.function or self.function.params is not None
 
@@ -69,10 +64,19 @@ class Frame:
         return self.local(name, offset) or self.inherited[name]
 
 
+@dataclass(slots=True)
+class Flow:
+    assigned: dict[Variable, None]  # an ordered set; calls count, and variables declared inside not
+    returns: bool = False  # it holds a `return`
+    completes: bool = True  # it may go on to what follows
+
+
 @dataclass(eq=False, slots=True)
 class Resolution:
     module: Module
     top: Frame
+    limit: CarryLimit  # on the flows
+    flows: dict[Span, Flow] = field(default_factory=dict)  # those worked out so far
     frames: dict[Function, Frame] = field(default_factory=dict)
     sites: dict[Call, Site] = field(default_factory=dict)
     variables: dict[Declaration, Variable] = field(default_factory=dict)
@@ -81,3 +85,8 @@ class Resolution:
     """Each call that gives the callee one of the caller's own variables."""
     heirs: dict[tuple[Frame, str], list[Frame]] = field(default_factory=dict)
     """The functions to which each inherited variable is passed on."""
+
+
+def carry_limit(report: Report) -> CarryLimit:
+    message = "too many variables are passed into and out of this program's blocks and calls"
+    return CarryLimit(report, message, "every loop, branch and call that it passes through")

@@ -11,7 +11,7 @@ from simplc.languages.report import Report, Span
 from simplc.languages.simpl import syntax
 from simplc.languages.simpl.frames import Frame, Resolution, Variable
 from simplc.languages.simpl.lexer import KEYWORDS, tokenize
-from simplc.languages.simpl.missing import Need
+from simplc.languages.simpl.missing import FreeName
 from simplc.languages.symbols import Index, Kind, Symbol
 from simplc.languages.wording import quote
 
@@ -21,7 +21,8 @@ def record(found: Resolution, report: Report, index: Index) -> None:
     whole = found.module.body
     for name in syntax.BUILTINS:
         summary = "writes its values with nothing between them"
-        summary += ", and then a line break" * (name == "println")
+        if name == "println":
+            summary += ", and then a line break"
         builtin = Symbol(name, Kind.FUNCTION, None, f"void {name}(...)", summary, whole)
         builtin.role = f"`{name}` is built in"
         index.define(name, builtin)
@@ -32,7 +33,7 @@ def record(found: Resolution, report: Report, index: Index) -> None:
     _inherited_uses(found, frames, index)
     frame_of = {index.symbols[frame]: frame for frame in frames if frame in index.symbols}
     index.inherited_by = lambda function: [
-        index.symbols[variable] for variable in _on_offer(frame_of[function], found)
+        index.symbols[variable] for variable in _available(frame_of[function], found)
     ]
 
 
@@ -40,10 +41,8 @@ def _functions_and_loops(found: Resolution, report: Report, index: Index) -> Non
     blocks = [found.module.body]
     for block in blocks:
         for node in block.statements:
-            if isinstance(node, syntax.If):
-                blocks += [arm.body for arm in node.arms]
-            elif isinstance(node, syntax.While):
-                blocks.append(node.body)
+            blocks += [arm.body for arm in syntax.arms(node)]
+            if isinstance(node, syntax.While):
                 index.define(node, Symbol("while", Kind.LOOP, node, extent=_extent(node, report)))
             elif isinstance(node, syntax.Function):
                 blocks.append(node.body)
@@ -70,7 +69,7 @@ def _typed(declaration: syntax.Declaration) -> str:
 
 
 def _variables(frame: Frame, index: Index) -> None:
-    params = (frame.function and frame.function.params) or []
+    params = set((frame.function and frame.function.params) or [])
     place = quote(frame.name) if frame.name else "the top level"
     for timeline in frame.timelines.values():
         for (_, variable), (end, _) in pairwise(timeline):
@@ -83,7 +82,7 @@ def _variables(frame: Frame, index: Index) -> None:
 
 def _inherited_uses(found: Resolution, frames: list[Frame], index: Index) -> None:
     """Such a use means each variable that some path of calls supplies."""
-    suppliers: defaultdict[Need, dict[Hashable, None]] = defaultdict(dict)
+    suppliers: defaultdict[FreeName, dict[Hashable, None]] = defaultdict(dict)
     for site, variable in found.supplies:
         pending = [site.callee]
         for frame in pending:
@@ -93,16 +92,16 @@ def _inherited_uses(found: Resolution, frames: list[Frame], index: Index) -> Non
     for frame in frames[1:]:
         for use, assigns in frame.free_uses:
             # A function that nothing calls yet is most likely meant for the top level.
-            meanings = list(suppliers[frame, use.text]) or [_lasting(found, use.text)]
+            meanings = list(suppliers[frame, use.text]) or [_global(found, use.text)]
             index.use(use, meanings, writes=assigns)
 
 
-def _lasting(found: Resolution, name: str) -> Variable | None:
+def _global(found: Resolution, name: str) -> Variable | None:
     """The top level's variable of that name that is not in an inner block."""
     return found.top.local(name, found.module.body.end - 1)
 
 
-def _on_offer(frame: Frame, found: Resolution) -> Iterator[Variable]:
+def _available(frame: Frame, found: Resolution) -> Iterator[Variable]:
     """A variable of each name that every path of calls supplies."""
     callers, seen = [frame], {frame}
     for each in callers:
@@ -125,4 +124,4 @@ def _supplier(frame: Frame, name: str, found: Resolution) -> Variable | None:
             elif site.caller not in seen:
                 seen.add(site.caller)
                 pending.append(site.caller)
-    return supplier or _lasting(found, name)
+    return supplier or _global(found, name)

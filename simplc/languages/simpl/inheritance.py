@@ -6,19 +6,18 @@ types flow the other way. A need that reaches the top level is an error.
 """
 
 from collections import deque
-from collections.abc import Iterable
 
 from simplc.languages.report import Report
-from simplc.languages.simpl.frames import Frame, Resolution, Site, Variable
-from simplc.languages.simpl.missing import Causes, Explainer, Need
+from simplc.languages.simpl.frames import Frame, Resolution, Site, Variable, carry_limit
+from simplc.languages.simpl.missing import Causes, Explainer, FreeName
 from simplc.languages.simpl.syntax import Name, Type
 from simplc.languages.wording import quote
 
-_Heirs = dict[Need, list[Frame]]
+_Heirs = dict[FreeName, list[Frame]]
 
 
 def inherit(found: Resolution, report: Report) -> None:
-    """Fill in each frame's `inherited` and `handed_back`, and report what is not supplied."""
+    """Fill in each frame's `inherited` and `written_back`, and report what is not supplied."""
     frames = [found.top, *found.frames.values()]
     uses = [(frame, use, assigns) for frame in frames for use, assigns in frame.free_uses]
     # A name that is not passed on still gets a variable, of unknown type.
@@ -27,11 +26,11 @@ def inherit(found: Resolution, report: Report) -> None:
     explainer = Explainer(found, report)
     uses = [entry for entry in uses if explainer.may_be_inherited(*entry)]
 
-    causes = _spread((frame, use) for frame, use, _ in uses)
+    causes = _spread([(frame, use) for frame, use, _ in uses], report)
     for frame, name in causes:
         frame.inherited.setdefault(name, Variable(name, Type.UNKNOWN))
-    for frame, name in _spread((frame, use) for frame, use, assigns in uses if assigns):
-        frame.handed_back.append(name)
+    for frame, name in _spread([(frame, use) for frame, use, assigns in uses if assigns], report):
+        frame.written_back.append(name)
 
     supplies, heirs = found.supplies, found.heirs
     for site in found.sites.values():
@@ -50,25 +49,26 @@ def inherit(found: Resolution, report: Report) -> None:
         explainer.not_supplied(site, missing, causes)
     clashes = [need for supply in supplies for need in _give_type(*supply, heirs, report)]
     _forget_types(clashes, heirs)
-    explainer.warn_of_orphans(causes)
+    explainer.warn_of_undeclared(causes)
 
 
-def _spread(uses: Iterable[tuple[Frame, Name]]) -> Causes:
+def _spread(uses: list[tuple[Frame, Name]], report: Report) -> Causes:
     causes: Causes = {}
     for frame, use in uses:
         causes.setdefault((frame, use.text), use)
-    pending = deque(causes)
+    pending, limit = deque(causes), carry_limit(report)
     while pending:
         frame, name = pending.popleft()
         for site in frame.callers:
+            limit.add(1, site.call)
             need = (site.caller, name)
-            if need not in causes and not site.supplies(name) and site.caller.is_legible:
+            if need not in causes and not site.supplies(name) and site.caller.has_known_parameters:
                 causes[need] = site
                 pending.append(need)
     return causes
 
 
-def _give_type(site: Site, supplied: Variable, heirs: _Heirs, report: Report) -> list[Need]:
+def _give_type(site: Site, supplied: Variable, heirs: _Heirs, report: Report) -> list[FreeName]:
     """Give a variable's type to all that inherit it. Returns those that have another type."""
     name, clashes = supplied.name, []
     pending = [site.callee] if supplied.type is not Type.UNKNOWN else []
@@ -91,7 +91,7 @@ def _give_type(site: Site, supplied: Variable, heirs: _Heirs, report: Report) ->
     return clashes
 
 
-def _forget_types(pending: list[Need], heirs: _Heirs) -> None:
+def _forget_types(pending: list[FreeName], heirs: _Heirs) -> None:
     """Either type may be the one that was meant, so the uses are checked against neither."""
     while pending:
         frame, name = pending.pop()

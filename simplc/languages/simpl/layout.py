@@ -1,13 +1,10 @@
 """The layout of SimpL, in which each statement and each brace has one line, however long."""
 
 import re
-from collections.abc import Iterable
 
 from simplc.languages.layout.documents import Document, indent
 from simplc.languages.layout.writer import Layout
-from simplc.languages.outline import Outline
-from simplc.languages.report import Report
-from simplc.languages.scanning import END_OF_FILE, NAME, Token
+from simplc.languages.scanning import END_OF_FILE, NAME
 from simplc.languages.simpl import lexer, printer, syntax
 from simplc.languages.simpl.lexer import ATOMS
 
@@ -15,12 +12,8 @@ from simplc.languages.simpl.lexer import ATOMS
 class SimpLLayout(Layout[syntax.Module]):
     COMMENT = re.compile(f"{lexer.BLOCK_COMMENT_PATTERN}|#.*")
     STEP = 4
-
-    def tokenize(self, report: Report) -> Iterable[Token]:
-        return lexer.tokenize(report)
-
-    def outline(self, out: Outline) -> None:
-        printer.outline(self.tree, out)
+    tokenize = staticmethod(lexer.tokenize)
+    write_tree = staticmethod(printer.outline)
 
     def program(self) -> Document:
         return self._statements(self.tree.body)

@@ -4,13 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 
-from simplc.languages.fixes import (
-    Fix,
-    Help,
-    insert,
-    replace,
-    write,
-)
+from simplc.languages.fixes import Fix, Help, insert, replace, write
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import (
     CURLY_QUOTES,
@@ -19,13 +13,15 @@ from simplc.languages.scanning import (
     INVALID,
     NAME,
     NEWLINE,
+    NOISE,
     SPACE,
     STRAY,
     Scanner,
     Token,
     as_comment,
     closing_quote,
-    report_stray,
+    dash_comment,
+    report_noise,
 )
 from simplc.languages.simpl import vocabulary
 from simplc.languages.wording import quote
@@ -56,7 +52,7 @@ _SCANNER = Scanner(
         NUMBER: r"(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]++)(?:[eE][+-][0-9])?\w*+",
         TEXT: TEXT_PATTERN,
         "open_comment": f"{_FENCE}(?s:.*)",
-        "foreign_comment": r"/\*(?s:.*?)(?:\*/|\Z)|\"\"\"(?s:.*?)\"\"\"",
+        "foreign_comment": rf"/\*(?s:.*?)(?:\*/|\Z)|\"\"\"(?s:.*?)\"\"\"|{dash_comment(KEYWORDS)}",
         "slashes": "//.*",
         "foreign_text": rf'"(?:[^"\\\n]++|\\.)*+"|`[^`\n]*+`|{CURLY_TEXT}',
         "open_text": f"['\"{CURLY_QUOTES}].*",
@@ -76,9 +72,11 @@ def tokenize(report: Report) -> Iterator[Token]:
             token.kind = _check_number(token, report)
         elif kind == TEXT:
             _check_escapes(token, report)
-        elif kind == STRAY:
-            plain = report_stray(token, report)
-            token.kind = plain if plain in _OPERATORS else INVALID
+        elif kind in NOISE:
+            plain = report_noise(token, report)
+            if kind != STRAY:
+                continue
+            token.kind = plain if plain and plain in _OPERATORS else INVALID
         elif kind.endswith("comment"):
             _report_comment(token, report)
             continue
@@ -151,7 +149,7 @@ def _report_comment(token: Token, report: Report) -> None:
         help = "`##` alone on a line opens a comment, and the next such line closes it"
         report.error(Span(start, start + 2), "this comment is never closed", help)
     else:
-        opener = re.split(r"(?<=\*)", token.text[:3])[0]
+        opener = token.text[: 3 if token.text[0] == '"' else 2]
         help = "start a comment with `#`, or put it between two lines that hold only `##`"
         where = Span(token.start, token.start + len(opener))
         report.error(

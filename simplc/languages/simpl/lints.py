@@ -39,10 +39,7 @@ def _statements(block: Block) -> Iterator[Statement]:
     while pending:
         node = pending.pop()
         yield node
-        if isinstance(node, syntax.While):
-            pending += reversed(node.body.statements)
-        elif isinstance(node, syntax.If):
-            pending += [each for arm in node.arms for each in arm.body.statements][::-1]
+        pending += [each for arm in syntax.arms(node) for each in arm.body.statements][::-1]
 
 
 def _parts(node: Statement) -> Iterator[Statement]:
@@ -100,7 +97,7 @@ class _Linter:
     def _changes_nothing(self, site: Site) -> bool:
         frame = self._frame
         assert frame.function is not None
-        if frame.handed_back or any(site.supplies(name) for name in frame.inherited):
+        if frame.written_back or any(site.supplies(name) for name in frame.inherited):
             return False
         assigned = self._flows.of(self._body).assigned
         params = [self._found.variables[param] for param in frame.function.params or []]

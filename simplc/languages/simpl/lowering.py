@@ -13,15 +13,16 @@ from simplc.ir import nodes as ir
 from simplc.ir import operations as op
 from simplc.ir.nodes import Const, Exit, Kind, Value, Var, Yield
 from simplc.ir.types import Type as IRType
+from simplc.languages.checking import CarryLimit
 from simplc.languages.origins import Origins
-from simplc.languages.report import Report
+from simplc.languages.report import Report, Span
 from simplc.languages.scanning import Token
 from simplc.languages.simpl import syntax
 from simplc.languages.simpl.builder import GuardedBuilder
 from simplc.languages.simpl.flow import Flows, is_endless
-from simplc.languages.simpl.frames import Frame, Resolution, Variable
+from simplc.languages.simpl.frames import Frame, Resolution, Variable, carry_limit
 from simplc.languages.simpl.syntax import Arm, Block, Expression, Statement, Type
-from simplc.languages.wording import listing, quote
+from simplc.languages.wording import quote, the
 
 _TOP_LEVEL = "top level"
 _KINDS = {Type.NUMBER: Kind.NUMBER, Type.TEXT: Kind.TEXT, Type.BOOLEAN: Kind.BOOLEAN}
@@ -48,9 +49,9 @@ def lower(found: Resolution, report: Report, *, keeps_variables: bool = False) -
             program.exports[node.name.text] = _export(node, found.frames[node])
     # Only a function that some path of calls reaches has types for all that it inherits.
     pending = [found.top, *(frame for frame in found.frames.values() if not frame.inherited)]
-    reached = set(pending)
+    reached, limit = set(pending), carry_limit(report)
     for frame in pending:
-        lowering = _Lowering(found, frame, names, program, report)
+        lowering = _Lowering(found, frame, names, program, report, limit)
         program.functions[names[frame]] = lowering.function(keeps_variables and frame is found.top)
         for site in frame.calls:
             if site.callee not in reached:
@@ -64,7 +65,7 @@ def _export(function: syntax.Function, frame: Frame) -> ir.Export:
     results = () if function.result is Type.VOID else (_KINDS[function.result],)
     if not frame.inherited:
         return ir.Export(frame.name, frame.name, params, results)
-    needs = f"the variable{'s' * (len(frame.inherited) > 1)} {listing(list(frame.inherited))}"
+    needs = the("variable", list(frame.inherited))
     refusal = f"{quote(frame.name)} needs {needs} from its caller, so only SimpL code can call it"
     return ir.Export(frame.name, None, params, results, refusal=refusal)
 
@@ -91,15 +92,18 @@ class _Lowering:
         names: dict[Frame, str],
         program: ir.Program,
         report: Report,
+        limit: CarryLimit,
     ) -> None:
         self._found = found
         self._frame = frame
         self._names = names
-        self._legends = program.source_names
+        self._limit = limit
+        self._source_names = program.source_names
         self._origins = Origins(report, frame.name)
         self._flows = Flows(found, frame)
         self._builder = GuardedBuilder()
         self._values: dict[Variable, Value] = {}
+        self._statement: Span = frame.function or found.module.body  # the latest to be lowered
         result = frame.function.result if frame.function else Type.VOID
         self._no_result: list[Value] = [] if result is Type.VOID else [_INITIAL[result]]
 
@@ -109,7 +113,7 @@ class _Lowering:
         variables = [self._found.variables[param] for param in declared]
         variables += frame.inherited.values()
         params = self._rebind(variables)
-        yielded = [frame.inherited[name] for name in frame.handed_back]
+        yielded = [frame.inherited[name] for name in frame.written_back]
         if keeps_variables:
             statements = self._found.module.body.statements
             declared = [node for node in statements if isinstance(node, syntax.Declaration)]
@@ -122,7 +126,7 @@ class _Lowering:
         origin = self._origins.of(function.name, label) if function else None
         lowered = ir.Function(self._names[frame], params, result_types, body, origin)
         result = [(0, "", _KINDS[function.result])] if function and self._no_result else []
-        self._legends[lowered] = ir.SourceNames(
+        self._source_names[lowered] = ir.SourceNames(
             _named(variables), result + _named(yielded, len(result)), inherited=len(frame.inherited)
         )
         return lowered
@@ -133,6 +137,7 @@ class _Lowering:
         return fresh
 
     def _read(self, variables: list[Variable]) -> list[Value]:
+        self._limit.add(len(variables), self._statement)
         return [self._values[variable] for variable in variables]
 
     def _saved(self, node: Statement | Block) -> dict[Variable, Value]:
@@ -157,6 +162,7 @@ class _Lowering:
     def _block(self, block: Block, region: _Region, last: bool) -> Exit | None:
         """Returns the exit if the block has left the region, and None if it goes on."""
         for node in block.statements:
+            self._statement = node
             exit: Exit | None = None
             if isinstance(node, syntax.Return):
                 exit = self._yield(region, [self._value(node.value)] if node.value else [])
@@ -179,7 +185,7 @@ class _Lowering:
         if last:
             return self._arms(node.arms, region)
         flow = self._flows.of(node)
-        arms = node.arms + [Arm(None, Block(0, 0, []))] * bool(node.arms[-1].condition)
+        arms = [*node.arms, Arm(None, Block(0, 0, []))] if node.arms[-1].condition else node.arms
         onward = [index for index, arm in enumerate(arms) if self._flows.of(arm.body).completes]
         if not flow.returns or len(onward) > 1:
             inner = _Region(list(flow.assigned), flow.returns, flow.returns)
@@ -220,8 +226,8 @@ class _Lowering:
             iteration = self._finished(node.body, inner)
             body = self._builder.close(ir.Branch(holds, iteration, done))
         loop = ir.Loop([], params, args, body, self._origins.of_loop(node))
-        hidden = inner.has_flag + inner.has_result * len(self._no_result)
-        self._legends[loop] = ir.SourceNames(
+        hidden = len(self._yield(inner, None).values) - len(inner.variables)  # flag and result
+        self._source_names[loop] = ir.SourceNames(
             _named(inner.variables), _named(inner.variables, hidden), iteration=iteration
         )
         return self._resume(loop, inner, region)
@@ -296,7 +302,7 @@ class _Lowering:
         origin = self._builder.origin = self._origins.of(call.name)
         site = self._found.sites.get(call)
         if not site:
-            for value in args + [Const("\n")] * (call.name.text == "println"):
+            for value in [*args, Const("\n")] if call.name.text == "println" else args:
                 self._print(value)
             return []
         callee, find = site.callee, self._frame.variable
@@ -304,7 +310,7 @@ class _Lowering:
         args += self._read([find(name, call.start) for name in callee.inherited])
         kind = _KINDS.get(callee.function.result)
         results = [Var(kind.type)] if kind else []
-        results += self._rebind([find(name, call.start) for name in callee.handed_back])
+        results += self._rebind([find(name, call.start) for name in callee.written_back])
         return self._builder.add(ir.Call(results, self._names[callee], args, origin))
 
     def _print(self, value: Value) -> None:

@@ -1,14 +1,16 @@
 """The errors about variables that are not there, and guesses at why."""
 
+from collections import Counter
+
 from simplc.languages.fixes import Fix, Help, first_that_works, insert, replace, respell
 from simplc.languages.report import MAX_SHOWN, Note, Report, Span
 from simplc.languages.simpl import vocabulary
 from simplc.languages.simpl.frames import Frame, Resolution, Site
 from simplc.languages.simpl.syntax import BUILTINS, Name
-from simplc.languages.wording import listing, quote
+from simplc.languages.wording import quote, the
 
-Need = tuple[Frame, str]
-Causes = dict[Need, Name | Site]
+FreeName = tuple[Frame, str]
+Causes = dict[FreeName, Name | Site]
 """For each need, the use or the call that brings it about, on a shortest path to a use."""
 
 _OUR_WORDS = {"true": "True", "false": "False", "pass": ""}
@@ -24,13 +26,14 @@ class Explainer:
         self._targets: set[Name] = set()
         self._unknown: dict[tuple[str, str], Name] = {}  # the first use, by name and by cause
         self._undeclared: set[str] = set()
+        self._uses = Counter[str]()  # of each unknown name at the top level
 
     def may_be_inherited(self, frame: Frame, use: Name, assigns: bool) -> bool:
         """Whether a caller could supply it. If not, the use itself is reported."""
         name = use.text
         if assigns:
             self._targets.add(use)
-        if name in self._excused or not frame.is_legible:
+        if name in self._excused or not frame.has_known_parameters:
             return False
         if name not in self._found.declared and not assigns:
             if name in vocabulary.VARIABLES:
@@ -48,8 +51,11 @@ class Explainer:
                 return False
         if frame.function:
             return True
+        self._uses[name] += 1
         is_known = (name, "") in self._unknown and name not in self._found.declared
-        fix, notes = ("", []) if is_known else self._whereabouts(frame, use, use.start)
+        if not is_known and self._uses[name] > MAX_SHOWN:
+            return False  # it has been reported, and looking for another cause reads the whole file
+        fix, notes = ("", []) if is_known else self._explain_absence(frame, use, use.start)
         cause = (name, notes[0][1] if notes else "")
         if first := self._unknown.get(cause):
             self._report.repeat_fix(first, use)
@@ -78,10 +84,10 @@ class Explainer:
                 frame = cause.callee
             verb = "assigns to" if cause in self._targets else "reads"
             use = (cause, f"{quote(frame.name)} {verb} {quote(name)} without declaring it")
-            fix, whereabouts = self._whereabouts(frame, cause, site.call.start)
+            fix, declarations = self._explain_absence(frame, cause, site.call.start)
             fixes.append(fix or f"declare {quote(name)} before the call, or make it a parameter")
-            notes += [*calls[:_MOST_SHOWN], use, *whereabouts]
-        what = f"the variable{'s' * (len(names) > 1)} {listing(names)}"
+            notes += [*calls[:_MOST_SHOWN], use, *declarations]
+        what = the("variable", names)
         message = f"this call of {quote(site.callee.name)} does not supply {what}"
         advice = "; ".join(
             dict.fromkeys(fix if isinstance(fix, str) else fix.help for fix in fixes)
@@ -89,18 +95,18 @@ class Explainer:
         help = fixes[0] if len(fixes) == 1 else advice
         self._report.error(site.call.name, message, help, list(dict.fromkeys(notes)))
 
-    def warn_of_orphans(self, causes: Causes) -> None:
+    def warn_of_undeclared(self, causes: Causes) -> None:
         """A function that is never called may need anything, but this is likely to be a slip."""
-        orphans = [
+        undeclared = [
             (frame, use)
             for (frame, name), use in causes.items()
             if isinstance(use, Name) and name not in self._found.declared
         ]
-        for frame, use in orphans[: MAX_SHOWN + 1] if not self._report.error_count else []:
+        for frame, use in undeclared[: MAX_SHOWN + 1] if not self._report.error_count else []:
             message = f"nothing declares {quote(use.text)}, so {quote(frame.name)} cannot be called"
             self._report.warning(use, message, respell(use, use.text, frame.timelines))
 
-    def _whereabouts(self, frame: Frame, use: Name, offset: int) -> tuple[Help, list[Note]]:
+    def _explain_absence(self, frame: Frame, use: Name, offset: int) -> tuple[Help, list[Note]]:
         """A fix, and a note on a variable of that name that the top level lacks at `offset`."""
         name, top = use.text, self._found.top
         places = self._found.declared.get(name, [])

@@ -8,21 +8,13 @@ from simplc.languages.fixes import Fix, insert, respell
 from simplc.languages.report import Report
 from simplc.languages.scopes import Scopes
 from simplc.languages.simpl import syntax, vocabulary
-from simplc.languages.simpl.frames import Frame, Resolution, Site, Variable
-from simplc.languages.simpl.syntax import (
-    BUILTINS,
-    Block,
-    Call,
-    Declaration,
-    Function,
-    Module,
-    Name,
-)
+from simplc.languages.simpl.frames import Frame, Resolution, Site, Variable, carry_limit
+from simplc.languages.simpl.syntax import BUILTINS, Block, Call, Declaration, Function, Module, Name
 from simplc.languages.wording import quote
 
 
 def resolve(module: Module, report: Report) -> Resolution:
-    resolver = _Resolver(Resolution(module, Frame(None)), report)
+    resolver = _Resolver(Resolution(module, Frame(None), carry_limit(report)), report)
     resolver.block(module.body, resolver.found.top, [])
     resolver.guess_missing_names()
     resolver.report_unknown_functions()
@@ -94,16 +86,14 @@ class _Resolver:
         elif isinstance(node, syntax.Assignment):
             for target in node.targets:
                 self._use(target, frame, assigns=True)
-        elif isinstance(node, syntax.While):
-            self._visit(node.condition, frame)
-            self.block(node.body, frame, [])
-        elif isinstance(node, syntax.If):
-            for arm in node.arms:
-                if arm.condition:
-                    self._visit(arm.condition, frame)
-                self.block(arm.body, frame, [])
+        elif isinstance(node, syntax.Return):
+            frame.returns_value |= node.value is not None
         elif isinstance(node, Function):
             self.block(node.body, self.found.frames[node], node.params or [])
+        for arm in syntax.arms(node):
+            if arm.condition:
+                self._visit(arm.condition, frame)
+            self.block(arm.body, frame, [])
 
     def _use(self, name: Name, frame: Frame, assigns: bool) -> None:
         if not (variable := frame.local(name.text, name.start)):

@@ -139,3 +139,10 @@ def operands(node: Statement) -> list[Statement]:
     if isinstance(node, Declaration | Assignment | Return) and node.value:
         return [node.value]
     return []
+
+
+def arms(node: Statement) -> list[Arm]:
+    """The conditions and blocks of an `if` or a `while`. Other statements have none."""
+    if isinstance(node, While):
+        return [Arm(node.condition, node.body)]
+    return node.arms if isinstance(node, If) else []

@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from simplc.languages.checking import finish_check
 from simplc.languages.fixes import Edit, Fix, Help, insert, replace, respell
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import NAME, Token
@@ -27,14 +28,9 @@ def check(module: syntax.Module, report: Report) -> syntax.Module:
 
         record(module, report, report.index)
     _Checker(module, report).check()
-    if report.is_trial:
-        return module
-    if report.error_count:
-        from simplc.languages.repair import review
-
-        review(report, lambda trial: check(parse(trial), trial), _STRUCTURE)
-    else:
-        lint(module, report)
+    finish_check(
+        report, lambda trial: check(parse(trial), trial), _STRUCTURE, lambda: lint(module, report)
+    )
     return module
 
 
@@ -45,7 +41,7 @@ class _Checker:
         self._index = report.index
         named = [function for function in module.functions if function.name.text]
         # A bare expression is no function, and cannot call itself.
-        self._all = {f.name.text: f for f in reversed(named[module.is_expression :])}
+        self._all = {f.name.text: f for f in reversed(named[1:] if module.is_expression else named)}
         self._defined: dict[str, syntax.Function] = {}
         self._doubtful = set(module.skipped_names)  # functions about which nothing can be said
         self._variables = Scopes[Token]()
@@ -182,7 +178,7 @@ class _Checker:
                 node.callee if role == _TAIL else node.args[0],
                 f"`recur` has {plural(len(node.args), 'argument')}, "
                 f"but its `loop` has {plural(len(names), 'variable')}",
-                f"give a new value for {listing(names)}" + ", in that order" * (len(names) > 1),
+                f"give a new value for {listing(names)}{', in that order' if names[1:] else ''}",
                 [(loop.keyword, "the innermost `loop` is here")],
             )
 

@@ -1,13 +1,9 @@
 """The layout of SimpLang."""
 
-from collections.abc import Iterable
 from itertools import groupby
 
 from simplc.languages.layout.documents import Document, align, group, indent
 from simplc.languages.layout.writer import Layout
-from simplc.languages.outline import Outline
-from simplc.languages.report import Report
-from simplc.languages.scanning import Token
 from simplc.languages.simplang import lexer, printer, syntax
 from simplc.languages.simplang.syntax import LEVELS, Expression
 
@@ -15,11 +11,8 @@ _BLOCKS = (syntax.If, syntax.Let)
 
 
 class SimpLangLayout(Layout[syntax.Module]):
-    def tokenize(self, report: Report) -> Iterable[Token]:
-        return lexer.tokenize(report)
-
-    def outline(self, out: Outline) -> None:
-        printer.outline(self.tree, out)
+    tokenize = staticmethod(lexer.tokenize)
+    write_tree = staticmethod(printer.outline)
 
     def program(self) -> Document:
         if self.tree.is_expression:

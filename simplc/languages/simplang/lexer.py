@@ -4,20 +4,22 @@ import re
 from collections.abc import Iterator
 
 from simplc.ir.naturals import parse_natural
-from simplc.ir.types import INT_MAX
+from simplc.ir.types import INT_MAX, INT_MIN
 from simplc.languages.fixes import Fix
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import (
+    COMMENT,
     CURLY_QUOTES,
     CURLY_TEXT,
     INVALID,
     NAME,
+    NOISE,
     SPACE,
     STRAY,
     Scanner,
     Token,
-    report_foreign_comment,
-    report_stray,
+    dash_comment,
+    report_noise,
 )
 from simplc.languages.wording import quote
 
@@ -35,9 +37,9 @@ _FOREIGN_TOKENS = {
         r"(?:(?<=[\w)])|(?<=[\w)] ))//"
         rf"(?= ?(?:[(0-9]|\w\w?\n|\w+(?: ?[)+*<=]| {_KEYWORD})))"
     ),
-    "comment": (
-        r"//.*|/\*[\s\S]*?(?:\*/|\Z)|\(\*\s[\s\S]{0,5000}?\*\)"
-        rf"|-- +(?!{_KEYWORD})[A-Za-z]+ +(?!{_KEYWORD})[A-Za-z].*"
+    COMMENT: (
+        r"//.*|/\*[\s\S]*?(?:\*/|\Z)|\(\*\s(?:(?!\(\*)[\s\S]){0,5000}?\*\)"
+        f"|{dash_comment(KEYWORDS)}"
     ),
     "fraction": r"[0-9]+\.[0-9]+",
     "text": rf""""{{3}}[\s\S]*?"{{3}}|".*?"|'[^'\n]*'|{CURLY_TEXT}""",
@@ -109,13 +111,10 @@ def _classify(tokens: Iterator[Token], report: Report) -> Iterator[Token]:
             _read_integer(token, after_minus, report)
         elif kind in ("operator", "foreign", "floor_division"):
             token.kind = token.text
-        elif kind == "comment":
-            report_foreign_comment(token, report)
-            continue
-        elif kind == STRAY:
-            token.kind = report_stray(token, report) or STRAY
-            if not report.text(token).isprintable():
+        elif kind in NOISE:
+            if (plain := report_noise(token, report)) is None:
                 continue
+            token.kind = plain or STRAY
         else:
             _report_foreign_literal(token, report)
         after_minus = token.kind == "-"
@@ -123,9 +122,9 @@ def _classify(tokens: Iterator[Token], report: Report) -> Iterator[Token]:
 
 
 def _read_integer(token: Token, after_minus: bool, report: Report) -> None:
-    value = parse_natural(token.text, INT_MAX + after_minus)
+    value = parse_natural(token.text, -INT_MIN if after_minus else INT_MAX)
     if value is None:
-        help = f"integers have 64 bits, and run from -{INT_MAX + 1} to {INT_MAX}"
+        help = f"integers have 64 bits, and run from {INT_MIN} to {INT_MAX}"
         report.error(token, "this integer is too large", help)
     token.text = str(value or 0)
 

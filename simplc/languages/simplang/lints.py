@@ -14,7 +14,7 @@ from simplc.languages.simplang import syntax
 from simplc.languages.simplang.syntax import COMPARISON, LEVELS, LOGIC
 from simplc.languages.wording import listing, quote
 
-_BITS = 256  # later variables share the last, which can only lose a warning
+_BITS = 256  # of a set of variables; any more share the last bit, which can only lose a warning
 _GAP = re.compile(r"(?:#.*|[^#<=&|])*")
 _LONGEST_SHOWN = 48  # characters of an operand
 _NEUTRAL = {"+": 0, "*": 1}
@@ -164,12 +164,12 @@ class _Linter:
         for arg in call.args:
             depends |= self._visit(arg)
         if call.callee.kind == "recur" and not is_idle:
-            self._warn_of_standstill(call, self._cycles[-1], "this `recur`")
+            self._warn_if_endless(call, self._cycles[-1], "this `recur`")
         elif call.callee.text == self._function.name.text:
-            self._warn_of_standstill(call, self._cycles[0], "this recursive call")
+            self._warn_if_endless(call, self._cycles[0], "this recursive call")
         return depends
 
-    def _warn_of_standstill(self, call: syntax.Call, cycle: _Cycle, title: str) -> None:
+    def _warn_if_endless(self, call: syntax.Call, cycle: _Cycle, title: str) -> None:
         kept, changed = [], 0
         for variable, arg in zip(cycle.variables, call.args, strict=True):
             if self._copied(arg) is variable:

@@ -24,7 +24,7 @@ def lower(module: syntax.Module, report: Report) -> ir.Program:
     return program
 
 
-def _legend(params: list[ir.Var], iteration: ir.Block | None = None) -> ir.SourceNames:
+def _names_of(params: list[ir.Var], iteration: ir.Block | None = None) -> ir.SourceNames:
     named = [(index, param.name, ir.Kind.INTEGER) for index, param in enumerate(params)]
     return ir.SourceNames(named, [(0, "", ir.Kind.INTEGER)], iteration=iteration)
 
@@ -32,7 +32,7 @@ def _legend(params: list[ir.Var], iteration: ir.Block | None = None) -> ir.Sourc
 class _Lowering:
     def __init__(self, function: syntax.Function, program: ir.Program, report: Report) -> None:
         self._function = function
-        self._legends = program.source_names
+        self._source_names = program.source_names
         self._origins = Origins(report, function.name.text)
         self._builder = Builder()
         self._values = Scopes[ir.Value]()
@@ -43,7 +43,7 @@ class _Lowering:
         body = self._block(self._function.body)
         origin = self._origins.of(name, f"function `{name.text}`")
         function = ir.Function(name.text, params, [Type.INT], body, origin)
-        self._legends[function] = _legend(params)
+        self._source_names[function] = _names_of(params)
         return function
 
     def _apply(self, where: Span, operation: Operation, *args: ir.Value) -> ir.Var:
@@ -119,7 +119,7 @@ class _Lowering:
         params = [self._declare(binding.name.text) for binding in node.bindings]
         origin = self._origins.of_loop(node)
         loop = ir.Loop([ir.Var(Type.INT)], params, args, self._block(node.body), origin)
-        self._legends[loop] = _legend(params, loop.body)
+        self._source_names[loop] = _names_of(params, loop.body)
         return self._builder.add(loop)[0]
 
     def _chain(self, node: syntax.Chain) -> ir.Value:

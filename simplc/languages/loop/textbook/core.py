@@ -17,14 +17,13 @@ def check_core(module: syntax.Module, report: Report) -> None:
     if not module.is_textbook:
         return
     for scope in module.scopes:
-        variables = [*syntax.mentions(scope.body), *getattr(scope, "params", [])]
-        taken = {folded(each.name) for each in variables}
+        taken = {folded(each.name) for each in syntax.variables(scope)}
         fresh = (name for n in count(1) if (name := f"t{n}") not in taken)
         for statement in syntax.walk(scope.body):
-            _check(statement, _Writer(fresh), report)
+            _check(statement, _CoreWriter(fresh), report)
 
 
-def _check(statement: syntax.Statement, writer: "_Writer", report: Report) -> None:
+def _check(statement: syntax.Statement, writer: "_CoreWriter", report: Report) -> None:
     def refuse(where: Span, what: str, rule: str, fix: Fix | str) -> None:
         report.error(where, f"{what} is not in the core language, where {rule}", fix)
 
@@ -89,7 +88,7 @@ def _is_core_test(condition: syntax.Expression) -> bool:
     return False
 
 
-class _Writer:
+class _CoreWriter:
     """Gathers core statements. An operand is the text of a variable or a number."""
 
     def __init__(self, fresh: Iterator[str]) -> None:
@@ -122,11 +121,11 @@ class _Writer:
         (left, right), kind = map(self._operand, condition.operands), condition.operators[0].kind
         if kind in ("<", ">="):
             left, right = right, left
-        pairs = [(left, right), (right, left)][: 1 + (kind in ("=", "!="))]
+        pairs = [(left, right), (right, left)] if kind in ("=", "!=") else [(left, right)]
         gaps = [self._excess(a, b) for a, b in pairs if a != "0"]
         flag, holds_without_gap = next(self._fresh), kind in ("=", "<=", ">=")
-        self._copy(flag, str(int(holds_without_gap)))
-        change = f"{flag} := 0" + f"; {flag} := {flag} + 1" * (not holds_without_gap)
+        self._copy(flag, "1" if holds_without_gap else "0")
+        change = f"{flag} := 0" if holds_without_gap else f"{flag} := 0; {flag} := {flag} + 1"
         self._statements += [f"LOOP {gap} DO {change} END" for gap in gaps]
         return flag
 
@@ -183,7 +182,7 @@ class _Writer:
             self._copy(target, result)
 
     def _repeat(self, times: str, target: str, left: str, kind: str, right: str) -> None:
-        body = _Writer(self._fresh)
+        body = _CoreWriter(self._fresh)
         body._operate(target, left, kind, right)
         self._statements.append(f"LOOP {times} DO {body.text()} END")
 
@@ -192,10 +191,11 @@ class _Writer:
         rest = result if kind == "MOD" else next(self._fresh)
         if kind == "DIV":
             self._copy(rest, dividend)
-        body, fits = _Writer(self._fresh), next(self._fresh)
+        body, fits = _CoreWriter(self._fresh), next(self._fresh)
         lack = body._excess(divisor, rest)
         step = f"LOOP {divisor} DO {rest} := {rest} - 1 END"
-        step += f"; {result} := {result} + 1" * (kind == "DIV")
+        if kind == "DIV":
+            step += f"; {result} := {result} + 1"
         tests = [
             f"{fits} := 0; LOOP {divisor} DO {fits} := 0; {fits} := {fits} + 1 END",
             f"LOOP {lack} DO {fits} := 0 END; LOOP {fits} DO {step} END",

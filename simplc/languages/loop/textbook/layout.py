@@ -1,15 +1,12 @@
 """The layout of LOOP's textbook notation, and of WHILE."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from simplc.languages.layout.documents import Document, align, group, indent
 from simplc.languages.layout.writer import Layout
 from simplc.languages.loop import printer, syntax
 from simplc.languages.loop.textbook import lexer
-from simplc.languages.outline import Outline
-from simplc.languages.report import Report
-from simplc.languages.scanning import Token
 
 _Body = list[syntax.Statement]
 
@@ -18,12 +15,8 @@ class TextbookLayout(Layout[syntax.Module]):
     """The tree has no `;`, no `DO` and no parentheses, so those are looked for among the tokens."""
 
     COMMENT = re.compile("(?:#|//).*")
-
-    def tokenize(self, report: Report) -> Iterable[Token]:
-        return lexer.tokenize(report)
-
-    def outline(self, out: Outline) -> None:
-        printer.outline(self.tree, out)
+    tokenize = staticmethod(lexer.tokenize)
+    write_tree = staticmethod(printer.outline)
 
     def program(self) -> Document:
         parts: list[Document] = []

@@ -7,16 +7,17 @@ from simplc.base.numbering import folded
 from simplc.languages.loop.lexer import NUMBER, STRING, STRING_PATTERN, list_tokens, report_literal
 from simplc.languages.report import Report
 from simplc.languages.scanning import (
+    COMMENT,
     DOUBLE_QUOTES,
     END_OF_FILE,
     INVALID,
     NAME,
+    NOISE,
     SPACE,
-    STRAY,
     Scanner,
     Token,
-    report_foreign_comment,
-    report_stray,
+    dash_comment,
+    report_noise,
 )
 from simplc.languages.wording import by_word
 
@@ -53,7 +54,7 @@ _SCANNER = Scanner(
         STRING: rf"{STRING_PATTERN}|{_CURLY_STRING}",
         "bad_number": r"[0-9][\w.]*",
         "bad_string": r"""'[^'\n]*'|".*""",
-        "comment": r"/\*[\s\S]*?(?:\*/|\Z)",
+        COMMENT: rf"/\*[\s\S]*?(?:\*/|\Z)|{dash_comment(['DIV', 'MOD'])}",
         "foreign": r"<-|<>|=<|=>|/=|\+\+|\*\*|[-+*]=|&&|\|\|",
         "sign": rf":{SPACE}?=|[=!<>]=|=\u0338|[-\u2212]\u0307|[{_SHORT_SIGNS}-]",
         "other": r"[/%^!&|:.?{}\[\]]",
@@ -94,12 +95,8 @@ def tokenize(report: Report) -> Iterator[Token]:
             token.kind = _SIGNS["".join(token.text.split())] if token.text[0] != ":" else ":="
         elif kind in ("foreign", "other"):
             token.kind = token.text
-        elif kind == "comment":
-            report_foreign_comment(token, report)
-            continue
-        elif kind == STRAY:
-            plain = report_stray(token, report)
-            if not token.text.isprintable():
+        elif kind in NOISE:
+            if (plain := report_noise(token, report)) is None:
                 continue
             token.kind = _SIGNS.get(plain, INVALID)
         elif kind in ("bad_number", "bad_string"):
