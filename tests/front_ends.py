@@ -5,6 +5,7 @@ import pytest
 from simplc.backends.python.interpreter import Interpreter
 from simplc.base.diagnostics import CompileError
 from simplc.base.source import Source
+from simplc.driver.compilation import Compilation
 from simplc.ir.verifier import verify
 from simplc.languages import LANGUAGES
 
@@ -15,7 +16,7 @@ def source_of(text):
 
 
 def translate(language, text):
-    program, _ = LANGUAGES[language].translate(source_of(text))
+    program = Compilation(source_of(text), LANGUAGES[language]).ir
     verify(program)
     return program
 

@@ -18,6 +18,7 @@ from pathlib import Path
 
 from scripts.benchmarks.transliterate import to_c
 from simplc.base.source import read
+from simplc.driver.compilation import Compilation
 from simplc.languages import LANGUAGES
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -62,7 +63,7 @@ class Bench:
 
     def gcc(self, source: Path, argument: str) -> Job:
         plain = self._folder / f"{source.stem}.c"
-        plain.write_text(to_c(LANGUAGES["simplang"].translate(read(source))[0]))
+        plain.write_text(to_c(Compilation(read(source), LANGUAGES["simplang"]).ir))
 
         def run() -> str:
             self.process("gcc", "-O2", "-fwrapv", plain, "-o", "plain")

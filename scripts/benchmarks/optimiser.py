@@ -23,6 +23,7 @@ from scripts.benchmarks.passes import optimiser_seconds
 from scripts.benchmarks.timing import run_timed
 from scripts.benchmarks.transliterate import to_c, to_numba
 from simplc.base.source import read
+from simplc.driver.compilation import Compilation
 from simplc.ir.nodes import Program
 from simplc.languages import LANGUAGES
 
@@ -34,7 +35,7 @@ Contender = Callable[[str], tuple[float, str]]
 
 
 def translate(path: Path) -> Program:
-    return LANGUAGES["simplang"].translate(read(str(path)))[0]
+    return Compilation(read(str(path)), LANGUAGES["simplang"]).ir
 
 
 def call_timed(function: Callable[[int], int], argument: str) -> tuple[float, str]:

@@ -12,6 +12,7 @@ import time
 from collections.abc import Callable
 
 from simplc.base.source import Source, read
+from simplc.driver.compilation import Compilation
 from simplc.languages import language_of
 from simplc.optimize import optimize
 
@@ -80,7 +81,7 @@ def optimiser_seconds(source: Source) -> float:
     """The best CPU time of a few runs."""
     times = []
     for _ in range(_ROUNDS):
-        program, _ = language_of(source.name).translate(source)
+        program = Compilation(source, language_of(source.name)).ir
         gc.collect()
         start = time.process_time()
         optimize(program)

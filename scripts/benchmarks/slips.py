@@ -9,6 +9,7 @@ from pathlib import Path
 
 from simplc.base.diagnostics import CompileError, Diagnostic
 from simplc.base.source import Source
+from simplc.driver.compilation import Compilation
 from simplc.languages import LANGUAGES, Language
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -30,7 +31,7 @@ _MOST_ROUNDS = 10
 
 def diagnose(language: Language, text: str) -> list[Diagnostic]:
     try:
-        return language.translate(Source("slip", text))[1]
+        return Compilation(Source("slip", text), language).warnings
     except CompileError as error:
         return error.diagnostics
 

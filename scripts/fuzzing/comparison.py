@@ -63,7 +63,7 @@ _Finding = tuple[list[Call], str]
 
 
 def translate(batch: Batch) -> Program:
-    return LANGUAGES[batch.language].translate(Source.from_text("<string>", batch.text))[0]
+    return Compilation(Source.from_text("<string>", batch.text), LANGUAGES[batch.language]).ir
 
 
 def _with_top_level(batch: Batch) -> Batch:

@@ -11,6 +11,7 @@ from scripts.fuzzing.checked_runner import Outcome, Verdict, Words, runner_for
 from scripts.fuzzing.narrowing import narrow
 from scripts.fuzzing.watchdog import optimise_watched
 from simplc.base.source import Source
+from simplc.driver.compilation import Compilation
 from simplc.ir import call_graph
 from simplc.ir.nodes import Kind, Program
 from simplc.ir.types import word, word_width
@@ -59,7 +60,7 @@ def mismatches(
 
 def _narrowed(language: str, text: str, names: Sequence[str]) -> Program:
     """With only those of `names` whose inputs are few enough."""
-    program = LANGUAGES[language].translate(Source.from_text("<string>", text))[0]
+    program = Compilation(Source.from_text("<string>", text), LANGUAGES[language]).ir
     most = _INPUT_BITS_AT_NARROWEST if word().bits == WIDTHS[0] else _INPUT_BITS
     is_natural = language in NATURAL_LANGUAGES
     bits_each = word().top_bit if is_natural else word().bits

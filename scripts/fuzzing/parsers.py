@@ -12,6 +12,7 @@ from pathlib import Path
 from simplc.base.diagnostics import CompileError, Diagnostic
 from simplc.base.rendering import render
 from simplc.base.source import Source
+from simplc.driver.compilation import Compilation
 from simplc.ir.verifier import verify
 from simplc.languages import LANGUAGES, Language
 
@@ -72,14 +73,15 @@ def judge(language: Language, data: bytes) -> str:
     except CompileError:
         return "diagnostics"
     rejections = []
-    for stage in () if language.is_machine_code else (language.format_tokens, language.format_tree):
+    for stage in () if language.is_machine_code else ("tokens", "ast"):
         try:
-            stage(source).encode()
+            Compilation(source, language).format(stage).encode()
         except CompileError as error:
             rejections.append(error)
             _check(error.diagnostics, source, failed=True)
     try:
-        program, warnings = language.translate(source)
+        compilation = Compilation(source, language)
+        program, warnings = compilation.ir, compilation.warnings
     except CompileError as error:
         _check(error.diagnostics, source, failed=True)
         return "diagnostics"

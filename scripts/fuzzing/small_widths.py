@@ -22,6 +22,7 @@ from scripts.fuzzing.cases import SPELLINGS, spellings_in
 from scripts.fuzzing.exhaustive import WIDTHS, mismatches
 from scripts.fuzzing.watchdog import OptimiserFault
 from simplc.base.source import Source
+from simplc.driver.compilation import Compilation
 from simplc.ir.verifier import InvalidIR
 from simplc.languages import language_of
 
@@ -50,7 +51,7 @@ def subjects(wanted: Sequence[str]) -> list[Subject]:
 
 def _functions(path: Path) -> list[str]:
     source = Source.from_text(path.name, path.read_text())
-    return list(language_of(path.name).translate(source)[0].exports)
+    return list(Compilation(source, language_of(path.name)).ir.exports)
 
 
 def failures(

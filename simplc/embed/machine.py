@@ -44,7 +44,9 @@ class Main:
 
     @property
     def ufunc(self) -> NoReturn:
-        raise AttributeError(
+        from simplc.embed.ufuncs import NoUfuncError
+
+        raise NoUfuncError(
             "main() has no `map` or `ufunc`, because it takes any number of arguments"
         )
 

@@ -90,26 +90,6 @@ class Language:
         session: Session = _module(f"{self._package}.session").Session()
         return session
 
-    def translate(
-        self, source: Source, strict: bool = False
-    ) -> tuple[Program, list[Diagnostic]]:  # STOPGAP
-        from simplc.driver.compilation import Compilation
-        from simplc.ir.types import word
-
-        compilation = Compilation(source, self, strict=strict, big=word().bits > 64)
-        return compilation.ir, compilation.diagnostics
-
-    def format_tokens(self, source: Source) -> str:  # STOPGAP
-        from simplc.driver.compilation import Compilation
-
-        return Compilation(source, self).format("tokens")
-
-    def format_tree(self, source: Source) -> str:  # STOPGAP
-        from simplc.driver.compilation import Compilation
-        from simplc.ir.types import word
-
-        return Compilation(source, self, big=word().bits > 64).format("ast")
-
 
 LANGUAGES = {
     language.name: language
@@ -123,7 +103,6 @@ LANGUAGES = {
 }
 DEFAULT = LANGUAGES["simplang"]
 """Of a text that has no file name."""
-INPUTS = LANGUAGES  # STOPGAP
 
 
 def language_of(path: str) -> Language:

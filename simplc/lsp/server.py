@@ -19,7 +19,7 @@ from pygls.exceptions import (
 
 from simplc import __version__
 from simplc.base.diagnostics import CompileError, Diagnostic
-from simplc.languages import INPUTS, language_of
+from simplc.languages import LANGUAGES, language_of
 from simplc.lsp.analysis import Settings
 from simplc.lsp.capabilities import Client
 from simplc.lsp.connection import Connection
@@ -109,9 +109,11 @@ class Server:
     def _open(self, params: types.DidOpenTextDocumentParams) -> None:
         item = params.text_document
         try:
-            language = INPUTS.get(item.language_id) or language_of(unquote(urlsplit(item.uri).path))
+            language = LANGUAGES.get(item.language_id) or language_of(
+                unquote(urlsplit(item.uri).path)
+            )
         except (CompileError, ValueError):
-            self._warn(f"{item.uri} is in no language that simplc reads: {', '.join(INPUTS)}")
+            self._warn(f"{item.uri} is in no language that simplc reads: {', '.join(LANGUAGES)}")
             return
         encoding = self.client.encoding
         self._update(

@@ -12,6 +12,7 @@ from simplc.backends import c as emit
 from simplc.backends.c import flags
 from simplc.backends.python.interpreter import Interpreter
 from simplc.base.source import Source
+from simplc.driver.compilation import Compilation
 from simplc.ir import walk
 from simplc.ir.nodes import Branch, Loop, Program
 from simplc.ir.printer import format_program
@@ -26,7 +27,7 @@ COMPILERS = [name for name in ("gcc", "clang", "tcc") if shutil.which(name)]
 
 
 def translate(text, lang="simplang", optimised=False):
-    program, _ = LANGUAGES[lang].translate(Source.from_text("prog", text))
+    program = Compilation(Source.from_text("prog", text), LANGUAGES[lang]).ir
     if optimised:
         optimize(program)
     return program

@@ -12,6 +12,7 @@ from front_ends import interpret, refusal
 from simplc.base.diagnostics import CompileError
 from simplc.base.rendering import render, wants_colour
 from simplc.base.source import Source, decode, read
+from simplc.driver.compilation import Compilation
 from simplc.languages import language_of
 from simplc.languages.wording import closest
 
@@ -119,7 +120,7 @@ def test_suffixes():
 def test_control_characters_never_reach_the_terminal():
     source = Source.from_text("a\x1b[2J.sl", "oops # \x1b]0;title\x07 \x9b \u202e\n")
     with pytest.raises(CompileError) as caught:
-        language_of(source.name).translate(source)
+        _ = Compilation(source, language_of(source.name)).ir
     assert str(caught.value).replace("\n", "").isprintable()
     assert "<U+001B>]0;title<U+0007>" in str(caught.value)
 

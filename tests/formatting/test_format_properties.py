@@ -25,7 +25,7 @@ def tree(text, notation):
             for each in Compilation(Source("prog", text), NOTATIONS[notation]).tree.instructions
         ]
     with widest_word():
-        return NOTATIONS[notation].format_tree(Source("prog", text))
+        return Compilation(Source("prog", text), NOTATIONS[notation]).format("ast")
 
 
 def characters(text, notation):

@@ -8,7 +8,7 @@ from conftest import ROOT
 from simplc.base.diagnostics import CompileError
 from simplc.base.source import Source, read
 from simplc.formatting import format_bytes, format_source
-from simplc.languages import INPUTS, language_of
+from simplc.languages import LANGUAGES, language_of
 from simplc.languages.parsing import MAX_NESTING
 from simplc.languages.simplang.layout import SimpLangLayout
 
@@ -17,7 +17,7 @@ UNTIDY = sorted(STYLES.glob("untidy.*"))
 
 
 def formatted(text, language):
-    return format_source(Source("prog", text), INPUTS[language])
+    return format_source(Source("prog", text), LANGUAGES[language])
 
 
 @pytest.mark.parametrize("path", UNTIDY, ids=lambda path: path.suffix)

@@ -5,14 +5,14 @@ import re
 
 from scripts.fuzzing import loop_programs, simpl_programs, simplang_programs, textbook_programs
 from simplc.generation.exercises import LOOPS, ExerciseWriter
-from simplc.languages import INPUTS
+from simplc.languages import LANGUAGES
 
 NOTATIONS = {
-    "simplang": INPUTS["simplang"],
-    "classic": INPUTS["loop"],
-    "textbook": INPUTS["while"],
-    "simpl": INPUTS["simpl"],
-    "sbc": INPUTS["sbc"],
+    "simplang": LANGUAGES["simplang"],
+    "classic": LANGUAGES["loop"],
+    "textbook": LANGUAGES["while"],
+    "simpl": LANGUAGES["simpl"],
+    "sbc": LANGUAGES["sbc"],
 }
 
 # The fuzzers write programs that run. These reach the rest of the grammars, and odd spellings.

@@ -7,6 +7,7 @@ import pytest
 from scripts.fuzzing import exhaustive, small_widths
 from scripts.fuzzing.narrowing import narrow, scaled
 from simplc.base.source import Source
+from simplc.driver.compilation import Compilation
 from simplc.ir import walk
 from simplc.ir.nodes import Loop
 from simplc.ir.types import INT_MAX, word_width
@@ -48,7 +49,7 @@ STEPS_OF_TWO = "let f n = loop n = n in if n == 0 then 0 else recur (n + -2) end
 )
 def test_a_wrong_translation_is_seen(monkeypatch, language, right, wrong, report):
     def replace(program):
-        other = LANGUAGES[language].translate(Source.from_text("wrong", wrong))[0]
+        other = Compilation(Source.from_text("wrong", wrong), LANGUAGES[language]).ir
         narrow(other, natural=language == "loop")
         program.functions["f"] = other.functions["f"]
 

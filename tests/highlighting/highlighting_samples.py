@@ -5,7 +5,7 @@ from pathlib import Path
 
 from simplc.base.source import Source, read
 from simplc.ir.machine import OPERANDS
-from simplc.languages import INPUTS, language_of, scanning
+from simplc.languages import LANGUAGES, language_of, scanning
 from simplc.languages.loop import lexer as classic
 from simplc.languages.loop.notation import is_textbook
 from simplc.languages.loop.textbook import lexer as textbook
@@ -44,7 +44,7 @@ AWKWARD = [
 
 def programs(*folders):
     """The language and text of each program, except the tests' faulty ones."""
-    suffixes = {language.suffix for language in INPUTS.values()}
+    suffixes = {language.suffix for language in LANGUAGES.values()}
     for path in sorted(path for folder in folders for path in Path(folder).rglob("*")):
         if path.suffix in suffixes and not path.with_suffix(".stderr").exists():
             yield language_of(path.name).name, read(path).text

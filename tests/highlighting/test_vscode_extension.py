@@ -18,13 +18,13 @@ from pygments import lexers, token
 import simplc
 from simplc.highlighting.lexers import _TOKEN_TYPES
 from simplc.highlighting.textmate import SCOPES, format_grammar
-from simplc.languages import INPUTS
+from simplc.languages import LANGUAGES
 
 EXTENSION = ROOT / "editors/vscode"
 MANIFEST = json.loads((EXTENSION / "package.json").read_text(encoding="utf-8"))
 
 
-@pytest.mark.parametrize("language", INPUTS.values(), ids=INPUTS)
+@pytest.mark.parametrize("language", LANGUAGES.values(), ids=LANGUAGES)
 def test_each_language_is_declared_and_its_grammar_is_fresh(language):
     """If not, run `python -m simplc.highlighting.textmate editors/vscode/syntaxes`."""
     declared = MANIFEST["contributes"]

@@ -10,6 +10,7 @@ import pytest
 from simplc.base.diagnostics import CompileError
 from simplc.base.rendering import render
 from simplc.base.source import Source
+from simplc.driver.compilation import Compilation
 from simplc.languages import LANGUAGES, language_of
 
 FOLDER = Path(__file__).parent / "diagnostics"
@@ -19,7 +20,7 @@ PROGRAMS = sorted(path for each in LANGUAGES.values() for path in FOLDER.rglob(f
 def messages(program):
     try:
         source = Source.from_bytes(program.name, program.read_bytes())
-        return render(language_of(program.name).translate(source)[1])
+        return render(Compilation(source, language_of(program.name)).warnings)
     except CompileError as error:
         return render(error.diagnostics)
 

@@ -9,6 +9,7 @@ import pytest
 from front_ends import interpret, refusal, source_of, translate
 
 import simplc
+from simplc.driver.compilation import Compilation
 from simplc.ir import nodes as ir
 from simplc.languages import LANGUAGES
 from simplc.languages.loop import lowering
@@ -18,14 +19,16 @@ LARGEST = 2**63 - 1
 
 
 def test_tokens():
-    assert LOOP.format_tokens(source_of('FOR $x (f 07;\nprintln "a\\n") # c')) == (
+    assert Compilation(source_of('FOR $x (f 07;\nprintln "a\\n") # c'), LOOP).format("tokens") == (
         "keyword for\nidentifier $x\noperator (\nidentifier f\ninteger 07\noperator ;\nnewline\n"
         'keyword println\nstring "a\\n"\noperator )\n'
     )
 
 
 def test_tree():
-    assert LOOP.format_tree(source_of('def f a (for a (inc b; g 1))\nprintln "\\101" x')) == (
+    assert Compilation(source_of('def f a (for a (inc b; g 1))\nprintln "\\101" x'), LOOP).format(
+        "ast"
+    ) == (
         "def\n    f\n      a\n  for\n      a\n    inc\n      b\n    g\n      1\n"
         'println\n  "A"\n  x\n'
     )
@@ -87,7 +90,7 @@ def test_aliasing_does_not_blow_up():
 
 
 def test_names_of_different_scopes_may_differ_by_case():
-    assert LOOP.translate(source_of("def f X (inc X)\nf x; inc F"))[1] == []
+    assert Compilation(source_of("def f X (inc X)\nf x; inc F"), LOOP).warnings == []
 
 
 def test_an_error_in_a_procedure_that_is_never_called_is_reported():

@@ -11,6 +11,7 @@ import simplc
 from scripts.fuzzing.simpl_programs import generate
 from simplc.backends.python.interpreter import Interpreter
 from simplc.base.source import Source
+from simplc.driver.compilation import Compilation
 from simplc.ir import walk
 from simplc.ir.verifier import verify
 from simplc.languages import LANGUAGES
@@ -26,7 +27,8 @@ def source(text):
 
 
 def translate(text):
-    program, warnings = SIMPL.translate(source(text))
+    compilation = Compilation(source(text), SIMPL)
+    program, warnings = compilation.ir, compilation.warnings
     assert warnings == []
     verify(program)
     return program
@@ -121,11 +123,11 @@ def test_errors_are_on_exactly_these_lines(text, lines):
 
 def test_tokens_and_tree():
     text = source("def f(Text t) | { | } # no | Number n = m = -1 - 2 - f('\\'')")
-    assert SIMPL.format_tokens(text).splitlines()[:8] == [
+    assert Compilation(text, SIMPL).format("tokens").splitlines()[:8] == [
         *["keyword def", "identifier f", "operator (", "keyword Text", "identifier t"],
         *["operator )", "newline", "operator {"],
     ]
-    assert SIMPL.format_tree(text).splitlines() == [
+    assert Compilation(text, SIMPL).format("ast").splitlines() == [
         "function void f(Text t)",
         "declare Number n",
         "  assign m",

@@ -9,6 +9,7 @@ import pytest
 from front_ends import interpret, refusal, source_of, translate
 
 from simplc.base.diagnostics import CompileError
+from simplc.driver.compilation import Compilation
 from simplc.ir import nodes as ir
 from simplc.languages import LANGUAGES
 
@@ -17,17 +18,19 @@ EXAMPLES = sorted((Path(__file__).parents[2] / "examples").glob("*.sl"))
 
 
 def tree(text):
-    return SIMPLANG.format_tree(source_of(text))
+    return Compilation(source_of(text), SIMPLANG).format("ast")
 
 
 def test_tokens_need_no_parse():
-    assert SIMPLANG.format_tokens(source_of("1then _é!=007<=**# c\n-9223372036854775808===")) == (
+    assert Compilation(source_of("1then _é!=007<=**# c\n-9223372036854775808==="), SIMPLANG).format(
+        "tokens"
+    ) == (
         "integer 1\nkeyword then\nidentifier _é\noperator !\noperator =\ninteger 7\noperator <\n"
         "operator =\noperator *\noperator *\noperator -\ninteger 9223372036854775808\n"
         "operator ==\noperator =\n"
     )
     with pytest.raises(CompileError, match="unexpected character `>`"):
-        SIMPLANG.format_tokens(source_of("a > b"))
+        Compilation(source_of("a > b"), SIMPLANG).format("tokens")
 
 
 def test_the_tree_needs_no_checks():
@@ -74,7 +77,7 @@ def test_the_tree_needs_no_checks():
 )
 def test_how_far_operators_reach(text, meaning, warnings):
     assert tree(text) == tree(meaning)
-    assert len(SIMPLANG.translate(source_of(f"let f a b c = {text} end"))[1]) == warnings
+    assert len(Compilation(source_of(f"let f a b c = {text} end"), SIMPLANG).warnings) == warnings
 
 
 @pytest.mark.parametrize(
@@ -91,7 +94,7 @@ def test_how_far_operators_reach(text, meaning, warnings):
 )
 def test_what_looks_like_a_mistake_and_is_not(text):
     assert interpret("simplang", text)[0] == [1]
-    assert SIMPLANG.translate(source_of(text))[1] == []
+    assert Compilation(source_of(text), SIMPLANG).warnings == []
 
 
 def test_the_least_integer_is_written_directly_after_a_minus():

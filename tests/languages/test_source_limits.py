@@ -8,6 +8,7 @@ from front_ends import interpret, refusal, source_of, translate
 from scripts.benchmarks import slips
 from simplc.base.diagnostics import CompileError
 from simplc.base.source import MAX_SOURCE_BYTES, read
+from simplc.driver.compilation import Compilation
 from simplc.languages import LANGUAGES, checking, repair
 from simplc.languages.parsing import MAX_NESTING
 from simplc.languages.report import MAX_SHOWN
@@ -67,12 +68,12 @@ def test_deep_loops_and_long_chains_of_procedures():
     ids=["deep", "long", "loop"],
 )
 def test_large_trees_print(language, text, lines):
-    assert LANGUAGES[language].format_tree(source_of(text)).count("\n") == lines
+    assert Compilation(source_of(text), LANGUAGES[language]).format("ast").count("\n") == lines
 
 
 def test_a_tree_that_would_fill_the_memory_is_not_printed():
     with pytest.raises(CompileError, match="to print"):
-        LANGUAGES["simplang"].format_tree(source_of("+".join(["1"] * 30_000)))
+        Compilation(source_of("+".join(["1"] * 30_000)), LANGUAGES["simplang"]).format("ast")
 
 
 @pytest.mark.parametrize(
@@ -120,7 +121,9 @@ def test_only_so_many_errors_and_warnings_are_shown():
     *errors, last = refusal("loop", calls(1000)).diagnostics
     assert [error.line for error in errors] == list(range(1, MAX_SHOWN + 1))
     assert f"stopped after {MAX_SHOWN} errors" in last.message
-    _, warnings = LANGUAGES["simplang"].translate(source_of(" && ".join(["!1 < 2"] * 1000)))
+    warnings = Compilation(
+        source_of(" && ".join(["!1 < 2"] * 1000)), LANGUAGES["simplang"]
+    ).warnings
     assert [each.severity for each in warnings] == ["warning"] * MAX_SHOWN + ["note"]
 
 

@@ -4,14 +4,15 @@ import pytest
 
 from simplc import CompileError
 from simplc.base.source import Source
+from simplc.driver.compilation import Compilation
 from simplc.languages import LANGUAGES
 
 
 def errors(text):
     source = Source("a.sl", text)
-    LANGUAGES["simplang"].translate(source)
+    _ = Compilation(source, LANGUAGES["simplang"]).ir
     try:
-        LANGUAGES["simplang"].translate(source, strict=True)
+        _ = Compilation(source, LANGUAGES["simplang"], strict=True).ir
     except CompileError as error:
         return [(d.line, d.column, d.message) for d in error.diagnostics]
     return []

@@ -14,6 +14,7 @@ from front_ends import interpret, refusal, source_of
 import simplc
 from scripts.benchmarks import slips
 from scripts.fuzzing import textbook_programs
+from simplc.driver.compilation import Compilation
 from simplc.ir.arithmetic import logarithm, root
 from simplc.languages import LANGUAGES
 
@@ -79,7 +80,7 @@ def test_the_advice_of_strict_gives_the_same_function_in_the_core(seed):
     text = textbook_programs.definition("f", code)
     for _ in range(200):
         try:
-            LANGUAGES["while"].translate(source_of(text), strict=True)
+            _ = Compilation(source_of(text), LANGUAGES["while"], strict=True).ir
             break
         except simplc.CompileError as error:
             text = slips.edited(text, next(d for d in error.diagnostics if d.severity == "error"))

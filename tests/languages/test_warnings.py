@@ -4,12 +4,13 @@ import pytest
 from front_ends import interpret, source_of
 
 from scripts.benchmarks import slips
+from simplc.driver.compilation import Compilation
 from simplc.languages import LANGUAGES
 
 
 def warnings(language, text):
     """To keep the cases short, ` | ` stands for a line break."""
-    return LANGUAGES[language].translate(source_of(text.replace(" | ", "\n")))[1]
+    return Compilation(source_of(text.replace(" | ", "\n")), LANGUAGES[language]).warnings
 
 
 SIMPLANG = {

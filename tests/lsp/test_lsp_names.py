@@ -9,8 +9,9 @@ from conftest import ROOT, run
 from scripts.fuzzing import parsers
 from simplc.base.diagnostics import CompileError
 from simplc.base.source import Source
+from simplc.driver.compilation import Compilation
 from simplc.ir.printer import format_program
-from simplc.languages import INPUTS, LANGUAGES, language_of
+from simplc.languages import LANGUAGES, language_of
 from simplc.languages.fixes import spliced
 from simplc.languages.report import Report
 from simplc.languages.scanning import NAME
@@ -34,7 +35,7 @@ def simpl(text):
 def analysed(language, text):
     text = simpl(text) if language == "simpl" else text
     plain = re.sub(r"[\[\]«»]", "", text)
-    return Analysis(INPUTS[language], plain.replace("|", "")), plain.index("|"), text
+    return Analysis(LANGUAGES[language], plain.replace("|", "")), plain.index("|"), text
 
 
 @pytest.mark.parametrize(
@@ -165,7 +166,7 @@ def test_a_rename_that_could_change_the_meaning_is_refused(language, text, name,
 
 def _shape(language, text):
     """The IR, with its names numbered. The lowering makes it without the index."""
-    program, _ = language.translate(Source.from_text("", text))
+    program = Compilation(Source.from_text("", text), language).ir
     shape = re.sub("'overflow: .*", "", format_program(program))
     functions = {name: number for number, name in enumerate(program.functions)}
     shapes = []
@@ -365,7 +366,7 @@ def test_positions(encoding, width):
 def _use_everything(language, text, places):
     analysis = Analysis(language, text)
     try:
-        expected = language.translate(Source.from_text("<document>", text))[1]
+        expected = Compilation(Source.from_text("<document>", text), language).warnings
     except CompileError as error:
         expected = error.diagnostics
     assert analysis.diagnostics == expected

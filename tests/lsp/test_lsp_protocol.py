@@ -15,7 +15,7 @@ from pygls.exceptions import JsonRpcException
 from scripts.fuzzing import parsers
 from simplc.base.source import Source
 from simplc.formatting import format_source
-from simplc.languages import INPUTS, LANGUAGES
+from simplc.languages import LANGUAGES
 
 pytestmark = pytest.mark.filterwarnings("error::pytest_lsp.LspSpecificationWarning")
 
@@ -406,7 +406,7 @@ def test_mutants(code, language):
 @pytest.mark.parametrize(("language", "text"), SAMPLES, ids=[name for name, _ in SAMPLES])
 def test_formatting_keeps_the_mark_and_the_line_ends(code, language, text):
     untidy = "# \U0001f600\n" + text.replace(" ", "   ")
-    tidy = format_source(Source("", untidy), INPUTS[language])
+    tidy = format_source(Source("", untidy), LANGUAGES[language])
     assert tidy != untidy
     buffer = code.open(language, "\ufeff" + untidy.replace("\n", "\r\n"))
     buffer.type(buffer.edited(buffer.formatting()))

@@ -11,6 +11,7 @@ from mistakes import MISTAKES, interpreter_with
 
 from simplc.base.nesting import deep_recursion
 from simplc.base.source import read
+from simplc.driver.compilation import Compilation
 from simplc.generation.exercises import ExerciseWriter
 from simplc.languages import LANGUAGES
 from simplc.marking import samples
@@ -81,7 +82,7 @@ def test_each_mistake_is_caught():
 
 def test_the_full_suite_is_in_the_courses_language():
     for program in {find_program(case.file) for case in read_cases(ROOT / "tests" / "full")}:
-        assert LANGUAGES["simplang"].translate(read(program), strict=True)[0].entry.params
+        assert Compilation(read(program), LANGUAGES["simplang"], strict=True).ir.entry.params
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ import simplc
 from simplc import optimize as optimiser
 from simplc.backends.python.interpreter import Interpreter
 from simplc.base.source import Source
+from simplc.driver.compilation import Compilation
 from simplc.ir import operations as op
 from simplc.ir import walk
 from simplc.ir.nodes import Apply, Loop, Var, Yield
@@ -24,7 +25,7 @@ ARITHMETIC = (ROOT / "tests" / "optimize" / "spellings" / "arithmetic.loop").rea
 
 
 def translate(text, language="simplang"):
-    return LANGUAGES[language].translate(Source.from_text("test", text))[0]
+    return Compilation(Source.from_text("test", text), LANGUAGES[language]).ir
 
 
 def optimised(text, language="simplang"):

@@ -6,6 +6,7 @@ import pytest
 
 from simplc.backends.python.interpreter import Interpreter
 from simplc.base.source import Source
+from simplc.driver.compilation import Compilation
 from simplc.languages import LANGUAGES
 from simplc.optimize import optimize
 
@@ -44,7 +45,7 @@ SEARCHES = {
 def test_a_search_does_not_count_to_its_bound(name):
     body, expected = SEARCHES[name]
     source = Source.from_text("search.loop", f"{BASICS} def search r a b (stz r; {body})")
-    program = LANGUAGES["loop"].translate(source)[0]
+    program = Compilation(source, LANGUAGES["loop"]).ir
     optimize(program, verify=True)
     search = program.exports["search"].function
     assert Interpreter(program, print).call(search, [0, A, B], max_jumps=200_000)[0] == expected

@@ -15,6 +15,7 @@ from solved import by_closed_form, repetition_left
 from simplc import optimize as optimiser
 from simplc.backends.python.interpreter import Interpreter
 from simplc.base.source import Source
+from simplc.driver.compilation import Compilation
 from simplc.ir import call_graph
 from simplc.ir.nodes import Kind
 from simplc.languages import LANGUAGES
@@ -28,7 +29,7 @@ EDGES = [0, 1, 2, 3, 7, 62, 63, 64, 65, 1000, 2**31, 2**62 - 1, 2**62, 2**63 - 2
 
 def translate(path):
     language = LANGUAGES["loop" if path.suffix == ".loop" else "simplang"]
-    return language.translate(Source.from_text(path.name, path.read_text()))[0]
+    return Compilation(Source.from_text(path.name, path.read_text()), language).ir
 
 
 @functools.cache
