@@ -12,7 +12,7 @@ from simplc.generation.values import LARGE, SMALL
 _HELPERS = 12
 _NAMES = ["x0", "x1", "x2", "x3", "t"]
 
-# A, B and C stand for three variables, and each other capital word for a method of `_Writer`.
+# A, B and C stand for three variables, and other words in capitals for what `_Writer.fill` says.
 _LOOPS = [
     "LOOP VALUE DO BODY END",
     "LOOP VALUE DO A := A {+ | -} VALUE; EXTRA END",
@@ -41,6 +41,12 @@ _HELPER_BODIES = [
 ]
 _SAME = "x0 := x1; IF x2 {= 1 | > 3} THEN x0 := x1 ELSE {QUIET; x0 := x1;  | }ASIDE; x0 := x1 END"
 _ARGUMENTS = "(A, {B | B | 9}, {C | C | C | 0})"
+_VALUES = [
+    *["A"] * 3,
+    "{0 | 1 | 2 | 3 | 10}",
+    "(A {+ | - | * | DIV | MOD} B)",
+    "{CALL | CALL | TWICE}",
+]
 _ASIDES = ['x0 := INPUT("")', "EFFECT", "EFFECT; x0 := x2 - x1"]
 _EFFECTS = ["PRINT(A)", 'PRINT("<", VALUE, B)', 'PRINT("here")', 'A := INPUT({"" | "?" | B})']
 _QUIET_LOOPS = [
@@ -96,11 +102,13 @@ class _Writer:
                 case "LARGE":
                     return str(rng.choice(LARGE))
                 case "VALUE":
-                    return self._value(depth)
+                    return one_of(_VALUES)
                 case "CALL" if not self.callees:
                     return names[1]
                 case "CALL":
                     return self.fill(rng.choice(self.callees) + _ARGUMENTS, 0, names)
+                case "TWICE":
+                    return "({0} + {0})".format(part("CALL"))
                 case "SAME":
                     return self.fill("same(A, {B | C}, {B | C | 0})", 0, names)
                 case "TEST":
@@ -125,8 +133,4 @@ class _Writer:
         kinds = ["A := VALUE", "A := A + VALUE", "EFFECT", "IF TEST THEN EFFECT END"]
         if depth >= 0:
             kinds += ["REPEAT", "IF TEST THEN A := VALUE ELSE REPEAT; EFFECT END"]
-        return self.fill(self._rng.choice(kinds), depth)
-
-    def _value(self, depth: int) -> str:
-        kinds = ["A", "A", "A", "{0 | 1 | 2 | 3 | 10}", "(A {+ | - | * | DIV | MOD} B)", "CALL"]
         return self.fill(self._rng.choice(kinds), depth)

@@ -96,7 +96,7 @@ MUTANTS = [
         "two equal calls with an effect are merged",
         "passes/simplify.py",
         "if Behaviour.TALKS & self._context.summaries.of(call):",
-        "if Behaviour.PRINTS & self._context.summaries.of(call):",
+        "if False:",
         "loop",
         sign="InvalidIR",
     ),
@@ -113,6 +113,7 @@ MUTANTS = [
         "        self._assume(FALSE, path)\n",
         "",
         "loop",
+        options=("--ways", "narrow"),  # at 64 bits few calls run for long enough to leap
     ),
     Mutant(
         "giving up on a formula stops the build",

@@ -12,8 +12,8 @@ None of these changes when code is inlined, outlined, or copied into arms that e
 A pass may lose some of each only by declaring code `unreachable`, or checks `passing`.
 
 It does not see values: a wrong operand, condition or trip count, or a declaration that is false.
-Nor does it see the order or the number of the checks, the checks in a recursive callee, or the loss
-of one copy of a site while another remains in a function that has unreachable code.
+Nor does it see the order or the number of the checks, or the checks in a recursive callee. After
+a pass that declares code unreachable, it misses the loss of one copy of a site if another remains.
 """
 
 from collections import Counter, defaultdict
@@ -25,6 +25,8 @@ from simplc.ir import walk
 from simplc.ir.behaviour import Behaviour, Summaries
 from simplc.ir.nodes import Apply, Block, Branch, Call, Function, Instruction, Origin, Yield
 from simplc.ir.verifier import InvalidIR
+
+_MOST_SITES = 200
 
 
 class _Site(NamedTuple):
@@ -51,12 +53,15 @@ class _TooManySites(Exception):
 
 
 class EffectVerifier:
-    """A function that reaches over `most_sites` is not checked, since the work is quadratic."""
+    """Unless it `is_thorough`, it takes linear time.
+
+    It then leaves out the order, and skips a function that reaches very many sites.
+    """
 
     def __init__(
-        self, functions: Mapping[str, Function], summaries: Summaries, most_sites: float
+        self, functions: Mapping[str, Function], summaries: Summaries, is_thorough: bool
     ) -> None:
-        self.functions, self.summaries, self.most_sites = functions, summaries, most_sites
+        self.functions, self.summaries, self.is_thorough = functions, summaries, is_thorough
         self.unreachable: list[Block] = []  # arms that a pass has dropped
         self.passing: list[Instruction] = []  # dropped code whose checks it has proved to pass
         self._known: dict[str, tuple[Function, Effects | None]] = {}
@@ -85,7 +90,8 @@ class EffectVerifier:
         return effects
 
     def _read(self, function: Function) -> Effects | None:
-        self._known[function.name] = function, None  # a fallback may call back
+        # Entered first, since a fallback may call the function that it came from.
+        self._known[function.name] = function, None
         try:
             effects = _Flow(self, function.name).effects(function.body)
         except _TooManySites:
@@ -132,7 +138,8 @@ class _Flow:
         self._next[_START].add(self._entry)
         self._next[self._return].add(_END)
         counts = self._block(body, self._entry, self._return, None)
-        order = {(site, then) for site in (_START, *self._talking) for then in self._after(site)}
+        firsts = [_START, *self._talking] if self._verifier.is_thorough else []
+        order = {(first, then) for first in firsts for then in self._after(first)}
         return Effects(order, counts if self._talking else Counter(), self._checks)
 
     def _after(self, site: _Site) -> list[_Site]:
@@ -189,5 +196,5 @@ class _Flow:
     def _note(self, talking: Iterable[_Site], checks: Iterable[_Site]) -> None:
         self._talking.update(talking)
         self._checks.update(checks)
-        if len(self._talking) + len(self._checks) > self._verifier.most_sites:
+        if len(self._talking) + len(self._checks) > _MOST_SITES and not self._verifier.is_thorough:
             raise _TooManySites

@@ -1,6 +1,5 @@
 """What the passes share while they work through one program."""
 
-import math
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -17,7 +16,6 @@ _T = TypeVar("_T")
 _STEPS_FOR_A_LOOP = 25_000
 _STEPS_FOR_AN_INSTRUCTION = 1000
 _LARGEST_COUNTED_LOOP = 100
-_MOST_SITES_CHECKED = 150
 
 
 class Context:
@@ -26,8 +24,7 @@ class Context:
         self.verify = verify  # every pass is checked, and its faults are raised
         self.notes = NoteLog(program)
         self.summaries = Summaries(program.functions)
-        most_sites = math.inf if verify else _MOST_SITES_CHECKED
-        self.effects = EffectVerifier(self.functions, self.summaries, most_sites)
+        self.effects = EffectVerifier(self.functions, self.summaries, is_thorough=verify)
         self.unrecognised: set[str] = set()  # code for which no operation was proved
         self._too_costly: set[tuple[Origin | None, int]] = set()
 

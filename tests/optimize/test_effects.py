@@ -1,15 +1,18 @@
 """No pass repeats, drops or moves an effect, and the verifier rejects one that does."""
 
+from unittest import mock
+
 import pytest
 from solved import by_closed_form, repetition_left
 from test_optimiser import optimised, translate
 
 from simplc import optimize as optimiser
 from simplc.backends.python.interpreter import Interpreter
+from simplc.ir import effect_verifier, walk
 from simplc.ir import operations as op
-from simplc.ir import walk
 from simplc.ir.behaviour import Behaviour, Summaries
 from simplc.ir.counted_loops import find_counter
+from simplc.ir.effect_verifier import _Flow
 from simplc.ir.failures import Failure
 from simplc.ir.nodes import Apply, Call, Join, Loop
 from simplc.ir.verifier import InvalidIR
@@ -270,3 +273,18 @@ def test_the_verifier_rejects_a_table_for_a_function_that_prints(monkeypatch):
 def test_the_verifier_accepts_the_loss_of_unreachable_code():
     text = program_f("LOOP a DO IF b < b THEN PRINT(a) ELSE x0 := x0 + 1 END END")
     assert repetition_left(optimised(text, "while"), "f") == []
+
+
+def test_an_ordinary_build_checks_in_linear_time(monkeypatch):
+    """Each function of a chain reaches one more site than the one that it calls."""
+
+    def work(length):
+        links = [f"PROGRAM p{n + 1}(a) DO x0 := p{n}(a); PRINT(a) END" for n in range(length)]
+        program = translate("\n".join(["PROGRAM p0(a) DO PRINT(a) END", *links]), "while")
+        with mock.patch.object(_Flow, "_note", autospec=True, side_effect=_Flow._note) as note:
+            assert optimiser.optimize(program).faults == []
+        return sum(len(call.args[1]) for call in note.call_args_list)
+
+    monkeypatch.setattr(optimiser, "PASSES", [])
+    monkeypatch.setattr(effect_verifier, "_MOST_SITES", 10)
+    assert work(80) <= 2 * work(40)
