@@ -1,6 +1,7 @@
 """Runs the optimiser so that a pass which raises or takes far too long is traced to a function."""
 
 import signal
+import sys
 import time
 import traceback
 from collections import defaultdict
@@ -62,7 +63,9 @@ def optimise_watched(
         with mock.patch.object(optimize, "run_passes", run_in_time):
             try:
                 _allow(SECONDS_A_FUNCTION)
-                return optimize.optimize(program, verify=True)
+                # A function's own budget also draws on the program's, which must not run out first.
+                shared = None if steps is None else sys.maxsize
+                return optimize.optimize(program, verify=True, steps=shared)
             finally:
                 _allow(0)
     except _TooSlow:

@@ -86,6 +86,14 @@ def test_a_broken_pass_is_a_failure(monkeypatch, tmp_path, way, broken_pass, sym
     assert (fault.symptom, fault.function) == (symptom, "f")
 
 
+def test_each_function_of_a_batch_has_a_budget_to_itself(monkeypatch):
+    monkeypatch.setattr(optimize, "_LEAST_STEPS", 2000)
+    loop = "loop i = 0 and s = 0 in if i < n then recur (i + 1) (s + i) else s end end"
+    text = "".join(f"let f{number} n = {loop} end\n" for number in range(8))
+    notes = watchdog.optimise_watched(translate(Batch("simplang", text, [], 8))).notes
+    assert [note.text.partition(":")[0] for note in notes] == ["solved"] * 8
+
+
 @pytest.mark.parametrize("mutant", MUTANTS, ids=lambda mutant: mutant.what)
 def test_each_mutant_still_finds_its_guard(mutant):
     assert (ROOT / "simplc" / "optimize" / mutant.file).read_text().count(mutant.right) == 1
