@@ -22,6 +22,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from simplc.base.source import Source, read
+from simplc.driver.builds import build_executable
 from simplc.driver.compilation import Compilation
 from simplc.languages import language_of
 from simplc.marking.judging import judge
@@ -111,7 +112,7 @@ def build(target: Target, source: Source, optimize: bool, executable: Path) -> l
     """The command that runs it."""
     compilation = Compilation(source, language_of(source.name), optimize=optimize, entry_only=True)
     toolchain = Toolchain(target.cc, target.cflags)
-    content = compilation.build_executable(toolchain)
+    content = build_executable(compilation, toolchain)
     publish(str(executable), content, PROGRAM_MODE)
     return [*shlex.split(target.emulator), str(executable)]
 

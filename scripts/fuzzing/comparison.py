@@ -19,6 +19,7 @@ from scripts.fuzzing.checked_runner import Outcome, Verdict
 from scripts.fuzzing.exhaustive import NATURAL_LANGUAGES, mismatches
 from scripts.fuzzing.watchdog import OptimiserFault, optimise_watched
 from simplc.base.source import Source
+from simplc.driver.builds import build_executable
 from simplc.driver.compilation import Compilation
 from simplc.ir import operations as op
 from simplc.ir import walk
@@ -202,7 +203,7 @@ class Comparison:
         code = Compilation(source, LANGUAGES["while"], optimize=optimised, entry_only=True)
         with tempfile.TemporaryDirectory() as folder, self._reusing_optimisation():
             built = Path(folder, "batch")
-            built.write_bytes(code.build_executable(Toolchain()))
+            built.write_bytes(build_executable(code, Toolchain()))
             built.chmod(0o700)
             cases = groupby(self._expected, lambda pair: pair[0].export)
             for number, (_, pairs) in enumerate(cases):

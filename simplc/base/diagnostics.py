@@ -78,6 +78,12 @@ class CompileError(Exception):
         return _render(self.diagnostics)
 
 
+class BuildError(Exception):
+    """A correct program could not be built: the C compiler is missing, say, or the disk is full."""
+
+    __module__ = "simplc"
+
+
 def _render(diagnostics: list[Diagnostic]) -> str:
     from simplc.base.rendering import render
 

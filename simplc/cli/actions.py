@@ -13,6 +13,7 @@ from simplc.cli import console
 from simplc.cli.building import building
 from simplc.cli.outputs import check_output, writing
 from simplc.driver import libraries
+from simplc.driver.builds import build_executable, build_extension
 from simplc.driver.compilation import Compilation
 from simplc.driver.options import Options, UsageError
 from simplc.embed.program import is_reserved
@@ -55,7 +56,7 @@ def _build_executable(compilation: Compilation, options: Options) -> None:
     path = options.output or _stem_and_suffix(options)[0] + EXECUTABLE_SUFFIX
     check_output(path, options)
     with _compiling(compilation):
-        content = compilation.build_executable(Toolchain())
+        content = build_executable(compilation, Toolchain())
         with writing():
             publish(path, content, PROGRAM_MODE)
 
@@ -76,7 +77,7 @@ def _build_extension(compilation: Compilation, options: Options) -> None:
             raise BuildError("an extension cannot do `INPUT`\n  help: take arguments instead")
         _warn_of_reserved_names(compilation)
         stub = format_stub(compilation.ir).encode()
-        library = compilation.build_extension(Toolchain(), module)
+        library = build_extension(compilation, Toolchain(), module)
         with writing(folder), publishing(stub_path, stub, TEXT_MODE):
             publish(library_path, library, PROGRAM_MODE)
 

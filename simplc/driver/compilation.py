@@ -7,23 +7,18 @@ from simplc.base.once import once
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
+    from collections.abc import Callable
     from typing import Any, TypeVar
 
-    from simplc.backends.c import CSource
     from simplc.base.source import Source
     from simplc.ir.behaviour import Summaries
     from simplc.ir.nodes import Program
     from simplc.languages import Language
     from simplc.languages.report import Report
     from simplc.languages.symbols import Index
-    from simplc.native.toolchain import Toolchain
     from simplc.optimize import Note
-    from simplc.transforms import Transform
 
     _T = TypeVar("_T")
-
-_CACHED_MODULE = "_simplc_program"  # never imported, so all can have this name
 
 
 class Compilation:
@@ -214,7 +209,7 @@ class Compilation:
     def _optimise(self, program: Program, keeps_unused: bool) -> tuple[Program, list[Note]]:
         """A copy, at the current width of the word. With `keeps_unused`, all code gets notes."""
         from simplc.base.records import replace
-        from simplc.ir import call_graph, walk
+        from simplc.ir import call_graph
 
         functions = program.functions
         if not keeps_unused:
@@ -224,7 +219,7 @@ class Compilation:
             return program, []
         from simplc.optimize import optimize
 
-        program.functions = {name: walk.copy_function(each) for name, each in functions.items()}
+        program.functions = dict(functions)  # passes work on copies of the functions
         outcome = optimize(program)
         for fault in outcome.faults[:1]:
             at = fault.origin
@@ -241,33 +236,33 @@ class Compilation:
     def for_interpreter(self, function: str) -> Program:
         """All that `function` needs, optimised at the current width of the word.
 
-        Each call gives new functions, with tables of results of their own.
+        Each call gives new tables of results.
         """
-        from simplc.base.nesting import deep_recursion
-        from simplc.ir import walk
-        from simplc.ir.nodes import Export, Program
         from simplc.ir.types import word
-        from simplc.transforms import FOR_INTERPRETER
+        from simplc.transforms import FOR_INTERPRETER, transformed
 
-        @deep_recursion()
-        def copy() -> Program:
-            entry, key = Export(function, function, (), ()), (function, word().bits)
-            if key not in self._optimised_functions:
-                whole = Program(self.ir.functions, entry=entry)
-                self._optimised_functions[key] = self._optimise(whole, keeps_unused=False)[0]
-            functions = self._optimised_functions[key].functions
-            return Program(
-                {name: walk.copy_function(f) for name, f in functions.items()}, {}, entry
-            )
-
-        return self._transformed(copy(), FOR_INTERPRETER if self.optimize else [])
+        if (key := (function, word().bits)) not in self._optimised_functions:
+            program = self.ir.starting_at(function)
+            self._optimised_functions[key] = self._optimise(program, keeps_unused=False)[0]
+        return transformed(self._optimised_functions[key], FOR_INTERPRETER if self.optimize else [])
 
     def format(self, stage: str) -> str:
         """The text of `--emit STAGE`."""
-        if stage in ("tokens", "ast"):
-            if self.strict:
-                _ = self.ir
-            return self.stage(self._format_tokens if stage == "tokens" else self._format_tree)
+        if self.strict:
+            _ = self.ir
+        if stage == "tokens":
+            from simplc.languages.report import Report
+
+            report = Report(self.source)
+            text = self.stage(lambda: self.language.front_end.format_tokens(report))
+            report.raise_errors()
+            return text
+        if stage == "ast":
+            from simplc.languages.outline import Outline
+
+            outline = Outline(self._report)
+            self.stage(lambda: self.language.front_end.outline(self.tree, outline))
+            return outline.text()
         if stage == "ir":
             from simplc.ir.printer import format_program
 
@@ -276,7 +271,9 @@ class Compilation:
             from simplc.backends.sbc.generator import generate
 
             return generate(self.ir, self._require_entry(self.ir))
-        return (self._c_of_executable() if self.ir.entry else self._c_of_library()).text
+        from simplc.driver.builds import c_text
+
+        return c_text(self)
 
     def explanation(self) -> str:
         """The text of `--explain`."""
@@ -291,72 +288,6 @@ class Compilation:
     def why_no_notes(self) -> str:
         why = "there are no loops and no recursion" if self.optimize else "the optimiser is off"
         return f"nothing to explain: {why}"
-
-    def build_executable(self, toolchain: Toolchain, on_alarm: str = "") -> bytes:
-        """Raises BuildError, as the other builds do. `on_alarm` is what SIGALRM makes it say."""
-        from simplc.native import executable
-
-        return executable.build(self._c_of_executable(on_alarm), toolchain)
-
-    def build_extension(self, toolchain: Toolchain, module: str) -> bytes:
-        """For any machine like this one. `import module` fills it with functions."""
-        from simplc.backends.c import emit_extension
-        from simplc.native import extension
-
-        code = emit_extension(self._for_library(), module, self.source.name, importable=True)
-        return extension.build(code, toolchain, module, native=False)
-
-    def build_library(self, toolchain: Toolchain) -> bytes:
-        """Code for this machine alone, which the runtime opens."""
-        from simplc.backends.c import emit_extension
-        from simplc.native import extension, library
-
-        if self.entry_only or self.ir.machine_code or not extension.has_headers():
-            return library.build(self._c_of_library(), toolchain)
-        code = emit_extension(self._for_library(), _CACHED_MODULE)
-        return extension.build(code, toolchain, _CACHED_MODULE, native=True)
-
-    def _format_tokens(self) -> str:
-        from simplc.languages.report import Report
-
-        text = self.language.front_end.format_tokens(report := Report(self.source))
-        report.raise_errors()
-        return text
-
-    def _format_tree(self) -> str:
-        from simplc.languages.outline import Outline
-
-        self.language.front_end.outline(self.tree, out := Outline(self._report))
-        return out.text()
-
-    def _c_of_executable(self, on_alarm: str = "") -> CSource:
-        from simplc.backends.c import emit_executable
-        from simplc.base.records import replace
-        from simplc.transforms import FOR_EXECUTABLE
-
-        program = self._transformed(replace(self.optimised, exports={}), FOR_EXECUTABLE)
-        return emit_executable(program, self.source.name, on_alarm)
-
-    def _c_of_library(self) -> CSource:
-        from simplc.backends.c import emit_library
-
-        return emit_library(self._for_library())
-
-    def _for_library(self) -> Program:
-        from simplc.transforms import FOR_LIBRARY
-
-        return self._transformed(self.optimised, FOR_LIBRARY)
-
-    def _transformed(self, program: Program, transforms: Sequence[Transform]) -> Program:
-        from simplc.ir.verifier import InvalidIR
-        from simplc.native import BuildError
-        from simplc.transforms import transformed
-
-        try:
-            return transformed(program, transforms)
-        except InvalidIR as fault:
-            help = "please report this, with the program; `--interpret` may still run it"
-            raise BuildError(f"simplc made invalid code ({fault})\n  help: {help}") from None
 
 
 class Fragment(Compilation):

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from simplc.base.diagnostics import Diagnostic
+from simplc.driver.builds import build_executable
 from simplc.driver.compilation import Compilation
 from simplc.driver.engine import Host, Stop, timed_out
 from simplc.driver.targets import Target
@@ -26,7 +27,7 @@ class Executable:
 
     def __init__(self, compilation: Compilation, host: Host, timeout: float | None) -> None:
         on_alarm = timed_out(timeout) if timeout else ""
-        self._content = host.build(lambda: compilation.build_executable(Toolchain(), on_alarm))
+        self._content = host.build(lambda: build_executable(compilation, Toolchain(), on_alarm))
         host.warn(compilation.optimiser_warnings)
         self._name = compilation.source.name
         self._host = host

@@ -116,12 +116,11 @@ class _OfFunctions(_Interpreted):
             program = without_forks(lambda: compilation.for_interpreter(name))
             self._host.warn(compilation.optimiser_warnings)
         elif tracer:
-            from simplc.ir.nodes import Export
             from simplc.transforms import transformed
             from simplc.transforms.probes import Probes
 
-            start = Program(program.functions, entry=Export(name, name, (), ()))
-            program = transformed(start, [Probes(tracer, program.source_names, name)])
+            probes = Probes(tracer, program.source_names, name)
+            program = transformed(program.starting_at(name), [probes])
         return program
 
     def _stop(self, error: BaseException, stack: Stack) -> BaseException:

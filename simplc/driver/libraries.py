@@ -98,9 +98,11 @@ def _find(compilation: Compilation) -> Library | None:
 
 
 def _build(compilation: Compilation) -> Library:
+    from simplc.driver.builds import build_library
+
     runtime, toolchain = import_safely("simplc._runtime"), Toolchain()
     key = _key(compilation, toolchain)
-    built = compilation.build_library(toolchain)
+    built = build_library(compilation, toolchain)
     warnings = [*compilation.warnings, *compilation.optimiser_warnings]
     fault = "there is no folder to write it to"
     for path in cache.store(key, built, [_pack(warning) for warning in warnings]):

@@ -221,3 +221,7 @@ class Program:
     """The source, from which compiled code quotes when it stops. Without it, it names no place."""
     machine_code: Code | None = None
     """In place of any functions, for a language that has memory."""
+
+    def starting_at(self, function: str) -> Program:
+        """The same functions, with no way in but that one."""
+        return Program(self.functions, entry=Export(function, function, (), ()))

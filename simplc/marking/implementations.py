@@ -13,6 +13,7 @@ from pathlib import Path
 from simplc.base.diagnostics import CompileError
 from simplc.base.rendering import render
 from simplc.base.source import Source, decode
+from simplc.driver.builds import build_executable
 from simplc.driver.choice import choose_engine
 from simplc.driver.compilation import Compilation
 from simplc.driver.engine import Host, Stop
@@ -92,7 +93,7 @@ class Compiler(Interpreter):
             return outcome
         path = self._new_file(f"program{EXECUTABLE_SUFFIX}")
         try:
-            publish(str(path), compilation.build_executable(Toolchain()), PROGRAM_MODE)
+            publish(str(path), build_executable(compilation, Toolchain()), PROGRAM_MODE)
             outcome = self._run([str(path)], case, seconds)
         except BuildError:
             outcome = _interpreted(compilation, case, seconds)

@@ -5,15 +5,13 @@ A cached load imports `toolchain`, `key` and `cache`, so those import nothing th
 
 import os
 
+from simplc.base.diagnostics import BuildError
+
+__all__ = ["DRAFT_PREFIX", "EXECUTABLE_SUFFIX", "BuildError", "NoCompilerError"]
+
 EXECUTABLE_SUFFIX = ".exe" if os.name == "nt" else ""
 DRAFT_PREFIX = ".simplc-draft-"
 """Starts the name of a file that is still being written."""
-
-
-class BuildError(Exception):
-    """A correct program could not be built: the C compiler is missing, say, or the disk is full."""
-
-    __module__ = "simplc"
 
 
 class NoCompilerError(BuildError):

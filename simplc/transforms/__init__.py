@@ -5,6 +5,7 @@ A transform returns equivalent functions. It leaves those that it is given as th
 
 from collections.abc import Callable, Mapping, Sequence
 
+from simplc.base.diagnostics import BuildError
 from simplc.base.nesting import deep_recursion
 from simplc.base.records import replace
 from simplc.ir import call_graph
@@ -21,7 +22,7 @@ FOR_INTERPRETER: list[Transform] = [runaway_checks.run, tables.run]
 
 @deep_recursion()
 def transformed(program: Program, transforms: Sequence[Transform]) -> Program:
-    """Raises InvalidIR if a transform breaks the rules of the IR."""
+    """Raises BuildError if a transform breaks the rules of the IR."""
     functions = call_graph.reached(program.functions, call_graph.roots(program))
     for transform in transforms:
         before, functions = functions, transform(functions)
@@ -30,5 +31,8 @@ def transformed(program: Program, transforms: Sequence[Transform]) -> Program:
                 if function is not before.get(name):
                     verify_function(function, functions)
         except InvalidIR as fault:
-            raise InvalidIR(f"after {transform.__module__}, {fault}") from None
+            raise BuildError(
+                f"simplc made invalid code (after {transform.__module__}, {fault})\n"
+                "  help: please report this, with the program; `--interpret` may still run it"
+            ) from None
     return replace(program, functions=functions)

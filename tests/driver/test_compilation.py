@@ -11,6 +11,7 @@ from simplc import optimize, transforms
 from simplc.base.source import Source, read
 from simplc.driver.compilation import Compilation
 from simplc.ir import walk
+from simplc.ir.printer import format_program
 from simplc.languages import LANGUAGES, language_of
 
 LONG = """let main n =
@@ -54,15 +55,11 @@ def test_a_failed_stage_is_not_tried_again(counts):
 
 @pytest.mark.parametrize("path", sorted((ROOT / "examples").iterdir()), ids=lambda path: path.name)
 def test_no_stage_changes_the_result_of_another(path):
-    def compilation():
-        return Compilation(read(path), language_of(path.name), optimize=False)
-
-    used = compilation()
+    used, fresh = (Compilation(read(path), language_of(path.name)) for _ in range(2))
     used.format("c")
     used.for_interpreter(used.ir.entry.function)
-    assert [used.format("ast"), used.format("ir")] == [
-        compilation().format(s) for s in ("ast", "ir")
-    ]
+    assert used.format("ast") == fresh.format("ast")
+    assert format_program(used.ir) == format_program(fresh.ir)
 
 
 def test_a_transform_that_breaks_the_ir_is_named(monkeypatch):

@@ -1,11 +1,10 @@
 """Where nothing can be compiled, a loaded program behaves as a compiled one does."""
 
-from array import array  # noqa: F401 (for the calls that are evaluated)
 import inspect
 import pickle
-import sys
 import typing
 import warnings
+from array import array
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -15,11 +14,13 @@ from conftest import ROOT, python
 import simplc
 from simplc.driver import libraries
 
+NAMES = {"array": array, "inspect": inspect, "np": np, "typing": typing}
 TEXTS = {
     "simplang": "let area width height = width * height end let twice x x = x + x end",
     "loop": "PROGRAM mul(a, b) DO x0 := a * b END x0 := mul(x1, x2) + rest",
     "simpl": "Boolean big(Number n, Boolean b)\n{\nreturn b and n > 1\n}\n"
-    "Text same(Text t)\n{\nreturn t\n}\nvoid show()\n{\nprintln(outer)\n}\nNumber outer = 1\nshow()",
+    "Text same(Text t)\n{\nreturn t\n}\n"
+    "void show()\n{\nprintln(outer)\n}\nNumber outer = 1\nshow()",
 }
 
 
@@ -36,7 +37,7 @@ def pairs():
 
 def outcome(code, program):
     try:
-        return repr(eval(code, globals(), {"p": program}))
+        return repr(eval(code, {**NAMES, "p": program}))
     except Exception as error:
         return type(error), str(error)
 
