@@ -154,6 +154,7 @@ class Function:
     origin: Origin | None = None
     fallback: bool = False
     """It holds the original code, for the inputs that a closed form's guard excludes."""
+    cold: bool = False  # a hint that it is seldom called
     no_inline: bool = False  # the C compiler must keep it a function of its own
     plain_twin: str | None = None
     """Set if it is memoised: an equivalent function that has no table of results."""

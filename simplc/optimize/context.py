@@ -53,13 +53,13 @@ class Context:
         return False
 
     def outline(self, body: Block, name: str, *, fallback: bool) -> Block:
-        """Copy `body` to a function that stays out of line, and return a block that calls it."""
+        """Copy `body` to a function that is seldom called, and return a block that calls it."""
         inputs = walk.free_variables(body)
         params = [var.twin() for var in inputs]
         copied = walk.copy(body, dict(zip(inputs, params, strict=True)))
         results = walk.fresh_results(body)
         types = [result.type for result in results]
-        outlined = Function(name, params, types, copied, fallback=fallback, no_inline=True)
+        outlined = Function(name, params, types, copied, fallback=fallback, cold=True)
         self._add_function(outlined)
         call = Call(results, outlined.name, list(inputs), walk.stand_in_origin(body))
         return Block([call], Yield(list(results)))
@@ -67,7 +67,8 @@ class Context:
     def add_twin(self, function: Function, suffix: str, fallback: bool = False) -> Function:
         """Add a copy of a recursive function, which calls itself in place of the original."""
         twin = walk.copy_function(function)
-        twin.name, twin.origin, twin.fallback = f"{function.name}.{suffix}", None, fallback
+        twin.name, twin.origin = f"{function.name}.{suffix}", None
+        twin.fallback = twin.cold = fallback
         self._add_function(twin)
         for call in walk.calls(twin.body):
             if call.callee == function.name:

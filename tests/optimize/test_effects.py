@@ -132,7 +132,7 @@ def test_explain_names_the_effect(effect, reason):
 def test_only_what_a_guard_excludes_is_a_fallback():
     program = optimised(program_f(*TALKING["a print in one iteration of many"]), "while")
     [leap] = [each for each in program.functions.values() if ".leap" in each.name]
-    assert (leap.fallback, leap.no_inline) == (False, True)
+    assert (leap.fallback, leap.cold) == (False, True)
 
 
 # Passes that are broken on purpose

@@ -55,7 +55,7 @@ class FileScope:
         return f"{storage} {result}{c_name}({', '.join(declared) or 'void'})"
 
     def _inlining_hint(self, function: Function) -> str:
-        if function.fallback or function.no_inline:
+        if function.cold or function.no_inline:
             return "SL_NOINLINE"
         # Its fuel checks would otherwise keep gcc from unrolling the recursion.
         is_recursive = self.summaries[function.name].recursive and not function.plain_twin
@@ -202,11 +202,14 @@ class _Writer:
         """The C condition under which `branch` takes `arm`."""
         [test] = self._read([branch.condition])
         holds, fails = (test, f"!{test}") if arm is branch.then else (f"!{test}", test)
-        functions = self._scope.functions
-        if walk.falls_back(arm, functions):
+        if self._is_cold(arm):
             return f"SL_UNLIKELY({holds})"
         other = branch.otherwise if arm is branch.then else branch.then
-        return f"!SL_UNLIKELY({fails})" if walk.falls_back(other, functions) else holds
+        return f"!SL_UNLIKELY({fails})" if self._is_cold(other) else holds
+
+    def _is_cold(self, arm: Block) -> bool:
+        functions = self._scope.functions
+        return any(isinstance(n, Call) and functions[n.callee].cold for n in arm.instructions)
 
     def _apply(self, node: Apply) -> None:
         template = self._scope.marks.templates.get(node, node.operation.c)
