@@ -1,12 +1,12 @@
-"""Room for the stages that recurse over large and deeply nested programs.
+"""Raises this thread's recursion limit, by writing to CPython's private thread state.
 
 Since Python 3.11 a call from Python code to Python code takes no C stack, so all that is needed is
-leave to go deeper. The stages must therefore never recurse *through* C: not from inside a
+a higher limit. The stages must therefore never recurse *through* C: not from inside a
 generator, `map`, `sorted`, a call with `*args`, or a generated `__eq__` or `__repr__`.
 
-`sys.setrecursionlimit` would give that leave to every thread, also to one that recurses in C and
-would then crash. But CPython counts down the calls that each thread has left, in that thread's own
-state, so we lend to that count and take the loan back.
+`sys.setrecursionlimit` would raise it for every thread, also for one that recurses in C and would
+then crash. CPython keeps in each thread's state how many more calls it may nest, so a stage adds to
+that number, and subtracts the same when it ends.
 """
 
 from collections.abc import Callable
@@ -35,13 +35,13 @@ def deep_recursion() -> Callable[[Callable[_P, _R]], Callable[_P, _R]]:
         @wraps(function)
         def with_room(*args: _P.args, **named: _P.kwargs) -> _R:
             calls_left = _calls_left()
-            loan = max(0, _FRAMES - calls_left.value)
+            added = max(0, _FRAMES - calls_left.value)
             # Nothing is called between here and `try`, so no signal handler can run there.
-            calls_left.value += loan
+            calls_left.value += added
             try:
                 return function(*args, **named)
             finally:
-                calls_left.value -= loan
+                calls_left.value -= added
 
         return with_room
 

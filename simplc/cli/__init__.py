@@ -105,14 +105,21 @@ def _perform(options: Options) -> None:
 
 def _format(file: str, options: Options) -> bool:
     """Whether all is well. What is wrong with one file is shown, and does not stop the others."""
-    from simplc.cli import formatting
+    from simplc.base.rendering import printable
+    from simplc.formatting import format_bytes
+    from simplc.native.publish import rewrite
 
     try:
-        content, language = _read_bytes(file), _language(file, options.lang)
+        content = _read_bytes(file)
+        formatted = format_bytes(_name(file), content, _language(file, options.lang))
         if options.checks_format:
-            return formatting.check_format(_name(file), content, language)
-        write = formatting.format_to_output if file == "-" else formatting.format_file
-        write(_name(file), content, language)
+            if formatted != content:
+                print(f"would reformat {printable(_name(file))}", flush=True)
+            return formatted == content
+        if file == "-":
+            sys.stdout.buffer.write(formatted)
+        elif formatted != content:
+            rewrite(file, content, formatted)
         return True
     except UsageError as error:
         console.complain(str(error))

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
+from simplc.base.records import dataclass, field
 from simplc.driver.compilation import Compilation
 from simplc.driver.engine import Host, Stop, timed_out
 from simplc.driver.targets import Target, find_target
@@ -38,10 +39,8 @@ def interpreted(
     clock: Callable[[], float] = time.monotonic,
 ) -> Engine:
     """`optimised` holds only if the compilation allows it."""
-    if compilation.ir.machine_code:
-        return _OfMachineCode(compilation, host, timeout, False, traced, clock)
-    optimised = optimised and compilation.optimize
-    return _OfFunctions(compilation, host, timeout, optimised, traced, clock)
+    engine = _OfMachineCode if compilation.ir.machine_code else _OfFunctions
+    return engine(compilation, host, timeout, optimised and compilation.optimize, traced, clock)
 
 
 def within_jumps(compilation: Compilation, args: Sequence[Datum], jumps: int) -> list[Datum] | None:
@@ -58,24 +57,16 @@ def within_jumps(compilation: Compilation, args: Sequence[Datum], jumps: int) ->
         return None
 
 
+@dataclass(eq=False)
 class _Interpreted:
-    def __init__(
-        self,
-        compilation: Compilation,
-        host: Host,
-        timeout: float | None,
-        optimised: bool,
-        traced: bool,
-        clock: Callable[[], float],
-    ) -> None:
-        self._compilation = compilation
-        self._host = host
-        self._timeout = timeout
-        self._is_optimised = optimised
-        self._is_traced = traced
-        self._clock = clock
-        # By function. Each serves one call at a time, so a thread that finds none makes another.
-        self._idle: dict[str, list[Interpreter | WideningInterpreter]] = {}
+    _compilation: Compilation
+    _host: Host
+    _timeout: float | None
+    _is_optimised: bool
+    _is_traced: bool
+    _clock: Callable[[], float]
+    _idle: dict[str, list[Interpreter | WideningInterpreter]] = field(default_factory=dict)
+    """By function. Each serves one call at a time, so a thread that finds none makes another."""
 
 
 class _OfFunctions(_Interpreted):
@@ -160,18 +151,16 @@ class _OfMachineCode(_Interpreted):
             raise position.stop(KeyboardInterrupt, "interrupted", original=error) from None
 
 
+@dataclass(eq=False)
 class Trial:
     """Interprets for a moment. If that is not enough, the call starts again on `make_engine()`.
 
     The trial's output is held back, and dropped once the other engine is ready to write it.
     """
 
-    def __init__(
-        self, compilation: Compilation, host: Host, make_engine: Callable[[], Engine]
-    ) -> None:
-        self._compilation = compilation
-        self._host = host
-        self._make_engine = make_engine
+    _compilation: Compilation
+    _host: Host
+    _make_engine: Callable[[], Engine]
 
     def call(self, target: Target, args: Sequence[Datum]) -> Sequence[Datum]:
         holder = _Holder()

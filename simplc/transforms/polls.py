@@ -8,21 +8,10 @@ also guards the stack by the amount of fuel that it gives.
 from collections.abc import Mapping
 
 from simplc.base.records import replace
+from simplc.ir import nodes as ir
 from simplc.ir import walk
 from simplc.ir.call_graph import components
 from simplc.ir.counted_loops import strip_mine
-from simplc.ir.nodes import (
-    Apply,
-    Block,
-    Branch,
-    Call,
-    Const,
-    Function,
-    Instruction,
-    Join,
-    Loop,
-    Var,
-)
 from simplc.ir.operations import MUL, Effect, Operation
 from simplc.ir.types import Type
 
@@ -36,8 +25,8 @@ _ROUNDS_OF_A_BRIEF_LOOP = 65
 _COST_OF_A_CALL = 2
 
 
-def run(functions: Mapping[str, Function]) -> dict[str, Function]:
-    metered: dict[str, Function] = {}
+def run(functions: Mapping[str, ir.Function]) -> dict[str, ir.Function]:
+    metered: dict[str, ir.Function] = {}
     costs: dict[str, int] = {}
     for group in components(functions, functions):
         meter = _Meter(costs, set(group))
@@ -54,16 +43,16 @@ def run(functions: Mapping[str, Function]) -> dict[str, Function]:
     return metered
 
 
-def _is_small_binary_tree(function: Function) -> bool:
+def _is_small_binary_tree(function: ir.Function) -> bool:
     """It does so little for each call that even spending would show."""
     nodes = list(walk.instructions(function.body))
-    callees = [node.callee for node in nodes if isinstance(node, Call)]
-    has_loop = any(isinstance(node, Loop) for node in nodes)
+    callees = [node.callee for node in nodes if isinstance(node, ir.Call)]
+    has_loop = any(isinstance(node, ir.Loop) for node in nodes)
     is_small = walk.size(function.body) <= _LARGEST_TREE_TO_ALTERNATE and not has_loop
     return is_small and callees == [function.name] * 2 and function.plain_twin is None
 
 
-def _alternate(function: Function) -> Function:
+def _alternate(function: ir.Function) -> ir.Function:
     """Send every other level of the recursion through the copy returned, which spends nothing."""
     copy = replace(function, name=f"{function.name} unpaid", body=walk.copy(function.body, {}))
     for call in walk.calls(function.body):
@@ -71,8 +60,8 @@ def _alternate(function: Function) -> Function:
     return copy
 
 
-def _spend(block: Block, work: int) -> None:
-    block.instructions.insert(0, Apply([], SPEND, [Const(work)]))
+def _spend(block: ir.Block, work: int) -> None:
+    block.instructions.insert(0, ir.Apply([], SPEND, [ir.Const(work)]))
 
 
 class _Meter:
@@ -82,7 +71,7 @@ class _Meter:
         self._costs = costs
         self._group = group
 
-    def function(self, function: Function) -> int:
+    def function(self, function: ir.Function) -> int:
         body = function.body
         cost = self._block(body)
         recurses = self._recurses(body)
@@ -91,44 +80,44 @@ class _Meter:
         elif recurses:
             _spend(body, cost)
             for tail in walk.tails(body):
-                if not isinstance(tail.exit, Branch):
-                    tail.instructions.append(Apply([], SPEND, [Const(cost)]))
+                if not isinstance(tail.exit, ir.Branch):
+                    tail.instructions.append(ir.Apply([], SPEND, [ir.Const(cost)]))
             return 1
         elif cost > _MOST_UNPAID_WORK:
             _spend(body, cost)
             return 1
         return cost
 
-    def _recurses(self, body: Block) -> bool:
+    def _recurses(self, body: ir.Block) -> bool:
         return any(call.callee in self._group for call in walk.calls(body))
 
-    def _spend_before_recursion(self, block: Block, cost: int) -> None:
+    def _spend_before_recursion(self, block: ir.Block, cost: int) -> None:
         """Calls that recurse no further, which are most of a tree's, spend nothing."""
-        if any(isinstance(n, Call) and n.callee in self._group for n in block.instructions):
+        if any(isinstance(n, ir.Call) and n.callee in self._group for n in block.instructions):
             _spend(block, cost)
             return
         for node in block.instructions:
-            if isinstance(node, Join | Loop):
+            if isinstance(node, ir.Join | ir.Loop):
                 self._spend_before_recursion(node.body, cost)
-        if isinstance(block.exit, Branch):
+        if isinstance(block.exit, ir.Branch):
             self._spend_before_recursion(block.exit.then, cost)
             self._spend_before_recursion(block.exit.otherwise, cost)
 
-    def _block(self, block: Block) -> int:
+    def _block(self, block: ir.Block) -> int:
         cost = 1
         for node in block.instructions:
             cost += self._instruction(node)
-        if isinstance(block.exit, Branch):
+        if isinstance(block.exit, ir.Branch):
             cost += max(self._block(block.exit.then), self._block(block.exit.otherwise))
         return cost
 
-    def _instruction(self, node: Instruction) -> int:
-        if isinstance(node, Apply):
+    def _instruction(self, node: ir.Instruction) -> int:
+        if isinstance(node, ir.Apply):
             return 1
-        if isinstance(node, Call):
+        if isinstance(node, ir.Call):
             return _COST_OF_A_CALL + self._costs.get(node.callee, 0)
         cost = self._block(node.body)
-        if isinstance(node, Join):
+        if isinstance(node, ir.Join):
             return cost
         if node.brief and cost * _ROUNDS_OF_A_BRIEF_LOOP <= _MOST_UNPAID_WORK:
             return cost * _ROUNDS_OF_A_BRIEF_LOOP
@@ -137,6 +126,9 @@ class _Meter:
             _spend(node.body, cost)
             return 1
         block, rounds = strip
-        work = Var(Type.INT, "work")
-        block.instructions += [Apply([work], MUL, [rounds, Const(cost)]), Apply([], SPEND, [work])]
+        work = ir.Var(Type.INT, "work")
+        block.instructions += [
+            ir.Apply([work], MUL, [rounds, ir.Const(cost)]),
+            ir.Apply([], SPEND, [work]),
+        ]
         return cost

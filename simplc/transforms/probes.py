@@ -5,27 +5,15 @@ from functools import partial
 from typing import Any, Protocol
 
 from simplc.base.records import replace
+from simplc.ir import nodes as ir
 from simplc.ir import walk
-from simplc.ir.nodes import (
-    Apply,
-    Block,
-    Call,
-    Function,
-    Instruction,
-    Loop,
-    Origin,
-    SourceNames,
-    Value,
-    Var,
-    Yield,
-)
 from simplc.ir.operations import Effect, Operation
 
 _INNER = " traced"  # no name in a source has a space
 
 
 class Listener(Protocol):
-    def subject(self, origin: Origin, names: SourceNames) -> Any:
+    def subject(self, origin: ir.Origin, names: ir.SourceNames) -> Any:
         """What stands for a function or a loop in the other methods."""
 
     def call(self, function: Any, line: int, *args: Any) -> None: ...
@@ -39,13 +27,16 @@ class Probes:
     """A transform. The listener also hears of the call of `start` from outside."""
 
     def __init__(
-        self, listener: Listener, source_names: Mapping[Function | Loop, SourceNames], start: str
+        self,
+        listener: Listener,
+        source_names: Mapping[ir.Function | ir.Loop, ir.SourceNames],
+        start: str,
     ) -> None:
         self._listener = listener
         self._source_names = source_names
         self._start = start
 
-    def __call__(self, functions: Mapping[str, Function]) -> dict[str, Function]:
+    def __call__(self, functions: Mapping[str, ir.Function]) -> dict[str, ir.Function]:
         self._subjects = {
             name: (self._listener.subject(each.origin, self._source_names[each]), each.origin.line)
             for name, each in functions.items()
@@ -57,14 +48,14 @@ class Probes:
         }
         start = functions[self._start]
         params = [param.twin() for param in start.params]
-        call = Call([Var(type) for type in start.result_types], start.name, [*params])
-        body = Block(self._around_call(call), Yield([*call.results]))
-        return probed | {start.name: Function(start.name, params, start.result_types, body)}
+        call = ir.Call([ir.Var(type) for type in start.result_types], start.name, [*params])
+        body = ir.Block(self._around_call(call), ir.Yield([*call.results]))
+        return probed | {start.name: ir.Function(start.name, params, start.result_types, body)}
 
-    def _probed(self, function: Function) -> Function:
+    def _probed(self, function: ir.Function) -> ir.Function:
         copy, listener = walk.copy_function(function), self._listener
         blocks = dict(zip(walk.blocks(function.body), walk.blocks(copy.body), strict=True))
-        added: dict[Instruction, list[Instruction]] = {}
+        added: dict[ir.Instruction, list[ir.Instruction]] = {}
         for original, loop in zip(walk.loops(function.body), walk.loops(copy.body), strict=True):
             if loop.origin and (names := self._source_names[original]).iteration:
                 enter = _probe(partial(listener.enter, listener.subject(loop.origin, names)), [])
@@ -78,7 +69,7 @@ class Probes:
             ]
         return copy
 
-    def _around_call(self, call: Call) -> list[Instruction]:
+    def _around_call(self, call: ir.Call) -> list[ir.Instruction]:
         inner = replace(call, callee=call.callee + _INNER)
         if call.callee not in self._subjects:
             return [inner]
@@ -88,6 +79,6 @@ class Probes:
         return [before, inner, _probe(partial(self._listener.back, subject, line), call.results)]
 
 
-def _probe(report: Callable[..., None], values: Sequence[Value]) -> Apply:
+def _probe(report: Callable[..., None], values: Sequence[ir.Value]) -> ir.Apply:
     types = tuple(value.type for value in values)
-    return Apply([], Operation("probe", types, None, report, "", Effect.CHECK), list(values))
+    return ir.Apply([], Operation("probe", types, None, report, "", Effect.CHECK), list(values))
