@@ -69,8 +69,12 @@ class Scanner:
         is_letter: Callable[[str], bool] = str.isidentifier,
         signs: str = "",
     ) -> None:
-        rules = {_SKIP: rf"{skip}|\Z", MARKUP: MARKUP_PATTERN, **rules}
-        rules |= {NAME: "[A-Za-z_][A-Za-z_0-9]*", STRAY: r"[\s\S]"}
+        rules = {
+            _SKIP: rf"{skip}|\Z",
+            NAME: "[A-Za-z_][A-Za-z_0-9]*",
+            MARKUP: MARKUP_PATTERN,
+        } | rules
+        rules[STRAY] = r"[\s\S]"
         choices = "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in rules.items())
         self._pattern = f"(?:{skip})?(?:{choices})"  # compiled only if it is used, which is slow
         self._is_letter = is_letter
