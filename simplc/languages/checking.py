@@ -2,7 +2,10 @@
 
 from collections.abc import Callable, Sequence
 
+from simplc.languages.fixes import Help
 from simplc.languages.report import Report, Span
+from simplc.languages.scanning import Token
+from simplc.languages.wording import quote, wrong_count
 
 MAX_CARRIED = 2_500_000
 
@@ -25,6 +28,13 @@ def finish_check(
         review(report, check_again, structure)
     else:
         lint()
+
+
+def report_miscount(
+    report: Report, callee: Token, definition: Token, wanted: int, given: int, help: Help
+) -> None:
+    note = (definition, f"{quote(definition.text)} is defined here")
+    report.error(callee, wrong_count(definition.text, wanted, given), help, [note])
 
 
 class CarryLimit:

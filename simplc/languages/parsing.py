@@ -1,12 +1,14 @@
-"""What the parsers share: a cursor over tokens, and the limit on nesting."""
+"""What the parsers share: a cursor over tokens, the limit on nesting, and a walk of a tree."""
 
-from collections.abc import Container, Iterator
-from typing import NoReturn
+from collections.abc import Callable, Container, Iterator, Sequence
+from typing import NoReturn, TypeVar
 
 from simplc.languages.fixes import Fix, Help, replace
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import END_OF_FILE, NEWLINE, START_OF_FILE, Token
 from simplc.languages.wording import quote
+
+_Node = TypeVar("_Node")
 
 MAX_NESTING = 2000
 DEPTH_CHANGES = {"(": 1, ")": -1}
@@ -124,3 +126,13 @@ class _Nesting:
 
     def __exit__(self, *exception: object) -> None:
         self._depth -= 1
+
+
+def preorder(
+    roots: Sequence[_Node], children: Callable[[_Node], Sequence[_Node]]
+) -> Iterator[_Node]:
+    """The `roots` and all within them, in the order of the text, without recursion."""
+    pending = [*reversed(roots)]
+    while pending:
+        yield (node := pending.pop())
+        pending += reversed(children(node))

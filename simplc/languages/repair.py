@@ -30,7 +30,7 @@ _NEARBY = (0, -1, 1, -2, 2, -3)  # tokens from the error, the likeliest first
 _Word = re.Match[str]
 
 
-class _Worse(Exception):
+class _NewError(Exception):
     """The trial has met an error that was not there before."""
 
 
@@ -47,12 +47,12 @@ class _Trial(Report):
         self, where: Span | None, message: str, help: Help = "", notes: Sequence[Note] = ()
     ) -> None:
         if not self._allows(where.start if where else -1):
-            raise _Worse
+            raise _NewError
         super().error(where, message, help, notes)
 
 
 def review(report: Report, diagnose: Callable[[Report], object], words: Sequence[str]) -> None:
-    """`diagnose` parses and checks. `words` are the tokens that hold the language together."""
+    """`diagnose` parses and checks. `words` are the keywords and signs that are worth inserting."""
     if report.is_parsed:
         _Review(report, diagnose, words).run()
 
@@ -79,11 +79,11 @@ class _Review:
                 return
         works = {at for at in sorted(fixes) if at in fixes and self._try_advice(at)}
         first = min(fixes)
-        # Advice in words stands, unless it leaves other errors to be explained.
+        # Advice that has no edits is kept, unless there are other errors to explain.
         is_settled = first in works or (fixes[first].help and not fixes[first].edits)
         if len(fixes) > _MOST_SEARCHED or len(works) > 1 or (len(fixes) == 1 and is_settled):
             return
-        is_dead_end = len(fixes) == 1 and not self._leads_on(fixes[first].edits)
+        is_dead_end = len(fixes) == 1 and not self._fixes_converge(fixes[first].edits)
         found = filter(self._compiles, self._guesses())
         if guess := next(found, None):
             is_alone = all(self._outcome(other) == self._outcome(guess) for other in found)
@@ -95,10 +95,10 @@ class _Review:
         """Keeps the first proposal that works. Returns whether any does."""
         fixes, proposed = self._report.fixes, self._report.fixes[at]
         for fix in [proposed, *proposed.others] if proposed.edits else []:
-            if (left := self._left_after(fix.edits, self._errors - {at})) is not None:
+            if (left := self._errors_after(fix.edits, self._errors - {at})) is not None:
                 fixes[at] = fix
                 for other in self._errors - left - {at}:
-                    # A rewrite also mends the habits within it, which are still worth knowing of.
+                    # Errors within a rewritten stretch go too, but are separate mistakes.
                     if not any(_rewrites(edit, other) for edit in fix.edits):
                         self._report.withdraw(other)
                 return True
@@ -118,12 +118,12 @@ class _Review:
             fixes[kept] = Fix("")
 
     def _compiles(self, edit: Edit) -> bool:
-        return self._left_after([edit], frozenset()) is not None
+        return self._errors_after([edit], frozenset()) is not None
 
     def _outcome(self, *edits: Edit) -> list[str]:
         return _PIECE.findall(spliced(self._text, tidied(self._text, edits)))
 
-    def _left_after(self, edits: list[Edit], allowed: frozenset[int]) -> set[int] | None:
+    def _errors_after(self, edits: list[Edit], allowed: frozenset[int]) -> set[int] | None:
         """The errors that are left after `edits`, or None if one is not among `allowed`."""
         edits, left = list(tidied(self._text, edits)), set[int]()
         ends, shifts = [], [0]
@@ -143,7 +143,7 @@ class _Review:
 
         return left if self._trial(spliced(self._text, edits), allows) else None
 
-    def _leads_on(self, edits: list[Edit]) -> bool:
+    def _fixes_converge(self, edits: list[Edit]) -> bool:
         """Whether the errors that `edits` uncover have edits too, and so on until it compiles."""
         text = self._text
         for _ in range(_MOST_ROUNDS):
@@ -161,7 +161,7 @@ class _Review:
         self._trials_left -= 1
         try:
             self._diagnose(trial := _Trial(Source("", text), allows))
-        except (_Worse, CompileError):
+        except (_NewError, CompileError):
             return None
         return trial
 

@@ -20,8 +20,8 @@ class Comment:
 class Gap:
     """`remark` is the comment on the line of the token before, with any that go on under it.
 
-    The rest is of the token after: how many line breaks lead up to it, and its column, which is
-    known only if there are comments.
+    `line_breaks` and `column` describe the token after. The column is set only if there are
+    comments.
     """
 
     remark: list[str]
@@ -32,10 +32,6 @@ class Gap:
     @property
     def has_comments(self) -> bool:
         return bool(self.remark or self.comments)
-
-    @property
-    def starts_with_blank(self) -> bool:
-        return self.comments[0].follows_blank if self.comments else self.line_breaks > 1
 
     @property
     def has_blank(self) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from simplc.base.numbering import find
-from simplc.languages.checking import finish_check
+from simplc.languages.checking import finish_check, report_miscount
 from simplc.languages.fixes import Fix, Help, insert, respell
 from simplc.languages.loop import syntax
 from simplc.languages.loop.lints import lint
@@ -11,7 +11,7 @@ from simplc.languages.loop.reading import parse_as
 from simplc.languages.loop.vocabulary import CLOSING_WORDS, advice_on
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import NAME
-from simplc.languages.wording import quote, wrong_count
+from simplc.languages.wording import quote
 
 _STRUCTURE = ("(", ")", ";", "for", "def", "inc", "println")
 _TEXTBOOK_STRUCTURE = ("END", "DO", "THEN", ":=", "(", ")", ",", "LOOP", "IF")
@@ -125,12 +125,12 @@ class _Checker:
             self._report.error(call.callee, f"unknown PROGRAM {quote(name)}", help)
         elif len(call.args) != len(procedure.params):
             usage = f"{name}({', '.join(param.name for param in procedure.params)})"
-            self._report.error(
-                call.callee,
-                wrong_count(name, len(procedure.params), len(call.args)),
+            wanted, given, help = (
+                len(procedure.params),
+                len(call.args),
                 f"call it as {quote(usage)}",
-                [(procedure.name, f"{quote(name)} is defined here")],
             )
+            report_miscount(self._report, call.callee, procedure.name, wanted, given, help)
         return procedure
 
     def _report_later(
@@ -187,20 +187,11 @@ class _Checker:
         surplus = call.args[wanted] if given > wanted else None
         if isinstance(surplus, syntax.Variable) and surplus.name in self._procedures:
             advice = f"if {quote(surplus.name)} starts another statement, put `;` before it"
-            help = Fix(
-                advice, insert(call.args[wanted - 1].end if wanted else call.callee.end, ";")
-            )
+            help = Fix(advice, insert([call.callee, *call.args][wanted].end, ";"))
         elif given == wanted + 1 and (forgotten := _forgotten_parameter(procedure)):
-            edit = insert(
-                max(each.end for each in (procedure.name, *procedure.params)), f" {forgotten}"
-            )
+            edit = insert(procedure.header_end, f" {forgotten}")
             help = Fix(f"{help}, or add {quote(forgotten)} to its parameters", edit)
-        self._report.error(
-            call.callee,
-            wrong_count(name, wanted, given),
-            help,
-            [(procedure.name, f"{quote(name)} is defined here")],
-        )
+        report_miscount(self._report, call.callee, procedure.name, wanted, given, help)
 
     def _report_unknown(self, call: syntax.Call) -> None:
         name = call.callee.text

@@ -1,7 +1,7 @@
 """LOOP's tokens."""
 
 import unicodedata
-from collections.abc import Container, Iterator
+from collections.abc import Callable, Container, Iterator
 
 from simplc.languages.fixes import Fix, replace
 from simplc.languages.report import Report, Span
@@ -24,9 +24,11 @@ from simplc.languages.scanning import (
 
 NUMBER = "number"
 STRING = "string"
+SIGN = "sign"
 STRING_PATTERN = r'"[^"\\\n]*+(?:\\.[^"\\\n]*+)*+"'
 KEYWORDS = ("stz", "inc", "for", "def", "println")
 
+_SIGNS = {sign: sign for sign in "();"}
 _LABELS = {NAME: "identifier", NUMBER: "integer", STRING: "string"}
 
 
@@ -38,7 +40,6 @@ _SCANNER = Scanner(
     rf"{SPACE}+|#.*",
     {
         NEWLINE: r"\n",
-        "punctuation": "[();]",
         NUMBER: r"[0-9]+(?![\w$]|\.[0-9])",
         STRING: STRING_PATTERN,
         "bad_number": r"[0-9][\w$.]*",
@@ -46,14 +47,14 @@ _SCANNER = Scanner(
             rf"""[{CURLY_QUOTES}][^{CURLY_QUOTES}"\n]*[{CURLY_QUOTES}"]?|'[^'\n]*'|".*"""
         ),
         COMMENT: r"//.*|/\*[\s\S]*?(?:\*/|\Z)",
-        "foreign": r"[-+*/%^=<>!&|:]+|[,.?{}\[\]]",
+        SIGN: r"[();,.?{}\[\]]|[-+*/%^=<>!&|:]+",
     },
     _is_java_letter,
 )
 
 
 def format_tokens(report: Report) -> str:
-    return list_tokens(tokenize(report), KEYWORDS, ("(", ")", ";"), report)
+    return list_tokens(tokenize(report), KEYWORDS, _SIGNS, report)
 
 
 def list_tokens(
@@ -76,25 +77,40 @@ def list_tokens(
 
 
 def tokenize(report: Report) -> Iterator[Token]:
-    """The tokens, with other languages' operators left in for the parser to explain."""
-    for token in _SCANNER.scan(report.source.text):
+    return classify(_SCANNER.scan(report.source.text), _keyword, _SIGNS, report)
+
+
+def _keyword(name: str) -> str:
+    return name.lower() if name.lower() in KEYWORDS else NAME
+
+
+def classify(
+    tokens: Iterator[Token], keyword: Callable[[str], str], signs: dict[str, str], report: Report
+) -> Iterator[Token]:
+    """Sets the kinds, for either notation. `keyword` gives a word's, and `signs` a sign's.
+
+    A sign may hold a space, as `: =` does. Other languages' operators are left in, for the
+    parser to explain.
+    """
+    for token in tokens:
         kind = token.kind
         if kind == NAME:
-            if token.text.lower() in KEYWORDS:
-                token.kind = token.text.lower()
-        elif kind in ("punctuation", "foreign"):
-            token.kind = token.text
+            token.kind = keyword(token.text)
+        elif kind == SIGN:
+            token.kind = signs.get(token.text) or (
+                ":=" if _SPACED.fullmatch(token.text) else token.text
+            )
         elif kind in NOISE:
             if (plain := report_noise(token, report)) is None:
                 continue
-            token.kind = plain if plain in ("(", ")", ";") else INVALID
+            token.kind = signs.get(plain, INVALID)
         elif kind in ("bad_number", "bad_string"):
-            report_literal(token, report)
+            _report_literal(token, report)
             token.kind = INVALID
         yield token
 
 
-def report_literal(token: Token, report: Report) -> None:
+def _report_literal(token: Token, report: Report) -> None:
     if token.kind == "bad_number":
         help = "numbers are whole and in plain decimal digits, and a name cannot start with a digit"
         report.error(token, "this is not a number or a name", help)

@@ -201,7 +201,7 @@ class _Linter:
         calls = self._calls[owner]
         help: Help = advice
         if all(caller in (None, procedure) for caller, _ in calls):
-            ends = [max(each.end for each in (procedure.name, *procedure.params))]
+            ends = [procedure.header_end]
             ends += [max(each.end for each in (call.callee, *call.args)) for _, call in calls]
             help = Fix(advice, *(insert(end, f" {name}") for end in ends))
         note = (outer, f"this {quote(name)} is another variable, which {quote(owner)} cannot see")

@@ -9,61 +9,48 @@ def outline(module: syntax.Module, out: Outline) -> None:
 
 
 def _statements(body: list[syntax.Statement], depth: int, out: Outline) -> None:
-    for statement in body:
-        match statement:
-            case syntax.Update():
-                out.line(depth, statement.keyword.kind)
-                out.line(depth + 1, statement.target.name)
-            case syntax.For():
-                out.line(depth, "LOOP" if statement.keyword.kind == "LOOP" else "for")
-                _item(statement.count, depth + 2, out)
-                _statements(statement.body, depth + 1, out)
-            case syntax.Assignment():
-                out.line(depth, ":=")
-                _item(statement.target, depth + 1, out)
-                _item(statement.value, depth + 1, out)
-            case syntax.While() | syntax.If():
-                out.line(depth, statement.keyword.kind)
-                _item(statement.condition, depth + 2, out)
-                _statements(statement.body, depth + 1, out)
-                if isinstance(statement, syntax.If) and statement.else_word:
-                    out.line(depth, "ELSE")
-                    _statements(statement.otherwise, depth + 1, out)
-            case syntax.Call():
-                out.line(depth, statement.callee.text)
-                for arg in statement.args:
-                    _item(arg, depth + 1, out)
-            case syntax.Print():
-                out.line(depth, "PRINT" if statement.keyword.kind == "PRINT" else "println")
-                for item in statement.items:
-                    _item(item, depth + 1, out)
-            case syntax.Procedure():
-                out.line(depth, "PROGRAM" if statement.by_value else "def")
-                out.line(depth + 2, statement.name.text)
-                for param in statement.params:
-                    out.line(depth + 3, param.name)
-                _statements(statement.body, depth + 1, out)
+    for node in body:
+        out.line(depth, _label(node))
+        if isinstance(node, syntax.Procedure):
+            out.line(depth + 2, node.name.text)
+            for param in node.params:
+                out.line(depth + 3, param.name)
+        elif isinstance(node, syntax.Update | syntax.Assignment):
+            out.line(depth + 1, node.target.name)
+        for operand in syntax.operands(node):
+            _item(operand, depth + (2 if isinstance(node, syntax.Compound) else 1), out)
+        if isinstance(node, syntax.Compound | syntax.Procedure):
+            _statements(node.body, depth + 1, out)
+        if isinstance(node, syntax.If) and node.else_word:
+            out.line(depth, "ELSE")
+            _statements(node.otherwise, depth + 1, out)
 
 
 def _item(item: syntax.Item, depth: int, out: Outline) -> None:
-    match item:
+    if isinstance(item, syntax.Chain):
+        depths = out.chain(depth, [operator.kind for operator in item.operators])
+        for operand, level in zip(item.operands, depths, strict=True):
+            _item(operand, level, out)
+        return
+    out.line(depth, _label(item))
+    for each in syntax.operands(item):
+        _item(each, depth + 1, out)
+
+
+def _label(node: syntax.Statement | syntax.Item) -> str:
+    match node:
         case syntax.Variable():
-            out.line(depth, item.name)
+            return node.name
         case syntax.Number():
-            out.line(depth, syntax.spelling(item))
+            return syntax.spelling(node)
         case syntax.String():
             import json
 
-            out.line(depth, json.dumps(item.value, ensure_ascii=False))
-        case syntax.Chain():
-            depths = out.chain(depth, [operator.kind for operator in item.operators])
-            for operand, level in zip(item.operands, depths, strict=True):
-                _item(operand, level, out)
-        case syntax.Application():
-            out.line(depth, item.callee.text)
-            for arg in item.args:
-                _item(arg, depth + 1, out)
-        case syntax.Input():
-            out.line(depth, "INPUT")
-            for each in item.prompt:
-                _item(each, depth + 1, out)
+            return json.dumps(node.value, ensure_ascii=False)
+        case syntax.Call() | syntax.Application():
+            return node.callee.text
+        case syntax.Procedure():
+            return "PROGRAM" if node.by_value else "def"
+        case syntax.Update() | syntax.For() | syntax.While() | syntax.If() | syntax.Print():
+            return node.keyword.kind
+    return "INPUT" if isinstance(node, syntax.Input) else ":="

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from simplc.base.records import dataclass
 from simplc.ir.naturals import format_integer
+from simplc.languages.parsing import preorder
 from simplc.languages.report import Span
 from simplc.languages.scanning import Token
 
@@ -112,6 +113,10 @@ class Procedure:
     by_value: bool = False  # a PROGRAM, whose result is its `x0`
     span: Span | None = None  # from its keyword to the end of its body
 
+    @property
+    def header_end(self) -> int:
+        return (self.params[-1] if self.params else self.name).end
+
 
 Compound = For | While | If
 Statement = Update | Assignment | Compound | Call | Print | Procedure
@@ -137,40 +142,29 @@ def spelling(number: Number) -> str:
 
 def walk(body: list[Statement]) -> Iterator[Statement]:
     """The statements that share the variables of `body`, in the order of the source."""
-    pending = body[::-1]
-    while pending:
-        statement = pending.pop()
-        yield statement
-        if isinstance(statement, Compound):
-            pending += reversed(inner(statement))
+    return preorder(body, inner)
 
 
-def inner(statement: Compound) -> list[Statement]:
-    return statement.body + statement.otherwise if isinstance(statement, If) else statement.body
+def inner(statement: Statement) -> list[Statement]:
+    if isinstance(statement, If):
+        return statement.body + statement.otherwise
+    return statement.body if isinstance(statement, Compound) else []
 
 
 def parts(statement: Statement) -> Iterator[Item]:
     """What a statement itself evaluates or passes on, and all that is within that."""
-    pending: list[Item] = []
-    match statement:
-        case (
-            For(count=value)
-            | Assignment(value=value)
-            | While(condition=value)
-            | If(condition=value)
-        ):
-            pending.append(value)
-        case Call():
-            pending += reversed(statement.args)
-        case Print():
-            pending += reversed(statement.items)
-    while pending:
-        yield (part := pending.pop())
-        match part:
-            case Chain(operands=within) | Application(args=within):
-                pending += reversed(within)
-            case Input():
-                pending += reversed(part.prompt)
+    return preorder(operands(statement), operands)
+
+
+def operands(node: Statement | Item) -> Sequence[Item]:
+    match node:
+        case For(count=one) | Assignment(value=one) | While(condition=one) | If(condition=one):
+            return [one]
+        case Call() | Application():
+            return node.args
+        case Print(items=many) | Input(prompt=many):
+            return many
+    return node.operands if isinstance(node, Chain) else []
 
 
 def mentions(body: list[Statement]) -> Iterator[Variable]:

@@ -21,6 +21,8 @@ class Variable:
 
 @dataclass(eq=False, slots=True)
 class Site:
+    """A call of a function that the program defines."""
+
     call: Call
     caller: Frame
     callee: Frame

@@ -86,9 +86,9 @@ def _inherited_uses(found: Resolution, frames: list[Frame], index: Index) -> Non
     for site, variable in found.supplies:
         pending = [site.callee]
         for frame in pending:
-            if variable not in suppliers[need := (frame, variable.name)]:
-                suppliers[need][variable] = None
-                pending += found.heirs.get(need, ())
+            if variable not in suppliers[free_name := (frame, variable.name)]:
+                suppliers[free_name][variable] = None
+                pending += found.heirs.get(free_name, ())
     for frame in frames[1:]:
         for use, assigns in frame.free_uses:
             # A function that nothing calls yet is most likely meant for the top level.

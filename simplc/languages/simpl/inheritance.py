@@ -1,8 +1,8 @@
 """Dynamic scope, settled at compile time.
 
 A function inherits each name that it uses without declaring it, and each name that it must pass on
-to a function it calls. So needs flow from callees to callers until a declaration meets them, and
-types flow the other way. A need that reaches the top level is an error.
+to a function it calls. So free names spread from callees to callers until one declares them, and
+types spread the other way. A name that the top level does not declare either is an error.
 """
 
 from collections import deque
@@ -47,7 +47,7 @@ def inherit(found: Resolution, report: Report) -> None:
                 site.caller.inherited.setdefault(name, Variable(name, Type.UNKNOWN))
                 heirs.setdefault((site.caller, name), []).append(site.callee)
         explainer.not_supplied(site, missing, causes)
-    clashes = [need for supply in supplies for need in _give_type(*supply, heirs, report)]
+    clashes = [free_name for supply in supplies for free_name in _give_type(*supply, heirs, report)]
     _forget_types(clashes, heirs)
     explainer.warn_of_undeclared(causes)
 
@@ -61,10 +61,14 @@ def _spread(uses: list[tuple[Frame, Name]], report: Report) -> Causes:
         frame, name = pending.popleft()
         for site in frame.callers:
             limit.add(1, site.call)
-            need = (site.caller, name)
-            if need not in causes and not site.supplies(name) and site.caller.has_known_parameters:
-                causes[need] = site
-                pending.append(need)
+            free_name = (site.caller, name)
+            if (
+                free_name not in causes
+                and not site.supplies(name)
+                and site.caller.has_known_parameters
+            ):
+                causes[free_name] = site
+                pending.append(free_name)
     return causes
 
 

@@ -42,12 +42,12 @@ class SimpLLayout(Layout[syntax.Module]):
 
     def _whole_line(self) -> str:
         words: list[str] = []
-        before, clings = "", True
+        before, takes_no_space = "", True
         while not (words and (self.gap.line_breaks or self.token.kind == END_OF_FILE)):
             kind = self.token.kind
-            if not (clings or kind in (")", ",") or (before, kind) == (NAME, "(")):
+            if not (takes_no_space or kind in (")", ",") or (before, kind) == (NAME, "(")):
                 words.append(" ")
             words.append(self.take())
-            clings = kind == "(" or (kind == "-" and before not in (*ATOMS, ")"))
+            takes_no_space = kind == "(" or (kind == "-" and before not in (*ATOMS, ")"))
             before = kind
         return "".join(words)

@@ -1,13 +1,12 @@
 """Warns of what is legal in a checked program, but surely a mistake."""
 
-from collections.abc import Iterator
-
 from simplc.languages.fixes import Fix, Help, insert, replace, write
+from simplc.languages.parsing import preorder
 from simplc.languages.report import Report
 from simplc.languages.simpl import syntax
 from simplc.languages.simpl.flow import Flows
 from simplc.languages.simpl.frames import Frame, Resolution, Site, Variable
-from simplc.languages.simpl.syntax import Block, Function, Name, Statement
+from simplc.languages.simpl.syntax import Function, Name, Statement
 from simplc.languages.wording import listing
 
 _COMPARISONS = ("==", "!=", "<", ">", "<=", ">=")
@@ -33,21 +32,9 @@ def _warn_of_idle_main(found: Resolution, report: Report) -> None:
             report.warning(function.name, "`main` is never called", help)
 
 
-def _statements(block: Block) -> Iterator[Statement]:
-    """All in `block`, but not those of the functions that it defines."""
-    pending = block.statements[::-1]
-    while pending:
-        node = pending.pop()
-        yield node
-        pending += [each for arm in syntax.arms(node) for each in arm.body.statements][::-1]
-
-
-def _parts(node: Statement) -> Iterator[Statement]:
-    """An expression and all those in it, from left to right."""
-    pending = [node]
-    while pending:
-        yield (part := pending.pop())
-        pending += reversed(syntax.operands(part))
+def _inner_statements(node: Statement) -> list[Statement]:
+    """Those of a function are not among them."""
+    return [each for arm in syntax.arms(node) for each in arm.body.statements]
 
 
 class _Linter:
@@ -59,7 +46,7 @@ class _Linter:
         self._body = frame.function.body if frame.function else found.module.body
 
     def run(self) -> None:
-        for node in _statements(self._body):
+        for node in preorder(self._body.statements, _inner_statements):
             if isinstance(node, syntax.Chain) and node.rest[0][0].kind in _COMPARISONS:
                 self._warn_of_comparison(node)
             elif isinstance(node, syntax.While):
@@ -83,7 +70,7 @@ class _Linter:
         self._report.warning(operator, "the result of this comparison is not used", help)
 
     def _warn_of_endless_loop(self, loop: syntax.While) -> None:
-        parts = list(_parts(loop.condition))
+        parts = list(preorder(list[Statement]([loop.condition]), syntax.operands))
         tested = {self._variable(part): None for part in parts if isinstance(part, Name)}
         if not tested or any(isinstance(part, syntax.Call) for part in parts):
             return

@@ -11,7 +11,7 @@ from simplc.languages.wording import quote, the
 
 FreeName = tuple[Frame, str]
 Causes = dict[FreeName, Name | Site]
-"""For each need, the use or the call that brings it about, on a shortest path to a use."""
+"""For each free name of a function, its use there, or the first call on a shortest path to one."""
 
 _OUR_WORDS = {"true": "True", "false": "False", "pass": ""}
 _MOST_SHOWN = 3  # of the missing variables, and of the calls that lead to each
@@ -43,11 +43,8 @@ class Explainer:
                 return False
             if name in self._functions or name in BUILTINS:
                 help = f"call it with parentheses: {quote(f'{name}(...)')}"
-                self._report.error(
-                    use,
-                    f"{quote(name)} is a function, not a variable",
-                    Fix(help, insert(use.end, "()")),
-                )
+                fix = Fix(help, insert(use.end, "()"))
+                self._report.error(use, f"{quote(name)} is a function, not a variable", fix)
                 return False
         if frame.function:
             return True
@@ -117,9 +114,8 @@ class Explainer:
                 help = "declare it before that block, so that it lasts longer"
                 return help, [(earlier[-1], f"this {quote(name)} lasts to the end of its block")]
             if top.local(name, len(self._report.source.text)):
-                return self._moving_up(own[-1], offset), [
-                    (own[-1], f"{quote(name)} is declared later")
-                ]
+                note = (own[-1], f"{quote(name)} is declared later")
+                return self._moving_up(own[-1], offset), [note]
         if places:
             owner, place = places[0]
             if owner is top:

@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from simplc.languages.checking import finish_check
+from simplc.languages.checking import finish_check, report_miscount
 from simplc.languages.fixes import Edit, Fix, Help, insert, replace, respell
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import NAME, Token
@@ -12,7 +12,7 @@ from simplc.languages.simplang import syntax
 from simplc.languages.simplang.lints import lint
 from simplc.languages.simplang.parser import parse
 from simplc.languages.simplang.vocabulary import advice_on
-from simplc.languages.wording import closest, listing, plural, quote, wrong_count
+from simplc.languages.wording import closest, listing, plural, quote
 
 if TYPE_CHECKING:
     from simplc.languages.simplang.ordering import Order
@@ -46,7 +46,7 @@ class _Checker:
         self._doubtful = set(module.skipped_names)  # functions about which nothing can be said
         self._variables = Scopes[Token]()
         self._loops: list[syntax.Let] = []
-        self._uncallable: dict[str, Span] = {}
+        self._unknown_calls: dict[str, Span] = {}
         self._miscounted: dict[syntax.Function, syntax.Call] = {}
         self._unknown: dict[syntax.Function, dict[str, Span]] = {}  # the first use of each name
         self._nameless = sum(not f.name.text or f.name.kind != NAME for f in module.functions)
@@ -194,30 +194,24 @@ class _Checker:
         function, given = self._defined[name], len(node.args)
         if given != len(function.params) and not node.guessed:
             self._miscounted.setdefault(function, node)
-            self._report.error(
-                node.callee,
-                wrong_count(name, len(function.params), len(node.args)),
-                f"call it as {_usage(function)}",
-                [(function.name, f"{quote(name)} is defined here")],
-            )
+            wanted, help = len(function.params), f"call it as {_usage(function)}"
+            report_miscount(self._report, node.callee, function.name, wanted, given, help)
 
     def _report_uncallable(self, call: syntax.Call) -> None:
         callee, name, report = call.callee, call.callee.text, self._report
-        if name in self._uncallable:
-            self._report.repeat_fix(self._uncallable[name], callee)
-            return
-        self._uncallable[name] = callee
-        if name in self._all:
-            del self._uncallable[name]
+        if name in self._unknown_calls:
+            report.repeat_fix(self._unknown_calls[name], callee)
+        elif name in self._all:
             self._order.report(self._function, call)
         elif name in self._variables:
-            del self._uncallable[name]
             help = f"to multiply, write {quote(f'{name} * (...)')}"
             fix = Fix(help, insert(callee.end, " *")) if len(call.args) == 1 else help
             report.error(callee, f"{quote(name)} is a variable, not a function", fix)
         elif self._nameless and report.error_count and not closest(name, self._all):
+            self._unknown_calls[name] = callee
             self._nameless -= 1  # most likely it is the function whose name could not be read
         else:
+            self._unknown_calls[name] = callee
             fix = (
                 advice_on(name, callee)
                 or respell(callee, name, [*self._defined, *self._all, "recur"])

@@ -55,15 +55,9 @@ _LENIENT = Scanner(_SKIP, _FOREIGN_TOKENS | _TOKENS)
 
 
 def format_tokens(report: Report) -> str:
-    lines = []
-    for token in _classify(_EXACT.scan(report.source.text), report):
-        if token.kind == INTEGER:
-            lines.append(f"integer {token.text}\n")
-        elif token.kind == NAME:
-            lines.append(f"identifier {token.text}\n")
-        else:
-            lines.append(f"{'keyword' if token.kind in KEYWORDS else 'operator'} {token.text}\n")
-    return "".join(lines)
+    labels = {INTEGER: "integer", NAME: "identifier", **dict.fromkeys(KEYWORDS, "keyword")}
+    tokens = _classify(_EXACT.scan(report.source.text), report)
+    return "".join([f"{labels.get(each.kind, 'operator')} {each.text}\n" for each in tokens])
 
 
 def tokenize(report: Report) -> Iterator[Token]:

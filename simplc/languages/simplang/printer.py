@@ -15,33 +15,26 @@ def outline(module: syntax.Module, out: Outline) -> None:
 
 
 def _expression(node: syntax.Expression, depth: int, out: Outline) -> None:
-    children: list[syntax.Expression] = []
+    children = syntax.children(node)
+    depths = [depth + 1] * len(children)
     match node:
         case syntax.Integer():
             out.line(depth, str(node.value))
-        case syntax.Variable():
-            out.line(depth, node.name)
-        case syntax.Group():
-            _expression(node.inner, depth, out)
-        case syntax.Chain():
-            depths = out.chain(depth, [operator for operator, _ in node.rest])
-            operands = [node.first, *[operand for _, operand in node.rest]]
-            for operand, level in zip(operands, depths, strict=True):
-                _expression(operand, level, out)
+        case syntax.Variable(name=label) | syntax.Unary(operator=label):
+            out.line(depth, label)
         case syntax.Call():
             out.line(depth, node.callee.text)
-            children = node.args
-        case syntax.Unary():
-            out.line(depth, node.operator)
-            children = [node.operand]
         case syntax.If():
             out.line(depth, "if")
-            children = [node.condition, node.then, node.otherwise]
+        case syntax.Group():
+            depths = [depth]
+        case syntax.Chain():
+            depths = out.chain(depth, [operator for operator, _ in node.rest])
         case syntax.Let():
             out.line(depth, node.keyword.kind)
             for binding in node.bindings:
                 out.line(depth + 2, binding.name.text)
                 _expression(binding.value, depth + 3, out)
-            children = [node.body]
-    for child in children:
-        _expression(child, depth + 1, out)
+            children, depths = [node.body], [depth + 1]
+    for child, level in zip(children, depths, strict=True):
+        _expression(child, level, out)

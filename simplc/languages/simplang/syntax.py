@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from simplc.base.records import dataclass, field
+from simplc.languages.parsing import preorder
 from simplc.languages.report import Span
 from simplc.languages.scanning import Token
 
@@ -121,8 +122,4 @@ def children(node: Expression) -> list[Expression]:
 
 
 def walk(root: Expression) -> Iterator[Expression]:
-    """`root` and all within it, in the order of the text."""
-    waiting = [root]
-    while waiting:
-        yield (node := waiting.pop())
-        waiting += reversed(children(node))
+    return preorder([root], children)

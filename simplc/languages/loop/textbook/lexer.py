@@ -4,20 +4,17 @@ import re
 from collections.abc import Iterable, Iterator
 
 from simplc.base.numbering import folded
-from simplc.languages.loop.lexer import NUMBER, STRING, STRING_PATTERN, list_tokens, report_literal
+from simplc.languages.loop.lexer import NUMBER, SIGN, STRING, STRING_PATTERN, classify, list_tokens
 from simplc.languages.report import Report
 from simplc.languages.scanning import (
     COMMENT,
     DOUBLE_QUOTES,
     END_OF_FILE,
-    INVALID,
     NAME,
-    NOISE,
     SPACE,
     Scanner,
     Token,
     dash_comment,
-    report_noise,
 )
 from simplc.languages.wording import by_word
 
@@ -55,9 +52,10 @@ _SCANNER = Scanner(
         "bad_number": r"[0-9][\w.]*",
         "bad_string": r"""'[^'\n]*'|".*""",
         COMMENT: rf"/\*[\s\S]*?(?:\*/|\Z)|{dash_comment(['DIV', 'MOD'])}",
-        "foreign": r"<-|<>|=<|=>|/=|\+\+|\*\*|[-+*]=|&&|\|\|",
-        "sign": rf":{SPACE}?=|[=!<>]=|=\u0338|[-\u2212]\u0307|[{_SHORT_SIGNS}-]",
-        "other": r"[/%^!&|:.?{}\[\]]",
+        SIGN: (
+            r"<-|<>|=<|=>|/=|\+\+|\*\*|[-+*]=|&&|\|\||[/%^&|.?{}\[\]]"  # other languages' signs
+            rf"|:(?:{SPACE}?=)?|[=!<>]=|!|=\u0338|[-\u2212]\u0307|[{_SHORT_SIGNS}-]"
+        ),
     },
     lambda char: char.isidentifier() or char in _SUBSCRIPTS,
     signs=_SHORT_SIGNS,
@@ -86,20 +84,5 @@ def format_tokens(report: Report) -> str:
 
 
 def tokenize(report: Report) -> Iterator[Token]:
-    """The tokens, with other languages' operators left in for the parser to explain."""
-    for token in _SCANNER.scan(report.source.text):
-        kind = token.kind
-        if kind == NAME:
-            token.kind = _WORDS.get(folded(token.text), NAME)
-        elif kind == "sign":
-            token.kind = _SIGNS["".join(token.text.split())] if token.text[0] != ":" else ":="
-        elif kind in ("foreign", "other"):
-            token.kind = token.text
-        elif kind in NOISE:
-            if (plain := report_noise(token, report)) is None:
-                continue
-            token.kind = _SIGNS.get(plain, INVALID)
-        elif kind in ("bad_number", "bad_string"):
-            report_literal(token, report)
-            token.kind = INVALID
-        yield token
+    tokens = _SCANNER.scan(report.source.text)
+    return classify(tokens, lambda word: _WORDS.get(folded(word), NAME), _SIGNS, report)
