@@ -11,7 +11,11 @@ from scripts.fuzzing.cases import Batch, Call
 from scripts.fuzzing.comparison import WAYS, Comparison, Settings, translate
 from scripts.fuzzing.mutants import MUTANTS
 from simplc import optimize
-from simplc.ir.nodes import Block, Const, Yield
+from simplc.base.records import replace
+from simplc.ir import operations as op
+from simplc.ir import walk
+from simplc.ir.effect_verifier import EffectVerifier
+from simplc.ir.nodes import Apply, Block, Const, Yield
 from simplc.optimize.recurrences import trip_counts
 
 
@@ -21,12 +25,16 @@ def make_batches_of(monkeypatch, language, cases):
     )
 
 
-@pytest.mark.parametrize(("language", "cases"), [("simplang", 40), ("loop", 25), ("simpl", 10)])
+@pytest.mark.parametrize(
+    ("language", "cases", "seed"),
+    [("simplang", 40, 1), ("loop", 25, 0), ("loop", 25, 1), ("simpl", 10, 1)],
+    ids=["simplang", "loop", "loop that reads", "simpl"],
+)
 @pytest.mark.long
-def test_all_ways_of_running_agree(monkeypatch, language, cases):
+def test_all_ways_of_running_agree(monkeypatch, language, cases, seed):
     make_batches_of(monkeypatch, language, cases)
     monkeypatch.setattr(watchdog, "SECONDS_A_FUNCTION", 60)
-    findings = differential.try_batch(language, WAYS, 20, seed=1)
+    findings = differential.try_batch(language, WAYS, 20, seed)
     assert findings.failures == []
     assert findings.tally["calls that end"] >= (1 if language == "simpl" else 200)
     assert findings.tally["simplify.run"] > 0
@@ -84,6 +92,31 @@ def test_a_broken_pass_is_a_failure(monkeypatch, tmp_path, way, broken_pass, sym
     batch = Batch("simplang", endless, [Call("f", (0,)), Call("f", (3,))], 1)
     [fault] = Comparison(batch, Settings(small_width=4, steps=None)).faults([way])
     assert (fault.symptom, fault.function) == (symptom, "f")
+
+
+def changes_a_count(function, context):
+    for loop in walk.loops(function.body):
+        loop.args[0] = Const(3)
+    return True
+
+
+def moves_a_stop(function, context):
+    for node in walk.instructions(function.body):
+        if isinstance(node, Apply) and node.operation is op.READ:
+            node.origin = replace(node.origin, column=1)
+    return True
+
+
+@pytest.mark.parametrize("way", ["ir", "narrow", "big", "native"])
+@pytest.mark.parametrize("broken_pass", [changes_a_count, moves_a_stop])
+def test_a_changed_read_is_a_difference(monkeypatch, way, broken_pass):
+    monkeypatch.setattr(optimize, "PASSES", [broken_pass])
+    monkeypatch.setattr(optimize, "LATE_PASSES", [])
+    monkeypatch.setattr(EffectVerifier, "verify", lambda *_: None)
+    text = 'PROGRAM f(x1, x2, x3) DO LOOP x1 * x2 DO t := INPUT(""); t := INPUT("") END END'
+    calls = [Call("f", (2, 1, 0), lines) for lines in [("1\n",), ("1\n",) * 4]]
+    faults = Comparison(Batch("while", text, calls, 1), Settings(4, None)).faults([way])
+    assert next(faults).symptom == "difference"
 
 
 def test_each_function_of_a_batch_has_a_budget_to_itself(monkeypatch):

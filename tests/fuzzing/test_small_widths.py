@@ -35,6 +35,8 @@ def compare(monkeypatch, language, text, optimise):
 
 STEPS_OF_TWO = "let f n = loop n = n in if n == 0 then 0 else recur (n + -2) end end end"
 
+ASKS = 'PROGRAM f(x) DO x := INPUT(""); {} END'
+
 
 @pytest.mark.parametrize(
     ("language", "right", "wrong", "report"),
@@ -45,12 +47,13 @@ STEPS_OF_TWO = "let f n = loop n = n in if n == 0 then 0 else recur (n + -2) end
         ("simplang", "let f n = n && f (n + 2) end", "let f n = 0 end", "expected: never ends"),
         ("loop", "def f x (inc x)", "def f x ( inc x)", "`f 15` gives: 1:11: error: overflow"),
         ("loop", "def f x (println x)", "def f x (println 0)", "having printed"),
+        ("while", ASKS.format("x0 := 0"), ASKS.format('t := INPUT("")'), "after 2 reads; expected"),
     ],
 )
 def test_a_wrong_translation_is_seen(monkeypatch, language, right, wrong, report):
     def replace(program):
         other = Compilation(Source.from_text("wrong", wrong), LANGUAGES[language]).ir
-        narrow(other, natural=language == "loop")
+        narrow(other, natural=language != "simplang")
         program.functions["f"] = other.functions["f"]
 
     [found] = compare(monkeypatch, language, right, replace)
