@@ -1,5 +1,6 @@
 """LOOP's tokens."""
 
+import re
 import unicodedata
 from collections.abc import Callable, Container, Iterator
 
@@ -97,9 +98,8 @@ def classify(
         if kind == NAME:
             token.kind = keyword(token.text)
         elif kind == SIGN:
-            token.kind = signs.get(token.text) or (
-                ":=" if _SPACED.fullmatch(token.text) else token.text
-            )
+            text = token.text
+            token.kind = signs.get(text) or signs.get(re.sub(SPACE, "", text), text)
         elif kind in NOISE:
             if (plain := report_noise(token, report)) is None:
                 continue
