@@ -87,8 +87,8 @@ MUTANTS = [
     Mutant(
         "an effect in an exit test is repeated beside a failed guard",
         "passes/solve_loops.py",
-        "within(body)) & Behaviour.TALKS:",
-        "within(body)) & Behaviour.NONE:",
+        "and summaries.talks(body):",
+        "and False:",
         "loop",
         sign="is repeated",
     ),

@@ -65,9 +65,10 @@ def _last_state(
     """A block that yields the variables as they are in the last iteration, and a note of how."""
     if not walk.tails_reaching(Yield, loop.body):
         raise Unsolved("it never ends")
-    body = walk.until_exit(loop, loop.params)
-    if (behaviour := context.summaries.within(body)) & Behaviour.TALKS:
-        raise Unsolved(f"it {behaviour.talk}")
+    body, summaries = walk.until_exit(loop, loop.params), context.summaries
+    # The function's summary spares most nests of loops a walk at each level.
+    if summaries[function.name].behaviour & Behaviour.TALKS and summaries.talks(body):
+        raise Unsolved(f"it {summaries.within(body).talk}")
     solver = Solver(read_loop(loop, walk.tails_reaching(Repeat, loop.body), environment))
     loop.brief |= solver.is_brief
     system = None if solver.is_complete else solver.linear_system()
@@ -83,7 +84,7 @@ def _last_state(
 
     def fall_back(lowering: Lowering) -> Block:
         args = loop.args
-        if solver.is_complete and Behaviour.FAILS in behaviour:
+        if solver.is_complete and Behaviour.FAILS in summaries.within(body):
             # Skip the iterations that cannot overflow. The loop then meets and locates the error.
             safe = Symbol("safe", (0, word().max))
             args = farthest_state(lowering, safe, solver.progress(safe))
