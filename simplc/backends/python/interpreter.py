@@ -164,7 +164,7 @@ class Interpreter:
             return code
 
         def run(start: Segment, args: Sequence[Datum]) -> object:
-            frame = {writer.keys[param]: arg for param, arg in zip(start.params, args, strict=True)}
+            frame = dict(zip(map(id, start.params), args, strict=True))
             at, base = numbers[start], len(resumes)
             resumes.append(-1)
             while at >= 0:

@@ -7,8 +7,6 @@ code is cut too, so that no segment is large.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 from simplc.ir.nodes import (
     Apply,
     Block,
@@ -75,7 +73,7 @@ class Group:
 
     def __init__(self, functions: list[Function]) -> None:
         self.segments: list[Segment] = []
-        self.homes: dict[Value, Segment] = {}  # where each variable is defined
+        self.homes: dict[Value, Segment] = {}  # of the results of steps
         self._steps_since_poll = 0
         self.starts = {each.name: self._segment(each, each.params, None) for each in functions}
         for start in self.starts.values():
@@ -85,22 +83,22 @@ class Group:
 
     def live_variables(self) -> dict[Segment, dict[Var, None]]:
         """What each segment or a later one needs from earlier ones."""
+        homes = self.homes | {var: each for each in self.segments for var in each.params}
         live: dict[Segment, dict[Var, None]] = {segment: {} for segment in self.segments}
-        for var, reader in self.distant_reads():
-            pending = [reader]
-            while pending:
-                segment = pending.pop()
-                if segment is not self.homes[var] and var not in live[segment]:
-                    live[segment][var] = None
-                    pending += segment.predecessors
+        for reader in self.segments:
+            for var in (value for value in reader.reads if isinstance(value, Var)):
+                pending = [reader]
+                while pending:
+                    segment = pending.pop()
+                    if segment is not homes[var] and var not in live[segment]:
+                        live[segment][var] = None
+                        pending += segment.predecessors
         return live
 
-    def distant_reads(self) -> Iterator[tuple[Var, Segment]]:
-        """The variables that a segment reads and another defines, each with its reader."""
-        for segment in self.segments:
-            for value in segment.reads:
-                if isinstance(value, Var) and self.homes[value] is not segment:
-                    yield value, segment
+    def temporaries(self) -> set[Value]:
+        """The results of steps that no other segment reads."""
+        reads = ((value, segment) for segment in self.segments for value in segment.reads)
+        return self.homes.keys() - (v for v, at in reads if self.homes.get(v, at) is not at)
 
     def _block(self, block: Block, segment: Segment, end: Segment | None) -> Piece:
         """The part of `block` that is in `segment`. A `Yield` goes to `end`, or else returns."""
@@ -159,7 +157,6 @@ class Group:
 
     def _segment(self, function: Function, params: list[Var], loop: Segment | None) -> Segment:
         segment = Segment(function, params, loop)
-        self.homes.update(dict.fromkeys(params, segment))
         self.segments.append(segment)
         return segment
 
@@ -171,6 +168,6 @@ class Group:
 
     def _jump(self, source: Segment, target: Segment, values: list[Value]) -> Jump:
         source.reads += values
-        source.size += len(values) // 8
+        source.size += len(values) // 16
         target.predecessors.append(source)
         return Jump(target, values)

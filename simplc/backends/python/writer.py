@@ -26,6 +26,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import zip_longest
+from operator import itemgetter
 
 from simplc.backends.python.segments import Fork, Group, Jump, Piece, Return, Segment
 from simplc.ir import arithmetic
@@ -45,6 +46,7 @@ _TESTS = {
 
 
 RESULTS = -1
+_MANY_MOVES = 16
 
 Steps = dict[int, Apply | Call]
 """The calls and the effects, by line of the Python."""
@@ -67,7 +69,7 @@ class Writer:
         self._share = share
         self._callee = callee
         self._uses_resumes = any(segment.follows_call for segment in group.segments)
-        self._uses = Counter(value for segment in group.segments for value in segment.reads)
+        self._uses = Counter(v for each in group.segments for v in each.reads if v in group.homes)
         self._names: dict[Value, str] = {}
         self._lines: list[str] = []
         self._steps: Steps = {}
@@ -246,27 +248,19 @@ class Writer:
 class PartWriter(Writer):
     """Keeps the variables that outlive a segment in `frame`, a dict for each call of a function.
 
-    A recursive call pushes the whole frame on `saved`. A function's results are left under RESULTS.
+    Its keys are the variables' `id`s, and RESULTS for what the function returns. A recursive call
+    pushes the whole frame on `saved`.
     """
 
     _results = f"frame[{RESULTS}]"
 
-    def __init__(
-        self,
-        group: Group,
-        numbers: Mapping[Segment, int],
-        share: Callable[[object], str],
-        callee: Callable[[str], str],
-    ) -> None:
-        super().__init__(group, numbers, share, callee)
-        self._uses_resumes = True
-        kept = [var for segment in group.segments for var in segment.params]
-        kept += [var for var, _ in group.distant_reads()]
-        self.keys = {var: key for key, var in enumerate(dict.fromkeys(kept))}
-        self._names.update({var: f"frame[{key}]" for var, key in self.keys.items()})
+    @cached_property
+    def _temporaries(self) -> set[Value]:
+        return self._group.temporaries()
 
     def part(self, segments: list[Segment]) -> tuple[str, Steps]:
         """Defines `run`, which returns the frame and `at` when that leaves these segments."""
+        self._names, self._uses_resumes = {}, True
         self._begin("frame, at, base")
         self._line(1, f"while {self._numbers[segments[0]]} <= at <= {self._numbers[segments[-1]]}:")
         self._dispatch([*segments], 2)
@@ -277,10 +271,28 @@ class PartWriter(Writer):
         pairs = zip(jump.target.params, jump.values, strict=True)
         yield "saved.append(frame)"
         yield f"resumes.append({self._numbers[resume]})"
-        yield f"frame = {{{', '.join(f'{self.keys[p]}: {self._name(v)}' for p, v in pairs)}}}"
+        yield f"frame = {{{', '.join(f'{id(p)}: {self._name(v)}' for p, v in pairs)}}}"
 
     def _resume(self, segment: Segment) -> Iterator[str]:
         yield f"frame, [{self._list(segment.params)}] = saved.pop(), {self._results}"
+
+    def _moves(self, jump: Jump) -> Iterator[str]:
+        """Deep nests of loops pass many variables along. Those are listed in data, not in code."""
+        pairs = list(zip(jump.target.params, jump.values, strict=True))
+        copies = [(p, v) for p, v in pairs if self._is_in_frame(v)]
+        if len(copies) < _MANY_MOVES:
+            yield from super()._moves(jump)
+            return
+        others = [(p, v) for p, v in pairs if not self._is_in_frame(v)]
+        keys = self._share([id(param) for param, _ in copies + others])
+        copied = self._share(itemgetter(*[id(value) for _, value in copies]))
+        yield f"frame.update(zip({keys}, (*{copied}(frame), {self._list(v for _, v in others)})))"
+
+    def _name(self, value: Value) -> str:
+        return f"frame[{id(value)}]" if self._is_in_frame(value) else super()._name(value)
+
+    def _is_in_frame(self, value: Value) -> bool:
+        return isinstance(value, Var) and value not in self._temporaries
 
     def _wrap(self, result: str) -> str:
         return f"{result} = {self._share(wrap)}({result})"  # slower to run, but quicker to compile
