@@ -206,7 +206,7 @@ class WideningInterpreter:
             self.stack = interpreter.stack
 
     def _interpreter(self, name: str, width: int) -> Interpreter:
-        """Raises TimedOut, if need be with the stack of the attempt before."""
+        """If the time runs out while it is prepared, `stack` stays that of the last attempt."""
 
         def watch(steps: int = 0) -> None:
             if self._stopwatch.now() > self._deadline:
@@ -215,8 +215,7 @@ class WideningInterpreter:
         if (name, width) not in self._prepared:
             is_build = width == self._widths[0]
             try:
-                if self.stack.calls:
-                    watch()
+                watch()
                 with widest_word(), word_width(width), metered_by(None if is_build else watch):
                     work = partial(self._prepare, name)
                     program = self._stopwatch.leave_out(work) if is_build else work()

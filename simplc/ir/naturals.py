@@ -10,7 +10,7 @@ WIDEST = MOST_BITS + 1
 """The word that holds just those numbers, and a sign."""
 LIMIT_OF_BIG = f"2^{MOST_BITS} - 1 (the limit of --big)"
 
-_SHORT = 600  # digits; however it is set, Python converts that many
+_SHORT = 600  # digits; Python's limit on conversions cannot be set below this
 
 
 def format_integer(number: int) -> str:

@@ -31,7 +31,7 @@ class TooComplex(Unsolved):
 
 
 @dataclass(frozen=True)
-class Failure:
+class GaveUp:
     reason: str
 
     def __bool__(self) -> Literal[False]:
@@ -79,7 +79,7 @@ def spend(steps: int) -> None:
             budget.outer_meter(_STEPS_PER_REPORT)
 
 
-def attempt(work: Callable[[], _T], most_steps: int = sys.maxsize) -> _T | Failure:
+def attempt(work: Callable[[], _T], most_steps: int = sys.maxsize) -> _T | GaveUp:
     """The result of `work`, or why it gave up. It must leave nothing half changed if it does."""
     budget = _current.get() or Budget(sys.maxsize)
     reserved = budget.reserved
@@ -88,6 +88,6 @@ def attempt(work: Callable[[], _T], most_steps: int = sys.maxsize) -> _T | Failu
         return work()
     except Unsolved as reason:
         # An inner attempt that ran out looks to `work` like a rule that does not fit.
-        return Failure(OUT_OF_BUDGET if budget.left <= budget.reserved else str(reason))
+        return GaveUp(OUT_OF_BUDGET if budget.left <= budget.reserved else str(reason))
     finally:
         budget.reserved = reserved

@@ -8,7 +8,7 @@ from simplc.ir.behaviour import Summaries
 from simplc.ir.effect_verifier import EffectVerifier
 from simplc.ir.nodes import Block, Call, Function, Loop, Origin, Program, Yield
 from simplc.ir.types import word
-from simplc.optimize.budget import OUT_OF_BUDGET, Failure, attempt
+from simplc.optimize.budget import OUT_OF_BUDGET, GaveUp, attempt
 from simplc.optimize.notes import NoteLog
 
 _T = TypeVar("_T")
@@ -28,16 +28,16 @@ class Context:
         self.unrecognised: set[str] = set()  # code for which no operation was proved
         self._too_costly: set[tuple[Origin | None, int]] = set()
 
-    def attempt_on(self, loop: Loop, work: Callable[[], _T]) -> _T | Failure:
+    def attempt_on(self, loop: Loop, work: Callable[[], _T]) -> _T | GaveUp:
         """Allows steps in proportion to the loop's size, and none if it has used them up before."""
         size = walk.size(loop.body)
         if (loop.origin, size) in self._too_costly:
-            return Failure(OUT_OF_BUDGET)
+            return GaveUp(OUT_OF_BUDGET)
         counted = min(size, _LARGEST_COUNTED_LOOP)
         steps = _STEPS_FOR_A_LOOP + _STEPS_FOR_AN_INSTRUCTION * counted
         # Sums of high powers need more, and only on a wide word do they last before they overflow.
         result = attempt(work, 4 * steps if word().is_wide else steps)
-        if result == Failure(OUT_OF_BUDGET):
+        if result == GaveUp(OUT_OF_BUDGET):
             self._too_costly.add((loop.origin, size))
         return result
 

@@ -7,7 +7,7 @@ from simplc.ir.behaviour import Behaviour
 from simplc.ir.effect_verifier import Effects
 from simplc.ir.nodes import Function
 from simplc.ir.verifier import InvalidIR, verify_function
-from simplc.optimize.budget import Failure, attempt
+from simplc.optimize.budget import GaveUp, attempt
 from simplc.optimize.context import Context
 
 Pass = Callable[[Function, Context], bool]
@@ -69,7 +69,7 @@ def _run_on_copy(run: Pass, name: str, context: Context) -> bool:
     try:
         with context.notes.draft() as notes:
             changed = attempt(lambda: run(draft, context))
-            if isinstance(changed, Failure):
+            if isinstance(changed, GaveUp):
                 notes.clear()
                 context.notes.gave_up(function, changed.reason)
                 return False

@@ -2,7 +2,7 @@
 
 import re
 
-from simplc.ir.naturals import parse_natural
+from simplc.ir.naturals import LIMIT_OF_BIG, parse_natural
 from simplc.ir.types import INT_MAX, word
 from simplc.languages.fixes import Fix, insert
 from simplc.languages.loop import syntax
@@ -25,7 +25,9 @@ def read_number(cursor: Cursor) -> syntax.Number:
     token, is_big = cursor.advance(), word().max > INT_MAX  # `--big` reads at a wider word
     value = parse_natural(token.text, word().max if is_big else INT_MAX)
     if value is None:
-        help = "" if is_big else f"values past {INT_MAX} overflow, unless you give `--big`"
+        help = f"values past {INT_MAX} overflow, unless you give `--big`"
+        if is_big:
+            help = f"values past {LIMIT_OF_BIG} overflow"
         cursor.report.error(token, "this number is too large", help)
     return syntax.Number(token.start, token.end, value or 0)
 

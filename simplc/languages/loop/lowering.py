@@ -95,19 +95,16 @@ class _ProgramLowering:
         builder, variables = Builder(), Variables({})
         is_function = self._module.is_textbook and not keeps_variables
         mentioned = (each.name for each in syntax.mentions(self._module.body))
-        names = variables.cells([*[RESULT] * is_function, *mentioned])
+        results = [RESULT] if is_function else []
+        names = variables.cells([*results, *mentioned])
         params = variables.declare(names)
         origins = Origins(self.report, "")
         _BodyLowering(self, builder, variables, origins).statements(self._module.body)
-        kept = [
-            variables.load(name) for name in (names if keeps_variables else names[:is_function])
-        ]
+        kept = [variables.load(name) for name in (names if keeps_variables else results)]
         body = builder.close(ir.Yield(kept))
         self._add(_TOP_LEVEL, params, len(kept), body, ir.Origin(1, 1, "the top level"))
-        results = (ir.Kind.NATURAL,) * len(kept)
-        self._program.entry = ir.Export(
-            "main", _TOP_LEVEL, _parameters(names), results, by_name=True
-        )
+        kinds = _NATURAL * len(kept)
+        self._program.entry = ir.Export("main", _TOP_LEVEL, _parameters(names), kinds, by_name=True)
         if is_function:
             self._export_top_level(self._program.entry)
 
@@ -136,7 +133,7 @@ class _ProgramLowering:
         self._program.exports[name] = ir.Export(name, name, _parameters(names), _NATURAL)
 
     def _export(self, procedure: syntax.Procedure) -> None:
-        """From outside a procedure gives back all its parameters, changed or not."""
+        """Called from Python or with `--call`, a procedure returns all of its parameters."""
         name, names = procedure.name.text, [param.name for param in procedure.params]
         function, _ = self.version(name, tuple(range(len(names))))
         changed = self.effects.changed_positions(name)
@@ -147,7 +144,7 @@ class _ProgramLowering:
             body = ir.Block([call], ir.Yield([variables.load(each) for each in names]))
             function = f"{name}.exported"
             self._add(function, params, len(names), body, None)
-        results = (ir.Kind.NATURAL,) * len(names)
+        results = _NATURAL * len(names)
         self._program.exports[name] = ir.Export(
             name, function, _parameters(names), results, as_tuple=True
         )
@@ -232,10 +229,12 @@ class _BodyLowering:
     def _chain(self, chain: syntax.Chain, name: str) -> ir.Value:
         builder, value = self._builder, self._value(chain.operands[0])
         for operator, operand in zip(chain.operators, chain.operands[1:], strict=True):
-            args = [value, self._value(operand)][:: -1 if operator.kind in _SWAPPED else 1]
+            args = [value, self._value(operand)]
+            if operator.kind in _SWAPPED:
+                args.reverse()
             operation, is_last = _OPERATIONS[operator.kind], operand is chain.operands[-1]
             builder.origin = self._origins.of(operator)
-            value = builder.apply(operation, *args, name=name * is_last)
+            value = builder.apply(operation, *args, name=name if is_last else "")
             if operation in (ADD, op.MUL) and not (operation is ADD and ZERO in args):
                 size = value if operation is ADD else builder.apply(op.SATURATING_MUL, *args)
                 shown = name if name and is_last else self._excerpt(chain.start, operand.end)
@@ -248,7 +247,7 @@ class _BodyLowering:
 
     def _require_natural(self, value: ir.Value, name: str) -> None:
         """A sum of two natural numbers that overflows is negative, as is a saturated product."""
-        limit = LIMIT_OF_BIG if word().max > INT_MAX else f"{INT_MAX} (the limit without --big)"
+        limit = LIMIT_OF_BIG if word().is_wide else f"{INT_MAX} (the limit without --big)"
         where = f" in `{self._origins.function}`" if self._origins.function else ""
         message = f"overflow: `{name}` would pass {limit}{where}"
         self._builder.perform(REQUIRE, self._builder.apply(LE, ZERO, value), ir.Const(message))

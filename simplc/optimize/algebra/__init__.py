@@ -2,7 +2,7 @@
 
 A term is a wrapping polynomial over symbols and non-arithmetic operations. Terms are always in
 canonical form, so different spellings of one value are mostly equal, and the passes that use them
-see meaning and not spelling.
+do not depend on the spelling.
 """
 
 from simplc.optimize.algebra import identities  # noqa: F401 (it registers its rules)

@@ -43,6 +43,7 @@ _SPELT = {
     op.CLZ: "leading_zeros({})",
     op.CTZ: "trailing_zeros({})",
 }
+_LEVELS_OF_OPERANDS = {op.MONUS: [_SUM, _PRODUCT], op.SPAN: [_PRODUCT, _SUM]}
 
 
 def names_in(function: Function, values: Mapping[Term, Value]) -> Names:
@@ -106,8 +107,9 @@ def _conditions(condition: Term, names: Names, facts: Facts) -> list[str]:
         b, opposite = _number(bounds[0] + 1)[0], None
     if a == b and opposite:  # two names for one value
         return []
-    may_be_negative = is_unsigned and not (facts.is_natural(low) or _only_grows(low))
-    return [f"{'0 <= ' * may_be_negative}{a} {'<=' if opposite else '<'} {b}"]
+    if is_unsigned and not (facts.is_natural(low) or _only_grows(low)):
+        a = f"0 <= {a}"
+    return [f"{a} {'<=' if opposite else '<'} {b}"]
 
 
 def _only_grows(term: Term) -> bool:
@@ -128,8 +130,9 @@ def _term(term: Term, names: Names) -> tuple[str, int]:
     text = ""
     for monomial, times in sorted(term.parts.items(), key=lambda part: (part[1] < 0, not part[0])):
         factors = [_within(_term(factor, names), _ATOM) for factor in monomial]
-        scale = [_within(_number(abs(times)), _PRODUCT)] * (abs(times) != 1 or not factors)
-        text += f" {'-' if times < 0 else '+'} {' * '.join(scale + factors)}"
+        if abs(times) != 1 or not factors:
+            factors.insert(0, _within(_number(abs(times)), _PRODUCT))
+        text += f" {'-' if times < 0 else '+'} {' * '.join(factors)}"
     is_product = len(term.parts) == 1
     return text[3:] if text[1] == "+" else f"-{text[3:]}", _PRODUCT if is_product else _SUM
 
@@ -139,13 +142,7 @@ def _application(operation: op.Operation, args: list[tuple[str, int]]) -> tuple[
         sign, level = _INFIX[operation]
         return f"{_within(args[0], level)} {sign} {_within(args[1], level + 1)}", level
     template = _SPELT.get(operation, f"{operation.name}({', '.join(['{}'] * len(args))})")
-    levels = (
-        [_SUM, _PRODUCT]
-        if operation is op.MONUS
-        else [_PRODUCT, _SUM]
-        if operation is op.SPAN
-        else [_SUM] * 3
-    )
+    levels = _LEVELS_OF_OPERANDS.get(operation, [_SUM] * len(args))
     return template.format(*map(_within, args, levels)), _ATOM
 
 
@@ -157,6 +154,8 @@ def _number(value: int) -> tuple[str, int]:
     """One that is near a large power of two is written so."""
     for offset in 0, 1, 2, -1:
         if abs(power := value + offset) >> 20 and abs(power).bit_count() == 1:
-            text = f"{'-' * (power < 0)}2^{abs(power).bit_length() - 1}"
-            return (f"{text} {'-+'[offset < 0]} {abs(offset)}", _SUM) if offset else (text, _ATOM)
+            text = f"{'-2' if power < 0 else '2'}^{abs(power).bit_length() - 1}"
+            if not offset:
+                return text, _ATOM
+            return f"{text} {'+' if offset < 0 else '-'} {abs(offset)}", _SUM
     return str(value), _ATOM

@@ -29,7 +29,7 @@ from simplc.optimize.algebra.terms import (
 )
 from simplc.optimize.budget import spend
 
-_MAX_FACTS = 24  # of each kind; older ones are forgotten, so deep nesting stays linear
+_MAX_FACTS = 24  # of each kind; older ones are dropped, so deep nesting stays linear
 _MAX_ARCS = 4  # for one term
 SIGNEDNESS = {op.LT: SIGNED, op.ULT: UNSIGNED}
 
@@ -54,7 +54,7 @@ class Facts:
 
     def assume(self, condition: Term, holds: bool = True) -> Facts:
         """These facts, and that `condition` is not 0 (or, if not `holds`, that it is)."""
-        if not self._arcs:  # shared by every compilation, so it must not remember any
+        if not self._arcs:  # NO_FACTS outlives a compilation, so it caches nothing
             return self._assume(condition, holds)
         if (condition, holds) not in self._extensions:
             self._extensions[condition, holds] = self._assume(condition, holds)
@@ -112,7 +112,7 @@ class Facts:
         return Facts(facts._arcs, gaps, facts._symbols | a.symbols | b.symbols)
 
     def range(self, term: Term, signedness: int = SIGNED) -> Interval:
-        if isinstance(term, Number):  # which may outlive a word width, so it has no cache
+        if isinstance(term, Number):  # not cached, since it may be used at another width
             value = term.value if signedness == SIGNED else unsigned(term.value)
             return value, value
         if self._symbols.isdisjoint(term.symbols):
@@ -123,7 +123,7 @@ class Facts:
 
     def _work_out_range(self, term: Term, signedness: int, cache: dict[int, Interval]) -> Interval:
         spend(6 + len(self._gaps) // 2)
-        # Gaps can lead back to this term; they then find what is known so far.
+        # Gaps can ask for this range again, and then get what is cached so far.
         cache[signedness] = intervals.everything(signedness)
         if signedness == UNSIGNED and (signed := self.range(term))[0] >= 0:
             cache[signedness] = signed
@@ -206,7 +206,7 @@ class Facts:
     def _narrow_by_arcs(self, term: Term, interval: Interval) -> Interval:
         core, sign, offset = orient(term)
         arcs = self._arcs.get(core, ())
-        for low, high in arcs + arcs[-2::-1]:  # and back, since a hole counts only at an end
+        for low, high in arcs + arcs[-2::-1]:  # twice, since an arc narrows only at the ends
             arc = (low + offset, high + offset) if sign > 0 else (offset - high, offset - low)
             interval = intervals.narrow(interval, arc)
         return interval

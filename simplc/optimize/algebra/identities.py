@@ -143,7 +143,7 @@ def _minimum(facts: Facts, a: Term, b: Term) -> Term | None:
         if (choice := args_of(least, op.SELECT)) and Number(-1) in choice[1:]:
             arms = [apply(op.UMIN, arm, other, facts=facts) for arm in choice[1:]]
             return select(choice[0], arms[0], arms[1])
-        # The highest one of a word that is not 0 is at or above its lowest one.
+        # The highest 1 bit of a word that is not 0 is at or above its lowest.
         value = args_of(least, op.CLZ)
         if value and facts.truth(value[0]) and other == word().bits - apply(op.CTZ, value[0]):
             return least

@@ -37,7 +37,7 @@ SLOW_OPERATIONS = {
 }
 
 _T = TypeVar("_T")
-_Recipe = tuple[op.Operation, tuple[Term, ...]]
+_Application = tuple[op.Operation, tuple[Term, ...]]
 
 
 class Lowering:
@@ -79,14 +79,14 @@ class Lowering:
                 budget -= 1
                 if budget < 0:
                     return False
-                pending += _recipe(current)[1]
+                pending += _last_operation(current)[1]
         return True
 
     def value(self, term: Term, name: str = "") -> Value:
         if isinstance(term, Number):
             return Const(term.value)
         if term not in self._values:
-            operation, args = _recipe(term)
+            operation, args = _last_operation(term)
             if operation is op.SELECT and (self._is_slow(args[1]) or self._is_slow(args[2])):
                 test = self.value(args[0])
                 choice = Block([], Branch(test, self._arm(args[1]), self._arm(args[2])))
@@ -110,7 +110,7 @@ class Lowering:
         return inside.close(Yield([inside.value(term)]))
 
 
-def _recipe(term: Term) -> _Recipe:
+def _last_operation(term: Term) -> _Application:
     """The last operation in computing `term`, and its arguments."""
     assert not isinstance(term, Symbol), f"{term} has no value here"
     if isinstance(term, Node):
@@ -146,7 +146,7 @@ def _recipe(term: Term) -> _Recipe:
     )
 
 
-def _factor(term: Term) -> _Recipe | None:
+def _factor(term: Term) -> _Application | None:
     """Horner's rule: take out a factor that several products share, to multiply by it once."""
     for factor in term.children:
         users = {m: coefficient for m, coefficient in term.parts.items() if factor in m}

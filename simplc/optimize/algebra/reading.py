@@ -93,9 +93,7 @@ class ReadMode(Enum):
 
     CONSERVATIVE = auto()  # nothing: the result of a call, loop or read is an unknown
     GUARDED = auto()  # that checks pass and guards hold
-    SPECULATIVE = (
-        auto()
-    )  # also that loops leave at once, and that no call, print or read is reached
+    SPECULATIVE = auto()  # also that loops leave at once, and no call, print or read is reached
 
 
 class Iteration(NamedTuple):

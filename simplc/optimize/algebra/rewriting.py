@@ -39,7 +39,7 @@ Replacement = Callable[[Term], Term | None]
 
 
 class _Rewriter:
-    """Visits a subterm once for each set of facts that says something about it."""
+    """Visits a subterm once for each set of facts that mentions one of its symbols."""
 
     def __init__(self, replace: Replacement | None, merges_arms: bool = True) -> None:
         self._replace, self._merges_arms = replace, merges_arms
@@ -94,7 +94,7 @@ class _Rewriter:
 
 
 def rewrite(term: Term, replace: Replacement | None, facts: Facts = NO_FACTS) -> Term:
-    """Rebuild `term` under `facts`, which speak of the result, replacing subterms outside in."""
+    """Rebuild `term`, replacing subterms outside in. `facts` are about the new term."""
     return _Rewriter(replace).visit(term, facts)
 
 
@@ -151,7 +151,7 @@ def _find_masks(term: Term) -> Term:
 
 
 def _drop_implied(members: list[Term], facts: Facts) -> Term:
-    """The conjunction of `members`. Each is judged by the others as they stand by then."""
+    """The conjunction of `members`, without those that the remaining ones imply."""
     members = conjuncts(all_of(members))
     for index, member in enumerate(members[:6]):
         others = facts

@@ -16,7 +16,7 @@ from simplc.optimize.algebra.reading import promised_bounds
 from simplc.optimize.algebra.rewriting import simplify
 from simplc.optimize.algebra.rules import all_of, eq
 from simplc.optimize.algebra.terms import Symbol, Term
-from simplc.optimize.budget import OUT_OF_BUDGET, Failure, Unsolved, attempt
+from simplc.optimize.budget import OUT_OF_BUDGET, GaveUp, Unsolved, attempt
 from simplc.optimize.context import Context
 from simplc.optimize.invariants.candidates import CandidateFinder, counts_through_an_input
 from simplc.optimize.invariants.families import LOGARITHM
@@ -116,10 +116,10 @@ class _Solver:
         self._region, self._symbols, self.tracer = region, symbols, Tracer(region)
 
     def piece(self, signs: Sequence[int]) -> tuple[Guess, Piece]:
-        failure = Failure("it is no operation that is known")
+        failure = GaveUp("it is no operation that is known")
         for guess in islice(guesses(self.tracer, signs, self._region.constants), _MOST_GUESSES):
             piece = attempt(partial(self._try, guess, signs))
-            if not isinstance(piece, Failure):
+            if not isinstance(piece, GaveUp):
                 return guess, piece
             failure = piece
         raise Unsolved(failure.reason)
@@ -127,7 +127,7 @@ class _Solver:
     def _try(self, guess: Guess, signs: Sequence[int]) -> Piece:
         for evidence in Sampler(self.tracer, guess, signs).evidence():
             piece = attempt(partial(self._prove, guess, signs, evidence), _STEPS_FOR_A_PROOF)
-            if not isinstance(piece, Failure):
+            if not isinstance(piece, GaveUp):
                 return piece
             if piece.reason == OUT_OF_BUDGET or counts_through_an_input(evidence.runs):
                 break  # a narrower domain is no cheaper, and `accelerate` does for most searches

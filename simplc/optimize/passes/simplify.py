@@ -39,7 +39,7 @@ from simplc.optimize.algebra.lowering import Lowering
 from simplc.optimize.algebra.reading import is_integer_arithmetic, promised_bounds
 from simplc.optimize.algebra.rules import apply, le, select
 from simplc.optimize.algebra.terms import Interval, Number, Sum, Symbol, Term, args_of, subterms
-from simplc.optimize.budget import Failure, attempt
+from simplc.optimize.budget import GaveUp, attempt
 from simplc.optimize.context import Context
 
 _LARGEST_TERM = 24
@@ -164,7 +164,7 @@ class _Simplifier:
     def _arithmetic(self, node: Apply, facts: Facts) -> None:
         operands = [self._term(arg) for arg in node.args]
         term = attempt(lambda: apply(node.operation, *operands, facts=facts))
-        if isinstance(term, Failure):
+        if isinstance(term, GaveUp):
             self._once(node, node.operation)
         elif not self._use_term(node.results[0], term, facts):
             self._builder.add(node)

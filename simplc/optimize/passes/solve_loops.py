@@ -21,7 +21,7 @@ from simplc.optimize.algebra.lowering import Lowering
 from simplc.optimize.algebra.reading import Environment
 from simplc.optimize.algebra.rules import ult
 from simplc.optimize.algebra.terms import FALSE, Symbol, Term
-from simplc.optimize.budget import Failure, Unsolved
+from simplc.optimize.budget import GaveUp, Unsolved
 from simplc.optimize.context import Context
 from simplc.optimize.passes.fixed_points import leave_when_settled
 from simplc.optimize.recurrences.logarithmic import LinearSystem, farthest_state
@@ -50,7 +50,7 @@ def _solve(
     if not walk.repeats(loop.body) or (loop.brief and loop.origin is None):
         return []  # one for `simplify` to remove, or part of an earlier solution
     solution = context.attempt_on(loop, partial(_last_state, loop, function, environment, context))
-    if isinstance(solution, Failure):
+    if isinstance(solution, GaveUp):
         context.notes.left_alone(loop.origin, function, solution.reason)
         return []
     state, outcome = solution

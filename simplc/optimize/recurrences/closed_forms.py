@@ -69,7 +69,7 @@ def _any_rule(
         step = speculate(derivation, simplify(step, derivation.facts), everywhere=False)
     if step.size > _LARGEST_STEP:
         return _directly(derivation, variable, start, step)
-    # Splitting the loop in two is exact, but speculation keeps the shifts in one piece.
+    # Splitting the loop needs no guard, but speculation gives a shift count a single formula.
     resorts = (
         [_speculatively, _in_pieces]
         if counts_in(derivation, step)

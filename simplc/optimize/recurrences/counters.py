@@ -1,7 +1,7 @@
 """Variables whose step depends on their own value: they stop, saturate, wrap or halve.
 
-Each rule guesses its constants from the step, and then proves by cases that the step means what
-the rule needs, however it was spelled.
+Each rule guesses its constants from the step, and then proves by cases that the step equals the
+one that the rule is for, however it was spelled.
 """
 
 from simplc.ir import operations as op

@@ -1,4 +1,4 @@
-"""Variables that cycle through a few states, and are simple over one whole cycle.
+"""Variables that cycle through a few states, and have a closed form over whole cycles.
 
 The step is composed with itself p times, which is exact, and that longer step is solved. The state
 after k iterations is then that after k / p cycles, and k % p single steps.
@@ -10,7 +10,7 @@ from simplc.ir import operations as op
 from simplc.optimize.algebra.rewriting import simplify, substitute
 from simplc.optimize.algebra.rules import apply, eq, select
 from simplc.optimize.algebra.terms import ONE, args_of, linear_in, subterms
-from simplc.optimize.budget import Failure, TooComplex, attempt
+from simplc.optimize.budget import GaveUp, TooComplex, attempt
 from simplc.optimize.recurrences.closed_forms import solve_in_order
 from simplc.optimize.recurrences.derivation import Derivation
 from simplc.optimize.recurrences.recurrence import State
@@ -29,7 +29,7 @@ def solve_cycle(derivation: Derivation, start: State, steps: State) -> State | N
     for period in _PERIODS:
         trial = derivation.fork()
         closed = attempt(partial(_with_period, trial, start, steps, period))
-        if isinstance(closed, Failure):
+        if isinstance(closed, GaveUp):
             return None
         if closed:
             derivation.adopt(trial)

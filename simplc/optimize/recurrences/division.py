@@ -39,7 +39,7 @@ def _bit(value: Term, place: Term) -> Term:
 
 
 def _naming(term: Term, product: Term, name: Symbol, marks: frozenset[Symbol]) -> Term:
-    """`term` with `name` for small multiples of `product`, so that facts can speak of it whole.
+    """`term` with `name` for small multiples of `product`, so that facts can bound it as one value.
 
     `marks` are the symbols that set the product's monomials apart from others.
     """
@@ -75,7 +75,7 @@ def shifted_divisor(
     derivation.guard(lt(start, word().max))  # lets `r + 1` be used in a comparison
     derivation.guard(lt(shr(shr(start, top), 1), divisor))  # the quotient has no higher bits
 
-    # Programs ask whether it fits in these ways, and some first ask whether the shift overflows.
+    # Programs test whether it fits in these ways, and some first test whether the shift overflows.
     shifted, wrapped = Symbol("shifted", (1, word().max)), Symbol("wrapped")
     overflows = le(apply(op.CLZ, divisor), place)
     fits_when_scaled = le(divisor, shr(remainder, place))
@@ -111,7 +111,7 @@ def shifted_divisor(
         return select(_bit(quotient, place), taken, kept)
 
     def exit_split(term: Term, facts: Facts) -> Term:
-        """The divisor fits into what remains until the quotient's lowest one has been found."""
+        """The remainder is at least the divisor until the quotient's lowest 1 bit is found."""
         is_unfinished = ult(derivation.k, apply(op.MONUS, top + 1, apply(op.CTZ, quotient)))
         fits = le(divisor, remainder)
         facts = facts.within(remainder, 0, word().max - 1)

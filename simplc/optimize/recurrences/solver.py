@@ -1,4 +1,4 @@
-"""Puts the pieces together: closed forms, a trip count, and one guard for all they assume."""
+"""Finds a loop's closed forms and trip count, and one guard for all that they assume."""
 
 import random
 from functools import partial, reduce
@@ -146,6 +146,7 @@ class Solver:
             self._count_if_possible()
 
     def _blame(self, user: Term | None) -> str:
+        """Names the unsolved variable, of those in `user`, that depends on the fewest others."""
         names = [v for v in self._unsolved if user is None or v in user.symbols]
         culprit = min(
             names, key=lambda v: len(self._unsolved[v].symbols & self._unsolved.keys() - {v})
@@ -155,7 +156,7 @@ class Solver:
         return f"{name}, for which no closed form is known"
 
     def _read_rotations(self) -> None:
-        """A word that makes room for new bits by doubling first shows all of its old ones."""
+        """With v = 2 * v + bit, the sign of v is that of its start * 2^k, while k < width."""
         derivation = self._derivation
         for variable, step in self._unsolved.items():
             incoming = step - 2 * variable
@@ -195,7 +196,7 @@ class Solver:
             for variable, form in self._forms.items():
                 solved = eliminate(solved, variable, form, derivation.facts)
             test = self._throughout(simplify(solved, derivation.facts), count, raw)
-            # A loop that stands for an `if` asks nothing of the inputs for which it is skipped.
+            # A condition on invariants need not hold if the loop does not repeat.
             tests.append(
                 test if raw.mentions(derivation.variables) else any_of([negate(count), test])
             )
@@ -211,7 +212,7 @@ class Solver:
 
         used = sorted(raw.symbols & derivation.variables, key=by_rank) if raw else []
         if raw and used and not self._given_count and all(map(self._never_rises, used)):
-            # The first iteration is then the hardest.
+            # The values of the first iteration then bound those of all the others.
             test = iterations().throughout(raw) or iterations().throughout(condition)
         else:
             test = (solved := iterations()).throughout(condition)

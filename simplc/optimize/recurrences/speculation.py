@@ -17,7 +17,7 @@ _TAKING_COUNTS = (op.SHL, op.SHR, op.POW, op.GEOMETRIC, op.CHOOSE)
 def counts_in(derivation: Derivation, step: Term) -> list[Term]:
     """The varying terms that `step` uses as a shift count, an exponent or the like."""
     nodes = [n for n in subterms(step) if isinstance(n, Node) and n.operation in _TAKING_COUNTS]
-    counts = [node.args[node.operation is not op.CHOOSE] for node in nodes]
+    counts = [node.args[0] if node.operation is op.CHOOSE else node.args[1] for node in nodes]
     return [count for count in counts if derivation.varies(count)]
 
 
@@ -37,7 +37,7 @@ def speculate(derivation: Derivation, step: Term, everywhere: bool) -> Term:
 
 
 def _likely_condition(derivation: Derivation, choice: Term) -> Term | None:
-    """The condition under which `choice` takes its more interesting arm."""
+    """The condition under which `choice` takes its larger arm, or for `==` its unequal one."""
     if not isinstance(choice, Node):
         return None
     if choice.operation is op.SPAN and _is_line(derivation, choice.args):

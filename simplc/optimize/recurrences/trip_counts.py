@@ -56,11 +56,11 @@ class _Count:
 
 @dataclass(frozen=True)
 class Order:
-    """The signed comparison low < high, or low <= high."""
+    """The signed comparison low + gap <= high, without wrapping."""
 
     low: Term
     high: Term
-    strict: bool
+    gap: int  # 1 for `<`, and 0 for `<=`
 
     @staticmethod
     def read(condition: Term) -> "Order | None":
@@ -68,21 +68,21 @@ class Order:
         for operation, bias in (op.LT, 0), (op.ULT, word().min):
             if args := args_of(opposite or condition, operation):
                 a, b = args[0] + bias, args[1] + bias
-                return Order(b, a, strict=False) if opposite else Order(a, b, strict=True)
+                return Order(b, a, gap=0) if opposite else Order(a, b, gap=1)
         return None
 
     def holds(self) -> Term:
-        return lt(self.low, self.high) if self.strict else le(self.low, self.high)
+        return lt(self.low, self.high) if self.gap else le(self.low, self.high)
 
     def at(self, k: Symbol, iteration: Term | int) -> "Order":
         low, high = substitute(self.low, {k: iteration}), substitute(self.high, {k: iteration})
-        return Order(low, high, self.strict)
+        return Order(low, high, self.gap)
 
 
 def first_iteration(
     condition: Term, k: Symbol, facts: Facts, must_hold: bool = True
 ) -> Conditional[Term, Term] | None:
-    """`condition` mentions only k and invariants, of which `facts` speak.
+    """`condition` mentions only k and invariants, and `facts` only invariants.
 
     Without `must_hold`, the result is only a number of iterations in which it is sure to be false.
     """
@@ -122,7 +122,7 @@ def _earliest(counts: list[_Count], facts: Facts) -> _Count:
 
 
 def _all_empty(conditions: list[Term], k: Symbol) -> _Count | None:
-    """Until several words have all been shifted out. Each stays 0 from then on."""
+    """The iterations until shifts have made several words 0. Each stays 0 from then on."""
     sides = [args_of(condition, op.EQ) for condition in conditions]
     counts = [_shifted_out(args[0] - args[1], k) if args else None for args in sides]
     if not all(counts):
@@ -139,7 +139,7 @@ def _shifted_out(value: Term, k: Symbol) -> Term | None:
 
 
 def _within_a_word(condition: Term, k: Symbol, facts: Facts) -> _Count | None:
-    """A search for a bit often makes sense only for as many iterations as a word has bits."""
+    """Tries again for k below the width, where a search for a bit often has a simpler test."""
     early = facts.within(k, 0, word().top_bit)
     condition = simplify(condition, early)
     count = _first_simple(condition, k, facts, early) if k in condition.symbols else None
@@ -178,11 +178,11 @@ def _linear(order: Order, k: Symbol, facts: Facts) -> _Count | None:
     if low is None or high is None:
         return None
     if high[0] == ZERO:
-        return _rising(Order(low[1], high[1], order.strict), low[0], facts)
+        return _rising(Order(low[1], high[1], order.gap), low[0], facts)
     if low[0] == ZERO:
-        return _rising(Order(~high[1], ~low[1], order.strict), -high[0], facts)
+        return _rising(Order(~high[1], ~low[1], order.gap), -high[0], facts)
     # Two ends that close in on each other stay between their starts until they meet.
-    distance = high[1] - low[1] - order.strict
+    distance = high[1] - low[1] - order.gap
     steps = select(order.at(k, 0).holds(), apply(op.UDIV, distance, low[0] - high[0]) + 1, 0)
     safe = all_of([lt(0, low[0]), lt(high[0], 0)])
     return _Count(steps, safe, negate(order.at(k, steps).holds()))
@@ -190,14 +190,14 @@ def _linear(order: Order, k: Symbol, facts: Facts) -> _Count | None:
 
 def _rising(order: Order, stride: Term, facts: Facts) -> _Count:
     """How long `order` holds while `stride` is added to its low side."""
-    start, limit, last = order.low, order.high, order.high - order.strict
+    start, limit, last = order.low, order.high, order.high - order.gap
     if facts.range(stride)[1] <= 0:  # it moves away from the limit, until it wraps around
         steps = select(order.holds(), apply(op.UDIV, start - word().min, -stride) + 1, 0)
-        hit = negate(Order(start + steps * stride, limit, order.strict).holds())
+        hit = negate(Order(start + steps * stride, limit, order.gap).holds())
         return _Count(steps, lt(stride, 0), hit)
     hit = le(last, word().max - stride)  # the step past the limit does not wrap
     if stride == ONE:
-        if order.strict:
+        if order.gap:
             return _Count(apply(op.SPAN, start, limit))
         if facts.range(start)[0] > word().min:
             return _Count(apply(op.SPAN, start - 1, limit), hit=hit)
@@ -247,7 +247,7 @@ def _halving(order: Order, k: Symbol) -> _Count | None:
     args = args_of(order.high, op.SHR)
     if not args or args[1] != k or k in args[0].symbols | order.low.symbols:
         return None
-    least = order.low + order.strict  # x >> k is at least this just if x is at least this << k
+    least = order.low + order.gap  # x >> k is at least this just if x is at least this << k
     return _Count(apply(op.DOUBLINGS, least, args[0]), all_of([lt(0, least), le(0, args[0])]))
 
 
@@ -260,12 +260,12 @@ def _doubling(order: Order, k: Symbol, facts: Facts) -> _Count | None:
     if any(sides):
         return None
     if high_scale == low == ZERO:  # as in `g < n`: up to a limit
-        last = apply(op.SPAN, int(order.strict), high)
+        last = apply(op.SPAN, order.gap, high)
         return _Count(apply(op.DOUBLINGS, low_scale, last), lt(0, low_scale), lt(high, word().half))
     if low_scale == high == ZERO:  # as in `0 < g`: until it overflows
         inside = order.at(k, 0).holds()
         steps = select(inside, apply(op.CLZ, high_scale), 0)
-        return _Count(steps, le(1 - order.strict, low))
+        return _Count(steps, le(1 - order.gap, low))
     return _doubling_on_both_sides(order, (low, low_scale), (high, high_scale), k, facts)
 
 
@@ -291,7 +291,7 @@ def _doubling_on_both_sides(
     if closing < 0:
         steps = select(order.at(k, 0).holds(), unwrapped, 0)
     else:
-        steps = apply(op.DOUBLINGS, closing * base, apply(op.SPAN, low + order.strict, high))
+        steps = apply(op.DOUBLINGS, closing * base, apply(op.SPAN, low + order.gap, high))
         safe = all_of([safe, lt(low, word().max)])
         if closing >= 2 * largest:
             return _Count(steps, safe)

@@ -129,12 +129,7 @@ class Iterations:
             self.left_out_alternatives |= not all(tests)
             return any_of(test for test in tests if test) if any(tests) else None
         order = Order.read(condition)
-        if (
-            order
-            and order.low == ZERO
-            and not order.strict
-            and (top := self.upper_bound(order.high))
-        ):
+        if order and order.low == ZERO and order.gap == 0 and (top := self.upper_bound(order.high)):
             return le(0, top)
         only_k = not condition.mentions(self._variables.keys())
         if only_k and (
@@ -149,7 +144,7 @@ class Iterations:
         low, high = self._travel(order.low), self._travel(order.high)
         if low is None or high is None:
             return None
-        room = apply(op.SPAN, low.start, high.start) + (not order.strict)
+        room = apply(op.SPAN, low.start, high.start) + (1 - order.gap)
         closing = saturating_sum(low.rise, high.fall)
         unwrapped = ule(high.rise, word().max - high.start), ule(low.fall, low.start - word().min)
         return all_of([le(low.start, high.start), ult(closing, room), *unwrapped])
@@ -189,7 +184,9 @@ class Iterations:
             return None
         products = []
         stride = groups.get((self._k,))
-        if stride and not _is_subtracted(constant - stride):  # as stride * (k + 1), which is neater
+        if stride and not _is_subtracted(
+            constant - stride
+        ):  # as stride * (k + 1), which is shorter
             constant -= groups.pop((self._k,))
             products.append(saturating_product(stride, self.count))
         for monomial, coefficient in groups.items():
