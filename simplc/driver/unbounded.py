@@ -41,7 +41,7 @@ WIDTHS = (64, 1024, 16384, WIDEST)
 
 # Optimising takes about this long, and as long again for each so many bits and instructions.
 _SECONDS_TO_OPTIMISE = 0.05
-_BITS_AS_COSTLY, _INSTRUCTIONS_AS_COSTLY = 16384, 500
+_BITS_AS_COSTLY, _INSTRUCTIONS_AS_COSTLY = 8192, 500
 
 _SHORTEST_TRIAL = 0.01  # seconds
 _TRIAL_SHARE = 1 / 8  # of the time so far, for the next wider word; of that, for the one after

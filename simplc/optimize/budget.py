@@ -1,7 +1,7 @@
 """The budget for symbolic work, and the one place where giving up on such work is handled.
 
 It is counted in steps, each a microsecond or two of work, so that a source always gives the same C.
-Arithmetic on large numbers is counted by their size (`ir/metering.py`). It has as many steps again,
+Arithmetic on large numbers is counted by their size (`ir/metering.py`). It has steps of its own,
 so that a proof that uses those up does not stop the rules that need none. All steps are also
 reported to the caller's meter, by which a run that optimises as it goes keeps its timeout.
 """
@@ -19,6 +19,7 @@ _T = TypeVar("_T")
 
 OUT_OF_BUDGET = "the optimiser's budget ran out"
 _STEPS_PER_REPORT = 1000
+_ARITHMETIC_PER_STEP = 3
 
 
 class Unsolved(Exception):
@@ -42,7 +43,8 @@ class Budget:
     __slots__ = ("_for_arithmetic", "left", "next_report", "outer_meter", "reserved")
 
     def __init__(self, steps: int) -> None:
-        self.left = self._for_arithmetic = steps
+        self.left = steps
+        self._for_arithmetic = _ARITHMETIC_PER_STEP * steps
         self.reserved = 0  # for work that comes after the current attempt
         self.outer_meter = current_meter()
         self.next_report = steps - _STEPS_PER_REPORT

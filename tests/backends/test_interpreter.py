@@ -29,7 +29,7 @@ def each_way(request, monkeypatch):
 
 def samples(type):
     if type is Type.INT:
-        return [0, 1, -1, 3, word().min, word().max]
+        return [0, 1, -1, 3, math.isqrt(word().max) + 1, word().min, word().max]
     if type is Type.FLOAT:
         return [0.0, -0.0, -1.5, 1e308, math.inf, math.nan]
     return ["", "a", "'\"\\\n{0}"]

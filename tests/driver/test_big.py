@@ -13,13 +13,13 @@ import simplc
 from simplc.base.source import Source
 from simplc.driver import unbounded
 from simplc.driver.compilation import Compilation
-from simplc.driver.unbounded import WIDTHS, WideningInterpreter
+from simplc.driver.unbounded import WideningInterpreter
 from simplc.ir import operations as op
 from simplc.ir.failures import BadInput, CheckFailed, TimedOut, TooDeep
-from simplc.ir.metering import metered_by
 from simplc.ir.naturals import MOST_BITS, WIDEST, format_integer
 from simplc.ir.types import word, word_width, wrap
 from simplc.languages import LANGUAGES
+from simplc.optimize.budget import OUT_OF_BUDGET, GaveUp, attempt, budget_of, spend
 
 MOST = 2**MOST_BITS - 1
 NARROW = (16, 64, 200, 601)  # the same scheme, at less cost
@@ -254,15 +254,31 @@ def test_a_number_that_calls_share_counts_once(monkeypatch):
     assert run.machine.stack.depth > 50_000
 
 
-@pytest.mark.parametrize("width", WIDTHS[2:])
-def test_the_budget_counts_the_size_of_the_numbers(width):
-    compiled = Compilation(Source("p", HERON), LANGUAGES["while"], big=True)
-    name, charges = compiled.ir.entry.function, []
-    with unbounded.widest_word(), word_width(width), metered_by(charges.append):
-        program = compiled.for_interpreter(name)
-    is_solved = any(function.fallback for function in program.functions.values())
-    assert is_solved == (width < WIDEST)
-    assert 50_000 < sum(charges) <= 800_000
+def test_the_budget_counts_the_size_of_the_numbers():
+    def products(bits):
+        return len([op.MUL.evaluate(3 << bits, 5 << bits) for _ in range(100)])
+
+    with word_width(WIDEST), budget_of(1000):
+        assert attempt(lambda: products(50_000)) == GaveUp(OUT_OF_BUDGET)
+        assert attempt(lambda: (spend(900), products(500))[1]) == 100
+
+
+def test_a_proof_on_the_widest_word_fits_its_budget():
+    run = Run(HERON, tries_plain=False)
+    assert run(7**40_000, timeout=2) == 7**20_000
+
+
+@pytest.mark.parametrize("name", RISING)
+def test_skipping_on_a_wide_word_stops_where_the_plain_program_does(name):
+    """`x0` starts so near the limit that the plain program gets there."""
+    text, function = RISING[name]
+    text = f"x0 := x2; {text}"
+    plain, optimised = (
+        Run(text, optimize=on, tries_plain=False, widths=[70]) for on in (False, True)
+    )
+    for n, short in itertools.product([2, 700, 2001], [-1, 0, 1, 10**5]):
+        args = n, min(2**69 - function(n) + short, 2**69 - 1)
+        assert optimised.outcome(*args) == plain.outcome(*args), args
 
 
 def test_operations_on_a_wide_word_agree_with_python():

@@ -7,10 +7,10 @@ When a function is first called it is cut into segments (`segments.py`), which a
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from functools import partial
 from itertools import chain, repeat
 from types import CodeType, FrameType, TracebackType
-from typing import Any
+from typing import Any, TypeVar
 
 from simplc.backends.python.segments import Group, Segment
 from simplc.backends.python.writer import RESULTS, PartWriter, Steps, Writer
@@ -33,6 +33,7 @@ _CALLS_RECORDED = 500  # at each end of a deep recursion
 _LARGEST_WHOLE = 10_000  # steps of a group, counted again for each function, to compile at once
 _PART = 1000  # steps
 
+_T = TypeVar("_T")
 _Code = Callable[..., Any]
 
 
@@ -99,7 +100,8 @@ class Interpreter:
             self._forget_code()
         self._deadline = float("inf") if timeout is None else self._clock() + timeout
         fuel = chain.from_iterable(self._rations(max_jumps or _ENDLESS, poll))
-        self._globals.update(fuel=fuel, link=self._code, read_line=self._wait_for_line)
+        read_line = partial(self._untimed, self._read_line)
+        self._globals.update(fuel=fuel, link=self._code, read_line=read_line)
         try:
             with metered_by(poll):
                 return list(self._code(name)(*args))
@@ -112,16 +114,12 @@ class Interpreter:
             self._resumes.clear()
             self._saved.clear()
 
-    def _wait_for_line(self) -> str:
-        with self._untimed():
-            return self._read_line()
-
-    @contextmanager
-    def _untimed(self) -> Iterator[None]:
+    def _untimed(self, work: Callable[[], _T]) -> _T:
         """A timeout counts neither the wait for input nor, as with any build, compiling."""
         started = self._clock()
-        yield
+        result = work()
         self._deadline += self._clock() - started
+        return result
 
     def _rations(self, jumps: int, poll: Callable[[], None]) -> Iterator[Iterator[None]]:
         ration = min(_JUMPS_PER_POLL, max(_BITS_PER_POLL // self._bits, 1))
@@ -133,8 +131,7 @@ class Interpreter:
     def _code(self, name: str) -> _Code:
         slot = self._slot(name)
         if self._globals[slot] is None:
-            with self._untimed():
-                self._compile_group(name)
+            self._untimed(lambda: self._compile_group(name))
         code: _Code = self._globals[slot]
         return code
 
@@ -158,8 +155,7 @@ class Interpreter:
         compiled: dict[int, _Code] = {}
 
         def compile_part(part: list[Segment]) -> _Code:
-            with self._untimed():
-                code = self._define(*writer.part(part))
+            code = self._untimed(lambda: self._define(*writer.part(part)))
             compiled.update({numbers[segment]: code for segment in part})
             return code
 

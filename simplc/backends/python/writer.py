@@ -43,6 +43,13 @@ _TESTS = {
     **dict.fromkeys([op.LE, op.FLE], "{} <= {}"),
     op.NE: "{} != {}",
 }
+# For natural operands. Those below {small} need no metering, and their product fits the word.
+_SHORTCUTS = {
+    op.MONUS: "{0} - {1} if {0} >= {1} >= 0",
+    op.UDIV: "{0} // {1} if {0} >= 0 < {1} < {small}",
+    op.UREM: "{0} % {1} if {0} >= 0 < {1} < {small}",
+    op.SATURATING_MUL: "{0} * {1} if 0 <= {0} < {small} > {1} >= 0",
+}
 
 
 RESULTS = -1
@@ -209,6 +216,10 @@ class Writer:
             value = f"write({self._share(operation.evaluate)}({args}))"
         else:
             value = f"{self._share(operation.evaluate)}({args})"
+        if operation in _SHORTCUTS:
+            small = self._number(1 << min(word().top_bit // 2, 63))
+            shortcut = _SHORTCUTS[operation].format(*map(self._name, step.args), small=small)
+            value = f"{shortcut} else {value}"
         self._line(depth, f"{target} = {value}" if target else value)
         if operation in _WRAPPING and (operation, *step.args) != (op.ADD, lesser, Const(1)):
             self._line(depth, f"if {self._is_outside(target, step)}: {self._wrap(target)}")

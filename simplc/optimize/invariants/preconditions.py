@@ -211,8 +211,10 @@ def _sides(poly: Poly) -> tuple[Poly, Poly]:
 def _largest_solution(falling: Poly) -> int:
     """The largest word at which `falling` is at least 0, or -1 if there is none."""
     [unknown], found = falling.unknowns, -1
-    is_linear, bits = falling.keys() <= {1, unknown}, word().bits
-    charge(bits * product_cost(bits, 128 if is_linear else bits))
+    if falling.keys() <= {1, unknown}:
+        return max(min(falling.get(1, 0) // -falling[unknown], word().unsigned_max - 1), -1)
+    bits = word().bits
+    charge(bits * product_cost(bits, bits))
     for place in reversed(range(bits)):
         if falling.at({unknown: found + (1 << place)}) >= 0:
             found += 1 << place

@@ -135,7 +135,8 @@ class Simplex:
         """Solves `row` = denominator * `slack` for `entering`, and substitutes that everywhere."""
         if word().is_wide:
             bits = max(self._denominator, abs(row[entering])).bit_length()
-            charge(sum(map(len, self._lines.values())) * quadratic_cost(bits, bits))
+            lengths = [c.bit_length() for line in self._lines.values() for c in line.values()]
+            charge(quadratic_cost(sum(lengths), bits))
         common = math.gcd(self._denominator, *row.values()) * (1 if row[entering] > 0 else -1)
         scale = row.pop(entering) // common
         solved = {key: -c // common for key, c in row.items()}
