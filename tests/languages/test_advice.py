@@ -57,6 +57,7 @@ FACTORIALS = {
         "  go (n) (1)\nend" + MAIN,
         1,
     ),
+    "swapped": ("let main n = 20 * (+ n 1) end", 1),
     "no let": ("fac n = if n < 2 then 1 else n * fac (n + -1) end end" + MAIN, 1),
     "no let or end": ("fac n = if n < 2 then 1 else n * fac (n + -1) end;" + MAIN, 1),
     "later": ("let main n = fac (n) end\n# n!\nlet fac n = one (n) * 120 end let one n = 1 end", 1),

@@ -26,19 +26,19 @@ _STRUCTURE = ("(", ")", ",", "=", "Number", "if", "return")
 
 
 def check(module: Module, report: Report) -> Resolution:
-    found = resolve(module, report)
-    inherit(found, report)
+    resolved = resolve(module, report)
+    inherit(resolved, report)
     if report.index:
         from simplc.languages.simpl.indexing import record
 
-        record(found, report, report.index)
-    _Checker(found, found.top, report).block(module.body)
-    for function, frame in found.frames.items():
-        _Checker(found, frame, report).function(function)
+        record(resolved, report, report.index)
+    _Checker(resolved, resolved.top, report).block(module.body)
+    for function, frame in resolved.frames.items():
+        _Checker(resolved, frame, report).function(function)
     finish_check(
-        report, lambda trial: check(parse(trial), trial), _STRUCTURE, lambda: lint(found, report)
+        report, lambda trial: check(parse(trial), trial), _STRUCTURE, lambda: lint(resolved, report)
     )
-    return found
+    return resolved
 
 
 def _differ(a: Type, b: Type) -> bool:
@@ -46,8 +46,8 @@ def _differ(a: Type, b: Type) -> bool:
 
 
 class _Checker:
-    def __init__(self, found: Resolution, frame: Frame, report: Report) -> None:
-        self._found = found
+    def __init__(self, resolved: Resolution, frame: Frame, report: Report) -> None:
+        self._resolved = resolved
         self._frame = frame
         self._report = report
 
@@ -55,7 +55,7 @@ class _Checker:
         self.block(function.body)
         if function.result in (Type.VOID, Type.UNKNOWN):
             return
-        if Flows(self._found, self._frame).of(function.body).completes:
+        if Flows(self._resolved, self._frame).of(function.body).completes:
             name, result = quote(function.name.text), function.result.value
             message = f"{name} can reach its end without returning a {result}"
             self._report.error(function.name, message, self._missing_return(function))
@@ -157,7 +157,7 @@ class _Checker:
             return Type.UNKNOWN
         if (type := self._call(node)) is not Type.VOID:
             return type
-        site = self._found.sites.get(node)
+        site = self._resolved.sites.get(node)
         function = site and site.callee.function
         if not (site and site.callee.returns_value):  # or else the `return` is the fault
             message = f"{quote(node.name.text)} has no result, so its call is not a value"
@@ -167,7 +167,7 @@ class _Checker:
 
     def _call(self, call: syntax.Call) -> Type:
         types = [self._value(arg) for arg in call.args]
-        site, name = self._found.sites.get(call), call.name.text
+        site, name = self._resolved.sites.get(call), call.name.text
         if not site:
             return Type.VOID if name in BUILTINS else Type.UNKNOWN
         function = site.callee.function

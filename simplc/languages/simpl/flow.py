@@ -11,11 +11,11 @@ _PLAIN = Flow({})
 class Flows:
     """Works out the flow of each part of one function at most once."""
 
-    def __init__(self, found: Resolution, frame: Frame) -> None:
-        self._sites = found.sites
-        self._limit = found.limit
+    def __init__(self, resolved: Resolution, frame: Frame) -> None:
+        self._sites = resolved.sites
+        self._limit = resolved.limit
         self._frame = frame
-        self._known = found.flows
+        self._known = resolved.flows
 
     def of(self, node: Statement | Block) -> Flow:
         if isinstance(node, syntax.Name | syntax.Literal):

@@ -16,9 +16,9 @@ from simplc.languages.symbols import Index, Kind, Symbol
 from simplc.languages.wording import quote
 
 
-def record(found: Resolution, report: Report, index: Index) -> None:
+def record(resolved: Resolution, report: Report, index: Index) -> None:
     index.keywords, index.tokenize = list(dict.fromkeys(KEYWORDS.values())), tokenize
-    whole = found.module.body
+    whole = resolved.module.body
     for name in syntax.BUILTINS:
         summary = "writes its values with nothing between them"
         if name == "println":
@@ -26,19 +26,19 @@ def record(found: Resolution, report: Report, index: Index) -> None:
         builtin = Symbol(name, Kind.FUNCTION, None, f"void {name}(...)", summary, whole)
         builtin.role = f"`{name}` is built in"
         index.define(name, builtin)
-    _functions_and_loops(found, report, index)
-    frames = [found.top, *found.frames.values()]
+    _functions_and_loops(resolved, report, index)
+    frames = [resolved.top, *resolved.frames.values()]
     for frame in frames:
         _variables(frame, index)
-    _inherited_uses(found, frames, index)
+    _inherited_uses(resolved, frames, index)
     frame_of = {index.symbols[frame]: frame for frame in frames if frame in index.symbols}
     index.inherited_by = lambda function: [
-        index.symbols[variable] for variable in _available(frame_of[function], found)
+        index.symbols[variable] for variable in _available(frame_of[function], resolved)
     ]
 
 
-def _functions_and_loops(found: Resolution, report: Report, index: Index) -> None:
-    blocks = [found.module.body]
+def _functions_and_loops(resolved: Resolution, report: Report, index: Index) -> None:
+    blocks = [resolved.module.body]
     for block in blocks:
         for node in block.statements:
             blocks += [arm.body for arm in syntax.arms(node)]
@@ -47,7 +47,7 @@ def _functions_and_loops(found: Resolution, report: Report, index: Index) -> Non
             elif isinstance(node, syntax.Function):
                 blocks.append(node.body)
                 if node.name.text:
-                    index.define(found.frames[node], _function(node, block, report))
+                    index.define(resolved.frames[node], _function(node, block, report))
 
 
 def _function(function: syntax.Function, scope: Span, report: Report) -> Symbol:
@@ -80,48 +80,48 @@ def _variables(frame: Frame, index: Index) -> None:
                 index.define(variable, symbol)
 
 
-def _inherited_uses(found: Resolution, frames: list[Frame], index: Index) -> None:
+def _inherited_uses(resolved: Resolution, frames: list[Frame], index: Index) -> None:
     """Such a use means each variable that some path of calls supplies."""
     suppliers: defaultdict[FreeName, dict[Hashable, None]] = defaultdict(dict)
-    for site, variable in found.supplies:
+    for site, variable in resolved.supplies:
         pending = [site.callee]
         for frame in pending:
             if variable not in suppliers[free_name := (frame, variable.name)]:
                 suppliers[free_name][variable] = None
-                pending += found.heirs.get(free_name, ())
+                pending += resolved.heirs.get(free_name, ())
     for frame in frames[1:]:
         for use, assigns in frame.free_uses:
             # A function that nothing calls yet is most likely meant for the top level.
-            meanings = list(suppliers[frame, use.text]) or [_global(found, use.text)]
+            meanings = list(suppliers[frame, use.text]) or [_global(resolved, use.text)]
             index.use(use, meanings, writes=assigns)
 
 
-def _global(found: Resolution, name: str) -> Variable | None:
+def _global(resolved: Resolution, name: str) -> Variable | None:
     """The top level's variable of that name that is not in an inner block."""
-    return found.top.local(name, found.module.body.end - 1)
+    return resolved.top.local(name, resolved.module.body.end - 1)
 
 
-def _available(frame: Frame, found: Resolution) -> Iterator[Variable]:
+def _available(frame: Frame, resolved: Resolution) -> Iterator[Variable]:
     """A variable of each name that every path of calls supplies."""
     callers, seen = [frame], {frame}
     for each in callers:
         fresh = {site.caller: None for site in each.callers if site.caller not in seen}
         seen.update(fresh)
         callers += fresh
-    for name in dict.fromkeys(name for each in [*callers, found.top] for name in each.timelines):
-        if variable := _supplier(frame, name, found):
+    for name in dict.fromkeys(name for each in [*callers, resolved.top] for name in each.timelines):
+        if variable := _supplier(frame, name, resolved):
             yield variable
 
 
-def _supplier(frame: Frame, name: str, found: Resolution) -> Variable | None:
+def _supplier(frame: Frame, name: str, resolved: Resolution) -> Variable | None:
     supplier, pending, seen = None, [frame], {frame}
     for each in pending:
         for site in each.callers:
             if variable := site.supplies(name):
                 supplier = supplier or variable
-            elif site.caller is found.top:
+            elif site.caller is resolved.top:
                 return None
             elif site.caller not in seen:
                 seen.add(site.caller)
                 pending.append(site.caller)
-    return supplier or _global(found, name)
+    return supplier or _global(resolved, name)

@@ -16,14 +16,14 @@ from simplc.languages.wording import quote
 _Heirs = dict[FreeName, list[Frame]]
 
 
-def inherit(found: Resolution, report: Report) -> None:
+def inherit(resolved: Resolution, report: Report) -> None:
     """Fill in each frame's `inherited` and `written_back`, and report what is not supplied."""
-    frames = [found.top, *found.frames.values()]
+    frames = [resolved.top, *resolved.frames.values()]
     uses = [(frame, use, assigns) for frame in frames for use, assigns in frame.free_uses]
     # A name that is not passed on still gets a variable, of unknown type.
     for frame, use, _ in uses:
         frame.inherited.setdefault(use.text, Variable(use.text, Type.UNKNOWN))
-    explainer = Explainer(found, report)
+    explainer = Explainer(resolved, report)
     uses = [entry for entry in uses if explainer.may_be_inherited(*entry)]
 
     causes = _spread([(frame, use) for frame, use, _ in uses], report)
@@ -32,15 +32,15 @@ def inherit(found: Resolution, report: Report) -> None:
     for frame, name in _spread([(frame, use) for frame, use, assigns in uses if assigns], report):
         frame.written_back.append(name)
 
-    supplies, heirs = found.supplies, found.heirs
-    for site in found.sites.values():
+    supplies, heirs = resolved.supplies, resolved.heirs
+    for site in resolved.sites.values():
         missing = []
         for name in site.callee.inherited:
             if (site.callee, name) not in causes:
                 continue
             if variable := site.supplies(name):
                 supplies.append((site, variable))
-            elif site.caller is found.top:
+            elif site.caller is resolved.top:
                 missing.append(name)
             else:
                 # A caller whose parameters could not be read is not among the causes.

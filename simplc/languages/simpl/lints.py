@@ -12,15 +12,15 @@ from simplc.languages.wording import listing
 _COMPARISONS = ("==", "!=", "<", ">", "<=", ">=")
 
 
-def lint(found: Resolution, report: Report) -> None:
-    _warn_of_idle_main(found, report)
-    for frame in [found.top, *found.frames.values()]:
-        _Linter(found, frame, report).run()
+def lint(resolved: Resolution, report: Report) -> None:
+    _warn_of_idle_main(resolved, report)
+    for frame in [resolved.top, *resolved.frames.values()]:
+        _Linter(resolved, frame, report).run()
 
 
-def _warn_of_idle_main(found: Resolution, report: Report) -> None:
-    statements = found.module.body.statements
-    for function, frame in found.frames.items():
+def _warn_of_idle_main(resolved: Resolution, report: Report) -> None:
+    statements = resolved.module.body.statements
+    for function, frame in resolved.frames.items():
         idle = frame.name == "main" and not frame.callers
         if idle and all(isinstance(node, Function) for node in statements):
             advice = (
@@ -38,12 +38,12 @@ def _inner_statements(node: Statement) -> list[Statement]:
 
 
 class _Linter:
-    def __init__(self, found: Resolution, frame: Frame, report: Report) -> None:
-        self._found = found
+    def __init__(self, resolved: Resolution, frame: Frame, report: Report) -> None:
+        self._resolved = resolved
         self._frame = frame
         self._report = report
-        self._flows = Flows(found, frame)
-        self._body = frame.function.body if frame.function else found.module.body
+        self._flows = Flows(resolved, frame)
+        self._body = frame.function.body if frame.function else resolved.module.body
 
     def run(self) -> None:
         for node in preorder(self._body.statements, _inner_statements):
@@ -87,7 +87,7 @@ class _Linter:
         if frame.written_back or any(site.supplies(name) for name in frame.inherited):
             return False
         assigned = self._flows.of(self._body).assigned
-        params = [self._found.variables[param] for param in frame.function.params or []]
+        params = [self._resolved.variables[param] for param in frame.function.params or []]
         return not any(param in assigned for param in params) and all(
             isinstance(arg, Name) and self._variable(arg) is param
             for param, arg in zip(params, site.call.args, strict=True)

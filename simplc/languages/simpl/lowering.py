@@ -33,26 +33,28 @@ _ORDER = {"<": op.FLT, "<=": op.FLE, ">": op.FLT, ">=": op.FLE}
 _EQUALITY = {IRType.FLOAT: op.FEQ, IRType.TEXT: op.TEXT_EQ, IRType.INT: op.EQ}
 
 
-def lower(found: Resolution, report: Report, *, keeps_variables: bool = False) -> ir.Program:
+def lower(resolved: Resolution, report: Report, *, keeps_variables: bool = False) -> ir.Program:
     """With `keeps_variables` the top level yields them, for an interactive session to go on."""
     program = ir.Program(entry=ir.Export(_TOP_LEVEL, _TOP_LEVEL, (), ()))
-    names = {found.top: _TOP_LEVEL}
+    names = {resolved.top: _TOP_LEVEL}
     taken: set[str] = set()
-    for frame in found.frames.values():
+    for frame in resolved.frames.values():
         name = frame.name
         if name in taken:  # the top level's come first, and keep their names
             name += f" {len(names)}"
         taken.add(name)
         names[frame] = name
-    for node in found.module.body.statements:
+    for node in resolved.module.body.statements:
         if isinstance(node, syntax.Function):
-            program.exports[node.name.text] = _export(node, found.frames[node])
+            program.exports[node.name.text] = _export(node, resolved.frames[node])
     # Only a function that some path of calls reaches has types for all that it inherits.
-    pending = [found.top, *(frame for frame in found.frames.values() if not frame.inherited)]
+    pending = [resolved.top, *(frame for frame in resolved.frames.values() if not frame.inherited)]
     reached, limit = set(pending), carry_limit(report)
     for frame in pending:
-        lowering = _Lowering(found, frame, names, program, report, limit)
-        program.functions[names[frame]] = lowering.function(keeps_variables and frame is found.top)
+        lowering = _Lowering(resolved, frame, names, program, report, limit)
+        program.functions[names[frame]] = lowering.function(
+            keeps_variables and frame is resolved.top
+        )
         for site in frame.calls:
             if site.callee not in reached:
                 reached.add(site.callee)
@@ -87,41 +89,41 @@ class _Region:
 class _Lowering:
     def __init__(
         self,
-        found: Resolution,
+        resolved: Resolution,
         frame: Frame,
         names: dict[Frame, str],
         program: ir.Program,
         report: Report,
         limit: CarryLimit,
     ) -> None:
-        self._found = found
+        self._resolved = resolved
         self._frame = frame
         self._names = names
         self._limit = limit
         self._source_names = program.source_names
         self._origins = Origins(report, frame.name)
-        self._flows = Flows(found, frame)
+        self._flows = Flows(resolved, frame)
         self._builder = GuardedBuilder()
         self._values: dict[Variable, Value] = {}
-        self._statement: Span = frame.function or found.module.body  # the latest to be lowered
+        self._statement: Span = frame.function or resolved.module.body  # the latest to be lowered
         result = frame.function.result if frame.function else Type.VOID
         self._no_result: list[Value] = [] if result is Type.VOID else [_INITIAL[result]]
 
     def function(self, keeps_variables: bool) -> ir.Function:
         frame, function = self._frame, self._frame.function
         declared = (function.params or []) if function else []
-        variables = [self._found.variables[param] for param in declared]
+        variables = [self._resolved.variables[param] for param in declared]
         variables += frame.inherited.values()
         params = self._rebind(variables)
         yielded = [frame.inherited[name] for name in frame.written_back]
         if keeps_variables:
-            statements = self._found.module.body.statements
+            statements = self._resolved.module.body.statements
             declared = [node for node in statements if isinstance(node, syntax.Declaration)]
-            yielded = [self._found.variables[node] for node in declared]
+            yielded = [self._resolved.variables[node] for node in declared]
             self._values = {variable: _INITIAL[variable.type] for variable in yielded}
         region = _Region(yielded, False, True)
         result_types = [value.type for value in self._yield(region, None).values]
-        body = self._finished(function.body if function else self._found.module.body, region)
+        body = self._finished(function.body if function else self._resolved.module.body, region)
         label = f"function `{frame.name}`"
         origin = self._origins.of(function.name, label) if function else None
         lowered = ir.Function(self._names[frame], params, result_types, body, origin)
@@ -172,7 +174,7 @@ class _Lowering:
                 exit = self._while(node, region)
             elif isinstance(node, syntax.Declaration):
                 value = self._value(node.value) if node.value else _INITIAL[node.type]
-                self._assign(self._found.variables[node], value)
+                self._assign(self._resolved.variables[node], value)
             elif isinstance(node, syntax.Call):
                 self._call(node)
             elif not isinstance(node, syntax.Function):
@@ -300,7 +302,7 @@ class _Lowering:
     def _call(self, call: syntax.Call) -> list[Var]:
         args = [self._value(arg) for arg in call.args]
         origin = self._builder.origin = self._origins.of(call.name)
-        site = self._found.sites.get(call)
+        site = self._resolved.sites.get(call)
         if not site:
             for value in [*args, Const("\n")] if call.name.text == "println" else args:
                 self._print(value)

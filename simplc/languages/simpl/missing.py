@@ -18,11 +18,11 @@ _MOST_SHOWN = 3  # of the missing variables, and of the calls that lead to each
 
 
 class Explainer:
-    def __init__(self, found: Resolution, report: Report) -> None:
-        self._found = found
+    def __init__(self, resolved: Resolution, report: Report) -> None:
+        self._resolved = resolved
         self._report = report
-        self._functions = {function.name.text for function in found.frames}
-        self._excused = set(found.module.doubtful)
+        self._functions = {function.name.text for function in resolved.frames}
+        self._excused = set(resolved.module.doubtful)
         self._targets: set[Name] = set()
         self._unknown: dict[tuple[str, str], Name] = {}  # the first use, by name and by cause
         self._undeclared: set[str] = set()
@@ -35,7 +35,7 @@ class Explainer:
             self._targets.add(use)
         if name in self._excused or not frame.has_known_parameters:
             return False
-        if name not in self._found.declared and not assigns:
+        if name not in self._resolved.declared and not assigns:
             if name in vocabulary.VARIABLES:
                 advice, ours = vocabulary.VARIABLES[name], _OUR_WORDS.get(name.lower())
                 fix = advice if ours is None else Fix(advice, replace(use, ours))
@@ -49,7 +49,7 @@ class Explainer:
         if frame.function:
             return True
         self._uses[name] += 1
-        is_known = (name, "") in self._unknown and name not in self._found.declared
+        is_known = (name, "") in self._unknown and name not in self._resolved.declared
         if not is_known and self._uses[name] > MAX_SHOWN:
             return False  # it has been reported, and looking for another cause reads the whole file
         fix, notes = ("", []) if is_known else self._explain_absence(frame, use, use.start)
@@ -60,7 +60,7 @@ class Explainer:
             return False
         self._report.error(use, f"unknown variable {quote(name)}", fix, notes)
         self._unknown[cause] = use
-        if name not in self._found.declared:
+        if name not in self._resolved.declared:
             self._undeclared.add(name)
         if assigns:
             self._excused.add(name)  # it was probably meant as a declaration
@@ -69,7 +69,7 @@ class Explainer:
     def not_supplied(self, site: Site, missing: list[str], causes: Causes) -> None:
         # If nothing declares a name, the fault is not the call's, and once is enough.
         names = [name for name in missing if name not in self._undeclared]
-        self._undeclared.update(name for name in names if name not in self._found.declared)
+        self._undeclared.update(name for name in names if name not in self._resolved.declared)
         if not names:
             return
         fixes, notes = list[Help](), []
@@ -97,7 +97,7 @@ class Explainer:
         undeclared = [
             (frame, use)
             for (frame, name), use in causes.items()
-            if isinstance(use, Name) and name not in self._found.declared
+            if isinstance(use, Name) and name not in self._resolved.declared
         ]
         for frame, use in undeclared[: MAX_SHOWN + 1] if not self._report.error_count else []:
             message = f"nothing declares {quote(use.text)}, so {quote(frame.name)} cannot be called"
@@ -105,8 +105,8 @@ class Explainer:
 
     def _explain_absence(self, frame: Frame, use: Name, offset: int) -> tuple[Help, list[Note]]:
         """A fix, and a note on a variable of that name that the top level lacks at `offset`."""
-        name, top = use.text, self._found.top
-        places = self._found.declared.get(name, [])
+        name, top = use.text, self._resolved.top
+        places = self._resolved.declared.get(name, [])
         if own := [place for owner, place in places if owner is top]:
             if earlier := [place for place in own if place.start < offset]:
                 if self._report.position(earlier[-1])[0] == self._line(offset):
@@ -133,7 +133,7 @@ class Explainer:
 
     def _moving_up(self, declared: Span, offset: int) -> Fix:
         """To just above the statement of the top level that holds `offset`."""
-        text, statements = self._report.source.text, self._found.module.body.statements
+        text, statements = self._report.source.text, self._resolved.module.body.statements
         node = [each for each in statements if each.start <= declared.start][-1]
         above = max((each.start for each in statements if each.start <= offset), default=0)
         line_end = found if (found := text.find("\n", node.end)) >= 0 else len(text)

@@ -15,15 +15,15 @@ from simplc.languages.wording import quote
 
 def resolve(module: Module, report: Report) -> Resolution:
     resolver = _Resolver(Resolution(module, Frame(None), carry_limit(report)), report)
-    resolver.block(module.body, resolver.found.top, [])
+    resolver.block(module.body, resolver.resolved.top, [])
     resolver.guess_missing_names()
     resolver.report_unknown_functions()
-    return resolver.found
+    return resolver.resolved
 
 
 class _Resolver:
-    def __init__(self, found: Resolution, report: Report) -> None:
-        self.found = found
+    def __init__(self, resolved: Resolution, report: Report) -> None:
+        self.resolved = resolved
         self._report = report
         self._index = report.index
         self._functions: Scopes[Frame] = Scopes()
@@ -45,7 +45,7 @@ class _Resolver:
         for function in block.statements:
             if isinstance(function, Function):
                 name = function.name
-                frame = self.found.frames[function] = Frame(function)
+                frame = self.resolved.frames[function] = Frame(function)
                 first = defined.setdefault(name.text, function)
                 if first is not function and name.text:
                     frame.ambiguous = True
@@ -61,7 +61,7 @@ class _Resolver:
         self, node: Declaration, frame: Frame, declared: dict[str, tuple[Name, Variable | None]]
     ) -> None:
         name = node.name
-        variable = self.found.variables[node] = Variable(name.text, node.type, node)
+        variable = self.resolved.variables[node] = Variable(name.text, node.type, node)
         first, _ = declared.setdefault(name.text, (name, frame.local(name.text, node.start)))
         if first is not name:
             self._report.error(
@@ -73,7 +73,7 @@ class _Resolver:
                 [(first, "it is first declared here")],
             )
         frame.timelines.setdefault(name.text, []).append((node.end, variable))
-        self.found.declared.setdefault(name.text, []).append((frame, name))
+        self.resolved.declared.setdefault(name.text, []).append((frame, name))
 
     def _visit(self, node: syntax.Statement, frame: Frame) -> None:
         if isinstance(node, Name):
@@ -89,7 +89,7 @@ class _Resolver:
         elif isinstance(node, syntax.Return):
             frame.returns_value |= node.value is not None
         elif isinstance(node, Function):
-            self.block(node.body, self.found.frames[node], node.params or [])
+            self.block(node.body, self.resolved.frames[node], node.params or [])
         for arm in syntax.arms(node):
             if arm.condition:
                 self._visit(arm.condition, frame)
@@ -104,7 +104,7 @@ class _Resolver:
     def _call(self, call: Call, caller: Frame) -> None:
         name = call.name.text
         if name in self._functions:
-            site = self.found.sites[call] = Site(call, caller, self._functions[name])
+            site = self.resolved.sites[call] = Site(call, caller, self._functions[name])
             caller.calls.append(site)
             site.callee.callers.append(site)
         elif name not in BUILTINS:
@@ -114,29 +114,31 @@ class _Resolver:
 
     def guess_missing_names(self) -> None:
         """Take each definition that lacks its name to define the next name that lacks one."""
-        found, doubtful = self.found, self.found.module.doubtful
-        for gap in found.module.unnamed:
+        resolved, doubtful = self.resolved, self.resolved.module.doubtful
+        for gap in resolved.module.unnamed:
             uses = self._unknown_calls
             if gap.kind != "(":
-                frames = [found.top, *found.frames.values()]
+                frames = [resolved.top, *resolved.frames.values()]
                 uses = [use for frame in frames for use, _ in frame.free_uses]
-            unknown = [u for u in uses if u.text not in doubtful and u.text not in found.declared]
+            unknown = [
+                u for u in uses if u.text not in doubtful and u.text not in resolved.declared
+            ]
             if unknown:
                 doubtful.add(min(unknown, key=lambda use: (use.start < gap.start, use.start)).text)
 
     def report_unknown_functions(self) -> None:
-        defined = {function.name.text: function.name for function in self.found.frames}
+        defined = {function.name.text: function.name for function in self.resolved.frames}
         unknown: dict[str, Name] = {}
         for use in self._unknown_calls:
             name = use.text
             self._report.repeat_fix(unknown.get(name), use)
-            if name in self.found.module.doubtful or name in unknown:
+            if name in self.resolved.module.doubtful or name in unknown:
                 continue
             if name in defined:
                 help = "a function is visible only in the block that defines it"
                 note = (defined[name], "it is defined here")
                 self._report.error(use, f"{quote(name)} cannot be called from here", help, [note])
-            elif name in self.found.declared:
+            elif name in self.resolved.declared:
                 product = Fix("a product needs `*`", insert(use.end, " * "))
                 self._report.error(use, f"{quote(name)} is a variable, not a function", product)
             else:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from simplc.languages.fixes import Help, write
 from simplc.languages.parsing import DEPTH_CHANGES
 from simplc.languages.report import Span
 from simplc.languages.scanning import END_OF_FILE, NAME
@@ -20,7 +21,7 @@ from simplc.languages.simplang.vocabulary import (
 if TYPE_CHECKING:
     from simplc.languages.simplang.parser import Parser
 
-_OPERATORS = ("+", "-", "*", "/", "<", ">", "=", "<=", ">=")
+_OPERATORS = ("+", "-", "*", "/", "<", ">", "=", "==", "<=", ">=")
 _HEADS = frozenset([*_OPERATORS, "and", "or", "if", "cond", "let"])
 _LOOKAHEAD = 100  # tokens
 
@@ -31,10 +32,15 @@ def skip_prefix_form(parser: Parser) -> syntax.Invalid | None:
     if head.text not in _HEADS or head.text in parser.state.arities or not _is_lisp(parser):
         return None
     message = "SimpLang writes an operator between its operands, and not first as Lisp does"
-    help = "write `a + b` for `(+ a b)`, and `f (a) (b)` for `(f a b)`"
+    help: Help = "write `a + b` for `(+ a b)`, and `f (a) (b)` for `(f a b)`"
     if head.text in ("if", "cond", "let"):
         message = f"SimpLang has no `({head.text} ...)` as Lisp has"
         help = FORMS["in"].format("let") if head.text == "let" else IF_FORM
+    elif head.kind in syntax.LEVELS and parser.peek(3).kind == ")":  # two tokens may be swapped
+        left, right = parser.peek(), parser.peek(2)
+        help = write(
+            Span(opening.start, parser.peek(3).end), f"({left.text} {head.text} {right.text})"
+        )
     _skip_to_parenthesis(parser)
     parser.report.error(Span(opening.start, parser.token.end), message, help)
     return syntax.Invalid(head.start, parser.previous.end)
@@ -53,7 +59,7 @@ def _is_lisp(parser: Parser) -> bool:
         before, token = parser.peek(distance - 1), parser.peek(distance)
         is_sign = token.kind == "-" and token.end == parser.peek(distance + 1).start
         is_infix = token.kind in _OPERATORS and before.kind not in ("(", "let") and not is_sign
-        if is_infix or token.kind in ("==", "&&", "||", "then", "in", "end", END_OF_FILE):
+        if is_infix or token.kind in ("&&", "||", "then", "in", "end", END_OF_FILE):
             return False
         follows_operand = before.kind in (NAME, INTEGER, ")") and distance > 1
         has_row |= follows_operand and token.kind in (NAME, INTEGER, "-")
