@@ -139,7 +139,7 @@ def test_any_layout_is_read(encoding):
 @pytest.mark.parametrize(
     ("text", "expected", "help"),
     [
-        ("# nothing", "0:0: there are no instructions", "0 Return $0"),
+        ("# nothing", "1:1: there are no instructions", "0 Return $0"),
         ("Return $0", "1:1: expected the instruction's number, found `Return`", "`0 Return`"),
         ("0. Return $0", "1:1: expected the instruction's number, found `0.`", "write `0`"),
         ("0", "1:1: expected an instruction after `0`", ""),

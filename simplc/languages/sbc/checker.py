@@ -7,7 +7,7 @@ leads to gets no warning: simple compilers write plenty.
 from collections import defaultdict
 
 from simplc.ir.machine import SLOT_OPERANDS, SLOTS, Code
-from simplc.languages.report import Report
+from simplc.languages.report import Report, Span
 from simplc.languages.sbc.lexer import WordFinder
 from simplc.languages.sbc.parser import Listing
 from simplc.languages.scanning import refuse_extensions
@@ -27,7 +27,8 @@ def check(listing: Listing, report: Report) -> Code:
 
         record(listing.lines, targets, report, report.index)
     if not count:
-        report.error(None, "there are no instructions", "the shortest program is `0 Return $0`")
+        help = "the shortest program is `0 Return $0`"
+        report.error(Span(0, 0), "there are no instructions", help)
     code = Code(report.source, listing.instructions, WordFinder(report.source.text))
     if not report.error_count:
         _warn(code, report)
