@@ -23,6 +23,7 @@ FOLDERS = [
         "tests/simpl",
     )
 ]
+MEASURED = [name for name, language in LANGUAGES.items() if not language.is_machine_code]
 KINDS = ("leave out", "double", "misspell", "swap", "replace", "insert", "lose a character")
 
 _TOKEN = re.compile(r"""#.*|"(?:\\.|[^"\n])*"|'(?:\\.|[^'\n])*'|[\w.]+|[=!<>:]=|&&|\|\||\S""")
@@ -126,12 +127,12 @@ def main() -> None:
     )
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--count", type=int, default=2000, help="for each language")
-    parser.add_argument("--lang", choices=LANGUAGES, action="append", help="default: all")
+    parser.add_argument("--lang", choices=MEASURED, action="append", help="default: all")
     parser.add_argument(
         "--show", choices=["second", "failed", "other"], default="", help="print these cases"
     )
     options = parser.parse_args()
-    for name in options.lang or LANGUAGES:
+    for name in options.lang or MEASURED:
         tally = measure(LANGUAGES[name], options.folders, options.seed, options.count, options.show)
         print(
             f"{name}: {tally['second'] / options.count:.1%} give a second error; "

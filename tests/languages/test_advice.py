@@ -214,7 +214,7 @@ def test_each_edit_does_away_with_its_own_message(program):
             mended(language.name, slips.edited(text, diagnostic))
 
 
-@pytest.mark.parametrize("language", LANGUAGES)
+@pytest.mark.parametrize("language", slips.MEASURED)
 @pytest.mark.long
 def test_one_slip_nearly_always_gives_one_error_and_its_edit_works(language):
     tally = slips.measure(LANGUAGES[language], [slips.ROOT / "examples"], seed=0, count=60)
