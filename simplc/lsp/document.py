@@ -1,17 +1,19 @@
 """One version of an open document, and the protocol's forms for what is found in it."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 from lsprotocol import types
 
 from simplc.base.diagnostics import Diagnostic
+from simplc.base.records import dataclass, replace
 from simplc.base.rendering import printable
 from simplc.languages import Language
 from simplc.languages.fixes import Edit
 from simplc.languages.report import Span
 from simplc.languages.symbols import Kind, Mention
 from simplc.lsp.analysis import Analysis, Settings
+from simplc.lsp.capabilities import Client
 from simplc.lsp.outline import Entry
 from simplc.lsp.positions import Positions, editor_offset
 
@@ -22,47 +24,36 @@ _SEVERITIES = {
 }
 
 
+@dataclass(eq=False)
 class Document:
     """It is not compiled until something is asked of it."""
 
-    def __init__(
-        self,
-        uri: str,
-        version: int,
-        language: Language,
-        text: str,
-        encoding: str,
-        settings: Settings,
-    ) -> None:
-        self.uri = uri
-        self.version = version
-        self.language = language
-        self._text = text
-        self._encoding = encoding
-        self._settings = settings
+    uri: str
+    version: int
+    language: Language
+    content: str  # as the editor has it
+    client: Client
+    settings: Settings
+    is_current: bool = True  # until it is changed or closed
 
-    def changed(
-        self, version: int, changes: Sequence[types.TextDocumentContentChangeEvent]
-    ) -> "Document":
+    def changed(self, params: types.DidChangeTextDocumentParams) -> "Document":
         """The next version. Each change applies to the text that the one before it left."""
-        text, encoding = self._text, self._encoding
-        for change in changes:
+        text, encoding = self.content, self.client.encoding
+        for change in params.content_changes:
             start, end = 0, len(text)
             if isinstance(change, types.TextDocumentContentChangePartial):
-                places = change.range.start, change.range.end
-                start, end = sorted(
-                    editor_offset(text, p.line, p.character, encoding) for p in places
-                )
+                ends = [(at.line, at.character) for at in (change.range.start, change.range.end)]
+                start, end = sorted(editor_offset(text, *at, encoding) for at in ends)
             text = text[:start] + change.text + text[end:]
-        return Document(self.uri, version, self.language, text, encoding, self._settings)
+        return replace(self, version=params.text_document.version, content=text)
 
     @cached_property
     def analysis(self) -> Analysis:
-        return Analysis(self.language, self._text, self._settings)
+        return Analysis(self.language, self.content, self.settings)
 
     @cached_property
     def _positions(self) -> Positions:
-        return Positions(self._text, self._encoding)
+        return Positions(self.content, self.client.encoding)
 
     @property
     def text(self) -> str:
@@ -93,14 +84,14 @@ class Document:
         offset = self._positions.of_column
         return [(offset(*edit[:2]), offset(*edit[2:4]), edit[4]) for edit in diagnostic.edits]
 
-    def diagnostic(self, found: Diagnostic, links_notes: bool) -> types.Diagnostic:
+    def diagnostic(self, found: Diagnostic) -> types.Diagnostic:
         """For an editor that cannot link to the notes, they go into the message."""
         lines = [found.message]
         if found.help:
             lines.append(f"help: {found.help}")
         notes = []
         for note in found.notes:
-            if links_notes:
+            if self.client.links_notes:
                 where = self.location(self._span(note))
                 notes.append(types.DiagnosticRelatedInformation(where, printable(note.message)))
             else:
@@ -117,32 +108,20 @@ class Document:
         start = self._positions.of_column(found.line, found.column)
         return Span(start, start + (len(found.excerpt[1]) if found.excerpt else 0))
 
-    def symbol_tree(self, entries: list[Entry]) -> list[types.DocumentSymbol]:
-        return [
-            types.DocumentSymbol(
-                entry.symbol.name,
-                _symbol_kind(entry),
-                self.range(entry.extent),
-                self.range(entry.name),
-                detail=None
-                if entry.symbol.signature == entry.symbol.name
-                else entry.symbol.signature,
-                children=self.symbol_tree(entry.children),
-            )
-            for entry in entries
-        ]
+    def symbol_tree(self, entry: Entry) -> types.DocumentSymbol:
+        name, signature = entry.symbol.name, entry.symbol.signature
+        ranges = self.range(entry.extent), self.range(entry.name)
+        detail = None if signature == name else signature
+        children = [self.symbol_tree(child) for child in entry.children]
+        return types.DocumentSymbol(name, _symbol_kind(entry), *ranges, detail, children=children)
 
     def symbol_list(
         self, entries: list[Entry], container: str | None = None
     ) -> Iterator[types.SymbolInformation]:
         for entry in entries:
-            yield types.SymbolInformation(
-                location=self.location(entry.extent),
-                name=entry.symbol.name,
-                kind=_symbol_kind(entry),
-                container_name=container,
-            )
-            yield from self.symbol_list(entry.children, entry.symbol.name)
+            name, kind, at = entry.symbol.name, _symbol_kind(entry), self.location(entry.extent)
+            yield types.SymbolInformation(at, name, kind, container_name=container)
+            yield from self.symbol_list(entry.children, name)
 
 
 def _symbol_kind(entry: Entry) -> types.SymbolKind:

@@ -1,11 +1,9 @@
 """Answers the requests about an open document."""
 
 import asyncio
-from collections.abc import Iterator
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor
 
 from lsprotocol import types
-from pygls.exceptions import JsonRpcException
 
 from simplc.base.diagnostics import CompileError
 from simplc.base.rendering import printable
@@ -16,43 +14,40 @@ from simplc.lsp import hovering, renaming
 from simplc.lsp.completion import complete
 from simplc.lsp.document import Document
 from simplc.lsp.outline import outline
-from simplc.lsp.server import Feature, Server
+from simplc.lsp.server import Feature
 from simplc.lsp.spacing import spacing_edits
 
 _QUICK_FIX = types.CodeActionKind.QuickFix
+_OPTIMISER = ThreadPoolExecutor(1)
 
 
 def _quick_fixes(
-    server: Server, document: Document, params: types.CodeActionParams
+    document: Document, params: types.CodeActionParams
 ) -> list[types.CodeAction] | None:
     kinds = params.context.only
-    if not server.client.has_code_actions or (kinds and not {_QUICK_FIX, ""}.intersection(kinds)):
+    if not document.client.has_code_actions or (kinds and not {_QUICK_FIX, ""}.intersection(kinds)):
         return None
     return [
         types.CodeAction(
             printable(found.help),
             _QUICK_FIX,
-            diagnostics=[server.diagnostic(document, found)],
-            is_preferred=True if server.client.has_preferred_actions else None,
-            edit=_workspace_edit(server, document, document.edits_of(found)),
+            diagnostics=[document.diagnostic(found)],
+            is_preferred=True if document.client.has_preferred_actions else None,
+            edit=_workspace_edit(document, document.edits_of(found)),
         )
         for found in document.analysis.diagnostics
         if found.edits and params.range.start.line <= found.line - 1 <= params.range.end.line
     ]
 
 
-def _definition(
-    server: Server, document: Document, params: types.DefinitionParams
-) -> list[types.Location] | None:
+def _definition(document: Document, params: types.DefinitionParams) -> list[types.Location] | None:
     if not (mention := document.mention_at(params.position)):
         return None
     places = [symbol.definition for symbol in mention.symbols if symbol.definition]
     return [document.location(each) for each in sorted(places, key=lambda place: place.start)]
 
 
-def _references(
-    server: Server, document: Document, params: types.ReferenceParams
-) -> list[types.Location] | None:
+def _references(document: Document, params: types.ReferenceParams) -> list[types.Location] | None:
     if not (mention := document.mention_at(params.position)):
         return None
     return [
@@ -63,7 +58,7 @@ def _references(
 
 
 def _highlights(
-    server: Server, document: Document, params: types.DocumentHighlightParams
+    document: Document, params: types.DocumentHighlightParams
 ) -> list[types.DocumentHighlight] | None:
     if not (mention := document.mention_at(params.position)):
         return None
@@ -74,47 +69,27 @@ def _highlights(
     ]
 
 
-def _prepare_rename(
-    server: Server, document: Document, params: types.PrepareRenameParams
-) -> types.Range | None:
-    with _refusing():
-        mention = renaming.renamable_at(document.analysis, document.offset(params.position))
+def _prepare_rename(document: Document, params: types.PrepareRenameParams) -> types.Range | None:
+    mention = renaming.renamable_at(document.analysis, document.offset(params.position))
     return document.range(mention) if mention else None
 
 
-def _rename(
-    server: Server, document: Document, params: types.RenameParams
-) -> types.WorkspaceEdit | None:
-    with _refusing():
-        mention = renaming.renamable_at(document.analysis, document.offset(params.position))
-        if not mention:
-            return None
-        edits = renaming.rename(document.analysis, mention, params.new_name)
-    return _workspace_edit(server, document, edits)
+def _rename(document: Document, params: types.RenameParams) -> types.WorkspaceEdit | None:
+    if not (mention := renaming.renamable_at(document.analysis, document.offset(params.position))):
+        return None
+    return _workspace_edit(document, renaming.rename(document.analysis, mention, params.new_name))
 
 
-@contextmanager
-def _refusing() -> Iterator[None]:
-    """The protocol has a server give its reason as an error, which the editor shows."""
-    try:
-        yield
-    except renaming.Refusal as reason:
-        code = types.LSPErrorCodes.RequestFailed.value
-        raise JsonRpcException(printable(str(reason)), code) from None
-
-
-def _workspace_edit(server: Server, document: Document, edits: list[Edit]) -> types.WorkspaceEdit:
+def _workspace_edit(document: Document, edits: list[Edit]) -> types.WorkspaceEdit:
     """With its version if it can, so that the editor does not apply it to a later text."""
     changes = document.text_edits(edits)
-    if not server.client.versions_edits:
+    if not document.client.versions_edits:
         return types.WorkspaceEdit(changes={document.uri: changes})
     name = types.OptionalVersionedTextDocumentIdentifier(uri=document.uri, version=document.version)
     return types.WorkspaceEdit(document_changes=[types.TextDocumentEdit(name, changes)])
 
 
-def _completion(
-    server: Server, document: Document, params: types.CompletionParams
-) -> list[types.CompletionItem]:
+def _completion(document: Document, params: types.CompletionParams) -> list[types.CompletionItem]:
     symbols, keywords = complete(document.language, document.text, document.offset(params.position))
     kinds = types.CompletionItemKind
     names = [
@@ -129,30 +104,27 @@ def _completion(
 
 
 def _symbols(
-    server: Server, document: Document, params: types.DocumentSymbolParams
+    document: Document, params: types.DocumentSymbolParams
 ) -> list[types.DocumentSymbol] | list[types.SymbolInformation]:
     entries = outline(document.analysis.index)
-    if server.client.nests_symbols:
-        return document.symbol_tree(entries)
+    if document.client.nests_symbols:
+        return [document.symbol_tree(entry) for entry in entries]
     return list(document.symbol_list(entries))
 
 
 def _formatting(
-    server: Server, document: Document, params: types.DocumentFormattingParams
+    document: Document, params: types.DocumentFormattingParams
 ) -> list[types.TextEdit] | None:
     from simplc.formatting import format_source
 
     try:
-        old = document.text
-        new = format_source(Source.from_text(document.uri, old), document.language)
+        new = format_source(Source.from_text(document.uri, document.text), document.language)
     except CompileError:
         return None  # the diagnostics say why
-    return document.text_edits(spacing_edits(old, new))
+    return document.text_edits(spacing_edits(document.text, new))
 
 
-async def _hover(
-    server: Server, document: Document, params: types.HoverParams
-) -> types.Hover | None:
+async def _hover(document: Document, params: types.HoverParams) -> types.Hover | None:
     analysis, offset = document.analysis, document.offset(params.position)
     mention = analysis.index.mention_at(offset)
     if not (symbol := mention.symbols[0] if mention else analysis.index.loop_at(offset)):
@@ -160,25 +132,21 @@ async def _hover(
     notes: list[str] | None = []
     if analysis.has_explanation(symbol):
         notes = await asyncio.get_running_loop().run_in_executor(
-            server.optimiser,
-            lambda: analysis.explanation(symbol) if server.is_current(document) else None,
+            _OPTIMISER, lambda: analysis.explanation(symbol) if document.is_current else None
         )
     if notes is None:
         return None  # the text changed while this waited for its turn
     if not mention:  # given the loop's range, the editor would not ask about the names within it
-        return types.Hover(_markup(server, document, "", notes)) if notes else None
+        return types.Hover(_markup(document, "", notes)) if notes else None
     code, paragraphs = hovering.describe(analysis, mention, notes)
-    return types.Hover(_markup(server, document, code, paragraphs), document.range(mention))
+    return types.Hover(_markup(document, code, paragraphs), document.range(mention))
 
 
-def _markup(
-    server: Server, document: Document, code: str, paragraphs: list[str]
-) -> types.MarkupContent:
-    kinds = types.MarkupKind
-    if server.client.prefers_markdown:
+def _markup(document: Document, code: str, paragraphs: list[str]) -> types.MarkupContent:
+    if document.client.prefers_markdown:
         text = hovering.as_markdown(code, paragraphs, document.language.name)
-        return types.MarkupContent(kinds.Markdown, text)
-    return types.MarkupContent(kinds.PlainText, hovering.as_plain_text(code, paragraphs))
+        return types.MarkupContent(types.MarkupKind.Markdown, text)
+    return types.MarkupContent(types.MarkupKind.PlainText, hovering.as_plain_text(code, paragraphs))
 
 
 FEATURES: dict[str, Feature] = {

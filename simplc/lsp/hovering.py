@@ -24,8 +24,7 @@ def describe(analysis: Analysis, mention: Mention, notes: Sequence[str]) -> tupl
         summary += ", or another"
     if len(summaries) > 1:
         summary += ", depending on the call"
-    paragraphs = [summary, symbol.role] if symbol.role else [summary]
-    return symbol.signature, [*paragraphs, *notes]
+    return symbol.signature, [summary, symbol.role, *notes] if symbol.role else [summary, *notes]
 
 
 def as_plain_text(code: str, paragraphs: Sequence[str]) -> str:

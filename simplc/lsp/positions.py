@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_right
-from itertools import islice
+from itertools import accumulate, islice
 
 _LINE_END = re.compile(r"\r\n|\r|\n")  # the only ones, for the protocol and for `Source`
 _LINE = re.compile(rf"([^\r\n]*)(?:{_LINE_END.pattern}|\Z)")
@@ -19,9 +19,7 @@ class Positions:
         self._lines = _LINE_END.split(unmarked.rstrip("\x1a"))
         self.text = "\n".join(self._lines)
         """The text as the compiler reads it, to which offsets refer."""
-        self._starts = [0]
-        for line in self._lines[:-1]:
-            self._starts.append(self._starts[-1] + len(line) + 1)
+        self._starts = [0, *accumulate(len(line) + 1 for line in self._lines[:-1])]
         self.line_end = first[0] if (first := _LINE_END.search(text)) else "\n"
 
     def position(self, offset: int) -> tuple[int, int]:
@@ -32,7 +30,7 @@ class Positions:
     def offset(self, line: int, character: int) -> int:
         """A place within a character means its start, and one past a line's end means that end."""
         if line >= len(self._lines):
-            return self._starts[-1] + len(self._lines[-1])
+            return len(self.text)
         units = character - (0 if line else self._mark)
         return self._starts[line] + _column(self._lines[line], units, self._encoding)
 

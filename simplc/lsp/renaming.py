@@ -7,6 +7,7 @@ mean what it did.
 import re
 from bisect import bisect_left
 from collections import Counter
+from itertools import accumulate
 
 from simplc.base.diagnostics import CompileError
 from simplc.base.numbering import folded
@@ -81,9 +82,8 @@ def _letters(text: str) -> str:
 
 def _difference(before: Analysis, after: Analysis, edits: list[Edit]) -> str:
     """The first change of meaning that the renaming makes, or "" if there is none."""
-    starts, shifts = [start for start, _, _ in edits], [0]
-    for start, end, text in edits:
-        shifts.append(shifts[-1] + len(text) - (end - start))
+    starts = [start for start, _, _ in edits]
+    shifts = [0, *accumulate(len(text) - (end - start) for start, end, text in edits)]
 
     def moved(offset: int) -> int:
         return offset + shifts[bisect_left(starts, offset)]
