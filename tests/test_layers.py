@@ -130,11 +130,7 @@ def test_the_driver_alone_orders_the_stages_and_chooses_the_engine():
     assert callers_of("check_core") == {"simplc.driver.compilation"}
     for engine in ("Native", "Executable", "Trial"):
         assert callers_of(engine) == {"simplc.driver.choice"}
-    assert callers_of("Interpreter") <= {
-        f"simplc.driver.{n}" for n in ("interpreted", "unbounded")
-    } | {
-        "simplc.marking.command",  # whose `Interpreter` is a student's
-    }
+    assert callers_of("Interpreter") <= {"simplc.driver.interpreted", "simplc.driver.unbounded"}
 
 
 def test_nothing_outside_the_languages_tests_for_one_by_name():

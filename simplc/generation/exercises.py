@@ -10,7 +10,7 @@ import re
 from collections.abc import Callable
 
 from simplc.generation.values import LARGE, SMALL, constant
-from simplc.generation.writer import Writer
+from simplc.generation.writer import Writer, call_of
 from simplc.ir.types import INT_MAX
 
 EXPRESSIONS, LET, LOOPS, FUNCTIONS = range(4)
@@ -40,6 +40,7 @@ class ExerciseWriter(Writer):
     def __init__(self, rng: random.Random, level: int) -> None:
         super().__init__(rng)
         self._level = level
+        self._topics = [topic for first, topic in _TOPICS if first <= level]
         self._names = _NAMES if rng.random() < 0.6 else rng.choice(_ODD_NAMES).split()
         self._arities: dict[str, int] = {}
         self._recursive: set[str] = set()
@@ -50,8 +51,7 @@ class ExerciseWriter(Writer):
             return self._main([], self._long_loop)
         if self._level >= LOOPS and number % 25 == 12:  # rare, since a failure costs a timeout
             return self._main([], self._shortcuts)
-        topics = [topic for level, topic in _TOPICS if level <= self._level]
-        topic = topics[number % len(topics)]
+        topic = self._topics[number % len(self._topics)]
         count = self.rng.randint(1, 3) if topic is ExerciseWriter._call else self.rng.randint(0, 1)
         functions = [self._function() for _ in range(count)] if self._level >= FUNCTIONS else []
 
@@ -97,8 +97,7 @@ class ExerciseWriter(Writer):
     def expression(self, names: list[str], depth: int) -> str:
         if depth <= 0 or self.rng.random() < 0.25:
             return self.atom(names)
-        topics = [topic for level, topic in _TOPICS if level <= self._level]
-        return self.rng.choice(topics)(self, names, depth - 1)
+        return self.rng.choice(self._topics)(self, names, depth - 1)
 
     def control(self, i: str, outer: list[str]) -> tuple[str, str, str]:
         count = self.rng.randint(1, 5)
@@ -131,11 +130,8 @@ class ExerciseWriter(Writer):
     def _grouping(self, names: list[str], depth: int) -> str:
         """Operators of one level, and those of neighbouring levels, in either order."""
         chains = []
-        for pair in (
-            *["&& ||", "< =="] * depth,
-            "< <",
-            self.one_of("== ==", "&& ==", "|| <", "< +"),
-        ):
+        last = self.one_of("== ==", "&& ==", "|| <", "< +")
+        for pair in [*["&& ||", "< =="] * depth, "< <", last]:
             first, second = self.rng.sample(pair.split(), 2)
             a, b, c = (self.one_of(*"00112") for _ in range(3))
             chains.append(f"({a} {first} {b} {second} {c})")
@@ -214,18 +210,16 @@ class ExerciseWriter(Writer):
         steps = [f"{self.rng.choice(inner)} + {self.expression(inner, depth - 1)}" for _ in bound]
         if depth > 1 and self.rng.random() < 0.4:
             steps[0] += f" + loop j = {counter} in if j < 3 then recur (j + 2) else j end end"
-        again = "recur " + " ".join(f"({step})" for step in [stride, *steps])
+        again = call_of("recur", [stride, *steps])
         hidden = self.rng.choice([*names, *bound])
-        again = self.one_of(
-            again, f"({again})", *[f"let {hidden} = {hidden} + 1 in {again} end"] * 2
-        )
+        hiding = f"let {hidden} = {hidden} + 1 in {again} end"
+        again = self.one_of(again, f"({again})", hiding, hiding)
         result = self._fingerprint(inner)
         if depth > 1 and self.rng.random() < 0.3:
             result = self._counted_loop(inner, 1)
         body = f"if {test} then {again} else {result} end"
-        return (
-            f"(loop {counter} = {first} and {bindings} in {body} end + {self._fingerprint(names)})"
-        )
+        loop = f"loop {counter} = {first} and {bindings} in {body} end"
+        return f"({loop} + {self._fingerprint(names)})"
 
     def _call(self, names: list[str], depth: int) -> str:
         if not self._arities:
@@ -236,8 +230,7 @@ class ExerciseWriter(Writer):
             args[-1] = self._call(names, 1)
         if name in self._recursive:
             args[0] = str(self.rng.randint(1, 4))
-        call = f"{self.one_of('', '', '-')}{name} {' '.join(f'({arg})' for arg in args)}"
-        return f"({call} + {self._fingerprint(names)})"
+        return f"({self.one_of('', '', '-')}{call_of(name, args)} + {self._fingerprint(names)})"
 
     def _shortcuts(self, names: list[str]) -> str:
         forever = "loop n = 0 in recur (n) end"

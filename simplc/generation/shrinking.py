@@ -28,10 +28,8 @@ def shrink(text: str, fails: Callable[[str], bool], seconds: float = 60) -> str:
 
 def _cuts(count: int, fine: bool) -> Iterator[tuple[int, int, list[str]]]:
     """Ranges to delete or to replace by 0: long ones first, and each length from the back."""
-    lengths = (
-        range(min(count, 40), 0, -1) if fine else [count >> n for n in range(1, count.bit_length())]
-    )
-    for length in lengths:
+    halves = [count >> n for n in range(1, count.bit_length())]
+    for length in range(min(count, 40), 0, -1) if fine else halves:
         for start in range(count - length, -1, -1 if fine else -length):
             yield start, start + length, []
             if fine and length > 1:

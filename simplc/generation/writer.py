@@ -7,6 +7,10 @@ from simplc.generation.values import LARGE, constant
 _BINARY_HELPERS = ["up", "down", "left", "over", "less", "most"]  # the caller defines these
 
 
+def call_of(callee: str, args: list[str]) -> str:
+    return " ".join([callee, *(f"({arg})" for arg in args)])
+
+
 class Writer:
     def __init__(self, rng: random.Random) -> None:
         self.rng = rng
@@ -22,13 +26,9 @@ class Writer:
         """Long division of `a` by `b`, with no care for where it starts or what overflows."""
         top = self.one_of("c", "c", "3", "31", "61", "62", "63", "63", "63", "64")
         divisor = self.one_of("b", "b", "b", "(b + 1)", constant(self.rng))
-        start, x, r = self.rng.choice(
-            [
-                ("a", "x", "r"),
-                (self.one_of("0", "0", "c"), "2 * x", "2 * r + (x < 0)"),
-                ("0", "x", "r + r + (up (a) (63 + -i) < 0)"),
-            ]
-        )
+        doubling = self.one_of("0", "0", "c"), "2 * x", "2 * r + (x < 0)"
+        picking = "0", "x", "r + r + (up (a) (63 + -i) < 0)"
+        start, x, r = self.rng.choice([("a", "x", "r"), doubling, picking])
         part = divisor if r != "r" else self.one_of(f"up ({divisor}) (i)", f"{divisor} * two (i)")
         fits = self.one_of(
             *["!(t < d)"] * 3,
@@ -92,7 +92,7 @@ class Writer:
         def call() -> str:
             first = self.one_of(f"{n} + -1", f"{n} + -1", f"{n} + -2", f"{n} * 2")
             rest = [self.one_of(p, p, f"2 * {p}", f"{p} + {self.atom(params)}") for p in params[1:]]
-            return f"{name} {' '.join(f'({arg})' for arg in [first, *rest])}"
+            return call_of(name, [first, *rest])
 
         a, b, test = self.atom(params), self.expression(params, 1), self.condition(params, 0)
         step = self.one_of(
@@ -124,13 +124,12 @@ class Writer:
         if rng.random() < 0.05:  # the last variable becomes a flag that says when to stop
             starts[-1], steps[-1] = "0", self.one_of(f"!{test}", f"if {test} then 0 else 5 end")
             test = f"({others[-1]} == 0)"
-        again = f"recur {' '.join(f'({step})' for step in steps)}"
+        again = call_of("recur", steps)
         if rng.random() < 0.15:
             changed = rng.choice(names)
             other = [f"{n} + -{self.atom(outer)}" if n == changed else n for n in names]
-            detour = f"recur {' '.join(f'({step})' for step in other)}"
             stays = self.compare(changed, self.atom(outer + names))
-            again = f"if {stays} then {again} else {detour} end"
+            again = f"if {stays} then {again} else {call_of('recur', other)} end"
         result = " + ".join(f"{name} * {2 * index + 1}" for index, name in enumerate(others))
         result = self.one_of(result, others[-1], f"{result} + {counter} * 11")
         bindings = " and ".join(f"{n} = {start}" for n, start in zip(names, starts, strict=True))
@@ -158,11 +157,7 @@ class Writer:
                 (a, f"{i} + -{c}", self.compare(i, b)),
                 (a, f"{i} + 1", self.compare(f"{i} * {self.one_of(i, c, '2')}", b)),
                 (a, f"{i} + {c}", self.compare(i, f"({b} + -{i})")),
-                (
-                    a,
-                    f"{i} * 2",
-                    self.compare(i, self.one_of("0", b, f"({b} + -{i})", f"2 * {i}")),
-                ),
+                (a, f"{i} * 2", self.compare(i, self.one_of("0", b, f"({b} + -{i})", f"2 * {i}"))),
                 (b, f"{i} * 2", self.compare(self._line_in(i, outer), self._line_in(i, outer))),
                 (b, f"{i} + {c}", self.compare(self._line_in(i, outer), self._line_in(i, outer))),
                 (b, f"down ({i}) (1)", self.compare(i, self.one_of("0", a))),
@@ -170,10 +165,9 @@ class Writer:
         )
 
     def step(self, v: str, earlier: list[str], outer: list[str], nesting: int) -> str:
-        rng = self.rng
         a, b = self.atom(outer), self.atom(outer)
-        e, f = rng.choice(earlier), rng.choice(earlier)
-        if nesting and rng.random() < 0.15:
+        e, f = self.one_of(*earlier), self.one_of(*earlier)
+        if nesting and self.rng.random() < 0.15:
             inner = self.loop([*outer, e, e, v], nesting - 1)
             return self.one_of(f"{v} + {inner}", f"{v} + {inner}", inner)
         place = self.one_of(e, f"63 + -{e}", f"{a} + -{e}", f"{a} + {e}")

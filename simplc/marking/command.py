@@ -13,7 +13,7 @@ import tempfile
 from pathlib import Path
 
 from simplc.base.rendering import printable
-from simplc.marking.implementations import Compiler, Executables, Interpreter, Machine
+from simplc.marking.implementations import Executables, Interpreter, Machine
 from simplc.marking.options import FEATURES, UsageError, make_parser, parse
 from simplc.marking.running import Result, run_suites
 
@@ -64,8 +64,7 @@ def _mark(options: argparse.Namespace, scratch: Path) -> int:
             if not (suites or options.exe or options.junit):
                 return 0
         suites = [*suites, generated.suite]
-    kind = Compiler if options.compiler else Machine if options.machine else Interpreter
-    implementation = (kind if options.exe else Executables)(options.exe, scratch)
+    implementation = _kind_tested(options)(options.exe, scratch)
     results: list[Result] = []
     failures = shrunk = 0
     running = run_suites(suites, implementation, options.timeout, options.jobs)
@@ -90,6 +89,16 @@ def _mark(options: argparse.Namespace, scratch: Path) -> int:
 
         write_report(options.junit, results)
     return 1 if failures else 0
+
+
+def _kind_tested(options: argparse.Namespace) -> type[Interpreter]:
+    if options.compiler:
+        from simplc.marking.compilers import Compiler
+
+        return Compiler
+    if options.machine:
+        return Machine
+    return Interpreter if options.exe else Executables
 
 
 def _show(result: Result, names_suite: bool) -> None:

@@ -35,12 +35,8 @@ def judge(case: Case, outcome: Outcome) -> None:
         line = max(first.count("\n") - 2, 0)
         column = len(first.rpartition("\n")[2]) - COLUMNS_SHOWN // 2
         column = column if column > COLUMNS_SHOWN // 4 else 0
-        raise Failure(
-            outcome.trouble or "wrong output",
-            *excerpt("expected", expected, line, column),
-            *excerpt("got", got, line, column),
-            *errors(outcome),
-        )
+        shown = excerpt("expected", expected, line, column) + excerpt("got", got, line, column)
+        raise Failure(outcome.trouble or "wrong output", *shown, *errors(outcome))
 
 
 def errors(outcome: Outcome) -> list[str]:

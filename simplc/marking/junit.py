@@ -31,12 +31,8 @@ def _totals(name: str, results: list[Result]) -> dict[str, str]:
 
 def _testcase(result: Result) -> ElementTree.Element:
     """The library escapes markup, and `printable` spells out what XML cannot hold at all."""
-    element = ElementTree.Element(
-        "testcase",
-        classname=printable(result.suite),
-        name=printable(result.case.label),
-        time=f"{result.seconds:.3f}",
-    )
+    names = {"classname": printable(result.suite), "name": printable(result.case.label)}
+    element = ElementTree.Element("testcase", names, time=f"{result.seconds:.3f}")
     if result.reason:
         failure = ElementTree.SubElement(element, "failure", message=printable(result.reason))
         failure.text = "\n".join(map(printable, filter(None, [result.call, *result.details])))

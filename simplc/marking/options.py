@@ -30,7 +30,7 @@ examples:
 
 
 class UsageError(Exception):
-    pass
+    """Its argument is the message."""
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -129,8 +129,7 @@ def _suite_choices() -> str:
 
 
 def _suite(word: str, earlier: list[Suite]) -> Suite:
-    folder = find_suite(word)
-    if not folder:
+    if not (folder := find_suite(word)):
         raise UsageError(f"there is no suite {word!r}; {_suite_choices()}")
     try:
         cases = read_cases(folder)

@@ -36,9 +36,8 @@ def run_case(suite: str, case: Case, implementation: Interpreter, seconds: float
         call = shlex.join([program.name, *case.args])
         implementation.check(program, case, seconds)
     except Failure as failure:
-        return Result(
-            suite, case, call, time.monotonic() - start, failure.args[0], failure.args[1:]
-        )
+        reason, details = failure.args[0], failure.args[1:]
+        return Result(suite, case, call, time.monotonic() - start, reason, details)
     return Result(suite, case, call, time.monotonic() - start)
 
 

@@ -41,9 +41,8 @@ def generate(seed: int, number: int, level: int) -> Sample:
         text = ExerciseWriter(rng, level).program(number)
         args: dict[str, int] = {}
         for name in _params(text) if level == FUNCTIONS else []:
-            args[name] = (
-                integer(rng, [*args.values()]) if rng.random() < 0.5 else rng.randint(-9, 9)
-            )
+            is_edge = rng.random() < 0.5
+            args[name] = integer(rng, [*args.values()]) if is_edge else rng.randint(-9, 9)
         if rng.random() < 0.1:
             text = re.sub(r"(?<!\w) | (?!\w)", "", text)
         text = _wrapped(text, "\t" if rng.random() < 0.2 else "  ")

@@ -69,9 +69,8 @@ def _pairs(file: Path) -> list[Case]:
     cases = []
     for (number, args), (_, result) in zip_longest(lines[::2], lines[1::2], fillvalue=(0, "")):
         fault = "" if result else "these arguments have no result on a line below them"
-        cases.append(
-            Case(f"{file.name}:{number}", file, args.split(), result.encode(), fault=fault)
-        )
+        label = f"{file.name}:{number}"
+        cases.append(Case(label, file, args.split(), result.encode(), fault=fault))
     return cases
 
 

@@ -55,6 +55,21 @@ def ends_soon(pid_file):
     return False
 
 
+def test_on_an_older_python_it_imports_no_stage_of_the_compiler(suite):
+    """They need Python 3.11, and this script is to run on 3.8."""
+    script = f"""
+import atexit, runpy, sys
+sys.hexversion = 0x030800F0
+atexit.register(lambda: print(*sys.modules, file=sys.stderr))
+runpy.run_path({str(RUNNER)!r}, run_name="__main__")
+"""
+    command = [sys.executable, "-c", script, suite({"a.sl": "print(1)", "a.out": "1\n"}), *PYTHON]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert summary(done) == ("Ran 1 tests - 0 failures", 0)
+    packages = {name.split(".")[1] for name in done.stderr.split() if name.startswith("simplc.")}
+    assert packages == {"base", "languages", "marking"}
+
+
 def test_it_runs_as_a_command_with_a_suite_of_the_project(tmp_path):
     command = [RUNNER, "simpl", "simplc", "--interpret"]
     done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path)
