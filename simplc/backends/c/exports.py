@@ -1,8 +1,8 @@
-"""Describes an export to the program's host, as an `sl_export` of `csrc/interface.h`."""
+"""What the program's host calls: an `sl_export` of `csrc/interface.h`, or `main`."""
 
 from simplc.backends.c.frames import takes_run
 from simplc.backends.c.functions import FileScope, unpack
-from simplc.backends.c.spelling import declaration
+from simplc.backends.c.spelling import braced, declaration
 from simplc.ir.behaviour import Behaviour
 from simplc.ir.nodes import Export, Kind
 from simplc.ir.types import Type
@@ -11,58 +11,67 @@ _FIELDS = {Type.INT: "integer", Type.FLOAT: "number", Type.TEXT: "text"}
 _WORDS = (Kind.INTEGER, Kind.NUMBER)  # an array holds them just as a program does
 
 
+def write_main(arguments: str, preparation: list[str], is_deep: bool) -> str:
+    """It runs the export `entry`. `arguments` declares the variable that `preparation` fills."""
+    lines = [
+        f"static sl_value {arguments};",
+        "if (argc < 1) return 2;",
+        "sl_spell_in_utf8(argc, argv);",
+        "sl_answer_help(argc, argv, &entry);",
+        *preparation,
+        "sl_on_deep_stack(sl_run_and_exit, entry.stack_step);" if is_deep else "sl_run_and_exit();",
+    ]
+    return braced("int SL_MAIN(int argc, char **argv)", [*lines, "return 1;"])
+
+
 def write_export(
     export: Export, name: str, scope: FileScope, cost: int = 0, with_loops: bool = False
 ) -> str:
     """Define the variable `name`. `with_loops` adds loops over arrays, in which it is inlined."""
     text = scope.names.constant
     parts = []
-    fields = {"name": text(export.name)}
+    fields: dict[str, object] = {"name": text(export.name)}
     flags = {"SL_AS_TUPLE": export.as_tuple, "SL_BY_NAME": export.by_name}
     if export.params:
         params = ", ".join(f"{{{text(p.name)}, SL_{p.kind.name}}}" for p in export.params)
         parts.append(f"static const sl_parameter {name}_params[] = {{{params}}};")
-        fields |= {"params": f"{name}_params", "param_count": str(len(export.params))}
+        fields |= {"params": f"{name}_params", "param_count": len(export.params)}
     if export.results:
         kinds = ", ".join(f"SL_{kind.name}" for kind in export.results)
         parts.append(f"static const int {name}_results[] = {{{kinds}}};")
-        fields |= {"result_kinds": f"{name}_results", "result_count": str(len(export.results))}
+        fields |= {"result_kinds": f"{name}_results", "result_count": len(export.results)}
     if export.function is None:
         fields["refusal"] = text(export.refusal)
     else:
         summary = scope.summaries[export.function]
-        flags |= {
-            "SL_NEEDS_RUN": takes_run(summary),
-            "SL_PRINTS": Behaviour.PRINTS in summary.behaviour,
-        }
+        flags["SL_NEEDS_RUN"] = takes_run(summary)
+        flags["SL_PRINTS"] = Behaviour.PRINTS in summary.behaviour
         flags["SL_SHALLOW"] = not summary.reaches_recursion
         parts.append(_write_call(export, f"{name}_call", scope))
-        fields |= {
-            "call": f"{name}_call",
-            "cost": str(cost),
-            "stack_step": str(scope.stack_bounds[export.function]),
-        }
+        stack_step = scope.stack_bounds[export.function]
+        fields |= {"call": f"{name}_call", "cost": cost, "stack_step": stack_step}
         if site := scope.marks.start(export.function):
-            fields |= {"line_table": "&line_table", "site": str(site)}
+            fields |= {"line_table": "&line_table", "site": site}
             flags["SL_LOCATED"] = True
         if with_loops and not takes_run(summary):
             parts.append(_write_rows(export, f"{name}_rows", scope))
             fields["call_rows"] = f"{name}_rows"
-        if with_loops and all(kind in _WORDS for kind in _kinds(export)):
+        if with_loops and all(kind in _WORDS for kind in kinds_of(export)):
             parts.append(_write_strided(export, f"{name}_strided", scope))
             fields["call_strided"] = f"{name}_strided"
             flags["SL_STRIDED"] = True
     fields["flags"] = " | ".join(flag for flag, is_set in flags.items() if is_set) or "0"
-    initialisers = "".join(f"    .{field} = {value},\n" for field, value in fields.items())
-    return "\n".join([*parts, f"static const sl_export {name} = {{\n{initialisers}}};"])
+    initialisers = [f".{field} = {value}," for field, value in fields.items()]
+    return "\n".join([*parts, braced(f"static const sl_export {name} =", initialisers) + ";"])
 
 
 def _write_call(export: Export, name: str, scope: FileScope) -> str:
     args = [f"args[{i}].{_FIELDS[param.kind.type]}" for i, param in enumerate(export.params)]
     results = [f"results[{i}].{_FIELDS[kind.type]}" for i, kind in enumerate(export.results)]
     lines = ["(void)run, (void)args, (void)results;", *_transfer(export, args, results, scope)]
-    head = f"static void {name}(sl_run *run, const sl_value *args, sl_value *results) {{"
-    return "\n    ".join([head, *lines]) + "\n}"
+    return braced(
+        f"static void {name}(sl_run *run, const sl_value *args, sl_value *results)", lines
+    )
 
 
 def _write_rows(export: Export, name: str, scope: FileScope) -> str:
@@ -75,13 +84,13 @@ def _write_rows(export: Export, name: str, scope: FileScope) -> str:
     ]
     row = _transfer(export, [f"{c}[i]" for c in args], [f"{c}[i]" for c in results], scope)
     lines += ["for (size_t i = 0; i < count; i++) {", *(f"    {line}" for line in row), "}"]
-    head = f"static void {name}(void *const *args, void *const *results, size_t count) {{"
-    return "\n    ".join([head, *lines]) + "\n}"
+    params = "void *const *args, void *const *results, size_t count"
+    return braced(f"static void {name}({params})", lines)
 
 
 def _write_strided(export: Export, name: str, scope: FileScope) -> str:
     """The steps are copied, since for all the C compiler knows each store could change them."""
-    types = [kind.type for kind in _kinds(export)]
+    types = [kind.type for kind in kinds_of(export)]
     lines = ["(void)run;"]
     for i in range(len(types)):
         lines.append(f"char *at_{i} = data[{i}]; ptrdiff_t step_{i} = steps[{i}];")
@@ -90,10 +99,10 @@ def _write_strided(export: Export, name: str, scope: FileScope) -> str:
     row += [f"at_{i} += step_{i};" for i in range(len(types))]
     lines += ["while (count--) {", *(f"    {line}" for line in row), "}"]
     params = "sl_run *restrict run, char *const *data, const ptrdiff_t *steps, size_t count"
-    return "\n    ".join([f"static void {name}({params}) {{", *lines]) + "\n}"
+    return braced(f"static void {name}({params})", lines)
 
 
-def _kinds(export: Export) -> list[Kind]:
+def kinds_of(export: Export) -> list[Kind]:
     return [*(param.kind for param in export.params), *export.results]
 
 

@@ -1,7 +1,7 @@
 """The C of a Python extension: the program with its fuel checks, and a table of its exports."""
 
 from simplc.backends.c import machine
-from simplc.backends.c.exports import write_export
+from simplc.backends.c.exports import kinds_of, write_export
 from simplc.backends.c.frames import takes_run
 from simplc.backends.c.unit import CSource, Unit
 from simplc.base.nesting import deep_recursion
@@ -60,9 +60,7 @@ def _library(program: Program, source_name: str = "", linkage: str = "") -> Unit
     exports = list(program.exports.values())
     variables: dict[Export, str] = {}
     loops_left = _MOST_EXPORTS_WITH_LOOPS
-    for export in [*exports, program.entry]:
-        if export is None or export in variables:
-            continue
+    for export in dict.fromkeys(filter(None, [*exports, program.entry])):
         variables[export] = f"export_{len(variables) + 1}"
         cost = program.functions[export.function].unpaid_cost if export.function else 0
         with_loops = loops_left > 0 and _is_worth_inlining(export, cost, unit)
@@ -71,11 +69,9 @@ def _library(program: Program, source_name: str = "", linkage: str = "") -> Unit
         unit.add(write_export(export, variables[export], unit.scope, cost, with_loops))
     listed = "".join(f"&{variables[export]}, " for export in exports)
     entry = f"&{variables[program.entry]}" if program.entry else "NULL"
-    unit.add(
-        f"static const sl_export *const exports[] = {{{listed}NULL}};\n"
-        "static const sl_module module = "
-        f"{{SL_INTERFACE_VERSION, {len(exports)}, exports, {entry}}};"
-    )
+    table = f"static const sl_export *const exports[] = {{{listed}NULL}};"
+    fields = f"SL_INTERFACE_VERSION, {len(exports)}, exports, {entry}"
+    unit.add(f"{table}\nstatic const sl_module module = {{{fields}}};")
     unit.add(linkage + "const void *simplc_module(void) { return &module; }")
     return unit
 
@@ -83,14 +79,10 @@ def _library(program: Program, source_name: str = "", linkage: str = "") -> Unit
 def _is_worth_inlining(export: Export, cost: int, unit: Unit) -> bool:
     if export.function is None or not export.params or not export.results:
         return False
-    kinds = {*export.results, *(param.kind for param in export.params)}
     summary = unit.scope.summaries[export.function]
-    if (
-        Kind.TEXT in kinds
-        or Behaviour.PRINTS in summary.behaviour
-        or summary.reaches_recursion
-        or cost > _DEAREST_CALL_TO_INLINE
-    ):
+    if Kind.TEXT in kinds_of(export) or Behaviour.PRINTS in summary.behaviour:
+        return False
+    if summary.reaches_recursion or cost > _DEAREST_CALL_TO_INLINE:
         return False
     body = unit.scope.functions[export.function].body
     return not takes_run(summary) or walk.size(body) <= _LARGEST_METERED_BODY_TO_INLINE

@@ -10,24 +10,10 @@ from simplc.backends.c.frames import takes_run
 from simplc.backends.c.position_marks import PositionMarks
 from simplc.backends.c.spelling import Globals, declaration, line_directive, local_name
 from simplc.base.records import dataclass
+from simplc.ir import nodes as ir
 from simplc.ir import operations as op
 from simplc.ir import walk
 from simplc.ir.behaviour import Summaries
-from simplc.ir.nodes import (
-    Apply,
-    Block,
-    Branch,
-    Call,
-    Const,
-    Function,
-    Instruction,
-    Join,
-    Loop,
-    Origin,
-    Repeat,
-    Value,
-    Var,
-)
 
 _DEEPEST_ELSE = 4
 
@@ -36,25 +22,25 @@ _DEEPEST_ELSE = 4
 class FileScope:
     """What a function must know of the file around it."""
 
-    functions: Mapping[str, Function]
+    functions: Mapping[str, ir.Function]
     summaries: Summaries
     stack_bounds: Mapping[str, int]
     names: Globals
     marks: PositionMarks
     source_name: str  # for `#line`, or "" to write none
 
-    def head(self, function: Function, c_name: str, params: Sequence[str], hint: str = "") -> str:
+    def head(
+        self, function: ir.Function, c_name: str, params: Sequence[str], hint: str = ""
+    ) -> str:
         """`hint` is for the C compiler's inliner, in place of the function's usual one."""
-        declared = [
-            declaration(var.type, name) for var, name in zip(function.params, params, strict=True)
-        ]
+        declared = list(map(declaration, [var.type for var in function.params], params))
         if takes_run(self.summaries[function.name]):
             declared.insert(0, "sl_run *run")
         result = self.names.result_type(function.result_types)
         storage = f"static {hint or self._inlining_hint(function)}".rstrip()
         return f"{storage} {result}{c_name}({', '.join(declared) or 'void'})"
 
-    def _inlining_hint(self, function: Function) -> str:
+    def _inlining_hint(self, function: ir.Function) -> str:
         if function.cold or function.no_inline:
             return "SL_NOINLINE"
         # Its fuel checks would otherwise keep gcc from unrolling the recursion.
@@ -65,14 +51,14 @@ class FileScope:
         run = ["run"] if takes_run(self.summaries[callee]) else []
         return f"{c_name or self.names.function(callee)}({', '.join([*run, *args])})"
 
-    def return_statement(self, function: Function, values: Sequence[str]) -> str:
+    def return_statement(self, function: ir.Function, values: Sequence[str]) -> str:
         if len(values) < 2:
             return " ".join(["return", *values]) + ";"
         struct = self.names.result_type(function.result_types).strip()
         return f"return ({struct}){{{', '.join(values)}}};"
 
 
-def plain_params(function: Function) -> list[str]:
+def plain_params(function: ir.Function) -> list[str]:
     """Names for the parameters of a prototype or a wrapper."""
     return [f"arg_{position}" for position in range(len(function.params))]
 
@@ -82,45 +68,37 @@ def unpack(struct: str, count: int) -> list[str]:
     return [struct] if count == 1 else [f"{struct}.r{index}" for index in range(count)]
 
 
-def write_function(
-    function: Function, c_name: str, scope: FileScope, calls_itself_as: str = ""
-) -> str:
-    return _Writer(function, scope, calls_itself_as).write(c_name)
-
-
 @dataclass(slots=True)
 class _Target:
     """A label, and the variables that receive the values sent to it."""
 
     label: str
-    variables: list[Var]
+    variables: list[ir.Var]
     used: bool = False
 
 
-class _Writer:
-    def __init__(self, function: Function, scope: FileScope, calls_itself_as: str) -> None:
-        self._function = function
-        self._calls_itself_as = calls_itself_as
-        self._scope = scope
+class FunctionWriter:
+    def __init__(self, function: ir.Function, scope: FileScope, calls_itself_as: str = "") -> None:
+        self._function, self._scope, self._calls_itself_as = function, scope, calls_itself_as
         self._is_endless = not _can_finish(function.body, function.name)
         self._lines: list[str] = []
-        self._origin: Origin | None = None  # of the statement that is being written
+        self._origin: ir.Origin | None = None  # of the statement that is being written
         self._source_lines: list[int] = []
         self._depth = 1
         self._count = 0
-        self._names: dict[Var, str] = {}
-        self._unread: dict[Var, int] = {}  # the line after which each is first visible
-        self._sizes: dict[Block, int] = {}
+        self._names: dict[ir.Var, str] = {}
+        self._unread: dict[ir.Var, int] = {}  # the line after which each is first visible
+        self._sizes: dict[ir.Block, int] = {}
         for block in reversed(list(walk.blocks(function.body))):
-            inner = [node.body for node in block.instructions if isinstance(node, Join | Loop)]
-            if isinstance(block.exit, Branch):
+            inner = [n.body for n in block.instructions if isinstance(n, ir.Join | ir.Loop)]
+            if isinstance(block.exit, ir.Branch):
                 inner += [block.exit.then, block.exit.otherwise]
             self._sizes[block] = 1 + len(block.instructions) + sum(self._sizes[b] for b in inner)
 
     def write(self, c_name: str) -> str:
         function = self._function
         params = [self._define(var) for var in function.params]
-        origins = (n.origin for n in walk.instructions(function.body) if not isinstance(n, Join))
+        origins = (n.origin for n in walk.instructions(function.body) if not isinstance(n, ir.Join))
         self._origin = function.origin or next(filter(None, origins), None)
         self._append(self._scope.head(function, c_name, params) + " {")
         if self._scope.summaries[function.name].recursive:
@@ -145,13 +123,15 @@ class _Writer:
             expected = number + 1
         yield line_directive(1, "<simplc>")
 
-    def _block(self, block: Block, end: _Target | None, start: _Target | None, last: bool) -> None:
+    def _block(
+        self, block: ir.Block, end: _Target | None, start: _Target | None, last: bool
+    ) -> None:
         """`end` receives a yield, or is None to return it. `last` says that its label is next."""
         while True:
             for node in block.instructions:
                 self._instruction(node)
             exit = block.exit
-            if not isinstance(exit, Branch):
+            if not isinstance(exit, ir.Branch):
                 break
             small, large = exit.then, exit.otherwise
             if end and last and self._depth < _DEEPEST_ELSE and _is_diamond(exit):
@@ -164,7 +144,7 @@ class _Writer:
             self._arm(f"if ({self._condition(exit, small)}) {{", small, end, start, last=False)
             self._line("}")
             block = large
-        target = start if isinstance(exit, Repeat) else end
+        target = start if isinstance(exit, ir.Repeat) else end
         if target is None:
             self._line(self._scope.return_statement(self._function, self._read(exit.values)))
             return
@@ -173,15 +153,15 @@ class _Writer:
             target.used = True
             self._line(f"goto {target.label};")
 
-    def _instruction(self, node: Instruction) -> None:
+    def _instruction(self, node: ir.Instruction) -> None:
         marks = self._scope.marks
-        if not isinstance(node, Join):
+        if not isinstance(node, ir.Join):
             self._origin = node.origin or self._origin
         for mark in marks.before.get(node, ()):
             self._line(mark)
-        if isinstance(node, Apply):
+        if isinstance(node, ir.Apply):
             self._apply(node)
-        elif isinstance(node, Call):
+        elif isinstance(node, ir.Call):
             self._call(node)
         else:
             self._region(node)
@@ -189,7 +169,7 @@ class _Writer:
             self._line(marks.after[node])
 
     def _arm(
-        self, opening: str, block: Block, end: _Target | None, start: _Target | None, last: bool
+        self, opening: str, block: ir.Block, end: _Target | None, start: _Target | None, last: bool
     ) -> None:
         origin = self._origin
         self._line(opening)
@@ -198,7 +178,7 @@ class _Writer:
         self._depth -= 1
         self._origin = origin
 
-    def _condition(self, branch: Branch, arm: Block) -> str:
+    def _condition(self, branch: ir.Branch, arm: ir.Block) -> str:
         """The C condition under which `branch` takes `arm`."""
         [test] = self._read([branch.condition])
         holds, fails = (test, f"!{test}") if arm is branch.then else (f"!{test}", test)
@@ -207,26 +187,24 @@ class _Writer:
         other = branch.otherwise if arm is branch.then else branch.then
         return f"!SL_UNLIKELY({fails})" if self._is_cold(other) else holds
 
-    def _is_cold(self, arm: Block) -> bool:
+    def _is_cold(self, arm: ir.Block) -> bool:
         functions = self._scope.functions
-        return any(isinstance(n, Call) and functions[n.callee].cold for n in arm.instructions)
+        return any(isinstance(n, ir.Call) and functions[n.callee].cold for n in arm.instructions)
 
-    def _apply(self, node: Apply) -> None:
+    def _apply(self, node: ir.Apply) -> None:
         template = self._scope.marks.templates.get(node, node.operation.c)
-        args, place = (
-            node.args,
-            f"{node.origin.line}:{node.origin.column}" if node.origin else "0:0",
-        )
+        args = node.args
+        place = f"{node.origin.line}:{node.origin.column}" if node.origin else "0:0"
         if node.operation is op.REQUIRE:  # hosts expect the place in front of the message
-            assert isinstance(args[1], Const)
-            args = [args[0], Const(f"{place}: error: {args[1].value}")]
+            assert isinstance(args[1], ir.Const)
+            args = [args[0], ir.Const(f"{place}: error: {args[1].value}")]
         expression = template.format(*self._read(args), run="run", place=f'"{place}"')
         if node.results:
             self._declare(node.results[0], expression)
         else:
             self._line(expression if expression.endswith("}") else f"{expression};")
 
-    def _call(self, node: Call) -> None:
+    def _call(self, node: ir.Call) -> None:
         c_name = self._calls_itself_as if node.callee == self._function.name else ""
         call = self._scope.call(node.callee, self._read(node.args), c_name)
         if not node.results:
@@ -242,12 +220,12 @@ class _Writer:
         if self._is_endless and node.callee == self._function.name:
             self._line("if (sl_way_out) abort();")  # so it is no tail call, and the stack fills
 
-    def _region(self, node: Join | Loop) -> None:
+    def _region(self, node: ir.Join | ir.Loop) -> None:
         number = self._number()
         end, start = _Target(f"end_{number}", node.results), None
         for var in node.results:
             self._declare(var, "0")
-        if isinstance(node, Loop):
+        if isinstance(node, ir.Loop):
             for var, initial in zip(node.params, self._read(node.args), strict=True):
                 self._declare(var, initial)
             if walk.repeats(node.body):
@@ -257,14 +235,14 @@ class _Writer:
         if end.used:
             self._label(end, ";")
 
-    def _assign(self, variables: Sequence[Var], values: Sequence[Value]) -> None:
+    def _assign(self, variables: Sequence[ir.Var], values: Sequence[ir.Value]) -> None:
         """All at once: a variable that is needed after it changes is saved first."""
-        moves: list[tuple[Var, Value]] = []
-        changed: set[Value] = set()
+        moves: list[tuple[ir.Var, ir.Value]] = []
+        changed: set[ir.Value] = set()
         for var, value in zip(variables, values, strict=True):
             if value is var:
                 continue
-            if isinstance(value, Var) and value in changed:
+            if isinstance(value, ir.Var) and value in changed:
                 saved = value.twin()
                 self._declare(saved, *self._read([value]))
                 value = saved
@@ -273,20 +251,20 @@ class _Writer:
         for var, value in moves:
             self._line(f"{self._names[var]} = {self._read([value])[0]};")
 
-    def _read(self, values: Sequence[Value]) -> list[str]:
+    def _read(self, values: Sequence[ir.Value]) -> list[str]:
         spelt = []
         for value in values:
-            if isinstance(value, Const):
+            if isinstance(value, ir.Const):
                 spelt.append(self._scope.names.constant(value.value))
             else:
                 self._unread.pop(value, None)
                 spelt.append(self._names[value])
         return spelt
 
-    def _declare(self, var: Var, initial: str) -> None:
+    def _declare(self, var: ir.Var, initial: str) -> None:
         self._line(f"{declaration(var.type, self._define(var))} = {initial};")
 
-    def _define(self, var: Var) -> str:
+    def _define(self, var: ir.Var) -> str:
         self._unread[var] = len(self._lines)
         self._names[var] = local_name(var.name, self._number())
         return self._names[var]
@@ -306,20 +284,20 @@ class _Writer:
         self._source_lines.append(self._origin.line if self._origin else 0)
 
 
-def _is_diamond(branch: Branch) -> bool:
-    return not any(isinstance(arm.exit, Branch | Repeat) for arm in (branch.then, branch.otherwise))
+def _is_diamond(branch: ir.Branch) -> bool:
+    return isinstance(branch.then.exit, ir.Yield) and isinstance(branch.otherwise.exit, ir.Yield)
 
 
-def _can_finish(block: Block, function: str) -> bool:
+def _can_finish(block: ir.Block, function: str) -> bool:
     """Whether some path through `block` yields without a call of `function`."""
     for node in block.instructions:
-        if isinstance(node, Call) and node.callee == function:
+        if isinstance(node, ir.Call) and node.callee == function:
             return False
-        if isinstance(node, Join | Loop) and not _can_finish(node.body, function):
+        if isinstance(node, ir.Join | ir.Loop) and not _can_finish(node.body, function):
             return False
     exit = block.exit
-    if not isinstance(exit, Branch):
-        return not isinstance(exit, Repeat)
-    if isinstance(exit.condition, Const):
+    if not isinstance(exit, ir.Branch):
+        return not isinstance(exit, ir.Repeat)
+    if isinstance(exit.condition, ir.Const):
         return _can_finish(exit.then if exit.condition.value else exit.otherwise, function)
     return _can_finish(exit.then, function) or _can_finish(exit.otherwise, function)

@@ -14,9 +14,8 @@ from simplc.base.records import dataclass
 
 _HEADERS_IN_ORDER = (
     *("compiler.h", "number.h", "integer.h", "interface.h", "effects.h", "memo.h", "extension.h"),
-    "stop.h",
-    *("console.h", "arguments.h", "stack_size.h", "deep_stack.h", "executable.h", "dispatch.h"),
-    "machine.h",
+    *("stop.h", "console.h", "arguments.h", "stack_size.h", "deep_stack.h", "executable.h"),
+    *("dispatch.h", "machine.h"),
 )
 _NAME = re.compile(r"\b(?:sl|SL)_\w+")
 _COMMENT_OR_STRING = re.compile(r'/\*.*?\*/|"(?:\\.|[^"\\\n])*"', re.DOTALL)

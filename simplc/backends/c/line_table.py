@@ -1,6 +1,6 @@
 """Tells a stopped program its place in the source: an `sl_line_table` of `csrc/interface.h`."""
 
-from simplc.backends.c.spelling import string
+from simplc.backends.c.spelling import braced, string
 from simplc.base.records import dataclass
 from simplc.base.rendering import render
 from simplc.base.source import Source
@@ -47,36 +47,23 @@ class LineTable:
     def write(self) -> str:
         if not self.is_used:
             return ""
-        locator = Locator(self._source)
-        places = [
-            (
-                at.line,
-                at.column,
-                int(is_loop(at)),
-                string(at.function),
-                string(_excerpt(locator, at)),
-            )
-            for at in self._places
-        ]
+        locator, sites = Locator(self._source), self.sites
         tables: dict[str, list[tuple[object, ...]]] = {
-            "sl_place places": [(0, 0, 0, '""', '""'), *places],
+            "sl_place places": [(0, 0, 0, '""', '""'), *(_row(at, locator) for at in self._places)],
             "sl_site sites": [
-                (s.place, s.outer, s.group, s.callee, s.recursion, s.next, s.slot)
-                for s in self.sites
+                (s.place, s.outer, s.group, s.callee, s.recursion, s.next, s.slot) for s in sites
             ],
             "sl_group groups": [(g.caller, g.slot, int(g.is_nested)) for g in self.groups],
         }
-        lines = []
+        text = ""
         for name, rows in tables.items():
-            lines.append(f"static const {name}[] = {{")
-            lines += [f"    {{{', '.join(map(str, row))}}}," for row in rows]
-            lines.append("};")
-        return "\n".join(
-            [*lines, "static const sl_line_table line_table = {places, sites, groups};"]
-        )
+            lines = [f"{{{', '.join(map(str, row))}}}," for row in rows]
+            text += braced(f"static const {name}[] =", lines) + ";\n"
+        return f"{text}static const sl_line_table line_table = {{places, sites, groups}};"
 
 
-def _excerpt(locator: Locator, at: Origin) -> str:
-    """The lines that show a place under a message."""
+def _row(at: Origin, locator: Locator) -> tuple[object, ...]:
+    """An `sl_place`. It ends with the lines that show the place under a message."""
     note = locator.diagnose("note", locator.word_at(at.line, at.column), "")
-    return render([note]).partition("\n")[2]
+    excerpt = render([note]).partition("\n")[2]
+    return at.line, at.column, int(is_loop(at)), string(at.function), string(excerpt)

@@ -2,10 +2,10 @@
 
 from collections import Counter
 
-from simplc.backends.c.headers import whole_file
+from simplc.backends.c.exports import write_main
 from simplc.backends.c.machine_procedures import Procedure, find_procedures
-from simplc.backends.c.spelling import Globals
-from simplc.backends.c.unit import CSource
+from simplc.backends.c.spelling import Globals, braced
+from simplc.backends.c.unit import CSource, Unit
 from simplc.base.spans import Locator
 from simplc.ir.machine import LARGEST_SHIFT, MOST_PENDING_CALLS, SLOTS, Code
 
@@ -34,35 +34,25 @@ _EXPRESSIONS = {
 
 
 def emit_executable(code: Code) -> CSource:
-    names = Globals()
+    unit = Unit({}, [], code.source, has_polls=False)
     lines = [
-        "int SL_MAIN(int argc, char **argv) {",
-        "static sl_value exchange;",
-        "if (argc < 1) return 2;",
-        "sl_spell_in_utf8(argc, argv);",
-        "sl_answer_help(argc, argv, &entry);",
-        f"sl_prepare({names.constant(code.source.name)}, &entry, &exchange);",
+        f"sl_prepare({unit.scope.names.constant(code.source.name)}, &entry, &exchange);",
         "exchange.integer = sl_read_any_number(argc, argv, &entry);",
-        "sl_on_deep_stack(sl_run_and_exit, entry.stack_step);",
-        "return 1;",
     ]
-    program = _program(code, names, polls=False)
-    return _finish(names, [*program, "\n    ".join(lines) + "\n}"], "-pthread")
+    unit.add(*_program(code, unit.scope.names, polls=False))
+    unit.add(write_main("exchange", lines, is_deep=True))
+    return unit.finish("-pthread")
 
 
 def emit_library(code: Code) -> CSource:
     """For the runtime to open. Its entry takes the address of an `sl_exchange`."""
-    names = Globals()
-    module = (
+    unit = Unit({}, [], code.source, has_polls=True)
+    unit.add(*_program(code, unit.scope.names, polls=True))
+    unit.add(
         "static const sl_module module = {SL_INTERFACE_VERSION, 0, NULL, &entry};\n"
         "const void *simplc_module(void) { return &module; }"
     )
-    return _finish(names, [*_program(code, names, polls=True), module])
-
-
-def _finish(names: Globals, parts: list[str], *libraries: str) -> CSource:
-    text = "\n\n".join(["\n".join(names.definitions), *parts])
-    return CSource(whole_file(text), libraries, cpu_sensitive=False)
+    return unit.finish()
 
 
 def _program(code: Code, names: Globals, polls: bool) -> list[str]:
@@ -77,7 +67,7 @@ def _program(code: Code, names: Globals, polls: bool) -> list[str]:
     stack = _BYTES_PER_FRAME + _BYTES_PER_SLOT * sum(len(writer.uses) for writer in writers)
     return [
         _table(code, names),
-        *filter(None, ["\n".join(f"{head};" for head in heads)]),
+        "\n".join(f"{head};" for head in heads),
         *(f"{head} {{\n{writer.body()}}}" for head, writer in zip(heads, writers, strict=True)),
         f"static int64_t enter({_PARAMETERS}) {{\n    switch (at) {{\n{cases}"
         "    default: return sl_interpret(m, at, base, room);\n    }\n}",
@@ -100,10 +90,8 @@ def _table(code: Code, names: Globals) -> str:
     for each in code.instructions:
         columns = ", ".join(str(locator.position(word)[1]) for word in code.words(each))
         operands = ", ".join(map(names.constant, each.operands))
-        rows.append(
-            f"    {{SL_DO_{each.name.upper()}, {each.line}, {{{columns}}}, {{{operands}}}}},\n"
-        )
-    return f"static const sl_instruction code[] = {{\n{''.join(rows)}}};"
+        rows.append(f"{{SL_DO_{each.name.upper()}, {each.line}, {{{columns}}}, {{{operands}}}}},")
+    return braced("static const sl_instruction code[] =", rows) + ";"
 
 
 def _worth_translating(code: Code) -> list[Procedure]:
@@ -255,9 +243,8 @@ class _ProcedureWriter:
         return [f"s = m->slots + (base + {self._lowest});", *loads]
 
     def _stores(self, at: int) -> list[str]:
-        stores = [
-            f"{self._memory(slot)} = {self._slot(slot)};" for slot in sorted(self._changed[at])
-        ]
+        changed = sorted(self._changed[at])
+        stores = [f"{self._memory(slot)} = {self._slot(slot)};" for slot in changed]
         return stores + self._if_polling("m->run->fuel = fuel;")
 
     def _burn(self, instructions: int, at: int | str) -> list[str]:
@@ -275,8 +262,7 @@ class _ProcedureWriter:
             at = pending.pop()
             instruction = self._code.instructions[at]
             after = set() if instruction.name == "Call" else set(changed[at])
-            if (slot := instruction.written) is not None and slot in self._variables:
-                after.add(slot)
+            after |= self._variables.keys() & {instruction.written}
             for successor in self._code.successors(at):
                 if successor in changed and not after <= changed[successor]:
                     changed[successor] |= after

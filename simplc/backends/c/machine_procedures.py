@@ -14,14 +14,13 @@ class Procedure:
 
 def find_procedures(code: Code) -> list[Procedure]:
     """Those that a run may come to."""
-    entries, reached = [0], set[int]()
-    known = {0}
+    entries, known, reached = [0], {0}, set[int]()
     for entry in entries:
         for at in code.reach(entry, reached):
             instruction = code.instructions[at]
-            if instruction.name == "Call" and instruction.operands[0] not in known:
-                known.add(instruction.operands[0])
-                entries.append(instruction.operands[0])
+            if instruction.name == "Call" and (callee := instruction.operands[0]) not in known:
+                known.add(callee)
+                entries.append(callee)
 
     leaders = list(range(len(code.instructions)))
 

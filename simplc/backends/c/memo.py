@@ -1,6 +1,7 @@
 """Writes the functions that stand between a memoised function's callers and its body."""
 
 from simplc.backends.c.functions import FileScope, plain_params, unpack
+from simplc.backends.c.spelling import braced
 from simplc.ir.nodes import Function
 
 
@@ -9,17 +10,15 @@ def write_recursive_call(function: Function, c_name: str, index: int, scope: Fil
     assert function.plain_twin is not None
     params = plain_params(function)
     plain, lookup = (scope.call(name, params) for name in (function.plain_twin, function.name))
-    head = scope.head(function, c_name, params, "inline")
-    choice = f"sl_table_rests(run, {index}) ? {plain} : {lookup};"
-    return f"{head} {{\n    {_returning(function)}{choice}\n}}"
+    choice = f"sl_table_rests(run, {index}) ? {plain} : {lookup}"
+    return _returning(choice, scope.head(function, c_name, params, "inline"), function)
 
 
 def write_out_of_line(function: Function, c_name: str, scope: FileScope) -> str:
     """A call of `function` that ends the C compiler's inlining of it."""
     params = plain_params(function)
     head = scope.head(function, c_name, params, "SL_NOINLINE")
-    call = scope.call(function.name, params)
-    return f"{head} {{\n    {_returning(function)}{call};\n}}"
+    return _returning(scope.call(function.name, params), head, function)
 
 
 def write_lookup(function: Function, body: str, index: int, count: int, scope: FileScope) -> str:
@@ -49,8 +48,8 @@ def write_lookup(function: Function, body: str, index: int, count: int, scope: F
         "}",
         scope.return_statement(function, slots),
     ]
-    return "\n    ".join([f"{head} {{", *lines]) + "\n}"
+    return braced(head, lines)
 
 
-def _returning(function: Function) -> str:
-    return "return " if function.result_types else ""
+def _returning(expression: str, head: str, function: Function) -> str:
+    return braced(head, [f"return {expression};" if function.result_types else f"{expression};"])

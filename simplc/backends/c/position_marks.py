@@ -19,17 +19,7 @@ from simplc.base.source import Source
 from simplc.ir import walk
 from simplc.ir.behaviour import Behaviour, Summaries
 from simplc.ir.counted_loops import has_few_rounds
-from simplc.ir.nodes import (
-    Apply,
-    Block,
-    Branch,
-    Call,
-    Function,
-    Instruction,
-    Join,
-    Loop,
-    Origin,
-)
+from simplc.ir.nodes import Apply, Block, Branch, Call, Function, Instruction, Join, Loop, Origin
 from simplc.ir.operations import Effect
 from simplc.ir.stops import is_loop, surroundings, written_place
 from simplc.transforms.polls import SPEND
@@ -74,15 +64,12 @@ class PositionMarks:
         if name not in self._group_of or not self._may_stop(name):
             return 0
         self.line_table.is_used = True
-        origin = self._functions[name].origin
-        return self._recursions.get(name) or self.line_table.add_site(
-            origin, 0, self._group_of[name]
-        )
+        origin, group = self._functions[name].origin, self._group_of[name]
+        return self._recursions.get(name) or self.line_table.add_site(origin, 0, group)
 
     def _may_stop(self, name: str) -> bool:
-        return takes_run(self._summaries[name]) or (
-            self._summaries[name].repeats and not self._has_polls
-        )
+        summary = self._summaries[name]
+        return takes_run(summary) or (summary.repeats and not self._has_polls)
 
     def _add_group(self, members: list[Function]) -> None:
         self._group_of |= {member.name: len(self.line_table.groups) for member in members}
@@ -144,12 +131,11 @@ class PositionMarks:
         return not is_heavy and _most_calls(function.body, group) > 1
 
     def _apply(self, node: Apply, loops: _Loops, function: Function) -> None:
-        if node.operation.effect is Effect.CHECK:
+        effect = node.operation.effect
+        if effect is Effect.CHECK:
             mark = self._here(self._site(node.origin, loops, function))
             self.templates[node] = f"if (SL_UNLIKELY(!{{0}})) {{{{ {mark} {node.operation.c}; }}}}"
-        elif node.operation.effect is Effect.INPUT or (
-            node.operation.effect is Effect.OUTPUT and self._has_polls
-        ):
+        elif effect is Effect.INPUT or (effect is Effect.OUTPUT and self._has_polls):
             self.before[node].append(self._here(self._site(node.origin, loops, function)))
             if not self._has_polls:
                 self._come_back(node, loops, function)

@@ -22,6 +22,11 @@ def declaration(type: Type, name: str) -> str:
     return _TYPES[type] + name
 
 
+def braced(head: str, lines: Sequence[str]) -> str:
+    """A function's definition, or an initialiser with a line for each element."""
+    return "\n    ".join([f"{head} {{", *lines]) + "\n}"
+
+
 def identifier(name: str) -> str:
     """Something like `name` that C can spell."""
     plain = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))

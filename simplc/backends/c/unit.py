@@ -1,10 +1,10 @@
 """Gathers a program's functions, and whatever is added to them, into one C file."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from itertools import chain
 
 from simplc.backends.c.frames import stack_bounds
-from simplc.backends.c.functions import FileScope, plain_params, write_function
+from simplc.backends.c.functions import FileScope, FunctionWriter, plain_params
 from simplc.backends.c.headers import whole_file
 from simplc.backends.c.memo import write_lookup, write_out_of_line, write_recursive_call
 from simplc.backends.c.position_marks import PositionMarks
@@ -34,26 +34,15 @@ class Unit:
     """A C file that starts out with the functions reachable from `roots`."""
 
     def __init__(
-        self,
-        functions: Mapping[str, Function],
-        roots: Sequence[str],
-        source: Source,
-        has_polls: bool,
+        self, functions: Mapping[str, Function], roots: list[str], source: Source, has_polls: bool
     ) -> None:
         groups = components(functions, roots)
         functions = {name: functions[name] for name in chain(*groups)}
         summaries = Summaries(functions, roots)
         marks = PositionMarks(source, functions, groups, summaries, has_polls)
-        self.scope = FileScope(
-            functions,
-            summaries,
-            stack_bounds(functions, groups),
-            Globals(),
-            marks,
-            source.name if source.text else "",
-        )
-        self._functions = [functions[name] for group in groups for name in group]
-        memoised = [function.name for function in self._functions if function.plain_twin]
+        bounds, source_name = stack_bounds(functions, groups), source.name if source.text else ""
+        self.scope = FileScope(functions, summaries, bounds, Globals(), marks, source_name)
+        memoised = [name for name, function in functions.items() if function.plain_twin]
         self._tables = {name: index for index, name in enumerate(memoised)}
         self._twins = {functions[name].plain_twin for name in memoised}
         self._parts: list[str] = []
@@ -63,20 +52,19 @@ class Unit:
             for name in group:
                 self._define(functions[name])
 
-    def add(self, code: str) -> None:
-        self._parts.append(code)
+    def add(self, *parts: str) -> None:
+        self._parts += parts
 
     def finish(self, *libraries: str) -> CSource:
         data = ["\n".join(self.scope.names.definitions), self.scope.marks.line_table.write()]
         code = "\n\n".join(filter(None, [*data, *self._parts]))
-        uses_floats = any(_uses_floats(function) for function in self._functions)
-        size = sum(walk.size(function.body) for function in self._functions)
+        functions = self.scope.functions.values()
+        size = sum(walk.size(function.body) for function in functions)
         repeats = any(summary.repeats for summary in self.scope.summaries.values())
-        return CSource(
-            whole_file(code, ["number.h"] if uses_floats else []),
-            (*libraries, "-lm") if uses_floats else libraries,
-            cpu_sensitive=repeats and size <= _LARGEST_PROGRAM_TO_COMPILE_THRICE,
-        )
+        cpu_sensitive = repeats and size <= _LARGEST_PROGRAM_TO_COMPILE_THRICE
+        if any(map(_uses_floats, functions)):
+            return CSource(whole_file(code, ["number.h"]), (*libraries, "-lm"), cpu_sensitive)
+        return CSource(whole_file(code), libraries, cpu_sensitive)
 
     def _prototype(self, function: Function) -> str:
         params = plain_params(function)
@@ -86,27 +74,25 @@ class Unit:
         scope = self.scope
         if function.name in self._twins and _recurses_in_a_loop(function):
             self._unroll(function)
-            return
-        if function.plain_twin is None:
-            self.add(write_function(function, scope.names.function(function.name), scope))
-            return
-        body = scope.names.fresh_function(f"{function.name}_body")
-        again = scope.names.fresh_function(f"{function.name}_again")
-        index, count = self._tables[function.name], len(self._tables)
-        if function.name in callees(function):
-            self.add(write_recursive_call(function, again, index, scope))
-        self.add(write_function(function, body, scope, calls_itself_as=again))
-        self.add(write_lookup(function, body, index, count, scope))
+        elif function.plain_twin is None:
+            self.add(FunctionWriter(function, scope).write(scope.names.function(function.name)))
+        else:
+            body = scope.names.fresh_function(f"{function.name}_body")
+            again = scope.names.fresh_function(f"{function.name}_again")
+            index, count = self._tables[function.name], len(self._tables)
+            if function.name in callees(function):
+                self.add(write_recursive_call(function, again, index, scope))
+            self.add(FunctionWriter(function, scope, calls_itself_as=again).write(body))
+            self.add(write_lookup(function, body, index, count, scope))
 
     def _unroll(self, function: Function) -> None:
         """By a few levels. gcc would nest nine loops, and keep their variables in memory."""
         scope, names = self.scope, self.scope.names
         callee = names.fresh_function(f"{function.name}_deeper")
-        self.add(self._prototype(function))
-        self.add(write_out_of_line(function, callee, scope))
+        self.add(self._prototype(function), write_out_of_line(function, callee, scope))
         copies = [names.fresh_function(f"{function.name}_inner") for _ in range(_INLINED_LEVELS)]
         for name in [*copies, names.function(function.name)]:
-            self.add(write_function(function, name, scope, calls_itself_as=callee))
+            self.add(FunctionWriter(function, scope, calls_itself_as=callee).write(name))
             callee = name
 
 

@@ -17,7 +17,7 @@ from simplc.ir import nodes as ir
 from simplc.ir import operations as op
 from simplc.ir.machine import Instruction
 
-_NAMES = {op.ADD: "Add", op.MUL: "Multiply", op.NEG: "Negate", op.LT: "LessThan", op.EQ: "Equals"}
+_NAMES = {op.ADD: "Add", op.MUL: "Multiply", op.NEG: "Negate", op.LT: "LessThan"}
 _ZERO = ir.Const(0)
 
 _Slots = dict[ir.Var, int]
@@ -33,8 +33,7 @@ _Line = tuple[str, tuple[int | _Label, ...]]
 @deep_recursion()
 def generate(program: ir.Program, entry: str) -> str:
     """The text of code that runs the function `entry`."""
-    groups = call_graph.components(program.functions, [entry])
-    reached = {name for group in groups for name in group}
+    reached = call_graph.reached(program.functions, [entry])
     labels = {name: _Label() for name in [entry, *program.functions] if name in reached}
     items: list[_Line | _Label] = []
     for name, label in labels.items():
@@ -108,11 +107,8 @@ class _FunctionWriter:
         self._liveness = Liveness(function.body)
         self._lowest = -len(function.params)
         self._wanted_in: _Slots = {}
-        self._passed_to = {
-            arg: (call, position)
-            for call in walk.calls(function.body)
-            for position, arg in enumerate(call.args)
-        }
+        calls = walk.calls(function.body)
+        self._passed_to = {arg: (call, at) for call in calls for at, arg in enumerate(call.args)}
         self._block(function.body, dict(zip(function.params, count(self._lowest))), None, None)
 
     def _block(
@@ -164,16 +160,14 @@ class _FunctionWriter:
         is_test = apply.operation in (op.EQ, op.NE)
         args = apply.args
         if is_test and _ZERO in args:
-            args = [args[args[0] == _ZERO]]
+            args = [args[1] if args[0] == _ZERO else args[0]]
         sources = self._read(args, held)
         for var in self._liveness.dying[apply]:
             del held[var]
         [result] = apply.results
         slot = held[result] = self._choose(result, held)
-        if is_test:
-            self._add("Not" if len(args) == 1 else "Equals", slot, *sources)
-        else:
-            self._add(_NAMES[apply.operation], slot, *sources)
+        test = "Not" if len(args) == 1 else "Equals"
+        self._add(test if is_test else _NAMES[apply.operation], slot, *sources)
         if apply.operation is op.NE:
             self._add("Not", slot, slot)
 

@@ -29,11 +29,11 @@ class Liveness:
         live.update(value for value in walk.operands(exit) if isinstance(value, Var))
         for instruction in reversed(block.instructions):
             reads = [value for value in walk.operands(instruction) if isinstance(value, Var)]
-            if isinstance(instruction, Apply) and live.isdisjoint(instruction.results):
-                self.needless.add(instruction)
-                continue
             if not isinstance(instruction, Apply):
                 self.after[instruction] = frozenset(live)
+            elif live.isdisjoint(instruction.results):
+                self.needless.add(instruction)
+                continue
             live.difference_update(instruction.results)
             if isinstance(instruction, Apply):
                 self.dying[instruction] = [var for var in dict.fromkeys(reads) if var not in live]
