@@ -172,11 +172,10 @@ def check_runtime(target: Target, folder: Path) -> list[str]:
     sources = [str(path) for path in sorted(ROOT.glob("csrc/runtime/*.c"))]
     try:
         with open_compiler(Toolchain(target.cc, "-std=gnu11 -Wall -Wextra -Werror")) as compiler:
-            link = ["-shared", "-fPIC", "-pthread", "-o", compiler.path("runtime.so")]
+            link = ["-shared", "-fPIC", "-pthread"]
             if compiler.defines("__APPLE__"):
                 link += ["-undefined", "dynamic_lookup"]
-            compiler.compile([f"-I{headers}", *sources, *link])
-            compiler.read("runtime.so")
+            compiler.link([f"-I{headers}", *sources], "runtime.so", link)
     except BuildError as error:
         return [f"the runtime: {error}"]
     return []

@@ -8,7 +8,7 @@ from simplc import transforms
 from simplc.backends import c
 from simplc.base.records import replace
 from simplc.ir.nodes import Program
-from simplc.native import executable, extension, library
+from simplc.native import executable, extension
 from simplc.native.toolchain import Toolchain
 
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ def build_library(compilation: Compilation, toolchain: Toolchain) -> bytes:
     """Code for this machine alone, which the runtime opens."""
     program = _for_library(compilation)
     if compilation.entry_only or program.machine_code or not extension.has_headers():
-        return library.build(c.emit_library(program), toolchain)
+        return extension.build_plain(c.emit_library(program), toolchain)
     code = c.emit_extension(program, _CACHED_MODULE)
     return extension.build(code, toolchain, _CACHED_MODULE, native=True)
 

@@ -7,19 +7,9 @@ import sys
 from itertools import zip_longest
 from typing import Any
 
+from simplc.embed import operands
 from simplc.embed.labels import check_alignment
-from simplc.embed.operands import (
-    FORMATS,
-    Mappable,
-    Operand,
-    Reader,
-    Shape,
-    find_numpy,
-    is_buffer,
-    is_masked,
-    viewed,
-    zeros,
-)
+from simplc.embed.operands import FORMATS, Mappable, Operand, Reader, Shape, find_numpy, is_buffer
 
 _MOST_THREADS = 1024
 
@@ -105,7 +95,7 @@ def _allocate(shape: Shape, format: str) -> Any:
     if numpy is None:
         if len(shape) == 1 and format != "?":
             return array.array(format, [0]) * shape[0]
-        return zeros(shape, format)
+        return operands.zeros(shape, format)
     return numpy.empty(shape, numpy.int64 if format == "q" else format)
 
 
@@ -123,9 +113,9 @@ def _output(result: Any) -> Operand:
     if not is_buffer(result) or getattr(dtype, "kind", "i") not in "biuf":
         what = dtype if is_buffer(result) else type(result).__name__
         raise TypeError(f"`out` must be a writable array of numbers, not {what}")
-    if is_masked(result):
+    if operands.is_masked(result):
         raise TypeError("`out` has masked elements, which would hide their results")
-    operand = viewed(result)
+    operand = operands.viewed(result)
     if operand.view.readonly:
         raise ValueError("`out` is read-only")
     axes = zip(operand.shape, operand.view.strides or (), strict=True)

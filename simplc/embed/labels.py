@@ -1,11 +1,9 @@
 """`map` pairs elements by position. This refuses labels that would pair them otherwise."""
 
-import sys
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from simplc.embed.operands import Mappable
-from simplc.native.forking import import_safely
+from simplc.embed.operands import Mappable, in_use
 
 
 class _Axis(NamedTuple):
@@ -14,33 +12,26 @@ class _Axis(NamedTuple):
 
 
 def check_alignment(function: Mappable, arguments: Sequence[Any]) -> None:
-    if sys.modules.get("pandas") is None:  # which xarray imports too
+    if not (pandas := in_use("pandas")):  # which xarray imports too
         return
-    labelled = [
-        (name, axes)
-        for (name, _), argument in zip(function._parameters, arguments, strict=True)
-        if (axes := _axes(argument))
-    ]
+    pairs = zip(function._parameters, arguments, strict=True)
+    labelled = [(name, axes) for (name, _), each in pairs if (axes := _axes(each, pandas))]
     for position, (name, axes) in enumerate(labelled):
         for earlier, earlier_axes in labelled[:position]:
             if fault := _disagreement(earlier_axes, axes):
                 raise ValueError(
                     f"{function.__name__}() arguments '{earlier}' and '{name}' have {fault}, "
                     "but `map` pairs elements by position\n"
-                    f"  help: `{function.__name__}.ufunc` aligns labels; "
-                    "`numpy.asarray` drops them"
+                    f"  help: `{function.__name__}.ufunc` aligns labels; `numpy.asarray` drops them"
                 )
 
 
-def _axes(argument: Any) -> list[_Axis]:
-    pandas = import_safely("pandas")
+def _axes(argument: Any, pandas: Any) -> list[_Axis]:
     if isinstance(argument, pandas.Series | pandas.DataFrame):
         return [_Axis(None, labels) for labels in argument.axes]
-    if sys.modules.get("xarray") is not None:
-        xarray = import_safely("xarray")
-        if isinstance(argument, xarray.DataArray | xarray.Variable):
-            indexes = getattr(argument, "indexes", {})
-            return [_Axis(name, indexes.get(name)) for name in argument.dims]
+    if (xarray := in_use("xarray")) and isinstance(argument, xarray.DataArray | xarray.Variable):
+        indexes = getattr(argument, "indexes", {})
+        return [_Axis(name, indexes.get(name)) for name in argument.dims]
     return []
 
 

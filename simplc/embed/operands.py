@@ -97,9 +97,8 @@ class Reader:
             return viewed(argument)
         if array.dtype.kind == "O":
             return self._packed(array.flat, array.shape)
-        return viewed(
-            array.astype("d") if (array.dtype.char, self._kind) == ("e", "number") else array
-        )
+        is_half_float = array.dtype.char == "e" and self._kind == "number"
+        return viewed(array.astype("d") if is_half_float else array)
 
     def _as_array(self, item: Any) -> Any:
         """`item` as a NumPy array, if it has one of NumPy's protocols."""
@@ -168,7 +167,7 @@ class Reader:
         """Whether such elements can be packed as they are, being never rows or missing values."""
         if element_type in _SCALARS:
             return element_type is not float or self._kind == "number"
-        numpy = _numpy_in_use()
+        numpy = in_use("numpy")
         if numpy is None or not issubclass(element_type, numpy.number):
             return False
         return numpy.dtype(element_type).kind in ("iuf" if self._kind == "number" else "iu")
@@ -200,12 +199,13 @@ class Reader:
         )
 
 
-def _numpy_in_use() -> ModuleType | None:
-    return None if sys.modules.get("numpy") is None else import_safely("numpy")
+def in_use(name: str) -> ModuleType | None:
+    """That library, if the host has imported it. Otherwise no argument can be of its types."""
+    return None if sys.modules.get(name) is None else import_safely(name)
 
 
 def _is_numpy_scalar(item: object) -> bool:
-    numpy = _numpy_in_use()
+    numpy = in_use("numpy")
     return numpy is not None and isinstance(item, numpy.generic)
 
 
@@ -216,9 +216,8 @@ def _has_nulls(table: Any) -> bool:
         return any(getattr(each, "null_count", 0) for each in getattr(table, "columns", [table]))
     if library == "polars":
         return any(each.null_count() for each in (table if hasattr(table, "columns") else [table]))
-    if sys.modules.get("pandas") is None:
+    if not (pandas := in_use("pandas")):
         return False
-    pandas = import_safely("pandas")
     if isinstance(table, pandas.DataFrame):
         return any(_has_nulls(column) for _, column in table.items())
     is_nullable = isinstance(getattr(table, "dtype", None), pandas.api.extensions.ExtensionDtype)

@@ -1,1 +1,1 @@
-"""Syntax highlighting. `rules` is the one table, and the other modules put it in a tool's form."""
+"""Syntax highlighting. These modules put each language's colours in a tool's form."""

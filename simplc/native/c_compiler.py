@@ -38,7 +38,6 @@ class CCompiler:
         self.is_zig = toolchain.is_zig
         self._name = (" ".join if os.name == "nt" else shlex.join)(toolchain.command)
         self._launcher = Launcher(folder, self._zig_caches() if self.is_zig else {})
-        self._last_output = ""
         user_flags = [flag for flag in toolchain.user_flags if not flag.startswith(_INEXACT)]
         self._macros = self._find_macros(user_flags)
         self._command = [*toolchain.command, *self._own_flags(), *user_flags]
@@ -51,12 +50,13 @@ class CCompiler:
             file.write(text)
         return self.path(name)
 
-    def read(self, name: str) -> bytes:
-        """What the compiler wrote."""
+    def link(self, arguments: Sequence[str], name: str, linker_flags: Sequence[str]) -> bytes:
+        """Compiles to a file of that name, and returns its content."""
+        [output] = self.compile([*arguments, "-o", self.path(name), *linker_flags])
         with ignoring(FileNotFoundError), open(self.path(name), "rb") as file:
             if content := file.read():
                 return content
-        raise self._failure("wrote nothing", self._last_output)
+        raise self._failure("wrote nothing", output)
 
     @property
     def chooses_cpu(self) -> bool:
@@ -73,15 +73,15 @@ class CCompiler:
         """Whether the compiler predefines `macro`, which tells its family and its target."""
         return macro in self._macros
 
-    def compile(self, *jobs: Sequence[str]) -> None:
-        """Run the compiler once for each list of arguments, all at the same time."""
-        commands = [[*self._command, *map(self._spell, arguments)] for arguments in jobs]
-        for status, output in self._run(commands):
-            self._last_output = output
+    def compile(self, *jobs: Sequence[str]) -> list[str]:
+        """Runs the compiler for each list of arguments, all at once. Returns what each printed."""
+        outcomes = self._run([[*self._command, *map(self._spell, each)] for each in jobs])
+        for status, output in outcomes:
             if status and status > 0:
                 raise self._failure(f"failed with status {status}", output)
             if status:
                 raise self._failure(f"was killed by signal {-status}", output)
+        return [outcome.output for outcome in outcomes]
 
     def _zig_caches(self) -> dict[str, str]:
         """zig should keep the C library that it builds, if it has a home, but not our programs."""
@@ -120,9 +120,8 @@ class CCompiler:
         except OSError as error:
             if is_interruption(error):
                 raise
-            raise BuildError(
-                f"cannot start the C compiler `{self._name}`: {error.strerror}"
-            ) from None
+            message = f"cannot start the C compiler `{self._name}`: {error.strerror}"
+            raise BuildError(message) from None
 
     def _failure(self, how: str, output: str) -> BuildError:
         lines = [f"the C compiler `{self._name}` {how}"]
@@ -143,7 +142,5 @@ def open_compiler(toolchain: Toolchain) -> Iterator[CCompiler]:
     except OSError as error:
         if is_interruption(error):
             raise
-        raise BuildError(
-            f"cannot write temporary files: {error.strerror}\n"
-            "  help: TMPDIR chooses the folder for them"
-        ) from None
+        help = "help: TMPDIR chooses the folder for them"
+        raise BuildError(f"cannot write temporary files: {error.strerror}\n  {help}") from None

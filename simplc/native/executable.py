@@ -13,14 +13,12 @@ def build(code: CSource, toolchain: Toolchain) -> bytes:
     """It runs on any processor of the target's kind, unless the user's flags say otherwise."""
     with open_compiler(toolchain) as compiler:
         source = compiler.write("program.c", code.text)
-        link = ["-o", compiler.path(_OUTPUT), *_linker_flags(code, compiler)]
+        link = _linker_flags(code, compiler)
         if code.cpu_sensitive and _can_dispatch(compiler):
             with ignoring(BuildError):  # an older compiler does not know the variants
                 variants = _compile_variants(compiler, source)
-                compiler.compile([*flags.DISPATCH, source, *variants, *link])
-                return compiler.read(_OUTPUT)
-        compiler.compile([source, *link])
-        return compiler.read(_OUTPUT)
+                return compiler.link([*flags.DISPATCH, source, *variants], _OUTPUT, link)
+        return compiler.link([source], _OUTPUT, link)
 
 
 def _linker_flags(code: CSource, compiler: CCompiler) -> tuple[str, ...]:
@@ -38,9 +36,7 @@ def _can_dispatch(compiler: CCompiler) -> bool:
 
 def _compile_variants(compiler: CCompiler, source: str) -> list[str]:
     """Copies of the program for newer processors, among which it chooses as it starts."""
-    variants = {
-        compiler.path(f"variant{number}.o"): variant
-        for number, variant in enumerate(flags.CPU_VARIANTS)
-    }
-    compiler.compile(*[[*variant, "-c", source, "-o", path] for path, variant in variants.items()])
-    return list(variants)
+    paths = [compiler.path(f"variant{number}.o") for number in range(len(flags.CPU_VARIANTS))]
+    jobs = zip(flags.CPU_VARIANTS, paths, strict=True)
+    compiler.compile(*[[*variant, "-c", source, "-o", path] for variant, path in jobs])
+    return paths

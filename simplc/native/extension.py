@@ -1,4 +1,4 @@
-"""Builds a cffi API-mode extension.
+"""Builds a cffi API-mode extension, or a plain shared library that the runtime opens as one.
 
 cffi writes the C and we call the compiler, since `ffi.compile()` takes several times as long and
 changes the process's directory.
@@ -14,8 +14,6 @@ from simplc.native import BuildError
 from simplc.native.c_compiler import open_compiler
 from simplc.native.toolchain import Toolchain, install_advice
 
-_OUTPUT = "extension.so"
-
 
 def build(code: CSource, toolchain: Toolchain, module: str, *, native: bool) -> bytes:
     """With `native`, it may use every instruction that this processor has."""
@@ -26,8 +24,15 @@ def build(code: CSource, toolchain: Toolchain, module: str, *, native: bool) -> 
         if compiler.defines("__APPLE__"):
             arguments += ["-undefined", "dynamic_lookup"]
         source = compiler.write("extension.c", _wrap(code, module))
-        compiler.compile([*arguments, source, "-o", compiler.path(_OUTPUT), *code.libraries])
-        return compiler.read(_OUTPUT)
+        return compiler.link([*arguments, source], "extension.so", code.libraries)
+
+
+def build_plain(code: CSource, toolchain: Toolchain) -> bytes:
+    """For this machine. Python's headers and cffi's wrapper would double the build's time."""
+    with open_compiler(toolchain) as compiler:
+        arguments = ["-fPIC", "-shared", *compiler.native_flags()]
+        source = compiler.write("library.c", code.text)
+        return compiler.link([*arguments, source], "library.so", code.libraries)
 
 
 def _wrap(code: CSource, module: str) -> str:
@@ -42,9 +47,8 @@ def _wrap(code: CSource, module: str) -> str:
 
 
 def has_headers() -> bool:
-    return any(
-        os.access(os.path.join(folder, "Python.h"), os.F_OK) for folder in _include_folders()
-    )
+    paths = [os.path.join(folder, "Python.h") for folder in _include_folders()]
+    return any(os.access(path, os.F_OK) for path in paths)
 
 
 def _include_folders() -> list[str]:
@@ -54,10 +58,8 @@ def _include_folders() -> list[str]:
 def _header_folders() -> list[str]:
     folders = _include_folders()
     if not has_headers():
-        python = f"python{sys.version_info.major}.{sys.version_info.minor}"
-        advice = install_advice(
-            debian=f"{python}-dev", fedora="python3-devel", alpine="python3-dev"
-        )
+        package = f"python{sys.version_info.major}.{sys.version_info.minor}-dev"
+        advice = install_advice(debian=package, fedora="python3-devel", alpine="python3-dev")
         raise BuildError(
             f"Python's headers are missing: there is no Python.h in {folders[0]}\n"
             f"  help: to install them, {advice}\n"

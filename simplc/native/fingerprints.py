@@ -74,9 +74,7 @@ class CodeTree:
             with ignoring(OSError):
                 for entry in sorted(os.scandir(folder), key=os.fspath):
                     name = entry.name
-                    if (
-                        name.endswith(_CODE_SUFFIXES) and name[0] != "."
-                    ):  # Emacs locks a.py as .#a.py
+                    if name.endswith(_CODE_SUFFIXES) and name[0] != ".":  # .#a.py is Emacs's lock
                         entry.stat()  # the entry caches the result
                         files.append(entry)
                     elif name not in self._left_out and entry.is_dir():

@@ -19,8 +19,7 @@ def environment(toolchain: Toolchain) -> list[object]:
     is_native = any("=native" in word for word in [*toolchain.command, *toolchain.user_flags])
     machine = PROCESSOR or (_host_name() if is_native else "")
     application = sample([sys.executable]) if hasattr(sys, "frozen") else []  # it holds our code
-    own_code = [OWN_CODE.outline, application]
-    return [own_code, python, toolchain.identity(), machine]
+    return [[OWN_CODE.outline, application], python, toolchain.identity(), machine]
 
 
 def make_key(*parts: object) -> str:

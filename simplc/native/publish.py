@@ -40,10 +40,8 @@ def publishing(path: str, content: bytes, mode: int) -> Iterator[None]:
     with _errors_naming(path):
         target = _follow_links(path)
     with scratch(os.path.dirname(target), DRAFT_PREFIX) as draft:
-        with (
-            _errors_naming(path),
-            open(draft.path, "xb", opener=partial(os.open, mode=mode)) as file,
-        ):
+        opener = partial(os.open, mode=mode)
+        with _errors_naming(path), open(draft.path, "xb", opener=opener) as file:
             draft.claim()
             file.write(content)
         yield

@@ -42,9 +42,8 @@ class Toolchain:
         self.command = named or _choose_command()
         if _IS_WINDOWS:  # which would look in the current folder first
             self.command[0] = _executables(self.command[0])[0]
-        self.user_flags = _split(
-            "CFLAGS", os.environ.get("CFLAGS", "") if cflags is None else cflags
-        )
+        cflags = os.environ.get("CFLAGS", "") if cflags is None else cflags
+        self.user_flags = _split("CFLAGS", cflags)
 
     @property
     def is_zig(self) -> bool:

@@ -68,8 +68,7 @@ def python_names(names: Collection[str]) -> dict[str, str]:
 def naming_warnings(file: str, names: Collection[str]) -> Iterator[Diagnostic]:
     spellings = python_names(names)
     for name in names:
-        spelling = spellings.get(name, "")
-        if not spelling:
+        if not (spelling := spellings.get(name)):
             message = f"`{name}` is left out, since Python cannot use that name for it"
             help = f'rename it, or give `--name program` and call `program["{name}"]`'
         elif spelling == f"{name}_":

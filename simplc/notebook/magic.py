@@ -57,9 +57,7 @@ class _Cell:
             return None
         if not cells.is_expression(checked):
             self._define(program, checked, source)
-        if not cells.runs_at_once(checked):
-            return None
-        return self._run(program, checked)
+        return self._run(program, checked) if cells.runs_at_once(checked) else None
 
     def _run(self, program: Program, checked: ir.Program) -> object:
         assert checked.entry is not None

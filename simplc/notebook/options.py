@@ -87,9 +87,6 @@ def _sort(words: list[str]) -> dict[str, list[str]]:
 def _unknown(word: str) -> str:
     if word.startswith("-"):
         cause, hint = f"unknown option `{word}`", did_you_mean(word, _KNOWN)
-    else:
-        cause = f"unknown language `{word}`"
-        hint = (
-            did_you_mean(word, [*LANGUAGES, *_KNOWN]) or f"the languages are {', '.join(LANGUAGES)}"
-        )
-    return f"{cause}: {hint}" if hint else cause
+        return f"{cause}: {hint}" if hint else cause
+    hint = did_you_mean(word, [*LANGUAGES, *_KNOWN]) or f"the languages are {', '.join(LANGUAGES)}"
+    return f"unknown language `{word}`: {hint}"
