@@ -230,7 +230,7 @@ class FunctionWriter:
                 self._declare(var, initial)
             if walk.repeats(node.body):
                 start = _Target(f"loop_{number}", node.params)
-                self._label(start, " SL_MAY_NOT_END();" if not node.brief else ";")
+                self._label(start, ";" if node.brief else " SL_MAY_NOT_END();")
         self._block(node.body, end, start, last=True)
         if end.used:
             self._label(end, ";")

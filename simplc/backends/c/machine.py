@@ -151,7 +151,8 @@ class _ProcedureWriter:
         labels = {*entries, *(each.operands[-1] for each in jumps if each.name.startswith("Jump"))}
         lines = self._prologue()
         lines += [f"if (at == {entry}) goto i{entry};" for entry in entries[1:]]
-        lines += [f"goto i{entry};" for entry in entries[:1]]
+        if entries:
+            lines.append(f"goto i{entries[0]};")
         for at in procedure.body:
             if at in labels:
                 lines.append(f"i{at}:")

@@ -245,8 +245,8 @@ def _most_calls(block: Block, names: Container[str]) -> int:
     """Of the functions, on one way through the block. A loop counts as two rounds."""
     count = 0
     for node in block.instructions:
-        if isinstance(node, Call):
-            count += node.callee in names
+        if isinstance(node, Call) and node.callee in names:
+            count += 1
         elif isinstance(node, Join | Loop):
             count += _most_calls(node.body, names) * (2 if isinstance(node, Loop) else 1)
     if isinstance(block.exit, Branch):
