@@ -62,8 +62,8 @@ MUTANTS = [
     Mutant(
         "a product's overflow is not noticed",
         "recurrences/upper_bounds.py",
-        "apply(op.SATURATING_MUL, a, b), terms, ONE)",
-        "a * b, terms, ONE)",
+        "apply(op.SATURATING_MUL, a, b), factors, ONE)",
+        "a * b, factors, ONE)",
         "loop",
     ),
     Mutant(

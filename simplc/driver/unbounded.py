@@ -23,9 +23,8 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
-from typing import TypeVar
 
-from simplc.backends.python.interpreter import Interpreter
+from simplc.backends.python.interpreter import Interpreter, Stopwatch
 from simplc.base.nesting import deep_recursion
 from simplc.ir import walk
 from simplc.ir.failures import BadInput, CheckFailed, TimedOut, TooDeep
@@ -35,7 +34,7 @@ from simplc.ir.nodes import Const, Program
 from simplc.ir.stops import Stack
 from simplc.ir.types import Datum, word_width
 
-_T = TypeVar("_T")
+_Pause = Callable[[], None] | None
 
 WIDTHS = (64, 1024, 16384, WIDEST)
 
@@ -106,17 +105,18 @@ class WideningInterpreter:
         self._program = program
         self._prepare = prepare
         self._widths = widths if is_optimised else widths[-1:]
-        self._stopwatch = _Stopwatch(clock)
-        self._console = _Console(write, read_line, self._stopwatch, widths[-1])
+        self._stopwatch = Stopwatch(clock)
+        self._console = _Console(write, partial(self._stopwatch.leave_out, read_line), widths[-1])
         self._plain = self._interpreter_of(program) if is_optimised and tries_plain else None
         self._prepared: dict[tuple[str, int], Interpreter] = {}
         self._plain_seconds: dict[tuple[str, int], float] = {}  # left before each is prepared
-        self._largest_constant = max(_constants(program), default=0) if is_optimised else 0
+        self._largest_constant = _largest_constant(program) if is_optimised else 0
         self._deadline = math.inf
         self.stack = Stack([])
 
     @deep_recursion()
     def call(self, name: str, args: Sequence[Datum], timeout: float | None = None) -> list[Datum]:
+        self._name, self._args = name, args  # for all the attempts
         self.stack = Stack([])
         self._deadline = math.inf if timeout is None else self._stopwatch.now() + timeout
         bits = max([self._largest_constant, *map(int, args)]).bit_length()
@@ -129,9 +129,9 @@ class WideningInterpreter:
                     if plain and (name, width) not in self._prepared:
                         interpreter, plain = plain, None
                         with suppress(TimedOut, TooDeep):
-                            return self._run_plain(interpreter, name, args, width)
+                            return self._run_plain(interpreter, width)
                     try:
-                        return self._run_optimised(name, args, width, wider)
+                        return self._run_optimised(width, wider)
                     except CheckFailed:
                         if not wider:
                             raise
@@ -141,45 +141,39 @@ class WideningInterpreter:
         finally:
             self._console.clear()
 
-    def _run_plain(
-        self, plain: Interpreter, name: str, args: Sequence[Datum], width: int
-    ) -> list[Datum]:
+    def _run_plain(self, plain: Interpreter, width: int) -> list[Datum]:
         """Many short calls share one allowance, so they too are optimised in the end."""
-        if (name, width) not in self._plain_seconds:
+        if (key := (self._name, width)) not in self._plain_seconds:
             size = sum(walk.size(each.body) for each in self._program.functions.values())
             units = 1 + width / _BITS_AS_COSTLY + size / _INSTRUCTIONS_AS_COSTLY
-            self._plain_seconds[name, width] = _SECONDS_TO_OPTIMISE * units
-        seconds, started = self._plain_seconds[name, width], self._stopwatch.now()
+            self._plain_seconds[key] = _SECONDS_TO_OPTIMISE * units
+        seconds, started = self._plain_seconds[key], self._stopwatch.now()
         if seconds <= 0:
             raise TimedOut
         try:
-            return self._run(plain, name, args, self._widths[-1], seconds)
+            return self._run(plain, self._widths[-1], seconds)
         finally:
-            self._plain_seconds[name, width] -= self._stopwatch.now() - started
+            self._plain_seconds[key] -= self._stopwatch.now() - started
 
-    def _run_optimised(
-        self, name: str, args: Sequence[Datum], width: int, wider: Sequence[int]
-    ) -> list[Datum]:
-        interpreter = self._interpreter(name, width)
+    def _run_optimised(self, width: int, wider: Sequence[int]) -> list[Datum]:
+        interpreter = self._interpreter(width)
         started, patience = self._stopwatch.now(), _SHORTEST_TRIAL / _TRIAL_SHARE
 
         def pause() -> None:
             nonlocal patience
             if (seconds := self._stopwatch.now() - started) >= patience:
-                self._try_wider(name, args, wider, seconds)
+                self._try_wider(wider, seconds)
                 patience = _PAUSE_FACTOR * seconds
 
-        return self._run(interpreter, name, args, width, None, pause if wider else None)
+        return self._run(interpreter, width, None, pause if wider else None)
 
-    def _try_wider(
-        self, name: str, args: Sequence[Datum], wider: Sequence[int], seconds: float
-    ) -> None:
+    def _try_wider(self, wider: Sequence[int], seconds: float) -> None:
         """A word on which the run ends in time takes over, and repeats what was a short run."""
         for width in wider:
             if (seconds := seconds * _TRIAL_SHARE) < _SHORTEST_TRIAL:
                 return
             try:
-                self._run(self._interpreter(name, width), name, args, width, seconds)
+                self._run(self._interpreter(width), width, seconds)
             except (TimedOut, TooDeep):
                 continue
             except (CheckFailed, BadInput):
@@ -187,13 +181,7 @@ class WideningInterpreter:
             raise _Restart(width)
 
     def _run(
-        self,
-        interpreter: Interpreter,
-        name: str,
-        args: Sequence[Datum],
-        width: int,
-        trial_seconds: float | None,
-        pause: Callable[[], None] | None = None,
+        self, machine: Interpreter, width: int, trial_seconds: float | None, pause: _Pause = None
     ) -> list[Datum]:
         seconds, stack_bytes = self._deadline - self._stopwatch.now(), _STACK_BYTES
         if trial_seconds is not None:
@@ -201,64 +189,42 @@ class WideningInterpreter:
         is_last = trial_seconds is None and width == self._widths[-1]
         try:
             with word_width(width), self._console.from_the_start(is_last):
-                return interpreter.call(name, args, seconds, stack_bytes=stack_bytes, on_poll=pause)
+                name, args = self._name, self._args
+                return machine.call(name, args, seconds, stack_bytes=stack_bytes, on_poll=pause)
         finally:
-            self.stack = interpreter.stack
+            self.stack = machine.stack
 
-    def _interpreter(self, name: str, width: int) -> Interpreter:
+    def _interpreter(self, width: int) -> Interpreter:
         """If the time runs out while it is prepared, `stack` stays that of the last attempt."""
 
         def watch(steps: int = 0) -> None:
             if self._stopwatch.now() > self._deadline:
                 raise _OutOfTime
 
-        if (name, width) not in self._prepared:
+        if (key := (self._name, width)) not in self._prepared:
             is_build = width == self._widths[0]
             try:
                 watch()
                 with widest_word(), word_width(width), metered_by(None if is_build else watch):
-                    work = partial(self._prepare, name)
+                    work = partial(self._prepare, self._name)
                     program = self._stopwatch.leave_out(work) if is_build else work()
             except _OutOfTime:
                 raise TimedOut("timed out") from None
-            self._prepared[name, width] = self._interpreter_of(program)
-        return self._prepared[name, width]
+            self._prepared[key] = self._interpreter_of(program)
+        return self._prepared[key]
 
     def _interpreter_of(self, program: Program) -> Interpreter:
-        return Interpreter(
-            program, self._console.write, self._console.read_line, self._stopwatch.now
-        )
-
-
-class _Stopwatch:
-    """The time that a timeout counts."""
-
-    def __init__(self, clock: Callable[[], float]) -> None:
-        self._clock = clock
-        self._left_out = 0.0
-
-    def now(self) -> float:
-        return self._clock() - self._left_out
-
-    def leave_out(self, work: Callable[[], _T]) -> _T:
-        started = self._clock()
-        result = work()
-        self._left_out += self._clock() - started
-        return result
+        console = self._console
+        return Interpreter(program, console.write, console.read_line, self._stopwatch.now)
 
 
 class _Console:
     """Lets each attempt print and read from the start, while the user sees one run."""
 
     def __init__(
-        self,
-        write: Callable[[str], object],
-        read_line: Callable[[], str],
-        stopwatch: _Stopwatch,
-        widest: int,
+        self, write: Callable[[str], object], read_line: Callable[[], str], widest: int
     ) -> None:
-        self._write, self._read_line = write, read_line
-        self._stopwatch, self._widest = stopwatch, widest
+        self._write, self._read_line, self._widest = write, read_line, widest
         self._attempt = _Attempt(is_last=True)
         self.clear()
 
@@ -287,7 +253,7 @@ class _Console:
         attempt.lines += 1
         if attempt.lines <= len(self._lines):
             return self._lines[attempt.lines - 1]
-        line = self._stopwatch.leave_out(self._read_line)
+        line = self._read_line()
         if not attempt.is_last:
             self._lines.append(line)
             self._bytes_kept += sys.getsizeof(line)
@@ -304,10 +270,7 @@ class _Attempt:
         self.characters = self.lines = 0
 
 
-def _constants(program: Program) -> Iterator[int]:
-    for function in program.functions.values():
-        for block in walk.blocks(function.body):
-            for node in (*block.instructions, block.exit):
-                for value in walk.operands(node):
-                    if isinstance(value, Const) and isinstance(value.value, int):
-                        yield value.value
+def _largest_constant(program: Program) -> int:
+    values = (v for each in program.functions.values() for v in walk.values_read(each.body))
+    data = (value.value for value in values if isinstance(value, Const))
+    return max((datum for datum in data if isinstance(datum, int)), default=0)

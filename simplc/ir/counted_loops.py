@@ -60,8 +60,7 @@ def find_counter(loop: Loop) -> Counter | None:
 
 def has_few_rounds(loop: Loop, most: int) -> bool:
     """Whether its counter runs between constants that are at most `most` steps apart."""
-    counter = find_counter(loop)
-    if counter is None:
+    if (counter := find_counter(loop)) is None:
         return False
     first, limit = loop.args[counter.index], counter.limit
     if not (isinstance(first, Const) and isinstance(limit, Const)):
@@ -101,8 +100,7 @@ def _find_counter(loop: Loop, test: Branch, going_on: Block) -> Counter | None:
             if abs(step) == 1 and holds == (comparison.operation is op.NE):
                 return Counter(index, step, limit, False, going_on, leaving)
         elif (step > 0) == (is_left == holds):
-            is_strict = comparison.operation is not op.LE
-            includes_limit = not is_strict if holds else is_strict
+            includes_limit = holds == (comparison.operation is op.LE)
             return Counter(index, step, limit, includes_limit, going_on, leaving)
     return None
 
@@ -134,7 +132,7 @@ def _split(loop: Loop, counter: Counter, is_polled: bool) -> Var:
 
     params, left = [var.twin() for var in loop.params], Var(Type.INT, "left")
     head_and_arm = Block([*loop.body.instructions, *going_on.instructions], going_on.exit)
-    one_round = walk.copy(head_and_arm, dict(zip(loop.params, params, strict=True)))
+    one_round = walk.copy(head_and_arm, walk.renaming(loop.params, params))
     fewer = Var(Type.INT)
     one_round.instructions.append(Apply([fewer], op.SUB, [left, Const(1)]))
     for repeat in walk.repeats(one_round):

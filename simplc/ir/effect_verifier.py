@@ -34,9 +34,8 @@ class _Site(NamedTuple):
     origin: Origin | None = None
 
     def __str__(self) -> str:
-        return (
-            f"{self.name} at {self.origin.line}:{self.origin.column}" if self.origin else self.name
-        )
+        origin = self.origin
+        return f"{self.name} at {origin.line}:{origin.column}" if origin else self.name
 
 
 _START, _END, _SELF_CALL = _Site("the start"), _Site("the end"), _Site("a call of itself")

@@ -37,24 +37,20 @@ class Operation:
 OPERATIONS: dict[str, Operation] = {}
 
 _I, _F, _T = Type.INT, Type.FLOAT, Type.TEXT
+_Evaluate = Callable[..., Any]
 
 
 def _define(
-    name: str,
-    params: tuple[Type, ...],
-    result: Type | Effect,
-    evaluate: Callable[..., Any],
-    c: str = "",
+    name: str, params: tuple[Type, ...], result: Type | Effect, evaluate: _Evaluate, c: str = ""
 ) -> Operation:
     """Add a row. Its C is a call of the helper `sl_NAME` in `csrc/`, unless `c` says otherwise."""
-    args = [f"{{{index}}}" for index in range(len(params))]
+    args = ", ".join(f"{{{index}}}" for index in range(len(params)))
     if isinstance(result, Effect):
-        call = f"sl_{name}({', '.join(['{run}', *args])})"
-        OPERATIONS[name] = Operation(name, params, None, evaluate, c or call, result)
+        row = Operation(name, params, None, evaluate, c or f"sl_{name}({{run}}, {args})", result)
     else:
-        call = f"sl_{name}({', '.join(args)})"
-        OPERATIONS[name] = Operation(name, params, result, evaluate, c or call)
-    return OPERATIONS[name]
+        row = Operation(name, params, result, evaluate, c or f"sl_{name}({args})")
+    OPERATIONS[name] = row
+    return row
 
 
 def _integer(name: str, arity: int, evaluate: Callable[..., int]) -> Operation:

@@ -3,20 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from simplc.base.nesting import deep_recursion
-from simplc.ir.nodes import (
-    Apply,
-    Block,
-    Branch,
-    Call,
-    Const,
-    Function,
-    Instruction,
-    Join,
-    Program,
-    Value,
-    Var,
-    Yield,
-)
+from simplc.ir import nodes as ir
 from simplc.ir.types import Type, wrap
 from simplc.ir.walk import is_pure
 
@@ -25,7 +12,7 @@ class InvalidIR(Exception):
     pass
 
 
-def verify(program: Program) -> None:
+def verify(program: ir.Program) -> None:
     for name, function in program.functions.items():
         if name != function.name:
             raise InvalidIR(f"{function.name} is filed under {name}")
@@ -40,36 +27,36 @@ def verify(program: Program) -> None:
 
 
 @deep_recursion()
-def verify_function(function: Function, functions: Mapping[str, Function]) -> None:
+def verify_function(function: ir.Function, functions: Mapping[str, ir.Function]) -> None:
     try:
         _Verifier(functions).block(function.body, function.params, function.result_types, None)
     except InvalidIR as fault:
         raise InvalidIR(f"in {function.name}: {fault}") from None
 
 
-def _types(values: Sequence[Value]) -> list[Type]:
+def _types(values: Sequence[ir.Value]) -> list[Type]:
     return [value.type for value in values]
 
 
 class _Verifier:
-    def __init__(self, functions: Mapping[str, Function]) -> None:
+    def __init__(self, functions: Mapping[str, ir.Function]) -> None:
         self._functions = functions
-        self._defined: set[Var] = set()
-        self._visible: set[Var] = set()
+        self._defined: set[ir.Var] = set()
+        self._visible: set[ir.Var] = set()
 
     def block(
-        self, block: Block, params: list[Var], yields: list[Type], repeats: list[Type] | None
+        self, block: ir.Block, params: list[ir.Var], yields: list[Type], repeats: list[Type] | None
     ) -> None:
         self._define(params)
         for instruction in block.instructions:
             self._instruction(instruction)
             self._define(instruction.results)
         exit = block.exit
-        if isinstance(exit, Branch):
+        if isinstance(exit, ir.Branch):
             self._read([exit.condition], [Type.INT], "a branch")
             self.block(exit.then, [], yields, repeats)
             self.block(exit.otherwise, [], yields, repeats)
-        elif isinstance(exit, Yield):
+        elif isinstance(exit, ir.Yield):
             self._read(exit.values, yields, "a yield")
         elif repeats is None:
             raise InvalidIR("a repeat is not in the tail of a loop")
@@ -79,43 +66,41 @@ class _Verifier:
         for instruction in block.instructions:
             self._visible.difference_update(instruction.results)
 
-    def _instruction(self, node: Instruction) -> None:
+    def _instruction(self, node: ir.Instruction) -> None:
         results = _types(node.results)
-        if isinstance(node, Apply):
+        if isinstance(node, ir.Apply):
             operation = node.operation
             self._read(node.args, operation.params, operation.name)
             if results != ([operation.result] if operation.result else []):
                 raise InvalidIR(f"{operation.name} has the wrong results")
             if is_pure(node) and node.results[0].natural:
                 raise InvalidIR(f"the result of {operation.name} is marked as natural")
-        elif isinstance(node, Call):
+        elif isinstance(node, ir.Call):
             callee = self._functions.get(node.callee)
             if callee is None:
                 raise InvalidIR(f"{node.callee} is called and does not exist")
             self._read(node.args, _types(callee.params), f"a call of {node.callee}")
             if results != callee.result_types:
                 raise InvalidIR(f"a call of {node.callee} has the wrong results")
-        elif isinstance(node, Join):
+        elif isinstance(node, ir.Join):
             self.block(node.body, [], results, None)
         else:
             self._read(node.args, _types(node.params), "a loop")
             self.block(node.body, node.params, results, _types(node.params))
 
-    def _define(self, variables: list[Var]) -> None:
+    def _define(self, variables: list[ir.Var]) -> None:
         for var in variables:
             if var in self._defined:
                 raise InvalidIR(f"%{var.name} is defined twice")
             self._defined.add(var)
             self._visible.add(var)
 
-    def _read(self, values: Sequence[Value], expected: Sequence[Type], reader: str) -> None:
+    def _read(self, values: Sequence[ir.Value], expected: Sequence[Type], reader: str) -> None:
         if _types(values) != list(expected):
             raise InvalidIR(f"{reader} takes {list(expected)} and is given {_types(values)}")
         for value in values:
-            if not isinstance(value, Const):
+            if isinstance(value, ir.Var):
                 if value not in self._visible:
                     raise InvalidIR(f"{reader} reads %{value.name} outside its scope")
-            elif isinstance(datum := value.value, int) and (
-                isinstance(datum, bool) or datum != wrap(datum)
-            ):
-                raise InvalidIR(f"{reader} reads {datum}, which does not fit a word")
+            elif isinstance(n := value.value, int) and (isinstance(n, bool) or n != wrap(n)):
+                raise InvalidIR(f"{reader} reads {n}, which does not fit a word")

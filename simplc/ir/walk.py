@@ -5,27 +5,12 @@ from itertools import accumulate
 from typing import TypeGuard
 
 from simplc.base.records import replace
-from simplc.ir.nodes import (
-    OUTLINED,
-    Apply,
-    Block,
-    Branch,
-    Call,
-    Exit,
-    Function,
-    Instruction,
-    Join,
-    Loop,
-    Origin,
-    Repeat,
-    Value,
-    Var,
-    Yield,
-)
+from simplc.ir import nodes as ir
+from simplc.ir.nodes import Apply, Block, Branch, Call, Join, Loop, Repeat, Value, Var, Yield
 from simplc.ir.operations import Effect
 
 
-def block_of(*nodes: Instruction) -> Block:
+def block_of(*nodes: ir.Instruction) -> Block:
     """For asking about some instructions with the functions here."""
     return Block(list(nodes), Yield([]))
 
@@ -45,9 +30,8 @@ def tails_reaching(kind: type[Yield | Repeat], body: Block) -> set[Block]:
     found: set[Block] = set()
     for block in reversed(list(tails(body))):
         exit = block.exit
-        if isinstance(exit, kind) or (
-            isinstance(exit, Branch) and (exit.then in found or exit.otherwise in found)
-        ):
+        arms = (exit.then, exit.otherwise) if isinstance(exit, Branch) else ()
+        if isinstance(exit, kind) or not found.isdisjoint(arms):
             found.add(block)
     return found
 
@@ -93,7 +77,7 @@ def blocks(body: Block) -> Iterator[Block]:
         pending += [i.body for i in reversed(block.instructions) if isinstance(i, Join | Loop)]
 
 
-def instructions(body: Block) -> Iterator[Instruction]:
+def instructions(body: Block) -> Iterator[ir.Instruction]:
     for block in blocks(body):
         yield from block.instructions
 
@@ -115,7 +99,7 @@ def repeats(body: Block) -> list[Repeat]:
     return [tail.exit for tail in tails(body) if isinstance(tail.exit, Repeat)]
 
 
-def is_pure(node: Instruction) -> TypeGuard[Apply]:
+def is_pure(node: ir.Instruction) -> TypeGuard[Apply]:
     """Whether it is an operation without an effect, which may be moved, repeated or dropped."""
     return isinstance(node, Apply) and node.operation.effect is Effect.NONE
 
@@ -131,16 +115,16 @@ def fresh_results(body: Block) -> list[Var]:
     return [Var(value.type) for value in leaf.values]
 
 
-def falls_back(block: Block, functions: Mapping[str, Function]) -> bool:
+def falls_back(block: Block, functions: Mapping[str, ir.Function]) -> bool:
     """Whether `block` is where a closed form's guard sends the inputs that it excludes."""
     return any(isinstance(i, Call) and functions[i.callee].fallback for i in block.instructions)
 
 
-def stand_in_origin(body: Block) -> Origin | None:
+def stand_in_origin(body: Block) -> ir.Origin | None:
     """The origin for a call that replaces `body`. Its label tells it from a call in the source."""
     origins = (node.origin for node in instructions(body) if isinstance(node, Loop | Call))
     origin = next(filter(None, origins), None)
-    return origin and Origin(origin.line, origin.column, OUTLINED, origin.function)
+    return origin and ir.Origin(origin.line, origin.column, ir.OUTLINED, origin.function)
 
 
 def size(body: Block) -> int:
@@ -153,7 +137,7 @@ def is_larger(body: Block, limit: int) -> bool:
     return any(total > limit for total in sizes)
 
 
-def operands(node: Instruction | Exit) -> Sequence[Value]:
+def operands(node: ir.Instruction | ir.Exit) -> Sequence[Value]:
     """The values that `node` itself reads, not counting the blocks inside it."""
     if isinstance(node, Apply | Call | Loop):
         return node.args
@@ -162,23 +146,23 @@ def operands(node: Instruction | Exit) -> Sequence[Value]:
     return () if isinstance(node, Join) else node.values
 
 
-def definitions(instruction: Instruction) -> list[Var]:
+def definitions(instruction: ir.Instruction) -> list[Var]:
     if isinstance(instruction, Loop):
         return instruction.params + instruction.results
     return instruction.results
 
 
+def values_read(body: Block) -> Iterator[Value]:
+    for block in blocks(body):
+        for node in block.instructions:
+            yield from operands(node)
+        yield from operands(block.exit)
+
+
 def free_variables(body: Block) -> list[Var]:
     """The variables that `body` reads and does not define, in a repeatable order."""
     defined = {var for instruction in instructions(body) for var in definitions(instruction)}
-    read = (
-        value
-        for block in blocks(body)
-        for nodes in (block.instructions, [block.exit])
-        for node in nodes
-        for value in operands(node)
-    )
-    return list({value: None for value in read if isinstance(value, Var) and value not in defined})
+    return list({v: None for v in values_read(body) if isinstance(v, Var) and v not in defined})
 
 
 def renaming(old: Sequence[Var], new: Sequence[Value]) -> dict[Var, Value]:
@@ -197,7 +181,7 @@ def copy(body: Block, names: dict[Var, Value]) -> Block:
         names.update(zip(variables, twins, strict=True))
         return twins
 
-    def copy_instruction(old: Instruction) -> Instruction:
+    def copy_instruction(old: ir.Instruction) -> ir.Instruction:
         if isinstance(old, Apply):
             return Apply(define(old.results), old.operation, renamed(old.args, names), old.origin)
         if isinstance(old, Call):
@@ -220,7 +204,7 @@ def copy(body: Block, names: dict[Var, Value]) -> Block:
     return copy_block(body)
 
 
-def copy_function(function: Function) -> Function:
+def copy_function(function: ir.Function) -> ir.Function:
     params = [param.twin() for param in function.params]
     body = copy(function.body, renaming(function.params, params))
     return replace(function, params=params, body=body)

@@ -37,6 +37,23 @@ _T = TypeVar("_T")
 _Code = Callable[..., Any]
 
 
+class Stopwatch:
+    """The time that a timeout counts: neither the wait for input nor compiling."""
+
+    def __init__(self, clock: Callable[[], float]) -> None:
+        self._clock = clock
+        self._left_out = 0.0
+
+    def now(self) -> float:
+        return self._clock() - self._left_out
+
+    def leave_out(self, work: Callable[[], _T]) -> _T:
+        started = self._clock()
+        result = work()
+        self._left_out += self._clock() - started
+        return result
+
+
 class Interpreter:
     """A program that stops raises a `Failure`. `read_line` gives "" once the input has ended.
 
@@ -51,10 +68,8 @@ class Interpreter:
         clock: Callable[[], float] = time.monotonic,
     ) -> None:
         self._functions = program.functions
-        self._write = write
-        self._read_line = read_line
-        self._clock = clock
-        self._deadline = 0.0
+        self._write, self._read_line = write, read_line
+        self._stopwatch = Stopwatch(clock)
         self._resumes: list[int] = []
         self._saved = _Saved()
         self._bits = 0  # the width that is written into the code
@@ -66,11 +81,7 @@ class Interpreter:
         self._segments: list[Segment] = []  # by number
         self._steps: dict[int, tuple[CodeType, Steps]] = {}  # by `id` of the code
         self._slots: dict[str, str] = {}  # the global that holds each function, or None as yet
-        self._globals: dict[str, Any] = {
-            "write": self._write,
-            "resumes": self._resumes,
-            "saved": self._saved.values,
-        }
+        self._globals: dict[str, Any] = {"resumes": self._resumes, "saved": self._saved.values}
 
     @deep_recursion()
     def call(
@@ -93,15 +104,15 @@ class Interpreter:
                 raise TooDeep("stack overflow")
             if on_poll:
                 on_poll()
-            if self._clock() > self._deadline:
+            if self._stopwatch.now() > deadline:
                 raise TimedOut("timed out")
 
         if self._bits != word().bits:
             self._forget_code()
-        self._deadline = float("inf") if timeout is None else self._clock() + timeout
+        deadline = float("inf") if timeout is None else self._stopwatch.now() + timeout
         fuel = chain.from_iterable(self._rations(max_jumps or _ENDLESS, poll))
-        read_line = partial(self._untimed, self._read_line)
-        self._globals.update(fuel=fuel, link=self._code, read_line=read_line)
+        read_line = partial(self._stopwatch.leave_out, self._read_line)
+        self._globals.update(fuel=fuel, link=self._code, write=self._write, read_line=read_line)
         try:
             with metered_by(poll):
                 return list(self._code(name)(*args))
@@ -114,13 +125,6 @@ class Interpreter:
             self._resumes.clear()
             self._saved.clear()
 
-    def _untimed(self, work: Callable[[], _T]) -> _T:
-        """A timeout counts neither the wait for input nor, as with any build, compiling."""
-        started = self._clock()
-        result = work()
-        self._deadline += self._clock() - started
-        return result
-
     def _rations(self, jumps: int, poll: Callable[[], None]) -> Iterator[Iterator[None]]:
         ration = min(_JUMPS_PER_POLL, max(_BITS_PER_POLL // self._bits, 1))
         for left in range(jumps, 0, -ration):
@@ -131,7 +135,7 @@ class Interpreter:
     def _code(self, name: str) -> _Code:
         slot = self._slot(name)
         if self._globals[slot] is None:
-            self._untimed(lambda: self._compile_group(name))
+            self._stopwatch.leave_out(lambda: self._compile_group(name))
         code: _Code = self._globals[slot]
         return code
 
@@ -155,7 +159,7 @@ class Interpreter:
         compiled: dict[int, _Code] = {}
 
         def compile_part(part: list[Segment]) -> _Code:
-            code = self._untimed(lambda: self._define(*writer.part(part)))
+            code = self._stopwatch.leave_out(lambda: self._define(*writer.part(part)))
             compiled.update({numbers[segment]: code for segment in part})
             return code
 
@@ -205,18 +209,14 @@ class Interpreter:
             variables = frame.f_locals
             if "at" not in variables:  # it has not begun
                 continue
-            if variables["at"] >= 0:
+            if (at := variables["at"]) >= 0:
                 step = self._steps[id(frame.f_code)][1].get(line)
-                calls.append(
-                    _places(self._segments[variables["at"]], step.origin if step else None)
-                )
+                calls.append(_places(self._segments[at], step.origin if step else None))
             base = variables.get("base", top)
             pending = range(top - 1, base, -1)
             depth, top = depth + 1 + len(pending), base
-            for index in [
-                *pending[:_CALLS_RECORDED],
-                *pending[_CALLS_RECORDED:][-_CALLS_RECORDED:],
-            ]:
+            innermost, others = pending[:_CALLS_RECORDED], pending[_CALLS_RECORDED:]
+            for index in [*innermost, *others[-_CALLS_RECORDED:]]:
                 resume = self._segments[self._resumes[index]]
                 calls.append(_places(resume, resume.origin))
         return Stack([places for places in calls if places], depth)

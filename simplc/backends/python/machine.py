@@ -1,7 +1,6 @@
 """Runs machine code in Python. It is the reference for the C of `backends/c/machine.py`."""
 
 import sys
-import time
 from collections.abc import Callable, Sequence
 
 from simplc.ir.failures import Failure, TimedOut
@@ -23,12 +22,7 @@ class MachineFault(Failure):
 class MachineInterpreter:
     """After any exception, `at` is the instruction and `calls` are those that were pending."""
 
-    def __init__(
-        self,
-        code: Code,
-        watcher: Watcher | None = None,
-        clock: Callable[[], float] = time.monotonic,
-    ) -> None:
+    def __init__(self, code: Code, watcher: Watcher | None, clock: Callable[[], float]) -> None:
         self._code, self._watcher, self._clock = code, watcher, clock
         self.at = 0
         self.calls: list[int] = []

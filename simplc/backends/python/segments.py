@@ -7,19 +7,10 @@ code is cut too, so that no segment is large.
 
 from __future__ import annotations
 
-from simplc.ir.nodes import (
-    Apply,
-    Block,
-    Branch,
-    Call,
-    Function,
-    Instruction,
-    Loop,
-    Origin,
-    Value,
-    Var,
-    Yield,
-)
+from typing import NamedTuple
+
+from simplc.ir import nodes as ir
+from simplc.ir.nodes import Apply, Block, Call, Function, Instruction, Origin, Value, Var
 
 _MOST_STEPS = 500  # of a segment, and about as many lie between two that poll
 
@@ -47,25 +38,22 @@ class Piece:
         self.size: int = 1 + (exit.then.size + exit.otherwise.size if isinstance(exit, Fork) else 0)
 
 
-class Fork:
-    def __init__(self, condition: Value, then: Piece, otherwise: Piece) -> None:
-        self.condition = condition
-        self.then = then
-        self.otherwise = otherwise
+class Fork(NamedTuple):
+    condition: Value
+    then: Piece
+    otherwise: Piece
 
 
-class Jump:
+class Jump(NamedTuple):
     """Binds the target's parameters. As a recursive call, it is to come back to `resume`."""
 
-    def __init__(self, target: Segment, values: list[Value], resume: Segment | None = None) -> None:
-        self.target = target
-        self.values = values
-        self.resume = resume
+    target: Segment
+    values: list[Value]
+    resume: Segment | None = None
 
 
-class Return:
-    def __init__(self, values: list[Value]) -> None:
-        self.values = values
+class Return(NamedTuple):
+    values: list[Value]
 
 
 class Group:
@@ -136,7 +124,7 @@ class Group:
             segment.reads += node.args
             return Piece([], Jump(self.starts[node.callee], node.args, after))
         assert not isinstance(node, Apply)
-        if not isinstance(node, Loop):
+        if not isinstance(node, ir.Loop):
             return self._block(node.body, segment, after)
         start = self._after(segment, node.params)
         start.origin, start.loop, start.outer_loop = node.origin, start, segment.loop
@@ -146,11 +134,11 @@ class Group:
 
     def _exit(self, block: Block, segment: Segment, end: Segment | None) -> Fork | Jump | Return:
         exit = block.exit
-        if isinstance(exit, Branch):
+        if isinstance(exit, ir.Branch):
             segment.reads.append(exit.condition)
             then = self._block(exit.then, segment, end)
             return Fork(exit.condition, then, self._block(exit.otherwise, segment, end))
-        if target := (end if isinstance(exit, Yield) else segment.loop):
+        if target := (end if isinstance(exit, ir.Yield) else segment.loop):
             return self._jump(segment, target, exit.values)
         segment.reads += exit.values
         return Return(exit.values)

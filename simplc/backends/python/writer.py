@@ -27,6 +27,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from itertools import zip_longest
 from operator import itemgetter
+from typing import TypeGuard
 
 from simplc.backends.python.segments import Fork, Group, Jump, Piece, Return, Segment
 from simplc.ir import arithmetic
@@ -36,13 +37,14 @@ from simplc.ir.types import word, wrap
 
 # Python's own operators stand in for the commonest operations. All others call `evaluate`.
 _WRAPPING = {op.ADD: "{} + {}", op.SUB: "{} - {}", op.MUL: "{} * {}", op.NEG: "-{}"}
-_EXACT = {op.FADD: "{} + {}", op.FSUB: "{} - {}", op.FMUL: "{} * {}", op.FNEG: "-{}"}
+_FLOATING = {op.FADD: "{} + {}", op.FSUB: "{} - {}", op.FMUL: "{} * {}", op.FNEG: "-{}"}
 _TESTS = {
     **dict.fromkeys([op.EQ, op.FEQ, op.TEXT_EQ], "{} == {}"),
     **dict.fromkeys([op.LT, op.FLT], "{} < {}"),
     **dict.fromkeys([op.LE, op.FLE], "{} <= {}"),
     op.NE: "{} != {}",
 }
+_OPERATORS = _WRAPPING | _FLOATING | _TESTS
 # For natural operands. Those below {small} need no metering, and their product fits the word.
 _SHORTCUTS = {
     op.MONUS: "{0} - {1} if {0} >= {1} >= 0",
@@ -51,10 +53,11 @@ _SHORTCUTS = {
     op.SATURATING_MUL: "{0} * {1} if 0 <= {0} < {small} > {1} >= 0",
 }
 
-
 RESULTS = -1
 _MANY_MOVES = 16
 
+_Share = Callable[[object], str]
+_Callee = Callable[[str], str]
 Steps = dict[int, Apply | Call]
 """The calls and the effects, by line of the Python."""
 
@@ -65,16 +68,10 @@ class Writer:
     _results = "results"
 
     def __init__(
-        self,
-        group: Group,
-        numbers: Mapping[Segment, int],
-        share: Callable[[object], str],
-        callee: Callable[[str], str],
+        self, group: Group, numbers: Mapping[Segment, int], share: _Share, callee: _Callee
     ) -> None:
-        self._group = group
-        self._numbers = numbers
-        self._share = share
-        self._callee = callee
+        self._group, self._numbers = group, numbers
+        self._share, self._callee = share, callee
         self._uses_resumes = any(segment.follows_call for segment in group.segments)
         self._uses = Counter(v for each in group.segments for v in each.reads if v in group.homes)
         self._names: dict[Value, str] = {}
@@ -83,37 +80,32 @@ class Writer:
 
     def function(self, start: Segment) -> tuple[str, Steps]:
         """Defines `run`, which returns a tuple."""
-        self._begin(self._list(start.params))
-        self._line(1, f"at = {self._numbers[start]}")
+        self._lines, self._steps = [f"def run({self._list(start.params)}):"], {}
+        self._write(1, f"at = {self._numbers[start]}")
         segments: list[Segment | None] = [*self._group.segments]
         if self._uses_resumes:
-            self._line(1, "base = len(resumes)")
-            self._line(1, "resumes.append(-1)")
+            self._write(1, "base = len(resumes)", "resumes.append(-1)")
             segments.insert(0, None)
-        self._line(1, "while True:")
+        self._write(1, "while True:")
         self._dispatch(segments, 2)
         return "\n".join(self._lines), self._steps
-
-    def _begin(self, params: str) -> None:
-        self._lines, self._steps = [f"def run({params}):"], {}
 
     def _dispatch(self, segments: list[Segment | None], depth: int) -> None:
         """A binary search for segment number `at`. None, or -1, is the caller in Python."""
         middle = len(segments) // 2
         segment = segments[middle]
         if segment is None:
-            self._line(depth, "return results")
+            self._write(depth, "return results")
         elif middle:
-            self._line(depth, f"if at < {self._numbers[segment]}:")
+            self._write(depth, f"if at < {self._numbers[segment]}:")
             self._dispatch(segments[:middle], depth + 1)
-            self._line(depth, "else:")
+            self._write(depth, "else:")
             self._dispatch(segments[middle:], depth + 1)
         else:
             if segment.follows_call:
-                for text in self._resume(segment):
-                    self._line(depth, text)
+                self._write(depth, *self._resume(segment))
             if segment.polls:
-                self._line(depth, "for _ in fuel:")
+                self._write(depth, "for _ in fuel:")
                 depth += 1
             self._piece(segment.body, segment, depth, None)
 
@@ -123,34 +115,28 @@ class Writer:
             steps, condition = piece.steps, self._name(fork.condition)
             then, otherwise = (fork.then, lesser), (fork.otherwise, lesser)
             if steps and self._is_only_test(last := steps[-1], fork.condition):
-                assert isinstance(last, Apply)
-                steps, condition = steps[:-1], self._spell(_TESTS, last)
+                steps, condition = steps[:-1], self._spell(last)
                 if last.operation is op.LT:
                     then = fork.then, last.args[0]
             self._straight_code(steps, depth, lesser)
             # Only the smaller arm is indented, since Python allows no more than 100 levels.
             if fork.then.size > fork.otherwise.size:
                 then, otherwise, condition = otherwise, then, f"not {condition}"
-            self._line(depth, f"if {condition}:")
+            self._write(depth, f"if {condition}:")
             self._piece(then[0], segment, depth + 1, then[1])
             piece, lesser = otherwise
         self._straight_code(piece.steps, depth, lesser)
         lines = self._return(fork) if isinstance(fork, Return) else self._jump(fork, segment)
-        for text in lines:
-            self._line(depth, text)
         stays = isinstance(fork, Jump) and fork.target is segment
-        self._line(depth, "break" if segment.polls and not stays else "continue")
+        self._write(depth, *lines, "break" if segment.polls and not stays else "continue")
 
-    def _is_only_test(self, step: Apply | Call, condition: Value) -> bool:
+    def _is_only_test(self, step: Apply | Call, condition: Value) -> TypeGuard[Apply]:
         """Whether `step` is a comparison that serves as `condition`, and for nothing else."""
         is_test = isinstance(step, Apply) and step.operation in _TESTS
         return is_test and step.results[0] is condition and self._uses[condition] == 1
 
     def _jump(self, jump: Jump, segment: Segment) -> Iterator[str]:
-        if jump.resume:
-            yield from self._recursive_call(jump, jump.resume)
-        else:
-            yield from self._moves(jump)
+        yield from self._recursive_call(jump, jump.resume) if jump.resume else self._moves(jump)
         if jump.target is not segment:
             yield f"at = {self._numbers[jump.target]}"
 
@@ -185,15 +171,14 @@ class Writer:
         for step, following in zip_longest(steps, steps[1:]):
             is_checked = isinstance(following, Apply) and following.operation is op.REQUIRE
             if is_checked and self._is_only_test(step, following.args[0]):
-                assert isinstance(step, Apply)
-                test = self._spell(_TESTS, step)
+                test = self._spell(step)
                 continue
             if isinstance(step, Call):
                 call = f"{self._callee(step.callee)}({self._list(step.args)})"
-                self._line(depth, f"[{self._list(step.results)}] = {call}")
+                self._write(depth, f"[{self._list(step.results)}] = {call}")
             elif step.operation is op.REQUIRE:
                 failure = f"{self._share(step.operation.evaluate)}(0, {self._name(step.args[1])})"
-                self._line(depth, f"{test or self._name(step.args[0])} or {failure}")
+                self._write(depth, f"{test or self._name(step.args[0])} or {failure}")
                 test = ""
             else:
                 self._apply(step, depth, lesser)
@@ -204,12 +189,8 @@ class Writer:
         operation, target, args = step.operation, self._list(step.results), self._list(step.args)
         if operation is op.MUL and word().is_wide:
             value = f"{self._share(arithmetic.multiply)}({args})"
-        elif operation in _WRAPPING:
-            value = self._spell(_WRAPPING, step)
-        elif operation in _EXACT:
-            value = self._spell(_EXACT, step)
-        elif operation in _TESTS:
-            value = f"1 if {self._spell(_TESTS, step)} else 0"
+        elif operation in _OPERATORS:
+            value = f"1 if {self._spell(step)} else 0" if operation in _TESTS else self._spell(step)
         elif operation.effect is op.Effect.INPUT:
             value = f"{self._share(operation.evaluate)}(read_line())"
         elif operation.effect is op.Effect.OUTPUT:
@@ -220,9 +201,9 @@ class Writer:
             small = self._number(1 << min(word().top_bit // 2, 63))
             shortcut = _SHORTCUTS[operation].format(*map(self._name, step.args), small=small)
             value = f"{shortcut} else {value}"
-        self._line(depth, f"{target} = {value}" if target else value)
+        self._write(depth, f"{target} = {value}" if target else value)
         if operation in _WRAPPING and (operation, *step.args) != (op.ADD, lesser, Const(1)):
-            self._line(depth, f"if {self._is_outside(target, step)}: {self._wrap(target)}")
+            self._write(depth, f"if {self._is_outside(target, step)}: {self._wrap(target)}")
 
     def _is_outside(self, result: str, step: Apply) -> str:
         """Whether `result` has left the word. Adding a constant can do so on one side only."""
@@ -236,11 +217,12 @@ class Writer:
         least, mask = self._number(word().min), self._number(word().unsigned_max)
         return f"{result} = ({result} - {least} & {mask}) + {least}"
 
-    def _spell(self, table: dict[op.Operation, str], step: Apply) -> str:
-        return table[step.operation].format(*map(self._name, step.args))
+    def _spell(self, step: Apply) -> str:
+        return _OPERATORS[step.operation].format(*map(self._name, step.args))
 
-    def _line(self, depth: int, text: str) -> None:
-        self._lines.append(" " * depth + text)
+    def _write(self, depth: int, *texts: str) -> None:
+        for text in texts:
+            self._lines.append(" " * depth + text)
 
     def _list(self, values: Iterable[Value]) -> str:
         return ", ".join(map(self._name, values))
@@ -248,9 +230,8 @@ class Writer:
     def _name(self, value: Value) -> str:
         if not isinstance(value, Const):
             return self._names.setdefault(value, f"v{len(self._names)}")
-        return (
-            self._number(value.value) if isinstance(value.value, int) else self._share(value.value)
-        )
+        datum = value.value
+        return self._number(datum) if isinstance(datum, int) else self._share(datum)
 
     def _number(self, number: int) -> str:
         return hex(number) if number.bit_length() <= 64 else self._share(number)
@@ -272,10 +253,11 @@ class PartWriter(Writer):
     def part(self, segments: list[Segment]) -> tuple[str, Steps]:
         """Defines `run`, which returns the frame and `at` when that leaves these segments."""
         self._names, self._uses_resumes = {}, True
-        self._begin("frame, at, base")
-        self._line(1, f"while {self._numbers[segments[0]]} <= at <= {self._numbers[segments[-1]]}:")
+        self._lines, self._steps = ["def run(frame, at, base):"], {}
+        first, last = self._numbers[segments[0]], self._numbers[segments[-1]]
+        self._write(1, f"while {first} <= at <= {last}:")
         self._dispatch([*segments], 2)
-        self._line(1, "return frame, at")
+        self._write(1, "return frame, at")
         return "\n".join(self._lines), self._steps
 
     def _recursive_call(self, jump: Jump, resume: Segment) -> Iterator[str]:

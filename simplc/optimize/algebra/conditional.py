@@ -1,9 +1,7 @@
 """A result that is right only if some conditions hold, and cannot be had without them."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
-from typing import Generic, TypeVar
+from typing import Generic, Self, TypeVar
 
 from simplc.optimize.budget import Unsolved
 
@@ -20,10 +18,8 @@ class Conditional(Generic[_Value, _Condition]):
         self.__value = value
         self.__conditions = tuple(conditions)
 
-    def provided_that(
-        self, more: Callable[[_Value], _Condition]
-    ) -> Conditional[_Value, _Condition]:
-        return Conditional(self.__value, [*self.__conditions, more(self.__value)])
+    def provided_that(self, more: Callable[[_Value], _Condition]) -> Self:
+        return type(self)(self.__value, [*self.__conditions, more(self.__value)])
 
     def describe(self, in_words: Callable[[Sequence[_Condition]], str]) -> str:
         return in_words(self.__conditions)

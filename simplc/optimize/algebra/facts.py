@@ -10,27 +10,14 @@ from __future__ import annotations
 
 from simplc.ir import operations as op
 from simplc.ir.types import unsigned, word
-from simplc.optimize.algebra import intervals
+from simplc.optimize.algebra import intervals, terms
 from simplc.optimize.algebra.intervals import SIGNED, UNSIGNED
-from simplc.optimize.algebra.terms import (
-    ONE,
-    ZERO,
-    Interval,
-    Node,
-    Number,
-    Polynomial,
-    Sum,
-    Symbol,
-    Term,
-    args_of,
-    combine,
-    orient,
-    product_of,
-)
+from simplc.optimize.algebra.terms import ONE, Interval, Node, Number, Polynomial, Sum, Symbol, Term
 from simplc.optimize.budget import spend
 
 _MAX_FACTS = 24  # of each kind; older ones are dropped, so deep nesting stays linear
 _MAX_ARCS = 4  # for one term
+_Arcs = dict[Term, tuple[Interval, ...]]
 SIGNEDNESS = {op.LT: SIGNED, op.ULT: UNSIGNED}
 
 
@@ -38,10 +25,7 @@ class Facts:
     """Immutable, apart from its caches."""
 
     def __init__(
-        self,
-        arcs: dict[Term, tuple[Interval, ...]],
-        gaps: tuple[Polynomial, ...],
-        symbols: frozenset[Symbol],
+        self, arcs: _Arcs, gaps: tuple[Polynomial, ...], symbols: frozenset[Symbol]
     ) -> None:
         self._arcs, self._gaps = arcs, gaps
         self._symbols = symbols  # nothing is known of a term that has none of these
@@ -61,14 +45,11 @@ class Facts:
         return self._extensions[condition, holds]
 
     def _assume(self, condition: Term, holds: bool) -> Facts:
-        args = args_of(condition, op.EQ)
-        if args and args[1] == ZERO and isinstance(args[0], Node):
+        args = terms.args_of(condition, op.EQ)
+        if args and args[1] == terms.ZERO and isinstance(args[0], Node):
             return self.assume(args[0], not holds)
-        facts = (
-            self.within(condition, 1, word().unsigned_max)
-            if holds
-            else self.within(condition, 0, 0)
-        )
+        low, high = (1, word().unsigned_max) if holds else (0, 0)
+        facts = self.within(condition, low, high)
         if not isinstance(condition, Node) or len(condition.args) != 2:
             return facts
         a, b = condition.args
@@ -88,7 +69,7 @@ class Facts:
         if isinstance(term, Number) or not 0 <= high - low < word().unsigned_max:
             return self
         spend(4)
-        core, sign, offset = orient(term)
+        core, sign, offset = terms.orient(term)
         arc = (low - offset, high - offset) if sign > 0 else (offset - high, offset - low)
         arcs = dict(self._arcs)
         arcs[core] = (*arcs.pop(core, ())[-_MAX_ARCS:], arc)
@@ -108,7 +89,7 @@ class Facts:
         gap = facts.difference(b, a, signedness)
         if gap is None or sum(map(bool, gap)) < 2:
             return facts
-        gaps = (*facts._gaps[-_MAX_FACTS:], combine(gap, {(): distance}, -1))
+        gaps = (*facts._gaps[-_MAX_FACTS:], terms.combine(gap, {(): distance}, -1))
         return Facts(facts._arcs, gaps, facts._symbols | a.symbols | b.symbols)
 
     def range(self, term: Term, signedness: int = SIGNED) -> Interval:
@@ -165,7 +146,7 @@ class Facts:
     def difference(self, a: Term, b: Term, signedness: int = SIGNED) -> Polynomial | None:
         """The true a - b, as a sum over the signed values of its monomials."""
         left, right = self._exact(a, signedness), self._exact(b, signedness)
-        return None if left is None or right is None else combine(left, right, -1)
+        return None if left is None or right is None else terms.combine(left, right, -1)
 
     def _exact(self, term: Term, signedness: int) -> Polynomial | None:
         """A sum that equals `term` without wrapping.
@@ -177,7 +158,7 @@ class Facts:
             return term.parts
         excess = intervals.excess(self._exact_range(term.parts), signedness)
         if excess is not None:
-            return combine(term.parts, {(): excess}, -1)
+            return terms.combine(term.parts, {(): excess}, -1)
         return {(term,): 1} if signedness == SIGNED or self.is_natural(term) else None
 
     def _exact_range(self, parts: Polynomial) -> Interval:
@@ -188,7 +169,7 @@ class Facts:
         spend(len(parts))
         low = high = 0
         for monomial, times in parts.items():
-            least, most = self.range(product_of(monomial)) if monomial else (1, 1)
+            least, most = self.range(terms.product_of(monomial)) if monomial else (1, 1)
             low += times * (least if times > 0 else most)
             high += times * (most if times > 0 else least)
         return low, high
@@ -199,12 +180,12 @@ class Facts:
             shared = next((m for m in gap if m and m in parts and parts[m] % gap[m] == 0), None)
             if shared:
                 times = parts[shared] // gap[shared]
-                rest_low, rest_high = self._add_up(combine(parts, gap, -times))
+                rest_low, rest_high = self._add_up(terms.combine(parts, gap, -times))
                 low, high = (max(low, rest_low), high) if times > 0 else (low, min(high, rest_high))
         return (low, high) if low <= high else interval
 
     def _narrow_by_arcs(self, term: Term, interval: Interval) -> Interval:
-        core, sign, offset = orient(term)
+        core, sign, offset = terms.orient(term)
         arcs = self._arcs.get(core, ())
         for low, high in arcs + arcs[-2::-1]:  # twice, since an arc narrows only at the ends
             arc = (low + offset, high + offset) if sign > 0 else (offset - high, offset - low)
@@ -225,7 +206,7 @@ class Facts:
             return interval
         interval = self._exact_range(term.parts)
         if intervals.excess(interval, signedness) is None and len(term.parts) <= 2:
-            core, sign, offset = orient(term)
+            core, sign, offset = terms.orient(term)
             if isinstance(core, Node | Symbol):  # it may be narrow when read as unsigned
                 low, high = intervals.multiply(self.range(core, UNSIGNED), (sign, sign))
                 return low + offset, high + offset
@@ -235,7 +216,7 @@ class Facts:
         """Whether it is a word other than 0, shifted left by its leading zeros."""
         factors = list(product.children)
         return len(factors) == 2 and any(
-            args_of(shift, op.SHL) == (ONE, Node(op.CLZ, (value,))) and self.truth(value)
+            terms.args_of(shift, op.SHL) == (ONE, Node(op.CLZ, (value,))) and self.truth(value)
             for value, shift in (factors, factors[::-1])
             if isinstance(shift, Node)
         )

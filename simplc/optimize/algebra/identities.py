@@ -3,30 +3,16 @@
 Each is an identity for all values, or tests the ranges that it needs.
 """
 
+from functools import partial
+
 from simplc.ir import operations as op
 from simplc.ir.arithmetic import multiply
 from simplc.ir.types import unsigned, word
+from simplc.optimize.algebra import rules, terms
 from simplc.optimize.algebra.facts import NO_FACTS, Facts
 from simplc.optimize.algebra.intervals import SIGNED, UNSIGNED
-from simplc.optimize.algebra.rules import (
-    all_of,
-    any_of,
-    apply,
-    negate,
-    power_of_two,
-    rule_for,
-    select,
-)
-from simplc.optimize.algebra.terms import (
-    FALSE,
-    ONE,
-    TRUE,
-    ZERO,
-    Number,
-    Term,
-    args_of,
-    from_parts,
-)
+from simplc.optimize.algebra.rules import all_of, any_of, apply, negate, rule_for, select
+from simplc.optimize.algebra.terms import FALSE, ONE, TRUE, ZERO, Number, Term, args_of
 
 
 @rule_for(op.AND)
@@ -40,7 +26,7 @@ def _and(facts: Facts, a: Term, b: Term) -> Term | None:
     is_low_mask = isinstance(b, Number) and b.value & (b.value + 1) == 0
     if not is_low_mask or b == Number(-1):
         return a if is_low_mask else None
-    low_part = from_parts({m: c for m, c in a.parts.items() if c & b.constant})
+    low_part = terms.from_parts({m: c for m, c in a.parts.items() if c & b.constant})
     if low_part != a:
         return apply(op.AND, low_part, b, facts=facts)
     return a if facts.less(b, a, UNSIGNED) is False else None
@@ -106,11 +92,8 @@ def _ordered(facts: Facts, a: Term, b: Term, signedness: int) -> bool:
     """Whether a <= b is known."""
     if facts.less(b, a, signedness) is False:
         return True
-    comparison = op.LT if signedness == SIGNED else op.ULT
-    return facts is not NO_FACTS and (
-        apply(comparison, b, a, facts=facts) == FALSE
-        or apply(comparison, a, b, facts=facts) == TRUE
-    )
+    less = partial(apply, op.LT if signedness == SIGNED else op.ULT, facts=facts)
+    return facts is not NO_FACTS and (less(b, a) == FALSE or less(a, b) == TRUE)
 
 
 @rule_for(op.SPAN)
@@ -157,7 +140,7 @@ def _power(facts: Facts, base: Term, count: Term) -> Term | None:
     if base == Number(-1):
         return 1 - 2 * apply(op.AND, count, 1)
     if isinstance(base, Number) and (exponent := _exponent_of_two(base)):
-        return power_of_two(apply(op.SATURATING_MUL, count, exponent, facts=facts))
+        return rules.power_of_two(apply(op.SATURATING_MUL, count, exponent, facts=facts))
     return negate(count) if base == ZERO else None
 
 
@@ -166,7 +149,7 @@ def _geometric(facts: Facts, ratio: Term, count: Term) -> Term | None:
     if count in (ZERO, ONE) or ratio == ONE:
         return count
     if ratio == Number(2):
-        return power_of_two(count) - 1
+        return rules.power_of_two(count) - 1
     return apply(op.AND, count, 1) if ratio == Number(-1) else None
 
 
@@ -184,8 +167,7 @@ def _saturating_add(facts: Facts, a: Term, b: Term) -> Term | None:
 @rule_for(op.SATURATING_MUL)
 def _saturating_mul(facts: Facts, a: Term, b: Term) -> Term | None:
     most_a, most_b = facts.range(a, UNSIGNED)[1], facts.range(b, UNSIGNED)[1]
-    may_fit = (
-        min(most_a, most_b) == 0 or most_a.bit_length() + most_b.bit_length() < word().bits + 2
-    )
+    bits = most_a.bit_length() + most_b.bit_length()
+    may_fit = min(most_a, most_b) == 0 or bits < word().bits + 2
     fits = may_fit and multiply(most_a, most_b) <= word().unsigned_max
     return a * b if fits else None

@@ -8,33 +8,13 @@ from simplc.ir import operations as op
 from simplc.ir.builder import Builder
 from simplc.ir.nodes import Block, Branch, Const, Exit, Join, Value, Var, Yield
 from simplc.ir.types import Type, word
+from simplc.optimize.algebra import terms
 from simplc.optimize.algebra.conditional import Conditional
 from simplc.optimize.algebra.rules import all_of, negated
-from simplc.optimize.algebra.terms import (
-    ONE,
-    TRUE,
-    Node,
-    Number,
-    Symbol,
-    Term,
-    args_of,
-    from_parts,
-    product_of,
-    subterms,
-)
+from simplc.optimize.algebra.terms import ONE, TRUE, Node, Number, Symbol, Term, args_of
 
-SLOW_OPERATIONS = {
-    op.UDIV,
-    op.UREM,
-    op.POW,
-    op.GEOMETRIC,
-    op.CHOOSE,
-    op.GCD,
-    op.ROOT,
-    op.LOG,
-    op.MULMOD,
-    op.POWMOD,
-}
+_DIVIDING = {op.UDIV, op.UREM, op.MULMOD}
+_SLOW = _DIVIDING | {op.POW, op.POWMOD, op.GEOMETRIC, op.CHOOSE, op.GCD, op.ROOT, op.LOG}
 
 _T = TypeVar("_T")
 _Application = tuple[op.Operation, tuple[Term, ...]]
@@ -98,12 +78,8 @@ class Lowering:
         return self._values[term]
 
     def _is_slow(self, term: Term) -> bool:
-        return any(
-            isinstance(part, Node)
-            and part.operation in SLOW_OPERATIONS
-            and part not in self._values
-            for part in subterms(term)
-        )
+        nodes = (part for part in terms.subterms(term) if isinstance(part, Node))
+        return any(node.operation in _SLOW and node not in self._values for node in nodes)
 
     def _arm(self, term: Term) -> Block:
         inside = self.nested()
@@ -125,25 +101,23 @@ def _last_operation(term: Term) -> _Application:
     parts = term.parts
     if len(parts) == 1:
         [(monomial, coefficient)] = parts.items()
-        for index, factor in enumerate(monomial):
+        for factor in monomial:
             if args := args_of(factor, op.SHL):
-                rest = monomial[:index] + monomial[index + 1 :]
-                return op.SHL, (from_parts({rest: coefficient}), args[1])
+                rest = terms.without(monomial, factor)
+                return op.SHL, (terms.from_parts({rest: coefficient}), args[1])
         if coefficient == -1:
-            return op.NEG, (product_of(monomial),)
+            return op.NEG, (terms.product_of(monomial),)
         if coefficient != 1:
-            return op.MUL, (product_of(monomial), Number(coefficient))
-        return op.MUL, (product_of(monomial[:-1]), monomial[-1])
+            return op.MUL, (terms.product_of(monomial), Number(coefficient))
+        return op.MUL, (terms.product_of(monomial[:-1]), monomial[-1])
     if factored := _factor(term):
         return factored
     # Subtractions and the constant come last.
     last = max(parts, key=lambda monomial: (parts[monomial] < 0, not monomial))
-    part = from_parts({last: parts[last]})
-    return (
-        (op.SUB, (term - part, -part))
-        if word().min < parts[last] < 0
-        else (op.ADD, (term - part, part))
-    )
+    part = terms.from_parts({last: parts[last]})
+    if word().min < parts[last] < 0:
+        return op.SUB, (term - part, -part)
+    return op.ADD, (term - part, part)
 
 
 def _factor(term: Term) -> _Application | None:
@@ -152,18 +126,15 @@ def _factor(term: Term) -> _Application | None:
         users = {m: coefficient for m, coefficient in term.parts.items() if factor in m}
         if len(users) > 1:
             if len(users) < len(term.parts):
-                return op.ADD, (from_parts(users), term - from_parts(users))
-            rest = from_parts(
-                {m[: m.index(factor)] + m[m.index(factor) + 1 :]: c for m, c in users.items()}
-            )
-            args = args_of(factor, op.SHL)
-            return (
-                (op.SHL, (rest, args[1])) if args and args[0] == ONE else (op.MUL, (rest, factor))
-            )
+                return op.ADD, (terms.from_parts(users), term - terms.from_parts(users))
+            rest = terms.from_parts({terms.without(m, factor): c for m, c in users.items()})
+            if (args := args_of(factor, op.SHL)) and args[0] == ONE:
+                return op.SHL, (rest, args[1])
+            return op.MUL, (rest, factor)
     return None
 
 
 def _sides(core: Term, constant: Term) -> tuple[Term, Term]:
     """Undoes the canonical a - b == 0."""
-    subtracted = from_parts({m: -c for m, c in core.parts.items() if c < 0})
+    subtracted = terms.from_parts({m: -c for m, c in core.parts.items() if c < 0})
     return core + subtracted, constant + subtracted

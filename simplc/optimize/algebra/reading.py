@@ -9,24 +9,10 @@ from collections.abc import Mapping, Sequence, Set
 from enum import Enum, auto
 from typing import NamedTuple
 
+from simplc.ir import nodes as ir
 from simplc.ir import operations as op
 from simplc.ir import walk
 from simplc.ir.builder import Builder
-from simplc.ir.nodes import (
-    Apply,
-    Block,
-    Branch,
-    Call,
-    Const,
-    Function,
-    Instruction,
-    Join,
-    Loop,
-    Repeat,
-    Value,
-    Var,
-    Yield,
-)
 from simplc.ir.types import Type, word
 from simplc.optimize.algebra.conditional import Conditional
 from simplc.optimize.algebra.facts import NO_FACTS
@@ -37,9 +23,10 @@ from simplc.optimize.algebra.terms import FALSE, TRUE, ZERO, Interval, Number, S
 from simplc.optimize.budget import TooComplex, Unsolved
 
 _MOST_ASSUMPTIONS = 64
+_Known = Mapping[ir.Var, Term]
 
 
-def promised_bounds(var: Var) -> Interval:
+def promised_bounds(var: ir.Var) -> Interval:
     return (0, word().max) if var.natural else everything()
 
 
@@ -54,13 +41,13 @@ class Environment:
     terms larger.
     """
 
-    def __init__(self, function: Function, functions: Mapping[str, Function]) -> None:
+    def __init__(self, function: ir.Function, functions: Mapping[str, ir.Function]) -> None:
         self.functions = functions
-        self.variables: dict[Term, Value] = {}
-        self._terms: dict[Var, Term] = {}
+        self.variables: dict[Term, ir.Value] = {}
+        self._terms: dict[ir.Var, Term] = {}
         self._definitions = walk.applications(function.body)
 
-    def symbol(self, var: Var, bounds: Interval | None = None) -> Symbol:
+    def symbol(self, var: ir.Var, bounds: Interval | None = None) -> Symbol:
         symbol = Symbol(var.name, bounds or promised_bounds(var), len(self.variables) + 1)
         self.variables[symbol] = var
         return symbol
@@ -69,16 +56,16 @@ class Environment:
         """Starts a block in which these symbols can be used."""
         return Lowering(Builder(), ChainMap({}, self.variables))
 
-    def term(self, value: Value) -> Term:
+    def term(self, value: ir.Value) -> Term:
         if value.type is not Type.INT:
             raise Unsolved("it computes with values that are not integers")
-        if isinstance(value, Const):
+        if isinstance(value, ir.Const):
             return Number(int(value.value))
         if value not in self._terms:
             self._terms[value] = self._describe(value)
         return self._terms[value]
 
-    def _describe(self, var: Var) -> Term:
+    def _describe(self, var: ir.Var) -> Term:
         definition = self._definitions.get(var)
         if definition is None or not is_integer_arithmetic(definition.operation):
             return self.symbol(var)
@@ -109,29 +96,29 @@ class Assumption(NamedTuple):
 
 
 def read_block(
-    block: Block, known: Mapping[Var, Term], environment: Environment
+    block: ir.Block, known: _Known, environment: Environment
 ) -> Conditional[list[Term], Term]:
     """The values that `block` yields."""
-    reader = _Reader(environment, known)
+    reader = _Reader(environment, known, ReadMode.GUARDED)
     return Conditional(reader.evaluate(block, TRUE), reader.assumptions)
 
 
 def read_iteration(
-    loop: Loop,
-    repeating: Set[Block],
+    loop: ir.Loop,
+    repeating: Set[ir.Block],
     variables: Sequence[Term],
     environment: Environment,
     mode: ReadMode,
 ) -> Conditional[Iteration, Assumption]:
     """Only the `repeating` tails are read. What the loop does on its way out is of no concern."""
     known = dict(zip(loop.params, variables, strict=True))
-    reader = _READERS[mode](environment, known)
+    reader = _Reader(environment, known, mode)
     before_exit: list[Term] = []
 
-    def follow(block: Block, path: Term) -> Iteration:
+    def follow(block: ir.Block, path: Term) -> Iteration:
         reader.run(block.instructions, path)
         branch = block.exit
-        if not isinstance(branch, Branch):
+        if not isinstance(branch, ir.Branch):
             return Iteration(TRUE, reader.terms(branch.values))
         condition = reader.condition(branch)
         arms = [(condition, branch.then), (negate(condition), branch.otherwise)]
@@ -152,42 +139,45 @@ def read_iteration(
 class _Reader:
     """Evaluates instructions symbolically, and lists what it assumes."""
 
-    def __init__(self, environment: Environment, known: Mapping[Var, Term]) -> None:
-        self._environment = environment
+    def __init__(self, environment: Environment, known: _Known, mode: ReadMode) -> None:
+        self._environment, self._mode = environment, mode
         self._terms = dict(known)
         self.assumptions: list[Term] = []
 
-    def terms(self, values: Sequence[Value]) -> list[Term]:
+    def terms(self, values: Sequence[ir.Value]) -> list[Term]:
         return [
-            (isinstance(value, Var) and self._terms.get(value)) or self._environment.term(value)
+            (isinstance(value, ir.Var) and self._terms.get(value)) or self._environment.term(value)
             for value in values
         ]
 
-    def condition(self, branch: Branch) -> Term:
+    def condition(self, branch: ir.Branch) -> Term:
         return truthy(self.terms([branch.condition])[0])
 
-    def run(self, instructions: Sequence[Instruction], path: Term) -> None:
+    def run(self, instructions: Sequence[ir.Instruction], path: Term) -> None:
         """`path` is the condition under which these instructions are reached."""
         for node in instructions:
             self._terms.update(zip(node.results, self._results(node, path), strict=True))
 
-    def _results(self, node: Instruction, path: Term) -> list[Term]:
-        if isinstance(node, Join):
+    def _results(self, node: ir.Instruction, path: Term) -> list[Term]:
+        if isinstance(node, ir.Join):
             return self.evaluate(node.body, path)
-        if isinstance(node, Apply):
-            return self._apply(node, path)
-        if isinstance(node, Call):
-            origin = self._environment.functions[node.callee].origin
-            raise Unsolved(f"it calls {origin.label if origin else 'a function'}")
-        raise Unsolved("it contains a loop that remains")
-
-    def _apply(self, node: Apply, path: Term) -> list[Term]:
-        if node.operation is op.REQUIRE:
+        if walk.is_pure(node):
+            return [apply(node.operation, *self.terms(node.args))]
+        if self._mode is ReadMode.CONSERVATIVE:
+            # The terms then say what the values are if the code gets as far as them.
+            return [self._environment.symbol(result) for result in node.results]
+        if isinstance(node, ir.Apply) and node.operation is op.REQUIRE:
             self._assume(truthy(self.terms(node.args[:1])[0]), path)
             return []
-        if not walk.is_pure(node):
-            raise Unsolved("it has an effect")
-        return [apply(node.operation, *self.terms(node.args))]
+        is_check = isinstance(node, ir.Apply) and node.operation.effect is op.Effect.CHECK
+        if self._mode is ReadMode.SPECULATIVE and not is_check:
+            return self._speculate(node, path)
+        if isinstance(node, ir.Call):
+            origin = self._environment.functions[node.callee].origin
+            raise Unsolved(f"it calls {origin.label if origin else 'a function'}")
+        if isinstance(node, ir.Loop):
+            raise Unsolved("it contains a loop that remains")
+        raise Unsolved("it has an effect")
 
     def _assume(self, condition: Term, path: Term) -> None:
         assumption = any_of([negate(path), condition])
@@ -197,61 +187,35 @@ class _Reader:
         if len(self.assumptions) > _MOST_ASSUMPTIONS:
             raise TooComplex
 
-    def evaluate(self, block: Block, path: Term) -> list[Term]:
+    def evaluate(self, block: ir.Block, path: Term) -> list[Term]:
         """The values that `block` yields."""
         self.run(block.instructions, path)
         branch = block.exit
-        if not isinstance(branch, Branch):
+        if not isinstance(branch, ir.Branch):
             return self.terms(branch.values)
         condition = self.condition(branch)
-        if self._falls_back(branch.otherwise):
+        trusts_guards = self._mode is not ReadMode.CONSERVATIVE
+        if trusts_guards and walk.falls_back(branch.otherwise, self._environment.functions):
             self._assume(condition, path)
             return self.evaluate(branch.then, path)
         then = self.evaluate(branch.then, all_of([path, condition]))
         otherwise = self.evaluate(branch.otherwise, all_of([path, negate(condition)]))
         return [select(condition, a, b) for a, b in zip(then, otherwise, strict=True)]
 
-    def _falls_back(self, block: Block) -> bool:
-        return walk.falls_back(block, self._environment.functions)
-
-
-class _ConservativeReader(_Reader):
-    """Assumes nothing. Its terms say what the values are if the code gets as far as them."""
-
-    def _results(self, node: Instruction, path: Term) -> list[Term]:
-        if isinstance(node, Join) or walk.is_pure(node):
-            return super()._results(node, path)
-        return [self._environment.symbol(result) for result in node.results]
-
-    def _falls_back(self, block: Block) -> bool:
-        return False
-
-
-class _SpeculativeReader(_Reader):
-    def _results(self, node: Instruction, path: Term) -> list[Term]:
-        if isinstance(node, Loop):
+    def _speculate(self, node: ir.Instruction, path: Term) -> list[Term]:
+        """Assumes that a loop leaves at once, and that anything else is not reached."""
+        if isinstance(node, ir.Loop):
             self._terms.update(zip(node.params, self.terms(node.args), strict=True))
-            leaving = walk.tails_reaching(Yield, node.body)
+            leaving = walk.tails_reaching(ir.Yield, node.body)
             block = node.body
-            while isinstance(branch := block.exit, Branch):
+            while isinstance(branch := block.exit, ir.Branch):
                 if (branch.then in leaving) == (branch.otherwise in leaving):
                     break
                 self.run(block.instructions, path)
                 test = self.condition(branch)
                 self._assume(test if branch.then in leaving else negate(test), path)
                 block = branch.then if branch.then in leaving else branch.otherwise
-            if not walk.tails_reaching(Repeat, block):
+            if not walk.tails_reaching(ir.Repeat, block):
                 return self.evaluate(block, path)
-        elif isinstance(node, Join) or (
-            isinstance(node, Apply) and node.operation.effect in (op.Effect.NONE, op.Effect.CHECK)
-        ):
-            return super()._results(node, path)
         self._assume(FALSE, path)
         return [ZERO] * len(node.results)
-
-
-_READERS = {
-    ReadMode.CONSERVATIVE: _ConservativeReader,
-    ReadMode.GUARDED: _Reader,
-    ReadMode.SPECULATIVE: _SpeculativeReader,
-}

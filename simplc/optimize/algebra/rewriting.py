@@ -4,33 +4,10 @@ from collections.abc import Callable, Iterator, Mapping
 
 from simplc.ir import operations as op
 from simplc.ir.types import word
+from simplc.optimize.algebra import rules, terms
 from simplc.optimize.algebra.facts import NO_FACTS, Facts
-from simplc.optimize.algebra.rules import (
-    all_of,
-    apply,
-    conjuncts,
-    fold_by_range,
-    lt,
-    negated,
-    power_of_two,
-    truthy,
-    ult,
-)
-from simplc.optimize.algebra.terms import (
-    ZERO,
-    Node,
-    Number,
-    Polynomial,
-    Sum,
-    Symbol,
-    Term,
-    args_of,
-    as_term,
-    combine,
-    from_parts,
-    linear_in,
-    subterms,
-)
+from simplc.optimize.algebra.rules import all_of, apply, conjuncts, fold_by_range, lt, truthy, ult
+from simplc.optimize.algebra.terms import ZERO, Node, Number, Polynomial, Sum, Symbol, Term, args_of
 from simplc.optimize.budget import TooComplex, spend
 
 _MAX_CASES = 12
@@ -64,17 +41,15 @@ class _Rewriter:
     def _rebuild(self, old: Term, facts: Facts) -> Term:
         if isinstance(old, Sum):
             factors = {factor: self.visit(factor, facts) for factor in dict.fromkeys(old.children)}
-            return fold_by_range(
-                _find_masks(_absorb_twos(_with_factors(old, factors), facts)), facts
-            )
+            polynomial = _absorb_twos(_with_factors(old, factors), facts)
+            return fold_by_range(_find_masks(polynomial), facts)
         if not isinstance(old, Node):
             return fold_by_range(old, facts)
         if old.operation is op.SELECT:
             return self._choice(old, facts)
         if old.operation is op.AND and len(members := conjuncts(old)) > 1:
-            return fold_by_range(
-                _drop_implied([truthy(self.visit(m, facts)) for m in members], facts), facts
-            )
+            members = [truthy(self.visit(member, facts)) for member in members]
+            return fold_by_range(_drop_implied(members, facts), facts)
         args = tuple([self.visit(arg, facts) for arg in old.args])
         if args == old.args and not facts.concern(old):
             return old
@@ -85,7 +60,7 @@ class _Rewriter:
         known = facts.truth(condition)
         if known is not None:
             return self.visit(then if known else otherwise, facts)
-        if opposite := negated(condition):
+        if opposite := rules.negated(condition):
             condition, then, otherwise = opposite, otherwise, then
         then = self.visit(then, facts.assume(condition))
         otherwise = self.visit(otherwise, facts.assume(condition, False))
@@ -108,7 +83,7 @@ def substitute(term: Term, values: Mapping[Symbol, Term | int], facts: Facts = N
 
     def replace(subterm: Term) -> Term | None:
         value = values.get(subterm) if isinstance(subterm, Symbol) else None
-        return None if value is None else as_term(value)
+        return None if value is None else terms.as_term(value)
 
     return rewrite(term, replace, facts)
 
@@ -121,18 +96,19 @@ def _with_factors(polynomial: Sum, factors: dict[Term, Term]) -> Term:
         product = factors[monomial[0]] if monomial else Number(1)
         for factor in monomial[1:]:
             product *= factors[factor]
-        total = combine(total, product.parts, coefficient)
-    return from_parts(total)
+        total = terms.combine(total, product.parts, coefficient)
+    return terms.from_parts(total)
 
 
 def _absorb_twos(term: Term, facts: Facts) -> Term:
     """2 * 2^(n - 1) is 2^n, if n - 1 is not negative."""
     for monomial, coefficient in term.parts.items():
-        for index, factor in enumerate(monomial if coefficient % 2 == 0 else ()):
+        for factor in monomial if coefficient % 2 == 0 else ():
             args = args_of(factor, op.SHL)
             if args and args[1].constant < 0 and facts.is_natural(args[1]):
-                rest = from_parts({monomial[:index] + monomial[index + 1 :]: coefficient // 2})
-                return _absorb_twos(term + rest * (power_of_two(args[1] + 1) - factor * 2), facts)
+                rest = terms.from_parts({terms.without(monomial, factor): coefficient // 2})
+                doubled = rules.power_of_two(args[1] + 1)
+                return _absorb_twos(term + rest * (doubled - factor * 2), facts)
     return term
 
 
@@ -179,7 +155,7 @@ def _one_arm_for_both(condition: Term, then: Term, otherwise: Term, facts: Facts
 def agree_where(zero: Term, a: Term, b: Term) -> bool:
     """Whether `a` equals `b` whenever `zero` is 0."""
     for symbol in zero.children if isinstance(zero, Sum) else [zero]:
-        if isinstance(symbol, Symbol) and (line := linear_in(zero, symbol)):
+        if isinstance(symbol, Symbol) and (line := terms.linear_in(zero, symbol)):
             slope, intercept = line
             if slope in (Number(1), Number(-1)):
                 root: dict[Term, Term] = {symbol: -slope * intercept}
@@ -197,19 +173,14 @@ def test_of(term: Term) -> Term | None:
             return lt(args[0], args[1])
         if term.operation in (op.MONUS, op.UMIN):
             return ult(args[1], args[0])
-    is_plain_condition = (
-        isinstance(term, Node | Symbol)
-        and NO_FACTS.is_boolean(term)
-        and not negated(term)
-        and len(conjuncts(term)) == 1
-    )
-    return term if is_plain_condition else None
+    is_condition = isinstance(term, Node | Symbol) and NO_FACTS.is_boolean(term)
+    return term if is_condition and not rules.negated(term) and len(conjuncts(term)) == 1 else None
 
 
 def tests_in(term: Term) -> list[Term]:
     """The comparisons that `term` depends on, inner ones first."""
-    tests = (test for subterm in subterms(term) if (test := test_of(subterm)))
-    return list(dict.fromkeys(negated(test) or test for test in tests))
+    tests = (test for subterm in terms.subterms(term) if (test := test_of(subterm)))
+    return list(dict.fromkeys(rules.negated(test) or test for test in tests))
 
 
 def cases(

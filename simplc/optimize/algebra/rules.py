@@ -10,25 +10,10 @@ from collections.abc import Callable, Iterable
 
 from simplc.ir import operations as op
 from simplc.ir.types import word
+from simplc.optimize.algebra import terms
 from simplc.optimize.algebra.facts import NO_FACTS, Facts
 from simplc.optimize.algebra.intervals import SIGNED, UNSIGNED
-from simplc.optimize.algebra.terms import (
-    FALSE,
-    ONE,
-    TRUE,
-    ZERO,
-    Node,
-    Number,
-    Polynomial,
-    Sum,
-    Term,
-    args_of,
-    as_term,
-    by_rank,
-    from_parts,
-    orient,
-    product_of,
-)
+from simplc.optimize.algebra.terms import FALSE, ONE, TRUE, ZERO, Node, Number, Sum, Term, args_of
 from simplc.optimize.budget import spend
 
 _Rule = Callable[..., Term | None]
@@ -45,7 +30,7 @@ _COMMUTATIVE = {op.AND, op.OR, op.XOR, op.UMIN, op.SATURATING_ADD, op.SATURATING
 
 def apply(operation: op.Operation, *operands: Term | int, facts: Facts = NO_FACTS) -> Term:
     spend(4)
-    args = [as_term(operand) for operand in operands]
+    args = [terms.as_term(operand) for operand in operands]
     values = [arg.value for arg in args if isinstance(arg, Number)]
     if len(values) == len(args):
         return Number(operation.evaluate(*values))
@@ -132,14 +117,13 @@ def all_of(conditions: Iterable[Term]) -> Term:
                 del members[member], members[unequal]
                 members[lt(args[1], args[0])] = None
     members.pop(TRUE, None)
-    return _balanced(sorted(members, key=by_rank)) if members else TRUE
+    return _balanced(sorted(members, key=terms.by_rank)) if members else TRUE
 
 
 def _balanced(members: list[Term]) -> Term:
-    half = len(members) // 2
-    return (
-        Node(op.AND, (_balanced(members[:half]), _balanced(members[half:]))) if half else members[0]
-    )
+    if half := len(members) // 2:
+        return Node(op.AND, (_balanced(members[:half]), _balanced(members[half:])))
+    return members[0]
 
 
 def any_of(conditions: Iterable[Term]) -> Term:
@@ -186,7 +170,7 @@ def _lowest_bit(term: Term) -> Term | None:
     """The lowest bit of x, if `term` is x moved up into the sign."""
     if set(term.parts.values()) != {word().min}:
         return None
-    return apply(op.AND, from_parts(dict.fromkeys(term.parts, 1)), 1)
+    return apply(op.AND, terms.from_parts(dict.fromkeys(term.parts, 1)), 1)
 
 
 @rule_for(op.EQ)
@@ -194,7 +178,7 @@ def _equal(facts: Facts, a: Term, b: Term) -> Term | None:
     difference = a if b == ZERO else a - b
     if isinstance(difference, Number):
         return Number(difference == ZERO)
-    core, sign, offset = orient(difference)
+    core, sign, offset = terms.orient(difference)
     target = Number(-sign * offset)
     if not isinstance(core, Sum) and NO_FACTS.is_boolean(core):
         if target == ZERO:
@@ -244,15 +228,15 @@ def _decide(facts: Facts, a: Term, b: Term, signedness: int) -> Term | None:
     return None if known is None else Number(known)
 
 
-def _plain_comparison(gap: Polynomial | None) -> Term | None:
+def _plain_comparison(gap: terms.Polynomial | None) -> Term | None:
     """0 < gap, where nothing wraps, as a comparison of one value with another or a constant."""
     if gap is None:
         return None
     # Both sides are whole, so a common factor can be divided out by rounding the offset up.
     common = math.gcd(*[coefficient for m, coefficient in gap.items() if m]) or 1
     offset = -(-gap.get((), 0) // common)
-    above = [product_of(m) for m, coefficient in gap.items() if m and coefficient == common]
-    below = [product_of(m) for m, coefficient in gap.items() if m and coefficient == -common]
+    above = [terms.product_of(m) for m, coefficient in gap.items() if m and coefficient == common]
+    below = [terms.product_of(m) for m, coefficient in gap.items() if m and coefficient == -common]
     if len(above) + len(below) != sum(map(bool, gap)) or abs(offset) >= word().max:
         return None
     match above, below:
@@ -288,7 +272,7 @@ def _select(facts: Facts, condition: Term, then: Term, otherwise: Term) -> Term 
         return then - change * negate(condition)
     if (args := args_of(condition, op.EQ)) and args[1] == ZERO and change == 1 - args[0]:
         return then + apply(op.MONUS, args[0], 1)
-    shared = from_parts({m: c for m, c in then.parts.items() if otherwise.parts.get(m) == c})
+    shared = terms.from_parts({m: c for m, c in then.parts.items() if otherwise.parts.get(m) == c})
     if shared != ZERO and not isinstance(shared, Number):
         return shared + select(condition, then - shared, otherwise - shared)
     return Node(op.SELECT, (condition, then, otherwise))

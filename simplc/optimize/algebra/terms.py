@@ -244,6 +244,12 @@ def product_of(monomial: Monomial) -> Term:
     return monomial[0] if len(monomial) == 1 else Sum({monomial: 1}) if monomial else ONE
 
 
+def without(monomial: Monomial, factor: Term) -> Monomial:
+    """`monomial` divided by one of its factors."""
+    index = monomial.index(factor)
+    return monomial[:index] + monomial[index + 1 :]
+
+
 def args_of(term: Term, operation: Operation) -> tuple[Term, ...]:
     """The arguments of `term` if it applies `operation`, and otherwise the empty tuple."""
     return term.args if isinstance(term, Node) and term.operation is operation else ()

@@ -37,10 +37,7 @@ def solve_in_order(
     derivation: Derivation, start: State, steps: State
 ) -> Iterator[tuple[Symbol, ClosedForm]]:
     """Takes each solved variable out of `steps`, and stops when no more can be solved."""
-    while True:
-        ready = [v for v, step in steps.items() if not (step.symbols - {v}) & steps.keys()]
-        if not ready:
-            return
+    while ready := [v for v, step in steps.items() if not (step.symbols - {v}) & steps.keys()]:
         variable = min(ready, key=lambda v: (v not in derivation.continues.symbols, steps[v].size))
         form = derivation.attempt(_any_rule, variable, start[variable], steps[variable])
         if form is None:
@@ -60,9 +57,7 @@ def eliminate(term: Term, variable: Symbol, form: ClosedForm, facts: Facts) -> T
     return substitute(term, {variable: form.closed}, facts)
 
 
-def _any_rule(
-    derivation: Derivation, variable: Symbol, start: Term, step: Term
-) -> ClosedForm | None:
+def _any_rule(derivation: Derivation, variable: Symbol, start: Term, step: Term) -> ClosedForm:
     if step == variable:
         return ClosedForm(start)
     if 3 < step.size <= _LARGEST_STEP:
@@ -70,27 +65,23 @@ def _any_rule(
     if step.size > _LARGEST_STEP:
         return _directly(derivation, variable, start, step)
     # Splitting the loop needs no guard, but speculation gives a shift count a single formula.
-    resorts = (
-        [_speculatively, _in_pieces]
-        if counts_in(derivation, step)
-        else [_in_pieces, _speculatively]
-    )
-    rules: list[Rule] = [_directly, _when_needed, *resorts]
+    if counts_in(derivation, step):
+        rules: list[Rule] = [_directly, _when_needed, _speculatively, _in_pieces]
+    else:
+        rules = [_directly, _when_needed, _in_pieces, _speculatively]
     return _first_that_fits(rules, derivation, variable, start, step)
 
 
 def _first_that_fits(
     rules: list[Rule], derivation: Derivation, variable: Symbol, start: Term, step: Term
-) -> ClosedForm | None:
+) -> ClosedForm:
     for rule in rules:
         if form := derivation.attempt(rule, variable, start, step):
             return form
-    return None
+    raise Inapplicable
 
 
-def _directly(
-    derivation: Derivation, variable: Symbol, start: Term, step: Term
-) -> ClosedForm | None:
+def _directly(derivation: Derivation, variable: Symbol, start: Term, step: Term) -> ClosedForm:
     if variable not in step.symbols:
         return counters.lagging(derivation, start, step)
     if line := linear_in(step, variable):
@@ -99,18 +90,14 @@ def _directly(
     return _first_that_fits(rules, derivation, variable, start, step)
 
 
-def _speculatively(
-    derivation: Derivation, variable: Symbol, start: Term, step: Term
-) -> ClosedForm | None:
+def _speculatively(derivation: Derivation, variable: Symbol, start: Term, step: Term) -> ClosedForm:
     settled = speculate(derivation, step, everywhere=True)
     if settled == step:
-        return None
+        raise Inapplicable
     return _first_that_fits([_directly, _when_needed], derivation, variable, start, settled)
 
 
-def _when_needed(
-    derivation: Derivation, variable: Symbol, start: Term, step: Term
-) -> ClosedForm | None:
+def _when_needed(derivation: Derivation, variable: Symbol, start: Term, step: Term) -> ClosedForm:
     """One fixed step, taken in some iterations and not in others, which can be counted."""
 
     def is_about_k(test: Term) -> bool:
@@ -118,103 +105,71 @@ def _when_needed(
 
     outcomes = {value: None for value, _ in cases(step, derivation.facts, is_about_k)}
     if len(outcomes) != 2 or variable not in outcomes:
-        return None
+        raise Inapplicable
     [action] = [value for value in outcomes if value != variable]
     tests = [test for test in tests_in(step) if is_about_k(test)]
     if derivation.varies(action) or len(tests) != 1:
-        return None
-    taken = (
-        tests[0]
-        if simplify(step, derivation.facts.assume(tests[0])) == action
-        else negate(tests[0])
-    )
-    times = sums.total(derivation, taken)
-    form = _directly(derivation, variable, start, action)
-    return form and ClosedForm(derivation.at(form.closed, times))
+        raise Inapplicable
+    acts_if_true = simplify(step, derivation.facts.assume(tests[0])) == action
+    times = sums.total(derivation, tests[0] if acts_if_true else negate(tests[0]))
+    return ClosedForm(derivation.at(_directly(derivation, variable, start, action).closed, times))
 
 
-def _in_pieces(
-    derivation: Derivation, variable: Symbol, start: Term, step: Term
-) -> ClosedForm | None:
+def _in_pieces(derivation: Derivation, variable: Symbol, start: Term, step: Term) -> ClosedForm:
     """A step that changes at most once: solve the iterations before and after that.
 
     In the late piece k counts from the turn. The facts still hold of it: once the count is known
     they mention no variable, and are true of every number below the count.
     """
-    tests = [test for test in tests_in(step) if variable not in test.symbols]
+
+    def piece(first: Term, simpler_step: Term, decided: Term) -> Term:
+        if derivation.count is None or decided in tests_in(simpler_step):
+            raise Inapplicable
+        return _any_rule(derivation, variable, first, simpler_step).closed
+
+    k, tests = derivation.k, [test for test in tests_in(step) if variable not in test.symbols]
     # A choice between other tests is decided with them, so it makes no piece of its own.
     if sum(not args_of(test, op.SELECT) for test in tests) > _MAX_PIECES:
-        return None
+        raise Inapplicable
     for test in tests:
         if derivation.varies(test) and (change := _turning_point(derivation, test)):
             holds_first, turn = change
-            early = _piece(
-                derivation,
-                variable,
-                start,
-                simplify(step, derivation.facts.assume(holds_first)),
-                test,
-            )
+            early = piece(start, simplify(step, derivation.facts.assume(holds_first)), test)
             late_step = simplify(step, derivation.facts.assume(holds_first, False))
-            middle = derivation.at(early, apply(op.UMIN, derivation.k, turn))
+            middle = derivation.at(early, apply(op.UMIN, k, turn))
             resumed = Symbol(f"{variable} resumed {len(tests)}")
-            late = _piece(
-                derivation, variable, resumed, derivation.at(late_step, derivation.k + turn), test
-            )
-            if any(
-                resumed in condition.symbols
-                for condition in derivation.guards + derivation.assumptions
-            ):
-                return None
+            late = piece(resumed, derivation.at(late_step, k + turn), test)
+            if any(resumed in need.symbols for need in derivation.guards + derivation.assumptions):
+                raise Inapplicable
             derivation.used("two phases")
-            return ClosedForm(
-                substitute(
-                    late, {derivation.k: apply(op.MONUS, derivation.k, turn), resumed: middle}
-                )
-            )
+            return ClosedForm(substitute(late, {k: apply(op.MONUS, k, turn), resumed: middle}))
     for test in tests:
         if not derivation.varies(test):
             arms = [simplify(step, derivation.facts.assume(test, holds)) for holds in (True, False)]
-            then, otherwise = [_piece(derivation, variable, start, arm, test) for arm in arms]
+            then, otherwise = [piece(start, arm, test) for arm in arms]
             return ClosedForm(select(test, then, otherwise))
-    return None
-
-
-def _piece(
-    derivation: Derivation, variable: Symbol, start: Term, step: Term, decided: Term
-) -> Term:
-    is_simpler = derivation.count is not None and decided not in tests_in(step)
-    form = _any_rule(derivation, variable, start, step) if is_simpler else None
-    if form is None:
-        raise Inapplicable
-    return form.closed
+    raise Inapplicable
 
 
 def _turning_point(derivation: Derivation, test: Term) -> tuple[Term, Term] | None:
     """`test` or its negation, whichever holds up to some iteration and never again; and when."""
-    if test == eq(derivation.k, 0):
+    k = derivation.k
+    if test == eq(k, 0):
         return test, ONE
-    if (
-        (args := args_of(test, op.ULT))
-        and args[0] == derivation.k
-        and not derivation.varies(args[1])
-    ):
+    if (args := args_of(test, op.ULT)) and args[0] == k and not derivation.varies(args[1]):
         return test, args[1]
     for candidate in test, negate(test):
         order = Order.read(candidate)
-        low, high = (
-            order and linear_in(order.low, derivation.k),
-            order and linear_in(order.high, derivation.k),
-        )
+        low, high = order and linear_in(order.low, k), order and linear_in(order.high, k)
         if low and high and isinstance(closing := low[0] - high[0], Number) and closing.value > 0:
             is_meant_to_wrap = closing.value**2 > word().modulus
             if ZERO not in (low[0], high[0]) or is_meant_to_wrap:
                 return None
-            count = first_iteration(negate(candidate), derivation.k, derivation.always)
+            count = first_iteration(negate(candidate), k, derivation.always)
             if count is None:
                 return None
             # It must not wrap around and come back.
             moving = low[1] if low[0] == closing else ~high[1]
-            derivation.assume(ule(derivation.k, apply(op.UDIV, word().max - moving, closing)))
+            derivation.assume(ule(k, apply(op.UDIV, word().max - moving, closing)))
             return candidate, count.accept(derivation.guard)
     return None

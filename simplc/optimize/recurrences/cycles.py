@@ -47,9 +47,7 @@ def _with_period(derivation: Derivation, start: State, steps: State, period: int
             raise TooComplex
         phases.append({v: simplify(substitute(step, values)) for v, step in steps.items()})
     remaining = phases.pop()
-    cycles = {
-        variable: form.closed for variable, form in solve_in_order(derivation, start, remaining)
-    }
+    cycles = {v: form.closed for v, form in solve_in_order(derivation, start, remaining)}
     if remaining:
         return None
     laps, phase_now = apply(op.UDIV, derivation.k, period), apply(op.UREM, derivation.k, period)

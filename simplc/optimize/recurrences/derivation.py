@@ -36,8 +36,8 @@ class ClosedForm:
     """If the variable is a running total: what iteration k adds to it."""
 
 
-Rule = Callable[["Derivation", Symbol, Term, Term], ClosedForm | None]
-"""Takes a variable, its start and its step. The step mentions only it, k and invariants."""
+Rule = Callable[["Derivation", Symbol, Term, Term], ClosedForm]
+"""Takes a variable, its start and a step of only it, k and invariants. May raise Inapplicable."""
 
 
 def split_on(test: Term, indicator: Term, given: Term = TRUE) -> Split:

@@ -76,14 +76,10 @@ class _Bracket:
         """Where secants put the changes between the two ends, in 2^digits parts of the way."""
         for term, value in self._at_low.items():
             if isinstance(term, Node) and self._at_high.get(term, value) != value:
-                gaps = zip(
-                    self._gaps(term, self._at_low), self._gaps(term, self._at_high), strict=True
-                )
-                changes = [
-                    (abs(a - b), abs(a)) for a, b in gaps if min(a, b) <= 0 <= max(a, b) and a != b
-                ]
-                if changes:
-                    whole, part = min(changes)
+                before, after = self._gaps(term, self._at_low), self._gaps(term, self._at_high)
+                moved = [(a, b) for a, b in zip(before, after, strict=True) if a != b]
+                if passing := [(a, b) for a, b in moved if min(a, b) <= 0 <= max(a, b)]:
+                    whole, part = min((abs(a - b), abs(a)) for a, b in passing)
                     excess = max(whole.bit_length() - 2 * digits, 0)
                     yield quotient(part >> excess << digits, whole >> excess)
 

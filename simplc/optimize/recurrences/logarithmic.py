@@ -109,9 +109,7 @@ class LinearSystem:
         begin: State = {rest: count} | {state[v]: start[v] for v in variables}
         step: State = {rest: shr(rest, 1)}
         for v in variables:
-            stepped = sum(
-                (entries[v, column] * state[column] for column in variables), entries[v, ONE]
-            )
+            stepped = sum((entries[v, c] * state[c] for c in variables), entries[v, ONE])
             step[state[v]] = select(apply(op.AND, rest, 1), stepped, state[v])
         for at, name in names.items():
             begin[name], step[name] = initial[at], squared[at]

@@ -6,36 +6,23 @@ from typing import Self
 
 from simplc.ir import operations as op
 from simplc.ir.types import word
+from simplc.optimize.algebra import terms
 from simplc.optimize.algebra.conditional import Conditional
 from simplc.optimize.algebra.facts import NO_FACTS, Facts
 from simplc.optimize.algebra.intervals import UNSIGNED
 from simplc.optimize.algebra.reading import Assumption
 from simplc.optimize.algebra.rewriting import cases, rewrite, simplify, substitute
 from simplc.optimize.algebra.rules import all_of, any_of, lt, negate, power_of_two, ule, ult
-from simplc.optimize.algebra.terms import (
-    FALSE,
-    TRUE,
-    Node,
-    Symbol,
-    Term,
-    args_of,
-    by_rank,
-    evaluate,
-    subterms,
-)
+from simplc.optimize.algebra.terms import FALSE, TRUE, Node, Symbol, Term, args_of
 from simplc.optimize.budget import Unsolved
+from simplc.optimize.recurrences import upper_bounds
 from simplc.optimize.recurrences.closed_forms import eliminate, solve_in_order
 from simplc.optimize.recurrences.cycles import solve_cycle
 from simplc.optimize.recurrences.derivation import ClosedForm, Derivation, Inapplicable
 from simplc.optimize.recurrences.logarithmic import LinearSystem
 from simplc.optimize.recurrences.recurrence import Progress, Recurrence
 from simplc.optimize.recurrences.trip_counts import first_iteration
-from simplc.optimize.recurrences.upper_bounds import (
-    Iterations,
-    peak_of_total,
-    saturating_product,
-    saturating_sum,
-)
+from simplc.optimize.recurrences.upper_bounds import Iterations, saturating_product, saturating_sum
 
 _MOST_ASSUMED = 4
 _SAMPLES = 150
@@ -55,9 +42,7 @@ class Solver:
     """
 
     def __init__(
-        self,
-        reading: Conditional[Recurrence, Assumption],
-        count: Symbol | None = None,
+        self, reading: Conditional[Recurrence, Assumption], count: Symbol | None = None
     ) -> None:
         self._assumptions: list[Assumption] = []
         self._recurrence = recurrence = reading.accept(self._assumptions.append)
@@ -70,28 +55,21 @@ class Solver:
         self._unsolved = {v: simplify(step, facts) for v, step in recurrence.step.items()}
         self._read_rotations()
         self._count_if_possible()
-        self._solve_singly()
+        for variable, form in solve_in_order(derivation, recurrence.start, self._unsolved):
+            self._forms[variable] = form
+            self._count_if_possible()
         if derivation.count is None:
             raise Unsolved(f"its exit depends on {self._blame(derivation.continues)}")
         if self._unsolved and (closed := solve_cycle(derivation, recurrence.start, self._unsolved)):
             self._forms |= {variable: ClosedForm(term) for variable, term in closed.items()}
             self._unsolved.clear()
-
-    @property
-    def methods(self) -> tuple[str, ...]:
-        return self._derivation.methods
-
-    @property
-    def is_complete(self) -> bool:
-        return not self._unsolved
+        self.methods, self.is_complete = derivation.methods, not self._unsolved
 
     @property
     def is_brief(self) -> bool:
         """Whether the loop repeats at most once for each bit of a word, whatever its inputs."""
-        is_certain = not (
-            self._derivation.guards or self._derivation.assumptions or self._assumptions
-        )
-        return is_certain and NO_FACTS.range(self._count, UNSIGNED)[1] <= word().bits
+        needs = self._derivation.guards or self._derivation.assumptions or self._assumptions
+        return not needs and NO_FACTS.range(self._count, UNSIGNED)[1] <= word().bits
 
     @property
     def _count(self) -> Term:
@@ -133,24 +111,16 @@ class Solver:
 
     def _give_up_early(self) -> None:
         """Saves time on a common kind of loop: a search, such as trial division."""
-        for part in subterms(self._derivation.continues):
+        for part in terms.subterms(self._derivation.continues):
             args = args_of(part, op.UDIV) or args_of(part, op.UREM)
             if args and args[1].mentions(self._derivation.variables):
                 raise Unsolved("its exit test divides by a value that changes")
 
-    def _solve_singly(self) -> None:
-        for variable, form in solve_in_order(
-            self._derivation, self._recurrence.start, self._unsolved
-        ):
-            self._forms[variable] = form
-            self._count_if_possible()
-
     def _blame(self, user: Term | None) -> str:
         """Names the unsolved variable, of those in `user`, that depends on the fewest others."""
-        names = [v for v in self._unsolved if user is None or v in user.symbols]
-        culprit = min(
-            names, key=lambda v: len(self._unsolved[v].symbols & self._unsolved.keys() - {v})
-        )
+        steps = self._unsolved
+        names = [v for v in steps if user is None or v in user.symbols]
+        culprit = min(names, key=lambda v: len(steps[v].symbols & steps.keys() - {v}))
         is_made_up = " " in culprit.name or not culprit.name
         name = f"a {culprit.name or 'value'}" if is_made_up else f"`{culprit.name}`"
         return f"{name}, for which no closed form is known"
@@ -180,7 +150,7 @@ class Solver:
             raise Unsolved("no formula is known for the first iteration that meets its exit test")
         steps = count.accept(derivation.guard)
         derivation.set_count(simplify(steps, derivation.always))
-        for part in subterms(self._count):
+        for part in terms.subterms(self._count):
             if isinstance(part, Node) and part.operation in _METHODS_OF_COUNTING:
                 derivation.used(_METHODS_OF_COUNTING[part.operation])
 
@@ -197,20 +167,15 @@ class Solver:
                 solved = eliminate(solved, variable, form, derivation.facts)
             test = self._throughout(simplify(solved, derivation.facts), count, raw)
             # A condition on invariants need not hold if the loop does not repeat.
-            tests.append(
-                test if raw.mentions(derivation.variables) else any_of([negate(count), test])
-            )
+            is_invariant = not raw.mentions(derivation.variables)
+            tests.append(any_of([negate(count), test]) if is_invariant else test)
         return all_of([*derivation.guards, *[simplify(test, derivation.always) for test in tests]])
 
     def _throughout(self, condition: Term, count: Term, raw: Term | None = None) -> Term:
         """`raw` is the same `condition` on the variables, before their closed forms were put in."""
         derivation = self._derivation
-        upper_bounds = {v: partial(self._upper_bound, v) for v in derivation.variables}
-
-        def iterations(loosely: bool = False) -> Iterations:
-            return Iterations(derivation.k, count, derivation.always, dict(upper_bounds), loosely)
-
-        used = sorted(raw.symbols & derivation.variables, key=by_rank) if raw else []
+        iterations = partial(Iterations, derivation, count, self._upper_bound)
+        used = sorted(raw.symbols & derivation.variables, key=terms.by_rank) if raw else []
         if raw and used and not self._given_count and all(map(self._never_rises, used)):
             # The values of the first iteration then bound those of all the others.
             test = iterations().throughout(raw) or iterations().throughout(condition)
@@ -225,17 +190,16 @@ class Solver:
 
     def _upper_bound(self, variable: Symbol, iterations: Iterations) -> Term | None:
         """From its closed form; or its start, if it never rises; or else from its steps."""
-        if variable not in self._forms:
+        if (form := self._forms.get(variable)) is None:
             return None
-        form = self._forms[variable]
         if exact := iterations.upper_bound(form.closed):
             return exact
         start, step = self._recurrence.start[variable], self._recurrence.step[variable]
         if self._never_rises(variable):
             return start
-        is_exact = self._is_skipping and word().is_wide
+        k, is_exact = self._derivation.k, self._is_skipping and word().is_wide
         if is_exact and form.addend and (addend := iterations.upper_bound(form.addend)):
-            return peak_of_total(form.closed, self._derivation.k, iterations.count, addend)
+            return upper_bounds.peak_of_total(form.closed, k, iterations.count, addend)
         change, order = step - variable, list(self._forms)
         if change.mentions(self._derivation.variables - set(order[: order.index(variable)])):
             return None
@@ -245,16 +209,15 @@ class Solver:
     def _never_rises(self, variable: Symbol) -> bool:
         # By induction, what is assumed of the earlier iterations may be used for this one.
         assumed = [each.condition for each in self._assumptions[:_MOST_ASSUMED]]
-        facts = reduce(
-            Facts.assume, [*assumed, self._recurrence.continues], self._derivation.always
-        )
+        facts = reduce(Facts.assume, assumed, self._derivation.always)
+        facts = facts.assume(self._recurrence.continues)
         values = cases(self._recurrence.step[variable], facts)
         return all(known.less(variable, value, UNSIGNED) is False for value, known in values)
 
 
 def _is_ever_of_use(guard: Term, count: Term) -> bool:
     """Whether some sample passes the guard, and saves a few iterations by it."""
-    rng, symbols = random.Random(0), sorted(guard.symbols | count.symbols, key=by_rank)
+    rng, symbols = random.Random(0), sorted(guard.symbols | count.symbols, key=terms.by_rank)
     sizes = [0, 1, 2, 3, 3, 4, 5, 6, 6, 8, 12, 30, 63]
     for _ in range(_SAMPLES):
         values = {}
@@ -265,6 +228,6 @@ def _is_ever_of_use(guard: Term, count: Term) -> bool:
             value *= rng.choice([1] * 5 + [-1])
             low, high = symbol.bounds
             values[symbol] = value if low <= value <= high else low + abs(value) % (high - low + 1)
-        if evaluate(guard, values) and not 0 <= evaluate(count, values) < _FEWEST_SAVED:
+        if terms.evaluate(guard, values) and not 0 <= terms.evaluate(count, values) < _FEWEST_SAVED:
             return True
     return NO_FACTS.range(count, UNSIGNED)[1] < _FEWEST_SAVED or word().bits < 16

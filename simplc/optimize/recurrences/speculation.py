@@ -25,9 +25,7 @@ def speculate(derivation: Derivation, step: Term, everywhere: bool) -> Term:
     """`step` after speculating on the choices inside its counts, or on all of its choices."""
     for _ in range(_MAX_ASSUMPTIONS):
         places = [step] if everywhere else counts_in(derivation, step)
-        likely = (
-            _likely_condition(derivation, part) for place in places for part in subterms(place)
-        )
+        likely = (_likely_condition(derivation, p) for place in places for p in subterms(place))
         assumption = next((c for c in likely if c and derivation.facts.truth(c) is None), None)
         if assumption is None:
             break
@@ -47,11 +45,10 @@ def _likely_condition(derivation: Derivation, choice: Term) -> Term | None:
     if choice.operation is not op.SELECT:
         return None
     test, then, otherwise = choice.args
-    if not isinstance(test, Node) or test.operation not in (op.LT, op.ULT, op.EQ):
+    compared = args_of(test, op.LT) or args_of(test, op.ULT) or args_of(test, op.EQ)
+    if not _is_line(derivation, compared):
         return None
-    if not _is_line(derivation, test.args):
-        return None
-    takes_then = then.size > otherwise.size and test.operation is not op.EQ
+    takes_then = then.size > otherwise.size and not args_of(test, op.EQ)
     if sides := args_of(test, op.LT):  # allow the boundary, if both arms agree there
         a, b = sides
         if takes_then and agree_where(a - b, then, otherwise):

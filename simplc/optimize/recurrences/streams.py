@@ -11,20 +11,11 @@ from functools import reduce
 from simplc.base.records import dataclass
 from simplc.ir import operations as op
 from simplc.ir.types import word
+from simplc.optimize.algebra import terms
 from simplc.optimize.algebra.conditional import Conditional
 from simplc.optimize.algebra.facts import Facts
 from simplc.optimize.algebra.rules import apply, le, power_of_two, shr, ule
-from simplc.optimize.algebra.terms import (
-    ONE,
-    ZERO,
-    Monomial,
-    Number,
-    Symbol,
-    Term,
-    args_of,
-    collect,
-    linear_in,
-)
+from simplc.optimize.algebra.terms import ONE, ZERO, Monomial, Number, Symbol, Term, args_of
 
 
 def _top() -> Term:
@@ -40,10 +31,8 @@ class Exponent:
 
     @staticmethod
     def read(count: Term, k: Symbol) -> Exponent | None:
-        line = linear_in(count, k)
-        if line is None or line[0] not in (ONE, -ONE):
-            return None
-        return Exponent(line[1], line[0] == ONE)
+        line = terms.linear_in(count, k)
+        return Exponent(line[1], line[0] == ONE) if line and line[0] in (ONE, -ONE) else None
 
     @staticmethod
     def of_power(monomial: Monomial, k: Symbol) -> Exponent | None:
@@ -65,7 +54,7 @@ def base_of_power(monomial: Monomial, k: Symbol) -> Term | None:
 
 def scaled_power(term: Term, k: Symbol) -> tuple[Term, Exponent] | None:
     """Read `term` as an invariant times a power of two that doubles or halves with k."""
-    groups = collect(term, k.symbols)
+    groups = terms.collect(term, k.symbols)
     if len(groups) != 1:
         return None
     [(monomial, scale)] = groups.items()
@@ -91,9 +80,8 @@ class BitStream:
                 return None
             value, shift = power
             if shift.rising:
-                return Conditional(
-                    BitStream(value * power_of_two(shift.first), _top()), shift.exact_if(k)
-                )
+                stream = BitStream(value * power_of_two(shift.first), _top())
+                return Conditional(stream, shift.exact_if(k))
             needs = (*shift.exact_if(k), ule(shift.first, _top()))
             return Conditional(BitStream(shr(value, _top() - shift.first), None), needs)
         args = args_of(test, op.AND)
@@ -141,10 +129,8 @@ def combine(streams: dict[Term, BitStream], outcomes: list[Facts]) -> BitStream:
     words = {t: s.word if len(tops) == 1 else s.from_the_top() for t, s in streams.items()}
 
     def word_of(outcome: Facts) -> Term:
-        truths = {test: outcome.truth(test) for test in words}
-        literals = [
-            words[t] if truth else ~words[t] for t, truth in truths.items() if truth is not None
-        ]
+        decided = {test: truth for test in words if (truth := outcome.truth(test)) is not None}
+        literals = [words[test] if truth else ~words[test] for test, truth in decided.items()]
         return reduce(lambda a, b: apply(op.AND, a, b), literals)
 
     combined = reduce(lambda a, b: apply(op.OR, a, b), map(word_of, outcomes))

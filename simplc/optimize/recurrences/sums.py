@@ -8,33 +8,22 @@ from itertools import pairwise
 
 from simplc.ir import operations as op
 from simplc.ir.types import word
+from simplc.optimize.algebra import terms
 from simplc.optimize.algebra.facts import Facts
 from simplc.optimize.algebra.rewriting import cases, simplify, tests_in
 from simplc.optimize.algebra.rules import apply, le, power_of_two
-from simplc.optimize.algebra.terms import (
-    ONE,
-    ZERO,
-    Monomial,
-    Number,
-    Term,
-    args_of,
-    collect,
-    linear_in,
-    product_of,
-    subterms,
-)
+from simplc.optimize.algebra.terms import ONE, ZERO, Monomial, Number, Term, args_of
 from simplc.optimize.recurrences import streams
 from simplc.optimize.recurrences.derivation import ClosedForm, Derivation, Inapplicable
 from simplc.optimize.recurrences.streams import BitStream, Exponent
 
 _TWO = Number(2)
+_Increments = list[tuple[Term, BitStream]]
 
 
-def accumulation(
-    derivation: Derivation, start: Term, ratio: Term, addend: Term
-) -> ClosedForm | None:
+def accumulation(derivation: Derivation, start: Term, ratio: Term, addend: Term) -> ClosedForm:
     if derivation.varies(ratio):
-        return None
+        raise Inapplicable
     if ratio == ONE:
         return ClosedForm(start + total(derivation, addend), addend=addend)
     from_bits: Term = ZERO
@@ -42,11 +31,11 @@ def accumulation(
         addend, increments = _separate_bits(derivation, addend)
         for increment, stream in increments:
             if derivation.varies(increment):
-                return None
+                raise Inapplicable
             derivation.used("bits gathered by shifting")
             from_bits += increment * stream.first_is_highest(derivation.k)
     if derivation.varies(addend):
-        return None
+        raise Inapplicable
     if ratio == _TWO:
         derivation.used("a shift")
         return ClosedForm((start + addend) * power_of_two(derivation.k) - addend + from_bits)
@@ -55,9 +44,8 @@ def accumulation(
         return ClosedForm(start * apply(op.POW, ratio, derivation.k))
     # The differences between successive values grow by `ratio`.
     derivation.used("an affine step in logarithmic time")
-    return ClosedForm(
-        start + (ratio * start + addend - start) * apply(op.GEOMETRIC, ratio, derivation.k)
-    )
+    first_difference = ratio * start + addend - start
+    return ClosedForm(start + first_difference * apply(op.GEOMETRIC, ratio, derivation.k))
 
 
 def total(derivation: Derivation, addend: Term) -> Term:
@@ -65,24 +53,23 @@ def total(derivation: Derivation, addend: Term) -> Term:
     addend, increments = _separate_bits(derivation, addend)
     result: Term = ZERO
     for increment, stream in increments:
-        for weight, scale in collect(increment, derivation.k.symbols).items():
+        for weight, scale in terms.collect(increment, derivation.k.symbols).items():
             result += scale * _total_of_bits(derivation, stream, weight)
     for test in tests_in(addend):
         if test in derivation.totals:
-            then, addend = [
-                simplify(addend, derivation.facts.assume(test, holds)) for holds in (True, False)
-            ]
+            then = simplify(addend, derivation.facts.assume(test))
+            addend = simplify(addend, derivation.facts.assume(test, False))
             if derivation.varies(then - addend):
                 raise Inapplicable
             result += (then - addend) * derivation.totals[test]
             break
     polynomial: Term = ZERO
     degree = 0
-    for monomial, scale in collect(addend, derivation.k.symbols).items():
+    for monomial, scale in terms.collect(addend, derivation.k.symbols).items():
         if (geometric := _total_of_powers(derivation, monomial)) is not None:
             result += scale * geometric
         else:
-            polynomial += scale * product_of(monomial)
+            polynomial += scale * terms.product_of(monomial)
             degree = max(degree, sum(_degree(derivation, factor) for factor in monomial))
     return result + _total_of_polynomial(derivation, polynomial, degree)
 
@@ -95,7 +82,7 @@ def _total_of_polynomial(derivation: Derivation, polynomial: Term, degree: int) 
         derivation.used("a polynomial")
     # A binomial coefficient is a polynomial only while its argument does not wrap. That must also
     # hold at the few iterations that are sampled, even if the loop never gets there.
-    for args in (args_of(part, op.CHOOSE) for part in subterms(polynomial)):
+    for args in (args_of(part, op.CHOOSE) for part in terms.subterms(polynomial)):
         if args and derivation.varies(args[0]) and args[0] != derivation.k:
             derivation.assume_natural(args[0])
             derivation.guard(*[le(0, derivation.at(args[0], k)) for k in range(degree + 1)])
@@ -111,7 +98,7 @@ def _degree(derivation: Derivation, factor: Term) -> int:
     if factor == derivation.k:
         return 1
     args = args_of(factor, op.CHOOSE)
-    if not args or not isinstance(args[1], Number) or not linear_in(args[0], derivation.k):
+    if not args or not isinstance(args[1], Number) or not terms.linear_in(args[0], derivation.k):
         raise Inapplicable
     return args[1].value
 
@@ -142,14 +129,10 @@ def _total_of_bits(derivation: Derivation, stream: BitStream, weight: Monomial) 
     return power_of_two(exponent.first + 1 - derivation.k) * stream.first_is_highest(derivation.k)
 
 
-def _separate_bits(
-    derivation: Derivation, addend: Term
-) -> tuple[Term, list[tuple[Term, BitStream]]]:
+def _separate_bits(derivation: Derivation, addend: Term) -> tuple[Term, _Increments]:
     """`addend` when every bit that it tests is 0, and what else is added in which iterations."""
-    streams_read = {test: BitStream.read(test, derivation.k) for test in tests_in(addend)}
-    found = {
-        test: stream.accept(derivation.assume) for test, stream in streams_read.items() if stream
-    }
+    read = {test: BitStream.read(test, derivation.k) for test in tests_in(addend)}
+    found = {test: stream.accept(derivation.assume) for test, stream in read.items() if stream}
     if not found:
         return addend, []
     outcomes = list(cases(addend, derivation.facts, found.__contains__))

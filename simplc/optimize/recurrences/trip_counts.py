@@ -9,37 +9,12 @@ from functools import reduce
 from simplc.base.records import dataclass
 from simplc.ir import operations as op
 from simplc.ir.types import unsigned, word
+from simplc.optimize.algebra import rules, terms
 from simplc.optimize.algebra.conditional import Conditional
 from simplc.optimize.algebra.facts import NO_FACTS, Facts
 from simplc.optimize.algebra.rewriting import simplify, substitute
-from simplc.optimize.algebra.rules import (
-    all_of,
-    any_of,
-    apply,
-    conjuncts,
-    eq,
-    le,
-    lt,
-    negate,
-    negated,
-    power_of_two,
-    select,
-    shr,
-    truthy,
-    ult,
-    umax,
-)
-from simplc.optimize.algebra.terms import (
-    ONE,
-    TRUE,
-    ZERO,
-    Number,
-    Symbol,
-    Term,
-    args_of,
-    collect,
-    linear_in,
-)
+from simplc.optimize.algebra.rules import all_of, any_of, apply, le, lt, negate, select, truthy, ult
+from simplc.optimize.algebra.terms import ONE, TRUE, ZERO, Number, Symbol, Term, args_of
 from simplc.optimize.recurrences.streams import BitStream, Exponent, base_of_power, scaled_power
 
 NEVER = Number(-1)  # the largest unsigned count
@@ -64,7 +39,7 @@ class Order:
 
     @staticmethod
     def read(condition: Term) -> "Order | None":
-        opposite = negated(condition)
+        opposite = rules.negated(condition)
         for operation, bias in (op.LT, 0), (op.ULT, word().min):
             if args := args_of(opposite or condition, operation):
                 a, b = args[0] + bias, args[1] + bias
@@ -86,8 +61,7 @@ def first_iteration(
 
     Without `must_hold`, the result is only a number of iterations in which it is sure to be false.
     """
-    count = _first(condition, k, facts)
-    if count is None:
+    if (count := _first(condition, k, facts)) is None:
         return None
     return Conditional(count.steps, [count.safe, count.hit if must_hold else TRUE])
 
@@ -95,10 +69,10 @@ def first_iteration(
 def _first(condition: Term, k: Symbol, facts: Facts) -> _Count | None:
     if k not in condition.symbols:
         return _Count(select(condition, 0, NEVER), hit=condition)
-    if len(alternatives := conjuncts(negate(condition))) > 1:
+    if len(alternatives := rules.conjuncts(negate(condition))) > 1:
         counts = [_first(negate(alternative), k, facts) for alternative in alternatives]
         return _earliest([c for c in counts if c], facts) if all(counts) else None
-    members = conjuncts(condition)
+    members = rules.conjuncts(condition)
     if len(members) > 1:
         varying = [member for member in members if k in member.symbols]
         count = _first(varying[0], k, facts) if len(varying) == 1 else _all_empty(varying, k)
@@ -106,18 +80,17 @@ def _first(condition: Term, k: Symbol, facts: Facts) -> _Count | None:
         return count and _Count(
             select(possible, count.steps, NEVER), count.safe, all_of([possible, count.hit])
         )
-    return _first_simple(condition, k, facts) or _within_a_word(condition, k, facts)
+    return _first_simple(condition, k, facts, NO_FACTS) or _within_a_word(condition, k, facts)
 
 
 def _earliest(counts: list[_Count], facts: Facts) -> _Count:
     steps = reduce(lambda a, b: apply(op.UMIN, a, b), [count.steps for count in counts])
     hit: Term = TRUE  # if no count that misses can be the least
     for count in counts:
-        if (
-            count.hit != TRUE
-            and simplify(ult(steps, count.steps), facts.assume(count.hit, False)) != TRUE
-        ):
-            hit = any_of(all_of([c.hit, eq(steps, c.steps)]) for c in counts)
+        if count.hit == TRUE:
+            continue
+        if simplify(ult(steps, count.steps), facts.assume(count.hit, False)) != TRUE:
+            hit = any_of(all_of([c.hit, rules.eq(steps, c.steps)]) for c in counts)
     return _Count(steps, all_of(count.safe for count in counts), hit)
 
 
@@ -125,9 +98,7 @@ def _all_empty(conditions: list[Term], k: Symbol) -> _Count | None:
     """The iterations until shifts have made several words 0. Each stays 0 from then on."""
     sides = [args_of(condition, op.EQ) for condition in conditions]
     counts = [_shifted_out(args[0] - args[1], k) if args else None for args in sides]
-    if not all(counts):
-        return None
-    return _Count(reduce(umax, filter(None, counts)))
+    return _Count(reduce(rules.umax, filter(None, counts))) if all(counts) else None
 
 
 def _shifted_out(value: Term, k: Symbol) -> Term | None:
@@ -143,17 +114,14 @@ def _within_a_word(condition: Term, k: Symbol, facts: Facts) -> _Count | None:
     early = facts.within(k, 0, word().top_bit)
     condition = simplify(condition, early)
     count = _first_simple(condition, k, facts, early) if k in condition.symbols else None
-    return count and _Count(
-        simplify(apply(op.UMIN, count.steps, word().bits)),
-        count.safe,
-        all_of([count.hit, ult(count.steps, word().bits)]),
-    )
+    if count is None:
+        return None
+    steps = simplify(apply(op.UMIN, count.steps, word().bits))
+    return _Count(steps, count.safe, all_of([count.hit, ult(count.steps, word().bits)]))
 
 
-def _first_simple(
-    condition: Term, k: Symbol, facts: Facts, of_k: Facts = NO_FACTS
-) -> _Count | None:
-    opposite = negated(condition)
+def _first_simple(condition: Term, k: Symbol, facts: Facts, of_k: Facts) -> _Count | None:
+    opposite = rules.negated(condition)
     needs: list[Term] = []
     stream = (read := BitStream.read(opposite or condition, k)) and read.accept(needs.append)
     if stream and all(map(of_k.truth, needs)):
@@ -168,13 +136,13 @@ def _first_simple(
         difference = args[0] - args[1]
         if opposite is None:
             return _first_zero(difference, k)
-        if line := linear_in(difference, k):
+        if line := terms.linear_in(difference, k):
             return _Count(negate(line[1]), hit=truthy(line[0]))
     return None
 
 
 def _linear(order: Order, k: Symbol, facts: Facts) -> _Count | None:
-    low, high = linear_in(order.low, k), linear_in(order.high, k)
+    low, high = terms.linear_in(order.low, k), terms.linear_in(order.high, k)
     if low is None or high is None:
         return None
     if high[0] == ZERO:
@@ -204,18 +172,16 @@ def _rising(order: Order, stride: Term, facts: Facts) -> _Count:
         if limit != Number(word().max):
             return _Count(apply(op.SPAN, start, limit + 1), hit=hit)
     # The second spelling can wrap, but only without a hit, and only to a smaller count.
-    spellings = (
-        apply(op.UDIV, last - start, stride) + 1,
-        apply(op.UDIV, last - start + stride, stride),
-    )
-    steps = select(order.holds(), min(spellings, key=lambda term: term.size), 0)
+    first = apply(op.UDIV, last - start, stride) + 1
+    second = apply(op.UDIV, last - start + stride, stride)
+    steps = select(order.holds(), min(first, second, key=lambda term: term.size), 0)
     return _Count(steps, lt(0, stride), hit)
 
 
 def _first_zero(term: Term, k: Symbol) -> _Count | None:
     if steps := _shifted_out(term, k):
         return _Count(steps)
-    if (line := linear_in(term, k)) is None:
+    if (line := terms.linear_in(term, k)) is None:
         return _multiplied_out(term, k)
     stride, start = line
     if isinstance(stride, Number):
@@ -225,7 +191,7 @@ def _first_zero(term: Term, k: Symbol) -> _Count | None:
             stride, start = Number(-stride.value), -start
         inverse = pow(unsigned(-stride.value) >> twos, -1, word().modulus)
         hit = negate(apply(op.AND, start, 2**twos - 1))
-        return _Count(select(hit, shr(start * inverse, twos), NEVER), hit=hit)
+        return _Count(select(hit, rules.shr(start * inverse, twos), NEVER), hit=hit)
     if min(stride.parts.values()) > 0:
         stride, start = -stride, -start
     steps = apply(op.UDIV, start, -stride)
@@ -234,7 +200,7 @@ def _first_zero(term: Term, k: Symbol) -> _Count | None:
 
 def _multiplied_out(term: Term, k: Symbol) -> _Count | None:
     """A multiple of a power is 0 as soon as it has a factor of two for each bit."""
-    [(monomial, scale), *others] = collect(term, k.symbols).items()
+    [(monomial, scale), *others] = terms.collect(term, k.symbols).items()
     if others or (base := base_of_power(monomial, k)) is None:
         return None
     missing, gained = word().bits - apply(op.CTZ, scale), apply(op.CTZ, base)
@@ -253,9 +219,9 @@ def _halving(order: Order, k: Symbol) -> _Count | None:
 
 def _doubling(order: Order, k: Symbol, facts: Facts) -> _Count | None:
     """Comparisons of a positive value that doubles."""
-    sides = [collect(side, k.symbols) for side in (order.low, order.high)]
+    sides = [terms.collect(side, k.symbols) for side in (order.low, order.high)]
     (low_scale, low), (high_scale, high) = [
-        (side.pop((power_of_two(k),), ZERO), side.pop((), ZERO)) for side in sides
+        (side.pop((rules.power_of_two(k),), ZERO), side.pop((), ZERO)) for side in sides
     ]
     if any(sides):
         return None

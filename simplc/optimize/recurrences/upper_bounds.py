@@ -11,45 +11,25 @@ from typing import NamedTuple
 from simplc.ir import operations as op
 from simplc.ir.arithmetic import root
 from simplc.ir.types import Type, unsigned, word
-from simplc.optimize.algebra.facts import NO_FACTS, Facts
+from simplc.optimize.algebra import rules, terms
+from simplc.optimize.algebra.facts import NO_FACTS
 from simplc.optimize.algebra.intervals import UNSIGNED
-from simplc.optimize.algebra.rules import (
-    all_of,
-    any_of,
-    apply,
-    conjuncts,
-    le,
-    negate,
-    select,
-    shr,
-    ule,
-    ult,
-    umax,
-)
-from simplc.optimize.algebra.terms import (
-    ONE,
-    ZERO,
-    Monomial,
-    Node,
-    Number,
-    Symbol,
-    Term,
-    by_rank,
-    collect,
-    evaluate,
-    from_parts,
-)
+from simplc.optimize.algebra.rules import all_of, any_of, apply, le, negate, select, shr, ule, ult
+from simplc.optimize.algebra.terms import ONE, ZERO, Node, Number, Symbol, Term
+from simplc.optimize.recurrences.derivation import Derivation
 from simplc.optimize.recurrences.trip_counts import NEVER, Order, first_iteration
 
 _MOST_STRETCHES = 2000
 
-
-def saturating_sum(*terms: Term) -> Term:
-    return reduce(lambda a, b: apply(op.SATURATING_ADD, a, b), terms, ZERO)
+_BoundOf = Callable[[Symbol, "Iterations"], Term | None]
 
 
-def saturating_product(*terms: Term) -> Term:
-    return reduce(lambda a, b: apply(op.SATURATING_MUL, a, b), terms, ONE)
+def saturating_sum(*addends: Term) -> Term:
+    return reduce(lambda a, b: apply(op.SATURATING_ADD, a, b), addends, ZERO)
+
+
+def saturating_product(*factors: Term) -> Term:
+    return reduce(lambda a, b: apply(op.SATURATING_MUL, a, b), factors, ONE)
 
 
 def _saturating_binomial(n: Term, k: int) -> Term:
@@ -67,14 +47,14 @@ def peak_of_total(total: Term, k: Symbol, count: Term, largest_addend: Term) -> 
     it, so it only rises there. It is therefore enough to test it at the end of each stretch.
     Only the interpreter can do that, so this is for wide words.
     """
-    inputs = sorted(total.symbols - {k}, key=by_rank)
+    inputs = sorted(total.symbols - {k}, key=terms.by_rank)
 
     def peak(count: int, addend: int, *args: int) -> int:
         values = dict(zip(inputs, args, strict=True))
         last, stretch = max(unsigned(count) - 1, 0), word().half >> unsigned(addend).bit_length()
         for stretches in range(_MOST_STRETCHES):
             reached = min(stretches * stretch, last)
-            value = evaluate(total, {**values, k: reached})
+            value = terms.evaluate(total, {**values, k: reached})
             if reached == last:
                 return value
             if value < 0 or not stretch:
@@ -98,43 +78,37 @@ class _Travel(NamedTuple):
 
 
 class Iterations:
-    """The iterations k < count. `variables` gives upper bounds for other symbols that vary.
+    """The iterations k < count. `bound_of` gives an upper bound for one of the loop's variables.
 
     `loosely` also bounds terms that have a rising and a falling part, which is seldom tight.
     """
 
     def __init__(
-        self,
-        k: Symbol,
-        count: Term,
-        facts: Facts,
-        variables: dict[Symbol, Callable[["Iterations"], Term | None]] | None = None,
-        loosely: bool = False,
+        self, derivation: Derivation, count: Term, bound_of: _BoundOf, loosely: bool = False
     ) -> None:
-        self.count, self._loosely = count, loosely
+        self.count, self._bound_of, self._loosely = count, bound_of, loosely
         self.left_out_alternatives = False  # if so, a test may be far stricter than needed
-        self._k, self._facts = k, facts
-        self._variables = variables or {}
-        self._varying = {k, *self._variables}
+        self._k, self._facts = derivation.k, derivation.always
+        self._variables = derivation.variables
+        self._varying = {self._k, *self._variables}
         self._upper_bounds: dict[Term, Term | None] = {}
 
     def throughout(self, condition: Term) -> Term | None:
         if not condition.mentions(self._varying):
             return condition
-        if len(members := conjuncts(condition)) > 1:
+        if len(members := rules.conjuncts(condition)) > 1:
             tests = [self.throughout(member) for member in members]
             return all_of(test for test in tests if test) if all(tests) else None
-        if len(alternatives := conjuncts(negate(condition))) > 1:
+        if len(alternatives := rules.conjuncts(negate(condition))) > 1:
             tests = [self.throughout(negate(alternative)) for alternative in alternatives]
             self.left_out_alternatives |= not all(tests)
             return any_of(test for test in tests if test) if any(tests) else None
         order = Order.read(condition)
         if order and order.low == ZERO and order.gap == 0 and (top := self.upper_bound(order.high)):
             return le(0, top)
-        only_k = not condition.mentions(self._variables.keys())
-        if only_k and (
-            count := first_iteration(negate(condition), self._k, self._facts, must_hold=False)
-        ):
+        only_k = not condition.mentions(self._variables)
+        count = only_k and first_iteration(negate(condition), self._k, self._facts, must_hold=False)
+        if count:
             needs: list[Term] = []
             return all_of([ule(self.count, count.accept(needs.append)), *needs])
         return self._never_crossing(order) if order else None
@@ -150,8 +124,8 @@ class Iterations:
         return all_of([le(low.start, high.start), ult(closing, room), *unwrapped])
 
     def _travel(self, term: Term) -> _Travel | None:
-        start = collect(term, self._varying).get((), ZERO)
-        gains = from_parts({m: c for m, c in (term - start).parts.items() if c > 0})
+        start = terms.collect(term, self._varying).get((), ZERO)
+        gains = terms.from_parts({m: c for m, c in (term - start).parts.items() if c > 0})
         losses = start + gains - term
         if ZERO not in (gains, losses) and not self._loosely:
             return None
@@ -170,7 +144,7 @@ class Iterations:
         if term == self._k:
             return apply(op.MONUS, self.count, 1)
         if isinstance(term, Symbol):
-            bound = self._variables[term](self)
+            bound = self._bound_of(term, self)
         else:
             bound = self._of_node(term) if isinstance(term, Node) else self._of_sum(term)
         largest = NO_FACTS.range(term, UNSIGNED)[1]
@@ -178,26 +152,21 @@ class Iterations:
 
     def _of_sum(self, term: Term) -> Term | None:
         # A sum that wraps is less than the true sum of its unsigned parts.
-        groups = collect(term, self._varying)
+        groups = terms.collect(term, self._varying)
         constant = groups.pop((), ZERO)
         if any(map(_is_subtracted, groups.values())):
             return None
         products = []
         stride = groups.get((self._k,))
-        if stride and not _is_subtracted(
-            constant - stride
-        ):  # as stride * (k + 1), which is shorter
-            constant -= groups.pop((self._k,))
+        if stride and not _is_subtracted(constant - stride):
+            constant -= groups.pop((self._k,))  # as stride * (k + 1), which is shorter
             products.append(saturating_product(stride, self.count))
         for monomial, coefficient in groups.items():
-            if (bound := self._of_product(monomial)) is None:
+            bounds = [bound for factor in monomial if (bound := self.upper_bound(factor))]
+            if len(bounds) < len(monomial):
                 return None
-            products.append(saturating_product(coefficient, bound))
+            products.append(saturating_product(coefficient, saturating_product(*bounds)))
         return saturating_sum(constant, *products)
-
-    def _of_product(self, monomial: Monomial) -> Term | None:
-        bounds = [self.upper_bound(factor) for factor in monomial]
-        return saturating_product(*filter(None, bounds)) if all(bounds) else None
 
     def _of_node(self, node: Node) -> Term | None:
         operation = node.operation
@@ -206,7 +175,7 @@ class Iterations:
             return ONE
         match operation, [self.upper_bound(arg) for arg in node.args]:
             case op.SELECT, [_, Term() as a, Term() as b]:
-                return select(node.args[0], a, b) if fixed[0] else umax(a, b)
+                return select(node.args[0], a, b) if fixed[0] else rules.umax(a, b)
             case op.SATURATING_ADD | op.SATURATING_MUL | op.UMIN, [Term() as a, Term() as b]:
                 return apply(operation, a, b)
             case op.MONUS | op.UDIV | op.SHR, [Term() as a, _]:
