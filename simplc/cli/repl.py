@@ -144,8 +144,9 @@ class _Repl(Terminal):
         if job:
             piece = Fragment(job.program, self._session.assembly.source, self._file)
             mode: Mode = "trace" if self._options.trace else "portable"
-            engine = choose_engine(piece, self, mode, self._options.timeout)
-            results = engine.call(Target(job.function, [], [], job.function), job.args)
+            target = Target(job.function, [], [], job.function)
+            engine = choose_engine(piece, self, mode, self._options.timeout, target)
+            results = engine.call(target, job.args)
             sys.stdout.write(self._session.conclude(job, list(results)))
 
     def read_line(self) -> str:

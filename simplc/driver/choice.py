@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from simplc.driver.compilation import Compilation
     from simplc.driver.engine import Engine, Host
     from simplc.driver.targets import Target
+    from simplc.ir.nodes import Program
 
     Mode = Literal["run", "load", "native", "portable", "interpret", "trace"]
 
@@ -61,6 +62,8 @@ def choose_engine(
 
     def fastest() -> Engine:
         if limit or obstacle or not wants_code:
+            if not compilation.big:  # whose width is not known until it runs
+                host.build(lambda: without_forks(lambda: _optimise(compilation, target)))
             return interpreted(compilation, host, timeout, optimised=True)
         if not libraries.has_runtime():
             from simplc.driver.executable import Executable
@@ -74,6 +77,11 @@ def choose_engine(
     if mode in ("load", "native") or compilation.reads_input or compilation.big:
         return fastest()
     return Trial(compilation, host, fastest)
+
+
+def _optimise(compilation: Compilation, target: Target | None) -> Program:
+    """It is the interpreter's build, so it comes before the call and is outside its timeout."""
+    return compilation.for_interpreter(target.function) if target else compilation.optimised
 
 
 def _limit_of_call(compilation: Compilation, target: Target | None) -> str:

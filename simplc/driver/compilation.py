@@ -200,11 +200,14 @@ class Compilation:
         return self._optimised_with_notes[1]
 
     @once
-    def _optimised_with_notes(self) -> tuple[Program, list[Note]]:
+    def _to_build(self) -> Program:
         from simplc.base.records import replace
 
-        program = replace(self.ir, exports={}) if self.entry_only else self.ir
-        return self.stage(lambda: self._optimise(program, keeps_unused=not self.entry_only))
+        return replace(self.ir, exports={}) if self.entry_only else self.ir
+
+    @once
+    def _optimised_with_notes(self) -> tuple[Program, list[Note]]:
+        return self.stage(lambda: self._optimise(self._to_build, keeps_unused=not self.entry_only))
 
     def _optimise(self, program: Program, keeps_unused: bool) -> tuple[Program, list[Note]]:
         """A copy, at the current width of the word. With `keeps_unused`, all code gets notes."""
@@ -234,17 +237,18 @@ class Compilation:
     # The back ends
 
     def for_interpreter(self, function: str) -> Program:
-        """All that `function` needs, optimised at the current width of the word.
-
-        Each call gives new tables of results.
-        """
+        """All that `function` needs, optimised at the current width of the word."""
+        from simplc.ir.call_graph import roots
         from simplc.ir.types import word
         from simplc.transforms import FOR_INTERPRETER, transformed
 
-        if (key := (function, word().bits)) not in self._optimised_functions:
-            program = self.ir.starting_at(function)
-            self._optimised_functions[key] = self._optimise(program, keeps_unused=False)[0]
-        return transformed(self._optimised_functions[key], FOR_INTERPRETER if self.optimize else [])
+        program: Program | None
+        if not self.big and function in roots(self._to_build):
+            program = self.optimised
+        elif not (program := self._optimised_functions.get(key := (function, word().bits))):
+            program = self._optimise(self.ir.starting_at(function), keeps_unused=False)[0]
+            self._optimised_functions[key] = program
+        return transformed(program.starting_at(function), FOR_INTERPRETER if self.optimize else [])
 
     def format(self, stage: str) -> str:
         """The text of `--emit STAGE`."""

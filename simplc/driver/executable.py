@@ -30,6 +30,7 @@ class Executable:
         self._content = host.build(lambda: build_executable(compilation, Toolchain(), on_alarm))
         host.warn(compilation.optimiser_warnings)
         self._name = compilation.source.name
+        self._has_line_table = not compilation.language.is_machine_code
         self._host = host
         self._timeout = timeout
 
@@ -67,7 +68,9 @@ class Executable:
                 raise Stop(TimeoutError, timed_out(self._timeout), self._unplaced) from None
         except KeyboardInterrupt:
             _ask_to_stop(process, "SIGINT")
-            raise
+            if process.returncode is None or not self._has_line_table:
+                raise
+            raise Stop(KeyboardInterrupt, "interrupted", None) from None
         if status == _FAILED:
             raise Stop(RuntimeError, "the program failed", None)
         if status:

@@ -23,6 +23,9 @@ if TYPE_CHECKING:
     from simplc.driver.engine import Engine
     from simplc.driver.tracing import Tracer
     from simplc.driver.unbounded import WideningInterpreter
+    from simplc.transforms.tables import Tables
+
+    _InterpreterAndTables = tuple[Interpreter | WideningInterpreter, Tables | None]
 
 TRIAL_SECONDS = 0.025  # of processor time; a tenth of what the quickest build takes
 
@@ -65,7 +68,7 @@ class _Interpreted:
     _is_optimised: bool
     _is_traced: bool
     _clock: Callable[[], float]
-    _idle: dict[str, list[Interpreter | WideningInterpreter]] = field(default_factory=dict)
+    _idle: dict[str, list[_InterpreterAndTables]] = field(default_factory=dict)
     """By function. Each serves one call at a time, so a thread that finds none makes another."""
 
 
@@ -78,41 +81,48 @@ class _OfFunctions(_Interpreted):
             tracer = Tracer(self._host.trace)
         idle = [] if tracer else self._idle.setdefault(name, [])
         try:
-            interpreter = idle.pop()
+            interpreter, tables = idle.pop()
         except IndexError:
-            interpreter = without_forks(lambda: self._interpreter(name, tracer))
+            interpreter, tables = without_forks(lambda: self._interpreter(name, tracer))
         try:
             return interpreter.call(name, args, self._timeout)
         except (Failure, KeyboardInterrupt) as error:
             raise self._stop(error, interpreter.stack) from None
         finally:
-            idle.append(interpreter)
+            if tables:
+                tables.clear()
+            idle.append((interpreter, tables))
             if tracer:
                 tracer.finish()
 
-    def _interpreter(self, name: str, tracer: Tracer | None) -> Interpreter | WideningInterpreter:
+    def _interpreter(self, name: str, tracer: Tracer | None) -> _InterpreterAndTables:
         from simplc.backends.python.interpreter import Interpreter
 
-        host, prepare = self._host, partial(self._prepare, tracer)
+        host, tables = self._host, None
+        if self._is_optimised:
+            from simplc.transforms.tables import Tables
+
+            tables = Tables()
+        prepare = partial(self._prepare, tables, tracer)
         if not self._compilation.big:
-            return Interpreter(prepare(name), host.write, host.read_line, self._clock)
+            return Interpreter(prepare(name), host.write, host.read_line, self._clock), tables
         from simplc.driver.unbounded import WideningInterpreter
 
-        program = self._compilation.ir
-        return WideningInterpreter(program, host.write, host.read_line, prepare, self._is_optimised)
+        plain, is_optimised = self._compilation.ir, self._is_optimised
+        return WideningInterpreter(plain, host.write, host.read_line, prepare, is_optimised), tables
 
-    def _prepare(self, tracer: Tracer | None, name: str) -> Program:
+    def _prepare(self, tables: Tables | None, tracer: Tracer | None, name: str) -> Program:
         compilation, program = self._compilation, self._compilation.ir
-        if self._is_optimised:
-            program = without_forks(lambda: compilation.for_interpreter(name))
-            self._host.warn(compilation.optimiser_warnings)
-        elif tracer:
-            from simplc.transforms import transformed
-            from simplc.transforms.probes import Probes
+        if not (tables or tracer):
+            return program
+        from simplc.transforms import probes, transformed
 
-            probes = Probes(tracer, program.source_names, name)
-            program = transformed(program.starting_at(name), [probes])
-        return program
+        if tracer:
+            listening = probes.Probes(tracer, program.source_names, name)
+            return transformed(program.starting_at(name), [listening])
+        program = without_forks(lambda: compilation.for_interpreter(name))
+        self._host.warn(compilation.optimiser_warnings)
+        return transformed(program, [tables] if tables else [])
 
     def _stop(self, error: BaseException, stack: Stack) -> BaseException:
         def locate(cause: type[BaseException], reason: str) -> Diagnostic:

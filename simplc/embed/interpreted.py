@@ -24,6 +24,8 @@ from simplc.native.forking import import_safely
 if TYPE_CHECKING:
     from simplc.driver.engine import Engine
 
+_INTEGER_CODES = "bBhHiIlLqQnN"
+
 
 def bind(
     engine: Engine, compilation: Compilation, timeout: float | None, owner: Callable[[], object]
@@ -78,7 +80,7 @@ class Function:
             result = self(*row[: len(args)], **dict(zip(named, row[len(args) :], strict=True)))
             return result[0] if self._as_tuple and len(result) == 1 else result
 
-        numpy, columns = import_safely("numpy"), [*args, *named.values()]
+        numpy, columns = _numpy(), [*args, *named.values()]
         ufunc = numpy.frompyfunc(call, len(columns), len(self._results))
         results = ufunc(*(numpy.asarray(column, dtype=object) for column in columns))
         return (results,) if self._as_tuple and len(self._results) == 1 else results
@@ -173,19 +175,49 @@ class Function:
         code = "d" if self._parameters[index][1] == "number" else "q"
         return struct.pack(f"{len(items)}{code}", *[self._value(index, item) for item in items])
 
-    def _map(self, buffers: Sequence[memoryview], labels: object, threads: int, /) -> None:
+    def _map(
+        self, buffers: Sequence[memoryview], labels: Sequence[object], threads: int, /
+    ) -> None:
         """The buffers of the arguments, and then those of the results. It uses one thread."""
-        inputs, outputs = buffers[: len(self._parameters)], buffers[len(self._parameters) :]
-        if not outputs[0].nbytes:
+        arity = len(self._parameters)
+        for index, (view, label) in enumerate(zip(buffers, labels, strict=True)):
+            self._check_elements(index, view.format[-1], label)
+        if not buffers[arity].nbytes:
             return
-        shape, started = outputs[0].shape or (), time.monotonic()
-        columns = [_broadcast(view, shape) for view in inputs]
-        for position in product(*map(range, shape)):
+        shape, started = buffers[arity].shape or (), time.monotonic()
+        columns = [_broadcast(view, shape) for view in buffers[:arity]]
+        # A memoryview cannot store in a format that names its byte order.
+        outputs: list[Any] = [
+            v if len(v.format) == 1 else _numpy().asarray(v) for v in buffers[arity:]
+        ]
+        for row, position in enumerate(product(*map(range, shape))):
             if self._timeout and time.monotonic() - started > self._timeout:
                 raise TimeoutError(timed_out(self._timeout))
             results = self._call([next(column) for column in columns])
-            for view, value in zip(outputs, results, strict=True):
-                _store(view, position, value)
+            for output, value in zip(outputs, results, strict=True):
+                try:
+                    output[position] = value
+                except (ValueError, OverflowError):
+                    message = f"the result {value}, at flat index {row}, does not fit in `out`"
+                    raise OverflowError(message) from None
+
+    def _check_elements(self, index: int, code: str, label: object) -> None:
+        """`code` is their format, as in `struct`."""
+        is_result = index >= len(self._parameters)
+        kind = [*(kind for _, kind in self._parameters), *self._results][index]
+        wanted, codes = "integers", _INTEGER_CODES if is_result else f"{_INTEGER_CODES}?"
+        if kind == "boolean":
+            wanted, codes = "bools", "?"
+        elif kind == "number":
+            wanted, codes = ("float64", "d") if is_result else ("real numbers", f"{codes}fd")
+        if code not in codes and is_result:
+            raise TypeError(f"`out` must hold {wanted}, not {label}")
+        if code not in codes:
+            self._refuse(index, TypeError, f"must hold {wanted}, not {label}")
+
+
+def _numpy() -> Any:
+    return import_safely("numpy")
 
 
 def _broadcast(view: memoryview, shape: tuple[int, ...]) -> Iterator[Any]:
@@ -200,15 +232,3 @@ def _broadcast(view: memoryview, shape: tuple[int, ...]) -> Iterator[Any]:
         return elements[offset]
 
     return map(at, product(*map(range, shape)))
-
-
-def _store(view: memoryview, position: tuple[int, ...], value: Any) -> None:
-    if isinstance(value, float) and view.format[-1] not in "efd":
-        raise TypeError("`out` must hold floats, since the result is a number")
-    try:
-        struct.pack(view.format, value)
-    except (struct.error, OverflowError):
-        raise OverflowError(f"the result {value} does not fit in `out`") from None
-    # A memoryview cannot store in the other byte order, which only NumPy's arrays have.
-    array: Any = view.obj if hasattr(view.obj, "dtype") else view
-    array[position] = value

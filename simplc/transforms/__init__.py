@@ -11,13 +11,14 @@ from simplc.base.records import replace
 from simplc.ir import call_graph
 from simplc.ir.nodes import Function, Program
 from simplc.ir.verifier import InvalidIR, verify_function
-from simplc.transforms import deep_nests, polls, random_branches, runaway_checks, tables
+from simplc.transforms import deep_nests, polls, random_branches, runaway_checks
 
 Transform = Callable[[Mapping[str, Function]], dict[str, Function]]
 
 FOR_EXECUTABLE: list[Transform] = [runaway_checks.run, deep_nests.run, random_branches.run]
 FOR_LIBRARY: list[Transform] = [runaway_checks.run, deep_nests.run, polls.run, random_branches.run]
-FOR_INTERPRETER: list[Transform] = [runaway_checks.run, tables.run]
+FOR_INTERPRETER: list[Transform] = [runaway_checks.run]
+"""And then its `tables.Tables`, or `probes.Probes` alone."""
 
 
 @deep_recursion()

@@ -7,56 +7,72 @@ from collections.abc import Mapping
 
 from simplc.base.records import replace
 from simplc.ir.builder import Builder
-from simplc.ir.nodes import Branch, Const, Function, Join, Var, Yield
+from simplc.ir.nodes import Branch, Call, Const, Function, Join, Var, Yield
 from simplc.ir.operations import Effect, Operation
 from simplc.ir.types import Type
 
 MOST_BYTES = 64 << 20
-"""Of all tables together. When they are full, they are emptied."""
+"""Of all tables together. When they are full, the older half of their entries is dropped."""
 
 _BYTES_PER_ENTRY = 100  # besides its numbers
+_MOST_ENTRIES_PER_HIT = 64
+
+_Entries = dict[tuple[object, ...], tuple[int, ...]]  # by the function and its arguments
 
 
-class _Tables:
-    """An entry's key is the function's name and its arguments."""
+class Tables:
+    """A transform, and the tables of the functions that it returns. Only one thread may run those.
+
+    If half the room fills with hardly a hit, the tables do not pay, and the plain twins take over.
+    """
 
     def __init__(self) -> None:
-        self.entries: dict[tuple[object, ...], tuple[int, ...]] = {}
-        self._bytes = 0
+        self.clear()
+
+    def clear(self) -> None:
+        self.newer: _Entries = {}
+        self.older: _Entries = {}
+        self.are_paying = True
+        self.hits = self._bytes = 0
+
+    def __call__(self, functions: Mapping[str, Function]) -> dict[str, Function]:
+        return {
+            name: _with_table(function, self) if function.plain_twin else function
+            for name, function in functions.items()
+        }
 
     def store(self, key: tuple[object, ...], results: tuple[int, ...]) -> None:
         self._bytes += _BYTES_PER_ENTRY + sum([each.__sizeof__() for each in key[1:] + results])
-        if self._bytes > MOST_BYTES:
-            self.entries.clear()
-            self._bytes = 0
-        self.entries[key] = results
+        if self._bytes > MOST_BYTES // 2 and self.are_paying:
+            self.are_paying = len(self.newer) <= _MOST_ENTRIES_PER_HIT * self.hits
+            self.newer, self.older = {}, self.newer
+            self.hits = self._bytes = 0
+        if self.are_paying:
+            self.newer[key] = results
 
 
-def run(functions: Mapping[str, Function]) -> dict[str, Function]:
-    """The tables belong to the functions that are returned, so only one thread may run those."""
-    tables = _Tables()
-    return {
-        name: _with_table(function, tables) if function.plain_twin else function
-        for name, function in functions.items()
-    }
-
-
-def _with_table(function: Function, tables: _Tables) -> Function:
+def _with_table(function: Function, tables: Tables) -> Function:
     """The body runs only for arguments that are not in the table."""
-    name, params, code = function.name, function.params, Builder()
+    params, code = function.params, Builder()
 
     def holds(*args: int) -> bool:
-        return (name, *args) in tables.entries
+        return (key := (function, *args)) in tables.newer or key in tables.older
 
     def recall(index: int, *args: int) -> int:
-        return tables.entries[name, *args][index]
+        tables.hits += 1
+        return (tables.newer.get(key := (function, *args)) or tables.older[key])[index]
 
     def store(*values: int) -> None:
-        tables.store((name, *values[: len(params)]), values[len(params) :])
+        tables.store((function, *values[: len(params)]), values[len(params) :])
 
+    is_paying = code.apply(Operation("is_paying", (), Type.INT, lambda: tables.are_paying, ""))
+    code.open()
+    call = Call([Var(type) for type in function.result_types], str(function.plain_twin), [*params])
+    plain = code.close(Yield([*code.add(call)]))
+
+    code.open()
     key_types = (Type.INT,) * len(params)
     is_known = code.apply(Operation("is_known", key_types, Type.INT, holds, ""), *params)
-
     code.open()
     recalling = Operation("recall", (Type.INT, *key_types), Type.INT, recall, "")
     indices = range(len(function.result_types))
@@ -68,4 +84,5 @@ def _with_table(function: Function, tables: _Tables) -> Function:
     code.perform(Operation("store", entry_types, None, store, "", Effect.CHECK), *params, *results)
     computed = code.close(Yield([*results]))
 
-    return replace(function, body=code.close(Branch(is_known, recalled, computed)), plain_twin=None)
+    looked_up = code.close(Branch(is_known, recalled, computed))
+    return replace(function, body=code.close(Branch(is_paying, looked_up, plain)), plain_twin=None)

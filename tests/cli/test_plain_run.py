@@ -53,6 +53,17 @@ def test_ctrl_c_during_the_build_says_how_far_the_program_had_come(tmp_path, mon
     assert "error: interrupted at the top level\n  2 | for n (for n (inc x))" in done.stderr
 
 
+def test_ctrl_c_while_optimising_for_the_interpreter_loses_no_output(simplc_here, monkeypatch):
+    def interrupted(program):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("simplc.optimize.optimize", interrupted)
+    monkeypatch.setattr("simplc.driver.choice._obstacle", lambda *args: "there is no compiler")
+    status, output, said = simplc_here("prog.loop", LONG)
+    assert (status, output) == (130, "first\n")
+    assert "error: interrupted at the top level" in said
+
+
 def test_without_any_compiler_it_is_interpreted_to_its_end(simplc_here, monkeypatch):
     monkeypatch.setenv("PATH", "/nowhere")
     monkeypatch.delenv("CC", raising=False)

@@ -72,6 +72,10 @@ def outcome(code, program):
         ("simplang", "p.twice(1, x=4), list(p), repr(p), p.area.__name__"),
         ("simplang", "inspect.signature(p.twice), typing.get_type_hints(p.area)"),
         ("simplang", "p()"),
+        ("simplang", "p.area.map([1, 2], 3, out=memoryview(np.zeros(4, 'i8'))[2:]).obj"),
+        *[("simplang", f"p.area.map([1, 99], 3, out=np.zeros(2, '{t}'))") for t in "?fbB"],
+        *[("simplang", f"p.area.map(np.ones({n}, '{t}'), 3)") for n in (0, 1) for t in "?dQ"],
+        *[("simpl", f"p.big.map(np.ones(1, '{t}'), np.ones(1, '{t}'))") for t in "?fi"],
         *[
             ("loop", f"p{args}")
             for args in ["(6, 7)", "(6, X_2=7, rest=1)", "(2**40, 2**40)", "(-1)"]

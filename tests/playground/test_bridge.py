@@ -57,7 +57,7 @@ def test_examples_run_as_they_are_offered(name, output):
 
 
 def test_a_table_may_fill_up(monkeypatch):
-    monkeypatch.setattr("simplc.transforms.tables.MOST_BYTES", 1500)
+    monkeypatch.setattr("simplc.transforms.tables.MOST_BYTES", 3000)
     text = EXAMPLES["lattice.sl"]["text"]
     assert run("a.sl", text, "7 6") == run("a.sl", text, "7 6", optimise=False) == (0, "1716\n", "")
 
