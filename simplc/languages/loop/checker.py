@@ -6,7 +6,7 @@ from simplc.base.numbering import find
 from simplc.languages.checking import finish_check, report_miscount
 from simplc.languages.fixes import Fix, Help, insert, respell
 from simplc.languages.loop import syntax
-from simplc.languages.loop.lints import lint
+from simplc.languages.loop.lints import Linter
 from simplc.languages.loop.reading import parse_as
 from simplc.languages.loop.vocabulary import CLOSING_WORDS, advice_on
 from simplc.languages.report import Report, Span
@@ -28,7 +28,7 @@ def check(module: syntax.Module, report: Report) -> syntax.Module:
         check(parse_as(trial, module.is_textbook, module.allows_while), trial)
 
     structure = _TEXTBOOK_STRUCTURE if module.is_textbook else _STRUCTURE
-    finish_check(report, check_again, structure, lambda: lint(module, report))
+    finish_check(report, check_again, structure, lambda: Linter(module, report).run())
     return module
 
 
@@ -43,7 +43,6 @@ class _Checker:
     def __init__(self, module: syntax.Module, report: Report) -> None:
         self._module = module
         self._report = report
-        self._index = report.index
         self._procedures: dict[str, syntax.Procedure] = {}
         self._named: dict[str, syntax.Procedure] = {}  # with those whose headers are broken
         self._excused = set(module.doubtful)  # procedures of which no more need be said
@@ -76,22 +75,19 @@ class _Checker:
         if first is not procedure:
             kind = "PROGRAM" if procedure.by_value else "procedure"
             self._excused.add(name)
-            self._report.error(
-                procedure.name,
-                f"the {kind} {quote(name)} is defined twice",
-                "each needs its own name, and letter case makes no difference"
-                if procedure.by_value
-                else "procedures are global wherever they are defined, so each needs its own name",
-                [(first.name, "the first definition is here")],
-            )
+            help = "procedures are global wherever they are defined, so each needs its own name"
+            if procedure.by_value:
+                help = "each needs its own name, and letter case makes no difference"
+            message = f"the {kind} {quote(name)} is defined twice"
+            note = (first.name, "the first definition is here")
+            self._report.error(procedure.name, message, help, [note])
         seen = set()
         for param in procedure.params:
             if param.name in seen:
                 self._excused.add(name)
                 message = f"{quote(name)} has two parameters named {quote(param.name)}"
-                self._report.error(
-                    param, message, "rename one; a caller may still pass one variable to both"
-                )
+                help = "rename one; a caller may still pass one variable to both"
+                self._report.error(param, message, help)
             seen.add(param.name)
 
     def _applications(self) -> None:
@@ -99,19 +95,25 @@ class _Checker:
         ranks = {each: rank for rank, each in enumerate(self._module.procedures)}
         for caller in [*self._module.procedures, None]:
             body = caller.body if caller else self._module.body
-            for part in (part for each in syntax.walk(body) for part in syntax.parts(each)):
-                if isinstance(part, syntax.Application) and (callee := self._applied(part)):
-                    is_later = (
-                        ranks[callee] >= ranks[caller] if caller else callee.name.start > part.start
-                    )
-                    if is_later:
-                        self._report_later(part, callee, caller)
+            for call in (part for each in syntax.walk(body) for part in syntax.parts(each)):
+                if not (isinstance(call, syntax.Application) and (callee := self._applied(call))):
+                    continue
+                name = quote(callee.name.text)
+                if callee is caller:
+                    help = "a PROGRAM may call only those defined before it; use a loop"
+                    self._report.error(call.callee, f"{name} cannot call itself", help)
+                    self._excused.add(callee.name.text)
+                elif ranks[callee] > ranks[caller] if caller else callee.name.start > call.start:
+                    message = f"{name} is called before it is defined"
+                    note = (callee.name, "it is defined here")
+                    self._report.error(call.callee, message, "move its definition up", [note])
+                    self._excused.add(callee.name.text)
 
     def _applied(self, call: syntax.Application) -> syntax.Procedure | None:
         name = find(call.callee.text, self._procedures)
         procedure = self._procedures.get(name)
-        if self._index:
-            self._index.use(call.callee, [self._named.get(name)])
+        if self._report.index:
+            self._report.index.use(call.callee, [self._named.get(name)])
         if name in self._excused or self._nameless:
             self._report.repeat_fix(self._unknown.get(name), call.callee)
             return None
@@ -125,49 +127,29 @@ class _Checker:
             self._report.error(call.callee, f"unknown PROGRAM {quote(name)}", help)
         elif len(call.args) != len(procedure.params):
             usage = f"{name}({', '.join(param.name for param in procedure.params)})"
-            wanted, given, help = (
-                len(procedure.params),
-                len(call.args),
-                f"call it as {quote(usage)}",
-            )
+            wanted, given = len(procedure.params), len(call.args)
+            help = f"call it as {quote(usage)}"
             report_miscount(self._report, call.callee, procedure.name, wanted, given, help)
         return procedure
 
-    def _report_later(
-        self, call: syntax.Application, callee: syntax.Procedure, caller: syntax.Procedure | None
-    ) -> None:
-        name = quote(callee.name.text)
-        self._excused.add(callee.name.text)
-        if callee is caller:
-            help = "a PROGRAM may call only those defined before it; use a loop"
-            self._report.error(call.callee, f"{name} cannot call itself", help)
-        else:
-            message, help = f"{name} is called before it is defined", "move its definition up"
-            self._report.error(call.callee, message, help, [(callee.name, "it is defined here")])
-
     def _compare_cases(self, mentions: Iterable[tuple[str, Span]]) -> None:
         spellings: dict[str, Span] = {}
-        first_spellings: dict[str, str] = {}
         for name, where in mentions:
-            if name in spellings:
-                continue
-            spellings[name] = where
-            first = first_spellings.setdefault(name.lower(), name)
-            if first != name:
+            spellings.setdefault(name, where)
+        firsts: dict[str, str] = {}
+        for name, where in spellings.items():
+            if (first := firsts.setdefault(name.lower(), name)) != name:
                 message = f"{quote(name)} and {quote(first)} differ only by case"
-                if self._index:
-                    self._index.confusions.append(f"{message}, which the original LOOP ignores")
-                self._report.warning(
-                    where,
-                    message,
-                    "they are two names here, but one in the original interpreter; rename one",
-                    [(spellings[first], f"{quote(first)} is here")],
-                )
+                if index := self._report.index:
+                    index.confusions.append(f"{message}, which the original LOOP ignores")
+                help = "they are two names here, but one in the original interpreter; rename one"
+                note = (spellings[first], f"{quote(first)} is here")
+                self._report.warning(where, message, help, [note])
 
     def _call(self, call: syntax.Call) -> None:
         name = call.callee.text
-        if self._index:
-            self._index.use(call.callee, [self._named.get(name)])
+        if self._report.index:
+            self._report.index.use(call.callee, [self._named.get(name)])
         if name in self._excused:
             self._report.repeat_fix(self._unknown.get(name), call.callee)
             return

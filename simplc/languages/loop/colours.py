@@ -1,19 +1,7 @@
 """How LOOP is coloured, in each of its notations."""
 
-from simplc.languages import scanning
-from simplc.languages.colouring import (
-    COMMENT_RULE,
-    INTEGER_RULE,
-    SPACE,
-    SPACE_RULE,
-    SPACES,
-    Colours,
-    Names,
-    Notation,
-    Rule,
-    any_case,
-    string,
-)
+from simplc.languages import colouring, scanning
+from simplc.languages.colouring import SPACE, SPACES, Colours, Names, Rule, any_case, string
 from simplc.languages.loop import lexer as classic
 from simplc.languages.loop.notation import is_textbook
 from simplc.languages.loop.textbook import lexer as textbook
@@ -31,12 +19,12 @@ _TEXTBOOK_NAMES = Names(signs=_SLIDE_SIGNS + _CURLY_QUOTES)
 def _classic() -> list[Rule]:
     names = Names(has_dollar=True)
     return [
-        SPACE_RULE,
-        COMMENT_RULE,
+        colouring.SPACE_RULE,
+        colouring.COMMENT_RULE,
         Rule("keyword", names.among(any_case(*classic.KEYWORDS))),
         Rule("function", names.after(*any_case("def"))),
         Rule("variable", names.any),
-        INTEGER_RULE,
+        colouring.INTEGER_RULE,
         string('"', '"'),
         Rule("punctuation", "[();]"),
     ]
@@ -48,7 +36,7 @@ def _textbook() -> list[Rule]:
     opener = f"[-+*<>=(,{_SLIDE_SIGNS}]"  # of an operand
     soft = names.among(any_case(*textbook.SOFT_KEYWORDS))
     return [
-        SPACE_RULE,
+        colouring.SPACE_RULE,
         Rule("comment", r"(?:#|//)[^\n]*"),
         Rule("operator", signs),
         # These two come before the keywords, since a PROGRAM may be named `DIV`.
@@ -57,7 +45,7 @@ def _textbook() -> list[Rule]:
         Rule("keyword", names.among(any_case(*textbook.KEYWORDS, *textbook.SOFT_KEYWORDS))),
         Rule("function", names.called()),
         Rule("variable", names.any),
-        INTEGER_RULE,
+        colouring.INTEGER_RULE,
         string('"', '"'),
         string(_CURLY_QUOTES, _CURLY_QUOTES),
         Rule("punctuation", "[(),;]"),
@@ -70,5 +58,5 @@ _TEXTBOOK_LINE = (
     + rf"|{any_case('PRINT')[0]}{SPACE}*\())"
 )
 
-TEXTBOOK = Notation(_textbook(), is_textbook, _TEXTBOOK_LINE)
+TEXTBOOK = colouring.Notation(_textbook(), is_textbook, _TEXTBOOK_LINE)
 COLOURS = Colours(_classic(), other_notation=TEXTBOOK)

@@ -59,16 +59,12 @@ def _procedure(procedure: syntax.Procedure, extent: Span, whole: Span) -> Symbol
 
 
 def _variables(
-    owner: syntax.Module | syntax.Procedure,
-    scope: Span,
-    module: syntax.Module,
-    report: Report,
-    index: Index,
+    owner: syntax.Scope, scope: Span, module: syntax.Module, report: Report, index: Index
 ) -> None:
     """They need no declaration, so the first mention of each counts as its definition."""
-    is_procedure = isinstance(owner, syntax.Procedure)
-    params = set(owner.params if isinstance(owner, syntax.Procedure) else [])
-    place = quote(owner.name.text) if isinstance(owner, syntax.Procedure) else "the top level"
+    procedure = owner if isinstance(owner, syntax.Procedure) else None
+    params = set(procedure.params if procedure else [])
+    place = quote(procedure.name.text) if procedure else "the top level"
     mentions = syntax.variables(owner)
     firsts: dict[str, syntax.Variable | None] = {}
     for each in mentions:
@@ -76,7 +72,7 @@ def _variables(
     if module.is_textbook:
         firsts.setdefault(RESULT, None)
     # After a syntax error, what seems to be in a procedure may belong to the top level.
-    takes_numbers = is_numbered(firsts) and (not is_procedure or report.error_count > 0)
+    takes_numbers = is_numbered(firsts) and (not procedure or report.error_count > 0)
     for name, first in firsts.items():
         kind = Kind.PARAMETER if first in params else Kind.VARIABLE
         symbol = Symbol(name, kind, first, name, f"a {kind.value} of {place}", scope)

@@ -4,24 +4,10 @@ import re
 import unicodedata
 from collections.abc import Callable, Container, Iterator
 
+from simplc.languages import scanning
 from simplc.languages.fixes import Fix, replace
 from simplc.languages.report import Report, Span
-from simplc.languages.scanning import (
-    COMMENT,
-    CURLY_QUOTES,
-    DOUBLE_QUOTES,
-    INVALID,
-    NAME,
-    NEWLINE,
-    NOISE,
-    SPACE,
-    STRAY,
-    Scanner,
-    Token,
-    closing_quote,
-    report_noise,
-    report_stray,
-)
+from simplc.languages.scanning import CURLY_QUOTES, INVALID, NAME, NEWLINE, SPACE, Token
 
 NUMBER = "number"
 STRING = "string"
@@ -29,6 +15,7 @@ SIGN = "sign"
 STRING_PATTERN = r'"[^"\\\n]*+(?:\\.[^"\\\n]*+)*+"'
 KEYWORDS = ("stz", "inc", "for", "def", "println")
 
+_WORDS = {word: word for word in KEYWORDS}
 _SIGNS = {sign: sign for sign in "();"}
 _LABELS = {NAME: "identifier", NUMBER: "integer", STRING: "string"}
 
@@ -37,7 +24,7 @@ def _is_java_letter(char: str) -> bool:
     return unicodedata.category(char) in ("Lu", "Ll", "Lt", "Lm", "Lo", "Nl", "Sc", "Pc")
 
 
-_SCANNER = Scanner(
+_SCANNER = scanning.Scanner(
     rf"{SPACE}+|#.*",
     {
         NEWLINE: r"\n",
@@ -47,7 +34,7 @@ _SCANNER = Scanner(
         "bad_string": (
             rf"""[{CURLY_QUOTES}][^{CURLY_QUOTES}"\n]*[{CURLY_QUOTES}"]?|'[^'\n]*'|".*"""
         ),
-        COMMENT: r"//.*|/\*[\s\S]*?(?:\*/|\Z)",
+        scanning.COMMENT: r"//.*|/\*[\s\S]*?(?:\*/|\Z)",
         SIGN: r"[();,.?{}\[\]]|[-+*/%^=<>!&|:]+",
     },
     _is_java_letter,
@@ -73,16 +60,13 @@ def list_tokens(
         elif token.kind == NEWLINE:
             lines.append("newline\n")
         elif token.kind != INVALID:
-            report_stray(token, report)
+            scanning.report_stray(token, report)
     return "".join(lines)
 
 
 def tokenize(report: Report) -> Iterator[Token]:
-    return classify(_SCANNER.scan(report.source.text), _keyword, _SIGNS, report)
-
-
-def _keyword(name: str) -> str:
-    return name.lower() if name.lower() in KEYWORDS else NAME
+    tokens = _SCANNER.scan(report.source.text)
+    return classify(tokens, lambda word: _WORDS.get(word.lower(), NAME), _SIGNS, report)
 
 
 def classify(
@@ -100,8 +84,8 @@ def classify(
         elif kind == SIGN:
             text = token.text
             token.kind = signs.get(text) or signs.get(re.sub(SPACE, "", text), text)
-        elif kind in NOISE:
-            if (plain := report_noise(token, report)) is None:
+        elif kind in scanning.NOISE:
+            if (plain := scanning.report_noise(token, report)) is None:
                 continue
             token.kind = signs.get(plain, INVALID)
         elif kind in ("bad_number", "bad_string"):
@@ -119,14 +103,11 @@ def _report_literal(token: Token, report: Report) -> None:
         fix = Fix('write `"` at both ends', replace(token, f'"{inside}"'))
         report.error(token, "a string takes double quotes", fix)
     elif token.text[0] != '"':
-        report_stray(token, report, meant='"')
-    elif (index := max(token.text.rfind(mark) for mark in DOUBLE_QUOTES)) > 0:
+        scanning.report_stray(token, report, meant='"')
+    elif (index := max(token.text.rfind(mark) for mark in scanning.DOUBLE_QUOTES)) > 0:
         start = token.start + index
-        report_stray(Token(start, start + 1, STRAY, token.text[index]), report)
+        scanning.report_stray(Token(start, start + 1, scanning.STRAY, token.text[index]), report)
     else:
         help = r'end it with `"` on the same line; a line break within it is written `\n`'
-        report.error(
-            Span(token.start, token.start + 1),
-            "this string is never closed",
-            closing_quote(token, '"', help),
-        )
+        where = Span(token.start, token.start + 1)
+        report.error(where, "this string is never closed", scanning.closing_quote(token, '"', help))

@@ -9,6 +9,7 @@ from simplc.base.numbering import RESULT
 from simplc.languages.fixes import Fix, Help, insert, replace, respell
 from simplc.languages.loop import syntax
 from simplc.languages.loop.effects import Effects
+from simplc.languages.loop.syntax import Procedure, Variable
 from simplc.languages.report import Report
 from simplc.languages.wording import closest, listing, quote
 
@@ -18,16 +19,12 @@ _SHORTEST_MISSPELLING = 4
 _MOST_COMPARED = 100
 
 
-def lint(module: syntax.Module, report: Report) -> None:
-    _Linter(module, report).run()
-
-
 class _Usage:
     """What the top level, or one procedure, does with its variables."""
 
     def __init__(self, body: list[syntax.Statement], effects: Effects) -> None:
-        self.first_read: dict[str, syntax.Variable] = {}
-        self.first_set: dict[str, syntax.Variable] = {}
+        self.first_read: dict[str, Variable] = {}
+        self.first_set: dict[str, Variable] = {}
         self.set_from: dict[str, int] = {}  # the place from which on it may have been set
         self.by_reference: set[str] = set()  # passed to a procedure that may change and read it
         self.incremented: set[str] = set()
@@ -39,7 +36,7 @@ class _Usage:
 
     def _note(self, statement: syntax.Statement, outer: syntax.Statement, effects: Effects) -> None:
         read = list(syntax.parts(statement))
-        changed: list[syntax.Variable] = []
+        changed: list[Variable] = []
         match statement:
             case syntax.Update():
                 changed, since = [statement.target], statement.keyword.start
@@ -62,24 +59,24 @@ class _Usage:
             start = outer.keyword.end if isinstance(outer, syntax.While) else start
             self.set_from.setdefault(each.name, start)
         for item in read:
-            if isinstance(item, syntax.Variable):
+            if isinstance(item, Variable):
                 self.first_read.setdefault(item.name, item)
 
     def may_be_set(self, name: str, offset: int) -> bool:
         return self.set_from.get(name, offset + 1) <= offset
 
-    def mention(self, name: str) -> syntax.Variable | None:
+    def mention(self, name: str) -> Variable | None:
         return self.first_set.get(name) or self.first_read.get(name)
 
 
-class _Linter:
+class Linter:
     def __init__(self, module: syntax.Module, report: Report) -> None:
         self._report = report
         self._module = module
         self._effects = effects = Effects(module.procedures, report)
         self._top = _Usage(module.body, effects)
         self._usages = {each: _Usage(each.body, effects) for each in module.procedures}
-        self._calls = defaultdict[str, list[tuple[syntax.Procedure | None, syntax.Call]]](list)
+        self._calls = defaultdict[str, list[tuple[Procedure | None, syntax.Call]]](list)
         for caller, usage in [(None, self._top), *self._usages.items()]:
             for call in usage.calls:
                 self._calls[call.callee.text].append((caller, call))
@@ -112,9 +109,8 @@ class _Linter:
                 message = f"{name} always returns 0, since nothing sets its `x0`"
                 self._report.warning(procedure.name, message, "assign the result to `x0`")
             known = dict.fromkeys([*params, *usage.first_set])
-            unset = [read for each, read in usage.first_read.items() if each not in known]
-            for read in unset:
-                if read.name != RESULT and not self._report.is_full:
+            for read in usage.first_read.values():
+                if read.name not in known and read.name != RESULT and not self._report.is_full:
                     self._warn_of_unset_in_program(procedure, read, known)
         for scope in self._module.scopes:
             for loop in syntax.walk(scope.body):
@@ -122,7 +118,7 @@ class _Linter:
                     self._warn_of_endless(loop)
 
     def _warn_of_unset_in_program(
-        self, procedure: syntax.Procedure, read: syntax.Variable, others: Iterable[str]
+        self, procedure: Procedure, read: Variable, others: Iterable[str]
     ) -> None:
         """The core language gets its constants from a variable that is 0, so that is no slip."""
         name, owner = read.name, quote(procedure.name.text)
@@ -139,7 +135,7 @@ class _Linter:
             self._report.warning(read, message, guess)
 
     def _warn_of_endless(self, loop: syntax.While) -> None:
-        tested = [part.name for part in syntax.parts(loop) if isinstance(part, syntax.Variable)]
+        tested = [part.name for part in syntax.parts(loop) if isinstance(part, Variable)]
         if tested and self._effects.changed_variables(loop).keys().isdisjoint(tested):
             names = listing(list(dict.fromkeys(tested)))
             message = "once this loop is entered it never ends"
@@ -157,7 +153,7 @@ class _Linter:
                 message = f"nothing sets {quote(name)}, and {quote(meant)} is set but never read"
                 self._report.warning(read, message, respell(read, name, [meant]))
 
-    def _warn_of_unset(self, procedure: syntax.Procedure, usage: _Usage) -> None:
+    def _warn_of_unset(self, procedure: Procedure, usage: _Usage) -> None:
         params = dict.fromkeys(param.name for param in procedure.params)
         passed = {arg for call in usage.calls for arg in call.args}
         for name, read in usage.first_read.items():
@@ -177,7 +173,7 @@ class _Linter:
             help = help or "make it a parameter, or set it first; where 0 is meant, write `0`"
             self._report.warning(read, message, help)
 
-    def _warn_of_lost_changes(self, procedure: syntax.Procedure, usage: _Usage) -> None:
+    def _warn_of_lost_changes(self, procedure: Procedure, usage: _Usage) -> None:
         params = {param.name for param in procedure.params}
         # One that is only cleared or passed on may be scratch space, unless that is all it does.
         is_idle = procedure not in self._printing and params.isdisjoint(usage.first_set)
@@ -190,11 +186,7 @@ class _Linter:
                 self._warn_of_outer_variable(procedure, change, message, outer)
 
     def _warn_of_outer_variable(
-        self,
-        procedure: syntax.Procedure,
-        local: syntax.Variable,
-        message: str,
-        outer: syntax.Variable,
+        self, procedure: Procedure, local: Variable, message: str, outer: Variable
     ) -> None:
         name, owner = local.name, procedure.name.text
         advice = f"a procedure sees only its own variables; pass {quote(name)} as a parameter"
@@ -207,19 +199,19 @@ class _Linter:
         note = (outer, f"this {quote(name)} is another variable, which {quote(owner)} cannot see")
         self._report.warning(local, message, help, [note])
 
-    def _warn_of_endless_recursion(self, procedure: syntax.Procedure, usage: _Usage) -> None:
+    def _warn_of_endless_recursion(self, procedure: Procedure, usage: _Usage) -> None:
         params = [param.name for param in procedure.params]
         for call in usage.calls:
             if call.callee.text != procedure.name.text:
                 continue
-            args = [arg.name for arg in call.args if isinstance(arg, syntax.Variable)]
+            args = [arg.name for arg in call.args if isinstance(arg, Variable)]
             if args == params and not self._changes_before(procedure, call):
                 message = "this recursive call changes nothing, so it repeats for ever"
                 help = "change a parameter before the call, so that a `for` round it runs 0 times"
                 self._report.warning(call.callee, message, help)
             return
 
-    def _changes_before(self, procedure: syntax.Procedure, call: syntax.Call) -> bool:
+    def _changes_before(self, procedure: Procedure, call: syntax.Call) -> bool:
         """Whether a parameter may have changed when `call` is first reached."""
         usage, place = self._usages[procedure], call.callee.start
         changes = [usage.first_set.get(param.name) for param in procedure.params]

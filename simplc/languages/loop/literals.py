@@ -45,17 +45,16 @@ def read_string(cursor: Cursor) -> syntax.String:
         if match["unit"] and not 0xD800 <= int(match["unit"], 16) <= 0xDFFF:
             return chr(int(match["unit"], 16))
         where = Span(token.start + 1 + match.start(), token.start + 1 + match.end())
+        doubling = insert(where.start, "\\")
         if match["unit"]:
             help = r"a character past U+FFFF takes two escapes, as in `\ud83d\ude00`"
             report.error(where, "this is half of a surrogate pair", help)
         elif match["letter"] == "u":
-            fix = Fix(r"a backslash is written `\\`", insert(where.start, "\\"))
+            fix = Fix(r"a backslash is written `\\`", doubling)
             report.error(where, r"`\u` needs four hexadecimal digits", fix)
         else:
             help = r"the escapes are \b \t \n \f \r \s \" \' \\, octal \0 to \377, and \uXXXX"
-            report.error(
-                where, f"unknown escape `{match[0]}`", Fix(help, insert(where.start, "\\"))
-            )
+            report.error(where, f"unknown escape `{match[0]}`", Fix(help, doubling))
         return ""
 
     return syntax.String(token.start, token.end, _ESCAPE.sub(unescape, token.text[1:-1]))

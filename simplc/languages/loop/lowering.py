@@ -15,6 +15,7 @@ from simplc.ir import nodes as ir
 from simplc.ir import operations as op
 from simplc.ir.builder import Builder
 from simplc.ir.naturals import LIMIT_OF_BIG
+from simplc.ir.nodes import Block, Origin, Var
 from simplc.ir.operations import ADD, EQ, LE, PRINT_INT, PRINT_TEXT, REQUIRE, SUB
 from simplc.ir.types import INT_MAX, Type, word
 from simplc.languages.loop import syntax
@@ -28,6 +29,9 @@ MAX_PATTERNS = 16
 
 Pattern = tuple[int, ...] | None
 """For each parameter, the position of the first that shares its cell. None stands for any."""
+
+_Exit = type[ir.Yield | ir.Repeat]
+_Named = list[tuple[int, str, ir.Kind]]
 
 _OPERATIONS = {"+": ADD, "-": op.MONUS, "*": op.MUL, "DIV": op.UDIV, "MOD": op.UREM}
 _OPERATIONS |= {"=": EQ, "!=": op.NE, "<": op.LT, "<=": LE, ">": op.LT, ">=": LE}
@@ -81,28 +85,22 @@ class _ProgramLowering:
         else:
             variables = Variables({names[i]: names[first] for i, first in enumerate(pattern)})
             params = variables.declare(variables.cells(names))
-        origins = Origins(self.report, name)
-        _BodyLowering(self, builder, variables, origins).statements(procedure.body)
         changed = {variables.cell(names[i]): None for i in self.effects.changed_positions(name)}
-        body = builder.close(ir.Yield([variables.load(cell) for cell in changed]))
+        origins = Origins(self.report, name)
+        body = _BodyLowering(self, builder, variables, origins).block(procedure.body, [*changed])
         origin = origins.of(procedure.name, f"procedure `{name}`")
         function = self._add(self._versions[name][pattern], params, len(changed), body, origin)
-        self.source_names[function] = ir.SourceNames(
-            _sharing(names, variables.cells(names), variables), _sharing(names, changed, variables)
-        )
+        inputs = _sharing(names, variables.cells(names), variables)
+        self.source_names[function] = ir.SourceNames(inputs, _sharing(names, changed, variables))
 
     def _top_level(self, keeps_variables: bool) -> None:
-        builder, variables = Builder(), Variables({})
-        is_function = self._module.is_textbook and not keeps_variables
-        mentioned = (each.name for each in syntax.mentions(self._module.body))
+        module, variables, origins = self._module, Variables({}), Origins(self.report, "")
+        is_function = module.is_textbook and not keeps_variables
         results = [RESULT] if is_function else []
-        names = variables.cells([*results, *mentioned])
-        params = variables.declare(names)
-        origins = Origins(self.report, "")
-        _BodyLowering(self, builder, variables, origins).statements(self._module.body)
-        kept = [variables.load(name) for name in (names if keeps_variables else results)]
-        body = builder.close(ir.Yield(kept))
-        self._add(_TOP_LEVEL, params, len(kept), body, ir.Origin(1, 1, "the top level"))
+        names = variables.cells([*results, *(each.name for each in syntax.mentions(module.body))])
+        params, kept = variables.declare(names), names if keeps_variables else results
+        body = _BodyLowering(self, Builder(), variables, origins).block(module.body, kept)
+        self._add(_TOP_LEVEL, params, len(kept), body, Origin(1, 1, "the top level"))
         kinds = _NATURAL * len(kept)
         self._program.entry = ir.Export("main", _TOP_LEVEL, _parameters(names), kinds, by_name=True)
         if is_function:
@@ -118,16 +116,15 @@ class _ProgramLowering:
         bodies = [each.body for each in module.scopes]
         if any(isinstance(each, syntax.Print) for body in bodies for each in syntax.walk(body)):
             params = [natural(param.name) for param in entry.params]
-            body = ir.Block([ir.Call([natural(RESULT)], _TOP_LEVEL, [*params])], ir.Yield([]))
-            quiet = self._add(f"{_TOP_LEVEL}.quiet", params, 0, body, None)
+            body = Block([ir.Call([natural(RESULT)], _TOP_LEVEL, [*params])], ir.Yield([]))
+            quiet = self._add(f"{_TOP_LEVEL}.quiet", params, 0, body)
             self._program.entry = replace(entry, function=quiet.name, results=())
 
     def _define(self, procedure: syntax.Procedure) -> None:
         name, names = procedure.name.text, [param.name for param in procedure.params]
-        builder, variables, origins = Builder(), Variables({}), Origins(self.report, name)
+        variables, origins = Variables({}), Origins(self.report, name)
         params = variables.declare(names)
-        _BodyLowering(self, builder, variables, origins).statements(procedure.body)
-        body = builder.close(ir.Yield([variables.load(RESULT)]))
+        body = _BodyLowering(self, Builder(), variables, origins).block(procedure.body, [RESULT])
         function = self._add(name, params, 1, body, origins.of(procedure.name, f"PROGRAM `{name}`"))
         self.source_names[function] = ir.SourceNames(_named(names, 0), _named([""], 0))
         self._program.exports[name] = ir.Export(name, name, _parameters(names), _NATURAL)
@@ -141,21 +138,14 @@ class _ProgramLowering:
             variables = Variables({})
             params = variables.declare(names)
             call = ir.Call(variables.declare(names[i] for i in changed), function, [*params])
-            body = ir.Block([call], ir.Yield([variables.load(each) for each in names]))
+            body = Block([call], ir.Yield([variables.load(each) for each in names]))
             function = f"{name}.exported"
-            self._add(function, params, len(names), body, None)
-        results = _NATURAL * len(names)
-        self._program.exports[name] = ir.Export(
-            name, function, _parameters(names), results, as_tuple=True
-        )
+            self._add(function, params, len(names), body)
+        inputs, results = _parameters(names), _NATURAL * len(names)
+        self._program.exports[name] = ir.Export(name, function, inputs, results, as_tuple=True)
 
     def _add(
-        self,
-        name: str,
-        params: list[ir.Var],
-        results: int,
-        body: ir.Block,
-        origin: ir.Origin | None,
+        self, name: str, params: list[Var], results: int, body: Block, origin: Origin | None = None
     ) -> ir.Function:
         function = ir.Function(name, params, [Type.INT] * results, body, origin)
         self._program.functions[name] = function
@@ -166,16 +156,14 @@ def _parameters(names: Sequence[str]) -> tuple[ir.Parameter, ...]:
     return tuple(ir.Parameter(name, ir.Kind.NATURAL) for name in names)
 
 
-def _sharing(
-    names: list[str], cells: Iterable[str], variables: Variables
-) -> list[tuple[int, str, ir.Kind]]:
+def _sharing(names: list[str], cells: Iterable[str], variables: Variables) -> _Named:
     """The names whose cells are among `cells`, each with the position of its cell."""
     positions = {cell: position for position, cell in enumerate(cells)}
     found = [(positions.get(variables.cell(name)), name) for name in names]
     return [(position, name, ir.Kind.NATURAL) for position, name in found if position is not None]
 
 
-def _named(names: Iterable[str], first: int) -> list[tuple[int, str, ir.Kind]]:
+def _named(names: Iterable[str], first: int) -> _Named:
     return [(position, name, ir.Kind.NATURAL) for position, name in enumerate(names, first)]
 
 
@@ -188,7 +176,15 @@ class _BodyLowering:
         self._variables = variables
         self._origins = origins
 
-    def statements(self, body: list[syntax.Statement]) -> None:
+    def block(
+        self, body: list[syntax.Statement], cells: list[str], exit: _Exit = ir.Yield
+    ) -> Block:
+        """It leaves with the values of `cells`."""
+        self._builder.open()
+        self._statements(body)
+        return self._builder.close(exit([*map(self._variables.load, cells)]))
+
+    def _statements(self, body: list[syntax.Statement]) -> None:
         for statement in body:
             match statement:
                 case syntax.Update() if statement.keyword.kind == "stz":
@@ -268,16 +264,13 @@ class _BodyLowering:
         builder.open()
         done = builder.apply(EQ, counter, ZERO)
         builder.open()
-        self.statements(loop.body)
+        self._statements(loop.body)
         builder.origin = origin
         remaining = builder.apply(SUB, counter, _ONE, name="count")
         again = builder.close(ir.Repeat([remaining, *map(variables.load, cells)]))
-        body = builder.close(ir.Branch(done, ir.Block([], ir.Yield([*carried])), again))
+        body = builder.close(ir.Branch(done, Block([], ir.Yield([*carried])), again))
         node = ir.Loop(variables.declare(cells), [counter, *carried], args, body, origin)
-        builder.add(node)
-        self._whole.source_names[node] = ir.SourceNames(
-            _named(cells, 1), _named(cells, 0), iteration=again
-        )
+        self._add_loop(node, cells, again)
 
     def _while(self, loop: syntax.While) -> None:
         builder, variables = self._builder, self._variables
@@ -285,30 +278,26 @@ class _BodyLowering:
         args, carried = [*map(variables.load, cells)], variables.declare(cells)
         builder.open()
         holds = self._value(loop.condition)
-        again = self._block(loop.body, ir.Repeat, cells)
-        body = builder.close(ir.Branch(holds, again, ir.Block([], ir.Yield([*carried]))))
+        again = self.block(loop.body, cells, ir.Repeat)
+        body = builder.close(ir.Branch(holds, again, Block([], ir.Yield([*carried]))))
         origin = self._origins.of_loop(loop.keyword)
-        builder.add(node := ir.Loop(variables.declare(cells), carried, args, body, origin))
-        self._whole.source_names[node] = ir.SourceNames(
-            _named(cells, 0), _named(cells, 0), iteration=again
-        )
+        self._add_loop(ir.Loop(variables.declare(cells), carried, args, body, origin), cells, again)
+
+    def _add_loop(self, loop: ir.Loop, cells: list[str], iteration: Block) -> None:
+        """The `cells` are its results, and its last parameters."""
+        self._builder.add(loop)
+        params, results = _named(cells, len(loop.params) - len(cells)), _named(cells, 0)
+        self._whole.source_names[loop] = ir.SourceNames(params, results, iteration=iteration)
 
     def _if(self, branch: syntax.If) -> None:
         variables, holds = self._variables, self._value(branch.condition)
         cells = variables.cells(self._whole.effects.changed_variables(branch))
         before = {cell: variables.load(cell) for cell in cells}
-        then = self._block(branch.body, ir.Yield, cells)
+        then = self.block(branch.body, cells)
         variables.values.update(before)
-        otherwise = self._block(branch.otherwise, ir.Yield, cells)
-        body = ir.Block([], ir.Branch(holds, then, otherwise))
+        otherwise = self.block(branch.otherwise, cells)
+        body = Block([], ir.Branch(holds, then, otherwise))
         self._builder.add(ir.Join(variables.declare(cells), body))
-
-    def _block(
-        self, body: list[syntax.Statement], exit: type[ir.Yield | ir.Repeat], cells: list[str]
-    ) -> ir.Block:
-        self._builder.open()
-        self.statements(body)
-        return self._builder.close(exit([*map(self._variables.load, cells)]))
 
     def _call(self, call: syntax.Call) -> None:
         variables = self._variables

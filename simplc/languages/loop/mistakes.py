@@ -5,16 +5,8 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING, NoReturn
 
-from simplc.languages.fixes import (
-    Fix,
-    Help,
-    delete,
-    first_that_works,
-    insert,
-    remove,
-    replace,
-    write,
-)
+from simplc.languages import fixes, scanning
+from simplc.languages.fixes import Fix, Help, delete, insert, replace, write
 from simplc.languages.loop import recovery, syntax
 from simplc.languages.loop.lexer import KEYWORDS, NUMBER, STRING, STRING_PATTERN
 from simplc.languages.loop.notation import MIXED
@@ -22,14 +14,7 @@ from simplc.languages.loop.recovery import unexpected
 from simplc.languages.loop.vocabulary import DEFINERS, advice_on
 from simplc.languages.parsing import Unparsable
 from simplc.languages.report import Report, Span
-from simplc.languages.scanning import (
-    END_OF_FILE,
-    NAME,
-    NEWLINE,
-    START_OF_FILE,
-    Token,
-    report_foreign_comment,
-)
+from simplc.languages.scanning import END_OF_FILE, NAME, NEWLINE, START_OF_FILE, Token
 from simplc.languages.wording import closest, quote
 
 if TYPE_CHECKING:
@@ -43,9 +28,7 @@ _ITEM = rf"{STRING_PATTERN}|[\w$]+"
 _ITEMS = rf"(?:{STRING_PATTERN}|[\w$ \t,+]++)*+"
 _STATEMENT_END = r"(?=[ \t]*(?:[;)}#\n]|\Z))"
 _PUNCTUATED = re.compile(rf"{_ITEMS}(?:\({_ITEMS}\))*+")
-_ASSIGNED = re.compile(
-    rf" *(?:(\+\+)|(\+=|:=|=|<-) *([\w$]+(?: *\+ *[\w$]+)*)){_STATEMENT_END}",
-)
+_ASSIGNED = re.compile(rf" *(?:(\+\+)|(\+=|:=|=|<-) *([\w$]+(?: *\+ *[\w$]+)*)){_STATEMENT_END}")
 
 
 def at_wrong_keyword(parser: Parser) -> bool:
@@ -60,12 +43,11 @@ def read_other_statement(parser: Parser) -> syntax.Statement:
     if parser.at(NAME):
         return _read_with_wrong_keyword(parser)
     if parser.at("--", "%"):
-        report_foreign_comment(parser.token, parser.report)
+        scanning.report_foreign_comment(parser.token, parser.report)
         parser.skip_rest_of_line()
         raise Unparsable
-    is_before_statement = (
-        parser.peek().kind in KEYWORDS or parser.peek().text in parser.state.defined
-    )
+    after = parser.peek()
+    is_before_statement = after.kind in KEYWORDS or after.text in parser.state.defined
     if parser.at("(") and parser.previous.kind in (START_OF_FILE, NEWLINE) and is_before_statement:
         return _read_in_parentheses(parser)
     help = "a statement starts with `stz`, `inc`, `for`, `def`, `println` or a procedure's name"
@@ -87,9 +69,8 @@ def _read_with_wrong_keyword(parser: Parser) -> syntax.Statement:
         parser.error(f"LOOP has no {parser.found()}", advice)
     else:
         parser.state.doubtful.add(word.text)
-        parser.fail(
-            f"{parser.found()} has a body, but no `def` or `for`", f"{DEF_FORM}, and {FOR_FORM}"
-        )
+        help = f"{DEF_FORM}, and {FOR_FORM}"
+        parser.fail(f"{parser.found()} has a body, but no `def` or `for`", help)
     return parser.def_() if keyword == "def" else parser.for_()
 
 
@@ -110,9 +91,8 @@ def missing_separator(parser: Parser) -> None:
     has_operand = parser.at("println") or parser.peek().kind in (NAME, NUMBER)
     if not (parser.at(NAME, *KEYWORDS) and has_operand):
         raise unexpected(parser, "the end of the statement")
-    fix = Fix(
-        "statements are separated by `;` or by a line break", insert(parser.previous.end, ";")
-    )
+    help = "statements are separated by `;` or by a line break"
+    fix = Fix(help, insert(parser.previous.end, ";"))
     parser.error(f"expected `;` before {parser.found()}", fix)
 
 
@@ -202,9 +182,8 @@ def read_body_without_opening(parser: Parser, form: str) -> list[syntax.Statemen
     body = _read_body_after_error(parser, form)
     if first.kind in (NAME, *KEYWORDS) and not body:
         opening, closing = insert(first.start, "("), insert(parser.previous.end, ")")
-        parser.report.advise(
-            first, first_that_works([Fix(form, opening, closing), Fix(form, opening)])
-        )
+        fix = fixes.first_that_works([Fix(form, opening, closing), Fix(form, opening)])
+        parser.report.advise(first, fix)
     return body
 
 
@@ -259,4 +238,4 @@ def _spell_assignment(target: Token, report: Report) -> Help:
         if term != "0":
             statements.append(f"inc {name}" if term == "1" else f"for {term} (inc {name})")
     whole = Span(target.start, match.end())
-    return write(whole, "; ".join(statements)) if statements else remove(whole)
+    return write(whole, "; ".join(statements)) if statements else fixes.remove(whole)

@@ -19,7 +19,7 @@ _CLASSIC_STATEMENT = re.compile(
 def is_textbook(text: str) -> bool:
     """A file that has both kinds of statement is wrong, and is read as most of it is written."""
     code = _NOT_CODE.sub(lambda match: '"' if match[0][0] == '"' else "", text)
-    signs = len(_ASSIGNMENT.findall(code)) + bool(_FIRST_PRINT.match(code))
+    signs = len(_ASSIGNMENT.findall(code)) + (1 if _FIRST_PRINT.match(code) else 0)
     return signs > 0 and signs > len(_CLASSIC_STATEMENT.findall(code))
 
 

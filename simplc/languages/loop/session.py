@@ -14,6 +14,7 @@ from simplc.languages import session
 from simplc.languages.loop import check, lexer, lower, parser, syntax
 from simplc.languages.loop.notation import has_classic_statement, is_textbook
 from simplc.languages.loop.textbook import lexer as textbook_lexer
+from simplc.languages.loop.textbook.lexer import Spellings
 from simplc.languages.loop.textbook.parser import Parser
 from simplc.languages.parsing import Unparsable
 from simplc.languages.report import Report
@@ -99,10 +100,11 @@ class Session(session.Session):
     def parser(self, report: Report) -> Parser:
         """For the textbook notation. It is told of the earlier names that the text may spell."""
         words = {folded(token.text) for token in textbook_lexer.tokenize(Report(report.source))}
-        variables = [self._variables[word] for word in words if word in self._variables]
         programs = [self._programs[word] for word in words if word in self._programs]
-        programs = [name for name in programs if name in self.definitions]
-        return Parser(report, self.allows_while, variables, programs)
+        parser = Parser(report, self.allows_while)
+        parser.programs = Spellings(name for name in programs if name in self.definitions)
+        parser.variables = Spellings(self._variables[w] for w in words if w in self._variables)
+        return parser
 
     def _parse_textbook(self, report: Report) -> syntax.Module:
         """An expression alone is shown."""
@@ -117,9 +119,7 @@ class Session(session.Session):
         self._was_textbook = self.is_textbook(report.source.text)
         module = self._parse_textbook(report) if self._was_textbook else parser.parse(report)
         statements = [each for each in module.body if not isinstance(each, syntax.Procedure)]
-        self._programs.update(
-            (folded(each.name.text), each.name.text) for each in module.procedures
-        )
+        self._programs |= {folded(each.name.text): each.name.text for each in module.procedures}
         return module.procedures, statements
 
     def _callee(self, node: object) -> str | None:
@@ -137,9 +137,8 @@ class Session(session.Session):
                 procedure = procedures.get(name.text)
                 is_variable = name.text in mentioned or name.text in self._values
                 if not procedure or (procedure.params and is_variable):
-                    body[index] = syntax.Print(
-                        [syntax.Variable(name.start, name.end, name.text)], name
-                    )
+                    variable = syntax.Variable(name.start, name.end, name.text)
+                    body[index] = syntax.Print([variable], name)
         module = syntax.Module(body, definitions, set(), self._was_textbook, self.allows_while)
         checked = check(module, report)
         report.raise_errors()

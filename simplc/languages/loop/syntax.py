@@ -131,9 +131,12 @@ class Module:
     allows_while: bool = False
 
     @property
-    def scopes(self) -> list[Module | Procedure]:
+    def scopes(self) -> list[Scope]:
         """Each has a body with variables of its own."""
         return [self, *self.procedures]
+
+
+Scope = Module | Procedure
 
 
 def spelling(number: Number) -> str:
@@ -175,6 +178,6 @@ def mentions(body: list[Statement]) -> Iterator[Variable]:
         yield from (part for part in parts(statement) if isinstance(part, Variable))
 
 
-def variables(scope: Module | Procedure) -> list[Variable]:
+def variables(scope: Scope) -> list[Variable]:
     """Its parameters, and then every mention of a variable in its body."""
     return [*(scope.params if isinstance(scope, Procedure) else []), *mentions(scope.body)]

@@ -1,6 +1,7 @@
 """The current values of a procedure's variables, some of which may share a cell."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 from simplc.ir import nodes as ir
 from simplc.ir.builder import Builder
@@ -71,21 +72,16 @@ class AddressedVariables(Variables):
         for other in self.cells([name]):
             if other != name:
                 same = self._builder.apply(EQ, self._addresses[name], self._addresses[other])
-                self.values[other] = self._builder.apply(
-                    SELECT, same, value, self.load(other), name=other
-                )
+                kept = self.load(other)
+                self.values[other] = self._builder.apply(SELECT, same, value, kept, name=other)
         self.values[name] = value
 
     def may_alias(self, cells: Iterable[str]) -> bool:
         return len(self._addresses.keys() & cells) > 1
 
     def addresses(self, cells: Sequence[str]) -> list[ir.Value]:
-        def fresh(offset: ir.Value) -> ir.Var:
-            return self._builder.apply(ADD, self._free_address, offset)
-
+        fresh = partial(self._builder.apply, ADD, self._free_address)
         *offsets, count = super().addresses(cells)
         pairs = zip(cells, offsets, strict=True)
-        return [
-            *(self._addresses.get(cell) or fresh(offset) for cell, offset in pairs),
-            fresh(count),
-        ]
+        addresses = [self._addresses.get(cell) or fresh(offset) for cell, offset in pairs]
+        return [*addresses, fresh(count)]

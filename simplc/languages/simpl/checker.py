@@ -75,10 +75,8 @@ class _Checker:
         calls = (site.call for site in self._frame.callers)
         if self._frame.returns_value or any(self._report.line_start(c) < c.start for c in calls):
             return "end it with a `return`"
-        return Fix(
-            "end it with a `return`, or make it `void`",
-            (function.start, function.name.start, "void "),
-        )
+        edit = (function.start, function.name.start, "void ")
+        return Fix("end it with a `return`, or make it `void`", edit)
 
     def block(self, block: Block) -> None:
         for node in block.statements:
@@ -97,11 +95,9 @@ class _Checker:
             elif not isinstance(node, Function):
                 self._value(node)
 
-    def _store(
-        self, target: Name, wanted: Type, value: Span, type: Type, notes: list[Note]
-    ) -> None:
+    def _store(self, name: Name, wanted: Type, value: Span, type: Type, notes: list[Note]) -> None:
         if _differ(wanted, type):
-            message = f"{quote(target.text)} is a {wanted.value}, so it cannot hold a {type.value}"
+            message = f"{quote(name.text)} is a {wanted.value}, so it cannot hold a {type.value}"
             self._report.error(value, message, self._conversion(value, type, wanted), notes)
 
     def _return(self, node: syntax.Return) -> None:
@@ -249,9 +245,8 @@ class _Checker:
 
     def _origin(self, node: Span | None) -> list[Note]:
         """Where a variable has its type from, if that is not written in this function."""
-        if isinstance(node, Name):
-            variable = self._frame.variable(node.text, node.start)
-            if variable.supplier:
-                said = f"this call supplies {quote(node.text)} as a {variable.type.value}"
-                return [(variable.supplier.call.name, said)]
-        return []
+        variable = self._frame.variable(node.text, node.start) if isinstance(node, Name) else None
+        if not (variable and variable.supplier):
+            return []
+        said = f"this call supplies {quote(variable.name)} as a {variable.type.value}"
+        return [(variable.supplier.call.name, said)]

@@ -1,14 +1,7 @@
 """How SimpL is coloured."""
 
-from simplc.languages.colouring import (
-    COMMENT_RULE,
-    SPACE,
-    SPACE_RULE,
-    Colours,
-    Names,
-    Rule,
-    string,
-)
+from simplc.languages import colouring
+from simplc.languages.colouring import SPACE, Colours, Names, Rule, string
 from simplc.languages.simpl.lexer import KEYWORDS
 from simplc.languages.simpl.syntax import BUILTINS, Type
 
@@ -17,8 +10,8 @@ _TYPES = {each.value for each in Type}
 
 COLOURS = Colours(
     [
-        SPACE_RULE,
-        COMMENT_RULE,
+        colouring.SPACE_RULE,
+        colouring.COMMENT_RULE,
         Rule("type", _NAMES.among(word for word, kind in KEYWORDS.items() if kind in _TYPES)),
         Rule("constant", _NAMES.among(["True", "False"])),
         Rule("keyword", _NAMES.among(KEYWORDS)),

@@ -36,9 +36,8 @@ class Flows:
             }
         elif isinstance(node, syntax.If):
             flow = self._all([p for arm in node.arms for p in (arm.condition, arm.body) if p])
-            flow.completes = node.arms[-1].condition is not None
-            for arm in node.arms:
-                flow.completes |= self.of(arm.body).completes
+            lacks_else = node.arms[-1].condition is not None
+            flow.completes = lacks_else or any(self.of(arm.body).completes for arm in node.arms)
         elif isinstance(node, syntax.Function):
             flow = Flow({}, completes=bool(node.name.text))  # a stray block may have returned
         elif isinstance(node, syntax.While):

@@ -88,6 +88,10 @@ class Resolution:
     heirs: dict[tuple[Frame, str], list[Frame]] = field(default_factory=dict)
     """The functions to which each inherited variable is passed on."""
 
+    @property
+    def all_frames(self) -> list[Frame]:
+        return [self.top, *self.frames.values()]
+
 
 def carry_limit(report: Report) -> CarryLimit:
     message = "too many variables are passed into and out of this program's blocks and calls"

@@ -27,11 +27,10 @@ def record(resolved: Resolution, report: Report, index: Index) -> None:
         builtin.role = f"`{name}` is built in"
         index.define(name, builtin)
     _functions_and_loops(resolved, report, index)
-    frames = [resolved.top, *resolved.frames.values()]
-    for frame in frames:
+    for frame in resolved.all_frames:
         _variables(frame, index)
-    _inherited_uses(resolved, frames, index)
-    frame_of = {index.symbols[frame]: frame for frame in frames if frame in index.symbols}
+    _inherited_uses(resolved, index)
+    frame_of = {index.symbols[each]: each for each in resolved.all_frames if each in index.symbols}
     index.inherited_by = lambda function: [
         index.symbols[variable] for variable in _available(frame_of[function], resolved)
     ]
@@ -80,7 +79,7 @@ def _variables(frame: Frame, index: Index) -> None:
                 index.define(variable, symbol)
 
 
-def _inherited_uses(resolved: Resolution, frames: list[Frame], index: Index) -> None:
+def _inherited_uses(resolved: Resolution, index: Index) -> None:
     """Such a use means each variable that some path of calls supplies."""
     suppliers: defaultdict[FreeName, dict[Hashable, None]] = defaultdict(dict)
     for site, variable in resolved.supplies:
@@ -89,7 +88,7 @@ def _inherited_uses(resolved: Resolution, frames: list[Frame], index: Index) -> 
             if variable not in suppliers[free_name := (frame, variable.name)]:
                 suppliers[free_name][variable] = None
                 pending += resolved.heirs.get(free_name, ())
-    for frame in frames[1:]:
+    for frame in resolved.frames.values():
         for use, assigns in frame.free_uses:
             # A function that nothing calls yet is most likely meant for the top level.
             meanings = list(suppliers[frame, use.text]) or [_global(resolved, use.text)]

@@ -18,8 +18,7 @@ _Heirs = dict[FreeName, list[Frame]]
 
 def inherit(resolved: Resolution, report: Report) -> None:
     """Fill in each frame's `inherited` and `written_back`, and report what is not supplied."""
-    frames = [resolved.top, *resolved.frames.values()]
-    uses = [(frame, use, assigns) for frame in frames for use, assigns in frame.free_uses]
+    uses = [(frame, *use) for frame in resolved.all_frames for use in frame.free_uses]
     # A name that is not passed on still gets a variable, of unknown type.
     for frame, use, _ in uses:
         frame.inherited.setdefault(use.text, Variable(use.text, Type.UNKNOWN))
@@ -61,12 +60,8 @@ def _spread(uses: list[tuple[Frame, Name]], report: Report) -> Causes:
         frame, name = pending.popleft()
         for site in frame.callers:
             limit.add(1, site.call)
-            free_name = (site.caller, name)
-            if (
-                free_name not in causes
-                and not site.supplies(name)
-                and site.caller.has_known_parameters
-            ):
+            free_name, is_known = (site.caller, name), site.caller.has_known_parameters
+            if is_known and free_name not in causes and not site.supplies(name):
                 causes[free_name] = site
                 pending.append(free_name)
     return causes
@@ -84,14 +79,11 @@ def _give_type(site: Site, supplied: Variable, heirs: _Heirs, report: Report) ->
             pending += heirs.get((frame, name), ())
         elif variable.type is not supplied.type:
             clashes.append((frame, name))
-            report.error(
-                site.call.name,
-                f"this call of {quote(site.callee.name)} supplies {quote(name)} as a"
-                f" {supplied.type.value}, but {quote(frame.name)} also gets it as a"
-                f" {variable.type.value}",
-                "a variable that comes from the caller must have one type on every path of calls",
-                [(variable.supplier.call.name, f"this call supplies a {variable.type.value}")],
-            )
+            given = f"{quote(site.callee.name)} supplies {quote(name)} as a {supplied.type.value}"
+            other = f"{quote(frame.name)} also gets it as a {variable.type.value}"
+            help = "a variable that comes from the caller must have one type on every path of calls"
+            note = (variable.supplier.call.name, f"this call supplies a {variable.type.value}")
+            report.error(site.call.name, f"this call of {given}, but {other}", help, [note])
     return clashes
 
 

@@ -4,25 +4,10 @@ import math
 import re
 from collections.abc import Iterator
 
+from simplc.languages import scanning
 from simplc.languages.fixes import Fix, Help, insert, replace, write
 from simplc.languages.report import Report, Span
-from simplc.languages.scanning import (
-    CURLY_QUOTES,
-    CURLY_TEXT,
-    END_OF_FILE,
-    INVALID,
-    NAME,
-    NEWLINE,
-    NOISE,
-    SPACE,
-    STRAY,
-    Scanner,
-    Token,
-    as_comment,
-    closing_quote,
-    dash_comment,
-    report_noise,
-)
+from simplc.languages.scanning import CURLY_QUOTES, INVALID, NAME, NEWLINE, SPACE, Token
 from simplc.languages.simpl import vocabulary
 from simplc.languages.wording import quote
 
@@ -31,7 +16,7 @@ TEXT = "text"
 FOREIGN = "foreign"  # in `vocabulary.SYMBOLS`, and left to the parser, which knows the context
 ATOMS = (NAME, NUMBER, TEXT, "True", "False")
 TYPES = ("Number", "Text", "Boolean", "void")
-LINE_END = (NEWLINE, END_OF_FILE)
+LINE_END = (NEWLINE, scanning.END_OF_FILE)
 
 _WORDS = "if elif else while return and or not True False Number Text Boolean void"
 KEYWORDS = {word: word for word in _WORDS.split()} | {"Void": "void", "def": "void"}
@@ -43,18 +28,19 @@ TEXT_PATTERN = r"'(?:[^'\\\n]++|\\.)*+'"
 DIVISION = re.compile(r"// ?(?:[0-9.]+|\w+ ?[-+*<>=!])")
 _FENCE = f"(?m:^{SPACE}*+##{SPACE}*+$)"
 BLOCK_COMMENT_PATTERN = f"{_FENCE}(?s:.+?){_FENCE}"
+_DASH_COMMENT = scanning.dash_comment(KEYWORDS)
 _SYMBOLS = sorted({*_OPERATORS, *vocabulary.OPERATORS, *vocabulary.SYMBOLS}, key=len, reverse=True)
 
-_SCANNER = Scanner(
+_SCANNER = scanning.Scanner(
     skip=f"{BLOCK_COMMENT_PATTERN}|(?!{_FENCE})(?:{SPACE}++|#.*+)",
     rules={
         NEWLINE: r"\n",
         NUMBER: r"(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]++)(?:[eE][+-][0-9])?\w*+",
         TEXT: TEXT_PATTERN,
         "open_comment": f"{_FENCE}(?s:.*)",
-        "foreign_comment": rf"/\*(?s:.*?)(?:\*/|\Z)|\"\"\"(?s:.*?)\"\"\"|{dash_comment(KEYWORDS)}",
+        "foreign_comment": rf"/\*(?s:.*?)(?:\*/|\Z)|\"\"\"(?s:.*?)\"\"\"|{_DASH_COMMENT}",
         "slashes": "//.*",
-        "foreign_text": rf'"(?:[^"\\\n]++|\\.)*+"|`[^`\n]*+`|{CURLY_TEXT}',
+        "foreign_text": rf'"(?:[^"\\\n]++|\\.)*+"|`[^`\n]*+`|{scanning.CURLY_TEXT}',
         "open_text": f"['\"{CURLY_QUOTES}].*",
         "symbol": "|".join(map(re.escape, _SYMBOLS)),
     },
@@ -72,9 +58,9 @@ def tokenize(report: Report) -> Iterator[Token]:
             token.kind = _check_number(token, report)
         elif kind == TEXT:
             _check_escapes(token, report)
-        elif kind in NOISE:
-            plain = report_noise(token, report)
-            if kind != STRAY:
+        elif kind in scanning.NOISE:
+            plain = scanning.report_noise(token, report)
+            if kind != scanning.STRAY:
                 continue
             token.kind = plain if plain and plain in _OPERATORS else INVALID
         elif kind.endswith("comment"):
@@ -137,9 +123,8 @@ def _check_escapes(token: Token, report: Report) -> None:
         if escape[1] not in _ESCAPES:
             where = Span(token.start + escape.start(), token.start + escape.end())
             help = r"write `\\` for a backslash; the other escapes are \' \" \/ \n \r \t"
-            report.error(
-                where, f"unknown escape `{escape[0]}`", Fix(help, insert(where.start, "\\"))
-            )
+            fix = Fix(help, insert(where.start, "\\"))
+            report.error(where, f"unknown escape `{escape[0]}`", fix)
             return
 
 
@@ -152,9 +137,8 @@ def _report_comment(token: Token, report: Report) -> None:
         opener = token.text[: 3 if token.text[0] == '"' else 2]
         help = "start a comment with `#`, or put it between two lines that hold only `##`"
         where = Span(token.start, token.start + len(opener))
-        report.error(
-            where, f"SimpL has no `{opener}` comments", Fix(help, as_comment(token, opener, report))
-        )
+        fix = Fix(help, scanning.as_comment(token, opener, report))
+        report.error(where, f"SimpL has no `{opener}` comments", fix)
 
 
 def _misquoted(token: Token, report: Report) -> str:
@@ -174,5 +158,5 @@ def _misquoted(token: Token, report: Report) -> str:
         report.error(token, "text goes between single quotes", write(token, ours))
     else:
         help = r"end it with `'` on the same line; a quote inside text is written `\'`"
-        report.error(token, "this text is never closed", closing_quote(token, "'", help))
+        report.error(token, "this text is never closed", scanning.closing_quote(token, "'", help))
     return TEXT if token.kind == "foreign_text" else INVALID

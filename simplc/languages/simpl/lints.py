@@ -10,26 +10,25 @@ from simplc.languages.simpl.syntax import Function, Name, Statement
 from simplc.languages.wording import listing
 
 _COMPARISONS = ("==", "!=", "<", ">", "<=", ">=")
+_CALL_MAIN = "a program runs from its first line to its last, so end it with a call of `main`"
 
 
 def lint(resolved: Resolution, report: Report) -> None:
     _warn_of_idle_main(resolved, report)
-    for frame in [resolved.top, *resolved.frames.values()]:
+    for frame in resolved.all_frames:
         _Linter(resolved, frame, report).run()
 
 
 def _warn_of_idle_main(resolved: Resolution, report: Report) -> None:
     statements = resolved.module.body.statements
+    if not all(isinstance(node, Function) for node in statements):
+        return
     for function, frame in resolved.frames.items():
-        idle = frame.name == "main" and not frame.callers
-        if idle and all(isinstance(node, Function) for node in statements):
-            advice = (
-                "a program runs from its first line to its last, so end it with a call of `main`"
-            )
-            help: Help = advice
+        if frame.name == "main" and not frame.callers:
+            fix = Fix(_CALL_MAIN)
             if function in statements and not (function.params or frame.inherited):
-                help = Fix(advice, insert(len(report.source.text.rstrip()), "\n\nmain()"))
-            report.warning(function.name, "`main` is never called", help)
+                fix.edits.append(insert(len(report.source.text.rstrip()), "\n\nmain()"))
+            report.warning(function.name, "`main` is never called", fix)
 
 
 def _inner_statements(node: Statement) -> list[Statement]:
@@ -64,9 +63,8 @@ class _Linter:
         help: Help = "use it as the condition of an `if`, or remove it"
         is_bare = node.start == node.first.start and len(node.rest) == 1
         if operator.kind == "==" and isinstance(node.first, Name) and is_bare:
-            help = write(
-                node, self._report.mended(node, [replace(operator, "=")]), "to assign, write"
-            )
+            assignment = self._report.mended(node, [replace(operator, "=")])
+            help = write(node, assignment, "to assign, write")
         self._report.warning(operator, "the result of this comparison is not used", help)
 
     def _warn_of_endless_loop(self, loop: syntax.While) -> None:

@@ -39,11 +39,9 @@ def lower(resolved: Resolution, report: Report, *, keeps_variables: bool = False
     names = {resolved.top: _TOP_LEVEL}
     taken: set[str] = set()
     for frame in resolved.frames.values():
-        name = frame.name
-        if name in taken:  # the top level's come first, and keep their names
-            name += f" {len(names)}"
-        taken.add(name)
-        names[frame] = name
+        # The top level's come first, and keep their names.
+        names[frame] = f"{frame.name} {len(names)}" if frame.name in taken else frame.name
+        taken.add(frame.name)
     for node in resolved.module.body.statements:
         if isinstance(node, syntax.Function):
             program.exports[node.name.text] = _export(node, resolved.frames[node])
@@ -52,9 +50,7 @@ def lower(resolved: Resolution, report: Report, *, keeps_variables: bool = False
     reached, limit = set(pending), carry_limit(report)
     for frame in pending:
         lowering = _Lowering(resolved, frame, names, program, report, limit)
-        program.functions[names[frame]] = lowering.function(
-            keeps_variables and frame is resolved.top
-        )
+        program.functions[names[frame]] = lowering.function(keeps_variables and not frame.function)
         for site in frame.calls:
             if site.callee not in reached:
                 reached.add(site.callee)
@@ -229,9 +225,8 @@ class _Lowering:
             body = self._builder.close(ir.Branch(holds, iteration, done))
         loop = ir.Loop([], params, args, body, self._origins.of_loop(node))
         hidden = len(self._yield(inner, None).values) - len(inner.variables)  # flag and result
-        self._source_names[loop] = ir.SourceNames(
-            _named(inner.variables), _named(inner.variables, hidden), iteration=iteration
-        )
+        inputs, outputs = _named(inner.variables), _named(inner.variables, hidden)
+        self._source_names[loop] = ir.SourceNames(inputs, outputs, iteration=iteration)
         return self._resume(loop, inner, region)
 
     def _resume(self, node: ir.Join | ir.Loop, inner: _Region, outer: _Region) -> Exit | None:

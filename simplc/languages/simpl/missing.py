@@ -86,10 +86,8 @@ class Explainer:
             notes += [*calls[:_MOST_SHOWN], use, *declarations]
         what = the("variable", names)
         message = f"this call of {quote(site.callee.name)} does not supply {what}"
-        advice = "; ".join(
-            dict.fromkeys(fix if isinstance(fix, str) else fix.help for fix in fixes)
-        )
-        help = fixes[0] if len(fixes) == 1 else advice
+        advice = dict.fromkeys(fix if isinstance(fix, str) else fix.help for fix in fixes)
+        help = fixes[0] if len(fixes) == 1 else "; ".join(advice)
         self._report.error(site.call.name, message, help, list(dict.fromkeys(notes)))
 
     def warn_of_undeclared(self, causes: Causes) -> None:
@@ -105,11 +103,11 @@ class Explainer:
 
     def _explain_absence(self, frame: Frame, use: Name, offset: int) -> tuple[Help, list[Note]]:
         """A fix, and a note on a variable of that name that the top level lacks at `offset`."""
-        name, top = use.text, self._resolved.top
+        name, top, position = use.text, self._resolved.top, self._report.position
         places = self._resolved.declared.get(name, [])
         if own := [place for owner, place in places if owner is top]:
             if earlier := [place for place in own if place.start < offset]:
-                if self._report.position(earlier[-1])[0] == self._line(offset):
+                if position(earlier[-1])[0] == position(Span(offset, offset))[0]:
                     return "a variable cannot be used in its own initial value", []
                 help = "declare it before that block, so that it lasts longer"
                 return help, [(earlier[-1], f"this {quote(name)} lasts to the end of its block")]
@@ -126,9 +124,8 @@ class Explainer:
         if use in self._targets:
             help = f"declare it by writing its type first, as in {quote(f'Number {name} = ...')}"
             declaring = vocabulary.with_type(help, Span(use.start, use.start), space=" ")
-            fix = first_that_works(
-                [*([fix] if isinstance(fix, Fix) else []), declaring, *declaring.others]
-            )
+            respelling = [fix] if isinstance(fix, Fix) else []
+            fix = first_that_works([*respelling, declaring, *declaring.others])
         return fix, []
 
     def _moving_up(self, declared: Span, offset: int) -> Fix:
@@ -139,6 +136,3 @@ class Explainer:
         line_end = found if (found := text.find("\n", node.end)) >= 0 else len(text)
         moved = insert(above, f"{text[node.start : line_end]}\n")
         return Fix("move the declaration up", moved, (node.start, line_end, ""))
-
-    def _line(self, offset: int) -> int:
-        return self._report.position(Span(offset, offset))[0]

@@ -155,10 +155,8 @@ def meant_type(word: Token, report: Report) -> Type:
     elif word.text in vocabulary.DEFINING_WORDS:
         message, fix = f"SimpL has no `{word.text}`", with_type(_FUNCTION_ADVICE, word, TYPES)
     elif word.text in vocabulary.DECLARING_WORDS:
-        message, fix = (
-            f"SimpL has no `{word.text}`",
-            with_type(f"write a type; {_TYPE_ADVICE}", word),
-        )
+        message = f"SimpL has no `{word.text}`"
+        fix = with_type(f"write a type; {_TYPE_ADVICE}", word)
     report.error(word, message, fix)
     return meant
 
@@ -187,11 +185,8 @@ def missing_name(parser: Parser) -> NoReturn:
 
 def lacks_parameters(parser: Parser, type: Type, name: Name) -> bool:
     """Whether a definition with no `(` after its name is a function's all the same."""
-    if (
-        parser.at(NAME)
-        and block_follows(parser)
-        and (joined := _NAME_AND_TYPE.fullmatch(name.text))
-    ):
+    joined = _NAME_AND_TYPE.fullmatch(name.text) if parser.at(NAME) else None
+    if joined and block_follows(parser):
         parser.state.doubtful.add(joined[1])  # as in `void fNumber x)`
     return type is Type.VOID and block_follows(parser)
 

@@ -129,11 +129,10 @@ def unfinished_line(parser: Parser, help: Help = "") -> None:
 
 def _skip_line(parser: Parser) -> list[str]:
     """Skips what is left of a broken statement, and returns the names in it."""
-    names, depth, parser.state.open_parentheses = [], parser.state.open_parentheses, 0
+    names, text, depth = [], parser.text, parser.state.open_parentheses
+    parser.state.open_parentheses = 0
     while not parser.at("{", "}", END_OF_FILE):
-        if parser.at(NEWLINE) and not (
-            depth > 0 and _CONTINUATION.match(parser.text, parser.token.end)
-        ):
+        if parser.at(NEWLINE) and not (depth > 0 and _CONTINUATION.match(text, parser.token.end)):
             break
         token = parser.skip()
         depth += DEPTH_CHANGES.get(token.kind, 0)

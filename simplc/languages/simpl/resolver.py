@@ -12,6 +12,8 @@ from simplc.languages.simpl.frames import Frame, Resolution, Site, Variable, car
 from simplc.languages.simpl.syntax import BUILTINS, Block, Call, Declaration, Function, Module, Name
 from simplc.languages.wording import quote
 
+_Declared = dict[str, tuple[Name, Variable | None]]  # in one block, with the variable that it hides
+
 
 def resolve(module: Module, report: Report) -> Resolution:
     resolver = _Resolver(Resolution(module, Frame(None), carry_limit(report)), report)
@@ -30,7 +32,7 @@ class _Resolver:
         self._unknown_calls: list[Name] = []
 
     def block(self, block: Block, frame: Frame, params: list[Declaration]) -> None:
-        declared: dict[str, tuple[Name, Variable | None]] = {}  # with the variable that it hides
+        declared: _Declared = {}
         with self._functions:
             self._define_functions(block)
             for statement in [*params, *block.statements]:
@@ -49,29 +51,21 @@ class _Resolver:
                 first = defined.setdefault(name.text, function)
                 if first is not function and name.text:
                     frame.ambiguous = True
-                    self._report.error(
-                        name,
-                        f"the function {quote(name.text)} is defined twice in this block",
-                        "give it another name; functions cannot be overloaded",
-                        [(first.name, "it is first defined here")],
-                    )
+                    message = f"the function {quote(name.text)} is defined twice in this block"
+                    help = "give it another name; functions cannot be overloaded"
+                    note = (first.name, "it is first defined here")
+                    self._report.error(name, message, help, [note])
                 self._functions.bind(name.text, frame)
 
-    def _declare(
-        self, node: Declaration, frame: Frame, declared: dict[str, tuple[Name, Variable | None]]
-    ) -> None:
+    def _declare(self, node: Declaration, frame: Frame, declared: _Declared) -> None:
         name = node.name
         variable = self.resolved.variables[node] = Variable(name.text, node.type, node)
         first, _ = declared.setdefault(name.text, (name, frame.local(name.text, node.start)))
         if first is not name:
-            self._report.error(
-                name,
-                f"{quote(name.text)} is declared twice in this block",
-                Fix("leave out the type to assign to it", (node.start, name.start, ""))
-                if node.value
-                else "give it another name",
-                [(first, "it is first declared here")],
-            )
+            message = f"{quote(name.text)} is declared twice in this block"
+            fix = Fix("leave out the type to assign to it", (node.start, name.start, ""))
+            help = fix if node.value else "give it another name"
+            self._report.error(name, message, help, [(first, "it is first declared here")])
         frame.timelines.setdefault(name.text, []).append((node.end, variable))
         self.resolved.declared.setdefault(name.text, []).append((frame, name))
 
@@ -118,13 +112,10 @@ class _Resolver:
         for gap in resolved.module.unnamed:
             uses = self._unknown_calls
             if gap.kind != "(":
-                frames = [resolved.top, *resolved.frames.values()]
-                uses = [use for frame in frames for use, _ in frame.free_uses]
-            unknown = [
-                u for u in uses if u.text not in doubtful and u.text not in resolved.declared
-            ]
-            if unknown:
-                doubtful.add(min(unknown, key=lambda use: (use.start < gap.start, use.start)).text)
+                uses = [use for frame in resolved.all_frames for use, _ in frame.free_uses]
+            uses = [u for u in uses if u.text not in doubtful and u.text not in resolved.declared]
+            if uses:
+                doubtful.add(min(uses, key=lambda use: (use.start < gap.start, use.start)).text)
 
     def report_unknown_functions(self) -> None:
         defined = {function.name.text: function.name for function in self.resolved.frames}
@@ -142,8 +133,7 @@ class _Resolver:
                 product = Fix("a product needs `*`", insert(use.end, " * "))
                 self._report.error(use, f"{quote(name)} is a variable, not a function", product)
             else:
-                fix = vocabulary.FUNCTIONS.get(name) or respell(
-                    use, name, [*defined, *BUILTINS, "return"]
-                )
+                known = [*defined, *BUILTINS, "return"]
+                fix = vocabulary.FUNCTIONS.get(name) or respell(use, name, known)
                 self._report.error(use, f"unknown function {quote(name)}", fix)
                 unknown[name] = use

@@ -18,10 +18,8 @@ _CONTINUATION = re.compile(r"\s*(?:(?:elif|else)\b|#)")
 
 
 class _Draft(session.Draft):
-    def __init__(self) -> None:
-        super().__init__()
-        self._is_in_comment = False
-        self._last_branch = ""  # `if` or `else`, outside all braces
+    _is_in_comment = False
+    _last_branch = ""  # `if` or `else`, outside all braces
 
     def add(self, line: str) -> Progress:
         if _FENCE.fullmatch(line):
@@ -41,9 +39,8 @@ class _Draft(session.Draft):
             is_open = self._is_open_after([kind], {"{": "}"})
             if not is_open and kind in ("if", "else"):
                 self._last_branch = kind
-        is_header = kinds[0] in ("if", "elif", "else", "while") or (
-            kinds[1:3] == [NAME, "("] and kinds[0] in [type.value for type in Type]
-        )
+        is_function = kinds[0] in lexer.TYPES and kinds[1:3] == [NAME, "("]
+        is_header = is_function or kinds[0] in ("if", "elif", "else", "while")
         if is_open or (is_header and kinds[-1] != "}"):
             return Progress.OPEN
         return Progress.EXTENSIBLE if self._last_branch == "if" else Progress.WHOLE

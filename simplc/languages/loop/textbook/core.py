@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import count
 
 from simplc.base.numbering import folded
-from simplc.languages.fixes import Fix, insert, replace
+from simplc.languages.fixes import Fix, insert, replace, write
 from simplc.languages.loop import syntax
 from simplc.languages.report import Report, Span
 from simplc.languages.wording import quote
@@ -35,11 +35,10 @@ def _check(statement: syntax.Statement, writer: "_CoreWriter", report: Report) -
             refuse(value, "`INPUT`", "a program has only its arguments", help)
         case syntax.Assignment() if not _is_core(statement.value):
             writer.assign(statement.target.name, statement.value)
-            code = writer.text()
-            refuse(statement, "this assignment", _FORMS, _fix(code, replace(statement, code)))
+            refuse(statement, "this assignment", _FORMS, write(statement, writer.text()))
         case syntax.For(keyword=keyword) if not isinstance(statement.count, syntax.Variable):
             code = writer.text(f"LOOP {writer.variable(statement.count)}")
-            fix = _fix(code, replace(_header(keyword, statement.count, report), code))
+            fix = write(_header(keyword, statement.count, report), code)
             refuse(statement.count, "this count", "`LOOP` takes a variable", fix)
         case syntax.While(keyword=keyword) if not _is_core_test(statement.condition):
             flag = writer.truth(statement.condition)
@@ -50,17 +49,13 @@ def _check(statement: syntax.Statement, writer: "_CoreWriter", report: Report) -
             refuse(statement.condition, "this condition", "`WHILE` tests `x != 0`", fix)
         case syntax.If(keyword=keyword):
             flag = writer.truth(statement.condition)
-            other = writer.negation(flag) if statement.else_word else ""
+            other = writer.excess("1", flag) if statement.else_word else ""
             code = writer.text(f"LOOP {flag} DO")
-            fix = _fix(code, (keyword.start, statement.then_word.end, code))
+            fix = write(Span(keyword.start, statement.then_word.end), code)
             if statement.else_word:
                 fix.help += f", and `END; LOOP {other} DO` for the `ELSE`"
                 fix.edits.append(replace(statement.else_word, f"END; LOOP {other} DO"))
             refuse(keyword, "`IF`", "a loop that runs once or never does its work", fix)
-
-
-def _fix(code: str, edit: tuple[int, int, str]) -> Fix:
-    return Fix(f"write {quote(code, whole=True)}", edit)
 
 
 def _header(keyword: Span, last: Span, report: Report) -> Span:
@@ -122,17 +117,14 @@ class _CoreWriter:
         if kind in ("<", ">="):
             left, right = right, left
         pairs = [(left, right), (right, left)] if kind in ("=", "!=") else [(left, right)]
-        gaps = [self._excess(a, b) for a, b in pairs if a != "0"]
+        gaps = [self.excess(a, b) for a, b in pairs if a != "0"]
         flag, holds_without_gap = next(self._fresh), kind in ("=", "<=", ">=")
         self._copy(flag, "1" if holds_without_gap else "0")
         change = f"{flag} := 0" if holds_without_gap else f"{flag} := 0; {flag} := {flag} + 1"
         self._statements += [f"LOOP {gap} DO {change} END" for gap in gaps]
         return flag
 
-    def negation(self, flag: str) -> str:
-        return self._excess("1", flag)
-
-    def _excess(self, left: str, right: str) -> str:
+    def excess(self, left: str, right: str) -> str:
         if right == "0":
             return self._held(left)
         self._operate(result := next(self._fresh), left, "-", right)
@@ -175,16 +167,13 @@ class _CoreWriter:
         if kind in ("+", "-"):
             self._statements.append(f"LOOP {right} DO {result} := {result} {kind} 1 END")
         elif kind == "*":
-            self._repeat(self._held(left), result, result, "+", right)
+            times, body = self._held(left), _CoreWriter(self._fresh)
+            body._operate(result, result, "+", right)
+            self._statements.append(f"LOOP {times} DO {body.text()} END")
         else:
             self._divide(result, self._held(left), kind, self._held(right))
         if is_needed:
             self._copy(target, result)
-
-    def _repeat(self, times: str, target: str, left: str, kind: str, right: str) -> None:
-        body = _CoreWriter(self._fresh)
-        body._operate(target, left, kind, right)
-        self._statements.append(f"LOOP {times} DO {body.text()} END")
 
     def _divide(self, result: str, dividend: str, kind: str, divisor: str) -> None:
         """Takes the divisor away while it fits. One of 0 counts as not fitting."""
@@ -192,7 +181,7 @@ class _CoreWriter:
         if kind == "DIV":
             self._copy(rest, dividend)
         body, fits = _CoreWriter(self._fresh), next(self._fresh)
-        lack = body._excess(divisor, rest)
+        lack = body.excess(divisor, rest)
         step = f"LOOP {divisor} DO {rest} := {rest} - 1 END"
         if kind == "DIV":
             step += f"; {result} := {result} + 1"

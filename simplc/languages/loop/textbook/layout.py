@@ -37,12 +37,10 @@ class TextbookLayout(Layout[syntax.Module]):
                 parts = [self._applied(node.items)]
             case syntax.For(count=value) | syntax.While(condition=value):
                 parts = [self._compound(value, node.body)]
+            case syntax.If(else_word=None):
+                parts = [self._compound(node.condition, node.body)]
             case syntax.If():
-                parts = [
-                    self._ladder(node)
-                    if node.else_word
-                    else self._compound(node.condition, node.body)
-                ]
+                parts = [self._ladder(node)]
             case _:
                 assert isinstance(node, syntax.Procedure)
                 parts = [self.take(), self.space(), self._applied(node.params)]
@@ -96,10 +94,9 @@ class TextbookLayout(Layout[syntax.Module]):
             parts.append(" ")
             node, rungs = only, rungs + 1
         parts.append(self.take())
-        return [
-            parts,
-            [[self._semicolons(), group(self.line(), self.take())] for _ in range(rungs - 1)],
-        ]
+        for _ in range(rungs - 1):
+            parts += (self._semicolons(), group(self.line(), self.take()))
+        return parts
 
     def _expression(self, node: syntax.Item) -> Document:
         if self.token.start < node.start:

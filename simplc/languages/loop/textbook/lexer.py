@@ -4,18 +4,10 @@ import re
 from collections.abc import Iterable, Iterator
 
 from simplc.base.numbering import folded
+from simplc.languages import scanning
 from simplc.languages.loop.lexer import NUMBER, SIGN, STRING, STRING_PATTERN, classify, list_tokens
 from simplc.languages.report import Report
-from simplc.languages.scanning import (
-    COMMENT,
-    DOUBLE_QUOTES,
-    END_OF_FILE,
-    NAME,
-    SPACE,
-    Scanner,
-    Token,
-    dash_comment,
-)
+from simplc.languages.scanning import COMMENT, DOUBLE_QUOTES, END_OF_FILE, NAME, SPACE, Token
 from simplc.languages.wording import by_word
 
 KEYWORDS = ("PROGRAM", "LOOP", "WHILE", "DO", "END", "PRINT", "INPUT")
@@ -44,14 +36,14 @@ _SUBSCRIPTS = "₀₁₂₃₄₅₆₇₈₉"
 _SHORT_SIGNS = "".join(sign for sign in _SIGNS if len(sign) == 1 and sign != "-")
 _CURLY_STRING = rf'[{DOUBLE_QUOTES}](?:[^{DOUBLE_QUOTES}"\\\n]|\\.)*+[{DOUBLE_QUOTES}]'
 
-_SCANNER = Scanner(
+_SCANNER = scanning.Scanner(
     rf"(?:{SPACE}|\n)+|(?:#|//).*",
     {
         NUMBER: r"[0-9]+(?![0-9]|\.[0-9])",
         STRING: rf"{STRING_PATTERN}|{_CURLY_STRING}",
         "bad_number": r"[0-9][\w.]*",
         "bad_string": r"""'[^'\n]*'|".*""",
-        COMMENT: rf"/\*[\s\S]*?(?:\*/|\Z)|{dash_comment(['DIV', 'MOD'])}",
+        COMMENT: rf"/\*[\s\S]*?(?:\*/|\Z)|{scanning.dash_comment(['DIV', 'MOD'])}",
         SIGN: (
             r"<-|<>|=<|=>|/=|\+\+|\*\*|[-+*]=|&&|\|\||[/%^&|.?{}\[\]]"  # other languages' signs
             rf"|:(?:{SPACE}?=)?|[=!<>]=|!|=\u0338|[-\u2212]\u0307|[{_SHORT_SIGNS}-]"

@@ -116,9 +116,8 @@ def _spell_classic(keyword: Token, text: str) -> Help:
 
 def report_while(parser: Parser, keyword: Token) -> None:
     message = "`WHILE` is allowed only in a `.while` file, since every LOOP program ends"
-    parser.report.error(
-        keyword, message, "rename the file to end in `.while`, or give `--lang while`"
-    )
+    help = "rename the file to end in `.while`, or give `--lang while`"
+    parser.report.error(keyword, message, help)
 
 
 def report_inner_definition(parser: Parser, keyword: Token) -> None:
@@ -134,10 +133,8 @@ def check_start_of_body(parser: Parser, word: str) -> None:
     """A header is not followed by `word`, which is `THEN`, or the `DO` that may be left out."""
     token, goes_on = parser.token, not parser.starts_line()
     is_word = goes_on and parser.at(NAME) and parser.peek().kind not in _AFTER_VARIABLE
-    is_like = is_word and (
-        token.text.lower() in ("begin", "times", "od") or closest(token.text, [word])
-    )
-    if is_like or parser.at("DO", "THEN", ":", "{"):
+    is_like = token.text.lower() in ("begin", "times", "od") or closest(token.text, [word])
+    if (is_word and is_like) or parser.at("DO", "THEN", ":", "{"):
         parser.error(f"expected `{word}`, found {parser.found()}", write(token, word))
         parser.state.has_lost_count |= parser.at(":", "{")
         parser.advance()

@@ -6,22 +6,15 @@ Where the text does not fit a rule, the rule calls `mistakes` or `recovery`. The
 and either read on or raise `Unparsable`, after which parsing goes on with the next statement.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import TypeVar
 
 from simplc.languages.loop import syntax
 from simplc.languages.loop.lexer import NUMBER, STRING
 from simplc.languages.loop.literals import read_number, read_string
-from simplc.languages.loop.textbook import mistakes, recovery
-from simplc.languages.loop.textbook.lexer import (
-    ASSIGNMENTS,
-    CLOSERS,
-    COMPARISONS,
-    KEYWORDS,
-    SOFT_KEYWORDS,
-    Spellings,
-    tokenize,
-)
+from simplc.languages.loop.syntax import Expression
+from simplc.languages.loop.textbook import lexer, mistakes, recovery
+from simplc.languages.loop.textbook.lexer import ASSIGNMENTS, CLOSERS, COMPARISONS, Spellings
 from simplc.languages.parsing import DEPTH_CHANGES, Cursor, Unparsable
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import END_OF_FILE, NAME, Token
@@ -36,18 +29,9 @@ def parse(report: Report, allows_while: bool) -> syntax.Module:
 
 
 class Parser(Cursor):
-    """At a prompt, `variables` and `programs` are those of earlier pieces."""
-
-    def __init__(
-        self,
-        report: Report,
-        allows_while: bool,
-        variables: Iterable[str] = (),
-        programs: Iterable[str] = (),
-    ) -> None:
-        super().__init__(tokenize(report), report)
-        self.variables = Spellings(variables)
-        self.programs = Spellings(programs)
+    def __init__(self, report: Report, allows_while: bool) -> None:
+        super().__init__(lexer.tokenize(report), report)
+        self.variables, self.programs = Spellings(), Spellings()  # a prompt sets earlier ones
         self.state = recovery.State()
         self.is_cut_short = False
         """Whether the first error is that the text ends within a block."""
@@ -157,7 +141,7 @@ class Parser(Cursor):
 
     # signature = name list(name)
     def _signature(self, procedure: syntax.Procedure) -> syntax.Procedure:
-        if not self.at(NAME, *SOFT_KEYWORDS):
+        if not self.at(NAME, *lexer.SOFT_KEYWORDS):
             raise recovery.unexpected(self, "the name of the PROGRAM")
         name = self.advance()
         name.kind, name.text = NAME, self.programs.add(name.text)
@@ -217,23 +201,21 @@ class Parser(Cursor):
         """How many of those that open here are still open at the comparison."""
         distance = depth = still_open = self.distance_past(("(",))
         while still_open and (kind := self.peek(distance).kind) not in COMPARISONS:
-            if kind in (END_OF_FILE, ":=", *KEYWORDS):
+            if kind in (END_OF_FILE, ":=", *lexer.KEYWORDS):
                 return 0
             depth += DEPTH_CHANGES.get(kind, 0)
             distance, still_open = distance + 1, min(still_open, depth)
         return still_open
 
     # expression = term {("+" | "-") term}
-    def expression(self) -> syntax.Expression:
+    def expression(self) -> Expression:
         return self._chain(self._term, ("+", "-"))
 
     # term = operand {("*" | "DIV" | "MOD") operand}
-    def _term(self) -> syntax.Expression:
+    def _term(self) -> Expression:
         return self._chain(self._operand, ("*", "DIV", "MOD"))
 
-    def _chain(
-        self, rule: Callable[[], syntax.Expression], signs: tuple[str, ...]
-    ) -> syntax.Expression:
+    def _chain(self, rule: Callable[[], Expression], signs: tuple[str, ...]) -> Expression:
         start, operands, operators = self.token.start, [rule()], []
         while self.token.kind in signs or mistakes.respell_sign(self, signs):
             operators.append(self.advance())
@@ -243,7 +225,7 @@ class Parser(Cursor):
         return syntax.Chain(start, self.previous.end, operands, operators)
 
     # operand = number | call | name | "(" expression ")"
-    def _operand(self) -> syntax.Expression:
+    def _operand(self) -> Expression:
         if self.at(NUMBER):
             if self.peek().start == self.token.end:
                 mistakes.check_product(self)
@@ -260,7 +242,7 @@ class Parser(Cursor):
         """At the start of a line, an `IF` that no PROGRAM is named for begins a statement."""
         if self.at("IF", "THEN", "ELSE") and self.token.text not in self.programs:
             return self.previous.kind in ("(", ",") or not self.starts_line()
-        return self.at(*SOFT_KEYWORDS)
+        return self.at(*lexer.SOFT_KEYWORDS)
 
     # call = name list(expression)
     def _call(self) -> syntax.Application:
