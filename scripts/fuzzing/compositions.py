@@ -4,11 +4,7 @@ import random
 
 from scripts.fuzzing.cases import Spelling
 from simplc.generation.values import constant
-from simplc.generation.writer import Writer
-
-
-def _calling(target: str, args: list[str]) -> str:
-    return f"{target} {' '.join(f'({arg})' for arg in args)}"
+from simplc.generation.writer import Writer, call_of
 
 
 def _weighted_sum(names: list[str]) -> str:
@@ -21,6 +17,36 @@ class Composer(Writer):
     def __init__(self, rng: random.Random, name: str, helpers: list[Spelling]) -> None:
         super().__init__(rng)
         self._name, self._helpers = name, helpers
+
+    def body(self, name: str, params: list[str]) -> str:
+        kind = self.rng.randrange(10)
+        if kind < 2:
+            return self.expression(params, 4)
+        return self.recursion(name, params) if kind < 4 else self.loop(params, nesting=1)
+
+    def division(self) -> str:
+        """Long division of `a` by `b`, with no care for where it starts or what overflows."""
+        top = self.one_of("c", "c", "3", "31", "61", "62", "63", "63", "63", "64")
+        divisor = self.one_of("b", "b", "b", "(b + 1)", constant(self.rng))
+        doubling = self.one_of("0", "0", "c"), "2 * x", "2 * r + (x < 0)"
+        picking = "0", "x", "r + r + (up (a) (63 + -i) < 0)"
+        start, x, r = self.rng.choice([("a", "x", "r"), doubling, picking])
+        part = divisor if r != "r" else self.one_of(f"up ({divisor}) (i)", f"{divisor} * two (i)")
+        fits = self.one_of(
+            *["!(t < d)"] * 3,
+            *["d < t + 1", "d + -1 < t", "!(t + -d < 0)", "d < t", "t < 0 || !(t < d)"],
+            *[f"!(down (t) (i) < {divisor})", "0 < d && !(t < d)"],
+        )
+        one, zero = self.rng.choice([("2 * q + 1", "2 * q"), ("q + two (i)", "q"), ("q + 1", "q")])
+        last, result = self.one_of("0", "0", "0", "1", "c"), self.one_of("q", "r", "q * 3 + r")
+        early = self.one_of("r == 0", "r < 1", f"r < {divisor}", self.compare("r", "c"))
+        stop = self.one_of(*[f"i < {last}"] * 3, f"i < {last} || {early}", early)
+        return (
+            f"loop i = {top} and x = a and r = {start} and q = {self.one_of('0', '0', 'c')} in "
+            f"if {stop} then {result} + i else let t = {r} and d = {part} in "
+            f"if {fits} then recur (i + -1) ({x}) (t + -d) ({one}) "
+            f"else recur (i + -1) ({x}) (t) ({zero}) end end end end"
+        )
 
     def small_helper(self, params: list[str], k: str = "") -> str:
         """One variable and a counter, so that it is likely to be solved, often under a guard."""
@@ -81,7 +107,7 @@ class Composer(Writer):
 
     def around_narrow_helper(self, params: list[str]) -> str:
         """The last helper sets a flag. It may be 0 or 1 only where that helper's guard holds."""
-        call = _calling(self._helpers[-1].name, [params[0], "i"])
+        call = call_of(self._helpers[-1].name, [params[0], "i"])
         first = self.one_of("0", "0", "1")
         test = self.one_of(f"f == {first}", f"!(f == {1 - int(first)})", "f < 1", "0 < f")
         return self._looping({"f": (first, call), "i": ("0", "i + 1")}, test, "i")
@@ -98,7 +124,7 @@ class Composer(Writer):
                 other = rng.choice([*names[:index], *names[index + 1 :]] * 3 + [self.atom(params)])
                 steps[index] += self.one_of(*[f" + -{other}"] * 4, f" + {other}", " + -1", " * 2")
             gain = self.one_of("0", "1", self.atom(names), self._power(names), self._power(names))
-            return _calling("recur", [*steps, f"s + {gain}"])
+            return call_of("recur", [*steps, f"s + {gain}"])
 
         def tree(paths: int) -> str:
             if paths == 1:
@@ -153,7 +179,7 @@ class Composer(Writer):
             args.append(
                 self.one_of(*[name] * 5, shifted, f"-{name}", self.one_of("1", "2", "3", "10"))
             )
-        return _calling(helper.name, args)
+        return call_of(helper.name, args)
 
     def _power(self, names: list[str]) -> str:
         base = self.one_of(*[self.rng.choice(names)] * 4, f"({names[0]} + {self.atom(names)})")
@@ -161,7 +187,7 @@ class Composer(Writer):
 
     def _looping(self, variables: dict[str, tuple[str, str]], test: str, result: str) -> str:
         bindings = " and ".join(f"{name} = {start}" for name, (start, _) in variables.items())
-        again = _calling("recur", [step for _, step in variables.values()])
+        again = call_of("recur", [step for _, step in variables.values()])
         return f"loop {bindings} in if {test} then {again} else {result} end end"
 
     def _repeating(self, params: list[str], variables: dict[str, tuple[str, str]]) -> str:
@@ -169,7 +195,7 @@ class Composer(Writer):
         n = params[0]
         if len(variables) == 1 and self.rng.random() < 0.4:
             [(name, (start, step))] = variables.items()
-            call = _calling(self._name, [f"{n} + -1", *params[1:]])
+            call = call_of(self._name, [f"{n} + -1", *params[1:]])
             stop = self.one_of(f"{n} < 1", f"{n} == 0")
             return f"if {stop} then {start} else let i = {n} and {name} = {call} in {step} end end"
         first, stride, test = "0", "i + 1", f"i < {n}"

@@ -12,7 +12,7 @@ from simplc.cli import console
 from simplc.cli.prompt import Prompt, Unreadable
 from simplc.cli.terminal import Terminal
 from simplc.driver.choice import choose_engine
-from simplc.driver.compilation import Compilation, Fragment
+from simplc.driver.compilation import Compilation, TypedPiece
 from simplc.driver.engine import Stop
 from simplc.driver.options import Options
 from simplc.driver.targets import Target
@@ -142,7 +142,7 @@ class _Repl(Terminal):
 
     def _perform(self, job: Job | None) -> None:
         if job:
-            piece = Fragment(job.program, self._session.assembly.source, self._file)
+            piece = TypedPiece(job.program, self._session.assembly.source, self._file)
             mode: Mode = "trace" if self._options.trace else "portable"
             target = Target(job.function, [], [], job.function)
             engine = choose_engine(piece, self, mode, self._options.timeout, target)

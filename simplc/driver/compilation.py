@@ -294,7 +294,7 @@ class Compilation:
         return f"nothing to explain: {why}"
 
 
-class Fragment(Compilation):
+class TypedPiece(Compilation):
     """A piece that was typed at a prompt, whose session has already made its IR."""
 
     def __init__(self, program: Program, source: Source, like: Compilation) -> None:

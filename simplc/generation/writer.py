@@ -16,36 +16,6 @@ class Writer:
         self.rng = rng
         self._loops = 0
 
-    def body(self, name: str, params: list[str]) -> str:
-        kind = self.rng.randrange(10)
-        if kind < 2:
-            return self.expression(params, 4)
-        return self.recursion(name, params) if kind < 4 else self.loop(params, nesting=1)
-
-    def division(self) -> str:
-        """Long division of `a` by `b`, with no care for where it starts or what overflows."""
-        top = self.one_of("c", "c", "3", "31", "61", "62", "63", "63", "63", "64")
-        divisor = self.one_of("b", "b", "b", "(b + 1)", constant(self.rng))
-        doubling = self.one_of("0", "0", "c"), "2 * x", "2 * r + (x < 0)"
-        picking = "0", "x", "r + r + (up (a) (63 + -i) < 0)"
-        start, x, r = self.rng.choice([("a", "x", "r"), doubling, picking])
-        part = divisor if r != "r" else self.one_of(f"up ({divisor}) (i)", f"{divisor} * two (i)")
-        fits = self.one_of(
-            *["!(t < d)"] * 3,
-            *["d < t + 1", "d + -1 < t", "!(t + -d < 0)", "d < t", "t < 0 || !(t < d)"],
-            *[f"!(down (t) (i) < {divisor})", "0 < d && !(t < d)"],
-        )
-        one, zero = self.rng.choice([("2 * q + 1", "2 * q"), ("q + two (i)", "q"), ("q + 1", "q")])
-        last, result = self.one_of("0", "0", "0", "1", "c"), self.one_of("q", "r", "q * 3 + r")
-        early = self.one_of("r == 0", "r < 1", f"r < {divisor}", self.compare("r", "c"))
-        stop = self.one_of(*[f"i < {last}"] * 3, f"i < {last} || {early}", early)
-        return (
-            f"loop i = {top} and x = a and r = {start} and q = {self.one_of('0', '0', 'c')} in "
-            f"if {stop} then {result} + i else let t = {r} and d = {part} in "
-            f"if {fits} then recur (i + -1) ({x}) (t + -d) ({one}) "
-            f"else recur (i + -1) ({x}) (t) ({zero}) end end end end"
-        )
-
     def one_of(self, *choices: str) -> str:
         return self.rng.choice(choices)
 

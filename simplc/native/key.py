@@ -49,10 +49,11 @@ def _processor() -> str:
 
 TOOLS = ("cli", "formatting", "generation", "highlighting", "lsp", "marking", "notebook")
 
-OWN_CODE = CodeTree(_own_folders(), leaving_out=(*TOOLS, "runtime"))
+OWN_CODE = CodeTree(_own_folders(), leaving_out=(*TOOLS, "layout", "python", "runtime"))
 """simplc's modules, runtime and headers. The key has their outline, and the cache checks the rest.
 
-The tools have no part in what is built, and the built runtime stands for its sources.
+The tools, the layouts and the interpreters have no part in what is built, and the built runtime
+stands for its sources.
 Taken once: a process that outlives an upgrade must not file old code under the new code's key.
 """
 
