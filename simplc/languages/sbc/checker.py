@@ -48,10 +48,8 @@ def _warn(code: Code, report: Report) -> None:
         message = "the run can go past this instruction, which is the last"
         report.warning(code.span(last), message, "end the code with `Return` or `Jump`")
     for at in _traps(code, reached - ending):
-        if instructions[at].name == "Call":
-            message = "this recursion cannot end: no way leads from it to a `Return`"
-        else:
-            message = "this loop cannot end: no way leads from it to a `Return`"
+        cycle = "recursion" if instructions[at].name == "Call" else "loop"
+        message = f"this {cycle} cannot end: no way leads from it to a `Return`"
         report.warning(code.span(at), message)
     if any(each.name == "Call" and each.operands[1] < 0 for each in instructions):
         return  # the base may be anywhere

@@ -98,11 +98,8 @@ class _Lowering:
             case syntax.Let():
                 with self._values:
                     values = self._bind(node.bindings)
-                    return (
-                        self._value(node.body)
-                        if node.keyword.kind == "let"
-                        else self._loop(node, values)
-                    )
+                    is_loop = node.keyword.kind == "loop"
+                    return self._loop(node, values) if is_loop else self._value(node.body)
         raise AssertionError("a program with errors is never lowered")
 
     def _bind(self, bindings: list[syntax.Binding]) -> list[ir.Value]:
