@@ -3,6 +3,8 @@
 import operator
 import random
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -192,3 +194,20 @@ def test_random_expressions_have_the_value_that_python_gives_them():
         a = chance.choice([0, 1, -5, -(2**63)])
         text, value = random_expression(chance, {"a": a}, chance.randint(1, 4))
         assert interpret("simplang", f"let main a = {text} end", a)[0] == [value], text
+
+
+def test_correct_programs_import_no_advice_on_mistakes():
+    script = """
+import sys
+from simplc.base.source import Source
+from simplc.languages.report import Report
+from simplc.languages.simplang import parse
+for text in sys.argv[1:]:
+    parse(Report(Source("program.sl", text)))
+    print(any(".simplang.mistakes." in name for name in sys.modules))
+"""
+    correct = [path.read_text("utf-8") for path in EXAMPLES]
+    correct.append("let a = (-1) and b = 2 in a + b end")
+    command = [sys.executable, "-c", script, *correct, "1 - 2"]
+    output = subprocess.check_output(command, cwd=EXAMPLES[0].parents[1], text=True)
+    assert output.split() == ["False"] * len(correct) + ["True"]

@@ -7,16 +7,8 @@ report the error and read on, so every rule returns a tree. `self.state` is kept
 from simplc.languages.parsing import Cursor
 from simplc.languages.report import Report, Span
 from simplc.languages.scanning import END_OF_FILE, NAME, Token
-from simplc.languages.simplang import lints, recovery, syntax
+from simplc.languages.simplang import lints, mistakes, recovery, syntax
 from simplc.languages.simplang.lexer import INTEGER, OPERAND_STARTS, tokenize
-from simplc.languages.simplang.mistakes import (
-    calls,
-    functional,
-    functions,
-    operands,
-    operators,
-    statements,
-)
 from simplc.languages.simplang.syntax import COMPARISON, LEVELS, LOGIC, UNARY, Expression
 
 
@@ -33,26 +25,34 @@ class Parser(Cursor):
     def program(self) -> syntax.Module:
         module = syntax.Module([], skipped_names=self.state.skipped_functions)
         while not self.at(END_OF_FILE):
-            if functions.at_correct_header(self):
+            if self._at_function():
                 module.functions.append(self._function())
-            elif not module.functions and functions.at_bare_expression(self):
+            elif not module.functions and recovery.at_bare_expression(self):
                 self._bare_expression(module)
             else:
-                functions.read_other(self, module)
+                mistakes.functions.read_other(self, module)
         if not module.functions:
-            functions.report_empty_file(self)
+            mistakes.functions.report_empty_file(self)
         return module
+
+    def _at_function(self) -> bool:
+        """Whether `let`, a name, parameters and `=` come here, with no sign of another language."""
+        if not (self.at("let") and recovery.at_header(self, 1)):
+            return False
+        is_ml = self.peek().text == "rec" and mistakes.functions.at_let_rec(self, 1)
+        body = self.peek(self.distance_past((NAME,), 1) + 1)
+        return body.kind != "{" and not is_ml
 
     def _bare_expression(self, module: syntax.Module) -> None:
         main = Token(self.token.start, self.token.end, NAME, "main")
         try:
             module.functions.append(self.make_function(main, [], self.expression()))
-        except operands.NotAnExpression as mistake:
-            module.functions.append(functions.read_constant(self, mistake.binding))
+        except mistakes.operands.NotAnExpression as mistake:
+            module.functions.append(mistakes.functions.read_constant(self, mistake.binding))
             return
         module.is_expression = True
         if not self.at(END_OF_FILE):
-            functions.skip_to_function(self, module)
+            mistakes.functions.skip_to_function(self, module)
 
     # function = "let" name name {name} "=" expression "end"
     def _function(self) -> syntax.Function:
@@ -80,9 +80,16 @@ class Parser(Cursor):
         first, steps = self.operand(level), []
         while (found := LEVELS.get(self.token.kind, -1)) >= level:
             steps.append((self.advance(), self.expression(found + 1)))
-        if found < 0 and self.token.kind != self.state.awaited[-1]:
-            return operators.read_rest(self, first, steps, level)
+        if found < 0 and not self._at_follower():
+            return mistakes.operators.read_rest(self, first, steps, level)
         return self.make_chain(first, steps)
+
+    def _at_follower(self) -> bool:
+        """Whether what should follow the innermost open expression comes here."""
+        kind, awaited = self.token.kind, self.state.awaited[-1]
+        if kind == "and" and awaited == "in":
+            return self.peek(2).kind == "="
+        return kind in (awaited, END_OF_FILE)
 
     def expression_before(self, follower: str) -> Expression:
         """An expression that `follower` should come after. The caller passes that."""
@@ -105,7 +112,7 @@ class Parser(Cursor):
         with self.nested:
             if kind == NAME and self.peek().kind not in OPERAND_STARTS:
                 return self.variable()
-            if kind == "recur" or calls.at_known_call(self):
+            if kind == "recur" or self._at_call():
                 return self.call()
             if kind == "(":
                 return self._group()
@@ -115,17 +122,22 @@ class Parser(Cursor):
                 return self.let()
             if kind in ("!", "-"):
                 return self._unary(level)
-            return operands.read_other(self, level)
+            return mistakes.operands.read_other(self, level)
 
     def _integer(self) -> syntax.Integer:
         token = self.advance()
         if self.token.kind == NAME:
-            operands.skip_letters_of_number(self)
+            mistakes.operands.skip_letters_of_number(self)
         return syntax.Integer(token.start, token.end, int(token.text))
 
     def variable(self) -> syntax.Variable:
         name = self.advance()
         return syntax.Variable(name.start, name.end, name.text)
+
+    def _at_call(self) -> bool:
+        """Whether a function from above is called here, even one that was wrongly named `loop`."""
+        is_function = self.token.kind in (NAME, "loop") and self.token.text in self.state.arities
+        return is_function and self.peek().kind == "("
 
     # call = (name | "recur") argument {argument}
     def call(self) -> syntax.Call:
@@ -135,7 +147,7 @@ class Parser(Cursor):
         while self.token.kind == "(":
             self.argument(call)
         if not call.args or self.token.kind in OPERAND_STARTS:
-            calls.read_bare_arguments(self, call)
+            mistakes.calls.read_bare_arguments(self, call)
         call.end = self.previous.end
         return call
 
@@ -143,21 +155,26 @@ class Parser(Cursor):
     def argument(self, call: syntax.Call) -> None:
         opening = self.advance()
         if self.token.kind == ")":
-            calls.read_empty_argument(self, call, opening)
+            mistakes.calls.read_empty_argument(self, call, opening)
             return
-        value = functional.skip_prefix_form(self) or self.expression_before(")")
+        value = self._in_parentheses()
         if self.accept(")"):
             call.args.append(value)
         else:
-            calls.read_rest_of_argument(self, call, opening, value)
+            mistakes.calls.read_rest_of_argument(self, call, opening, value)
 
     # group = "(" expression ")"
     def _group(self) -> Expression:
         opening = self.advance()
-        inner = functional.skip_prefix_form(self) or self.expression_before(")")
+        inner = self._in_parentheses()
         if not self.accept(")"):
             return recovery.missing_parenthesis(self, opening)
         return syntax.Group(opening.start, self.previous.end, inner)
+
+    def _in_parentheses(self) -> Expression:
+        if recovery.at_prefix_form(self):
+            return mistakes.functional.skip_prefix_form(self)
+        return self.expression_before(")")
 
     # unary = ("!" | "-") operand, where `!` also takes in comparisons and all that is tighter
     def _unary(self, level: int) -> syntax.Unary:
@@ -172,8 +189,8 @@ class Parser(Cursor):
         is_else_if = self.previous.kind == "else" and not self.starts_line()
         self.state.open(self.token, is_else_if=is_else_if)
         keyword, condition = self.advance(), self.expression_before("then")
-        if statements.at_branch(self):
-            return statements.read_rest_of_if(self, keyword, condition)
+        if recovery.at_branch(self):
+            return mistakes.statements.read_rest_of_if(self, keyword, condition)
         then, otherwise = self.branches()
         self.end()
         return syntax.If(keyword.start, self.previous.end, condition, then, otherwise)
@@ -182,7 +199,7 @@ class Parser(Cursor):
         self._expect("then")
         then = self.expression_before("else")
         if not self.accept("else"):
-            return then, operands.read_other_else(self)
+            return then, mistakes.operands.read_other_else(self)
         return then, self.expression_before("end")
 
     # let = ("let" | "loop") binding {"and" binding} "in" expression "end"
@@ -190,7 +207,9 @@ class Parser(Cursor):
         keyword = self.advance()
         self.state.open(keyword)
         bindings = [self._binding()]
-        while self.accept("and") or operands.accept_other_and(self, bindings):
+        while not self.at("in") and (
+            self.accept("and") or mistakes.operands.accept_other_and(self, bindings)
+        ):
             bindings.append(self._binding())
         self._expect("in")
         body = self.expression_before("end")
@@ -199,7 +218,7 @@ class Parser(Cursor):
 
     # binding = name "=" expression
     def _binding(self) -> syntax.Binding:
-        name = self.accept(NAME) or operands.missing_name(self)
+        name = self.accept(NAME) or mistakes.operands.missing_name(self)
         self._expect("=")
         value = self.expression_before("in")
         self.state.bind(name)

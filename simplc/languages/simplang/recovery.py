@@ -7,6 +7,7 @@ from collections import Counter
 from typing import TYPE_CHECKING
 
 from simplc.languages.fixes import Fix, Help, delete, insert, replace
+from simplc.languages.parsing import DEPTH_CHANGES
 from simplc.languages.report import Note, Report, Span
 from simplc.languages.scanning import END_OF_FILE, NAME, Token
 from simplc.languages.simplang import syntax
@@ -24,6 +25,9 @@ _EQUATION = re.compile(
 _OWNERS = {"then": "`if`", "else": "`if`", "in": "`let` or `loop`", "and": "`let` or `loop`"}
 _CLOSERS = (*_OWNERS, "end", ")")
 _LOOKAHEAD = 12  # tokens
+_LISP_OPERATORS = ("+", "-", "*", "/", "<", ">", "=", "==", "<=", ">=")
+_LISP_HEADS = frozenset([*_LISP_OPERATORS, "and", "or", "if", "cond", "let"])
+_LONGEST_FORM = 100  # tokens
 
 
 class State:
@@ -98,6 +102,51 @@ def at_lisp_definition(parser: Parser) -> bool:
     if not (parser.at("(") and parser.peek().text in ("define", "defun", "defn")):
         return False
     return parser.peek(2).kind == NAME or parser.peek(3).kind == parser.peek(4).kind == NAME
+
+
+def at_bare_expression(parser: Parser) -> bool:
+    is_function = at_definition(parser) or at_header(parser) or at_equation(parser)
+    is_lisp = parser.state.is_lost or at_lisp_definition(parser)
+    return not (is_function or is_lisp or at_foreign_comment(parser))
+
+
+def at_foreign_comment(parser: Parser) -> bool:
+    """`--` starts one only if it cannot be a double negation."""
+    if parser.at("-") and parser.text.startswith("-- ", parser.token.start):
+        may_go_on = (*syntax.LEVELS, "(", END_OF_FILE)
+        return parser.peek(2).kind == NAME and parser.peek(3).kind not in may_go_on
+    return parser.at("%", ";") and parser.report.position(parser.token)[1] == 1
+
+
+def at_branch(parser: Parser) -> bool:
+    """Whether statements follow the condition of an `if`."""
+    first = parser.peek() if parser.token.kind == "then" else parser.token
+    return parser.at("{") or (first.text == "return" and not parser.state.is_known("return"))
+
+
+def at_prefix_form(parser: Parser) -> bool:
+    """Whether the `(` just passed opens a form such as Lisp's `(+ n 1)`.
+
+    That has no infix operator, and two operands in a row. No correct SimpLang has a name, a number
+    or a `-` right after an operand.
+    """
+    if parser.token.text not in _LISP_HEADS or parser.token.text in parser.state.arities:
+        return False
+    is_prefix = parser.at(*_LISP_OPERATORS) and parser.token.end == parser.peek().start
+    if is_prefix or (parser.at("let") and parser.peek().kind == NAME):
+        return False
+    depth, has_row = 1, False
+    for distance in range(1, _LONGEST_FORM):
+        before, token = parser.peek(distance - 1), parser.peek(distance)
+        is_sign = token.kind == "-" and token.end == parser.peek(distance + 1).start
+        is_infix = token.kind in _LISP_OPERATORS and before.kind not in ("(", "let") and not is_sign
+        if is_infix or token.kind in ("&&", "||", "then", "in", "end", END_OF_FILE):
+            return False
+        follows_operand = before.kind in (NAME, INTEGER, ")") and distance > 1
+        has_row |= follows_operand and token.kind in (NAME, INTEGER, "-")
+        if not (depth := depth + DEPTH_CHANGES.get(token.kind, 0)):
+            break
+    return has_row
 
 
 def at_next_function(parser: Parser) -> bool:

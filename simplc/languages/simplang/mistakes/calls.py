@@ -20,13 +20,6 @@ _OWN_PARENTHESES = "every argument needs its own parentheses"
 _MOST_GUESSED = 1000  # a longer row of words is not a call, and is left to error recovery
 
 
-def at_known_call(parser: Parser) -> bool:
-    """Whether a function from above is called here, even one that was wrongly named `loop`."""
-    token = parser.token
-    is_function = token.kind in (NAME, "loop") and token.text in parser.state.arities
-    return is_function and parser.peek().kind == "("
-
-
 def at_call_without_parentheses(parser: Parser) -> bool:
     name, follower, state = parser.token.text, parser.peek(), parser.state
     if name in state.variables or parser.ends_line():

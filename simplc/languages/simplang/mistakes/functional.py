@@ -21,16 +21,10 @@ from simplc.languages.simplang.vocabulary import (
 if TYPE_CHECKING:
     from simplc.languages.simplang.parser import Parser
 
-_OPERATORS = ("+", "-", "*", "/", "<", ">", "=", "==", "<=", ">=")
-_HEADS = frozenset([*_OPERATORS, "and", "or", "if", "cond", "let"])
-_LOOKAHEAD = 100  # tokens
 
-
-def skip_prefix_form(parser: Parser) -> syntax.Invalid | None:
-    """If the `(` just passed opens a form such as `(+ n 1)`, reports it and skips to its `)`."""
+def skip_prefix_form(parser: Parser) -> syntax.Invalid:
+    """Reports the form that the `(` just passed opens, and skips to its `)`."""
     opening, head = parser.previous, parser.token
-    if head.text not in _HEADS or head.text in parser.state.arities or not _is_lisp(parser):
-        return None
     message = "SimpLang writes an operator between its operands, and not first as Lisp does"
     help: Help = "write `a + b` for `(+ a b)`, and `f (a) (b)` for `(f a b)`"
     if head.text in ("if", "cond", "let"):
@@ -44,28 +38,6 @@ def skip_prefix_form(parser: Parser) -> syntax.Invalid | None:
     _skip_to_parenthesis(parser)
     parser.report.error(Span(opening.start, parser.token.end), message, help)
     return syntax.Invalid(head.start, parser.previous.end)
-
-
-def _is_lisp(parser: Parser) -> bool:
-    """Whether the parentheses hold no infix operator, and two operands in a row.
-
-    No correct SimpLang has a name, a number or a `-` right after an operand.
-    """
-    is_prefix = parser.at(*_OPERATORS) and parser.token.end == parser.peek().start
-    if is_prefix or (parser.at("let") and parser.peek().kind == NAME):
-        return False
-    depth, has_row = 1, False
-    for distance in range(1, _LOOKAHEAD):
-        before, token = parser.peek(distance - 1), parser.peek(distance)
-        is_sign = token.kind == "-" and token.end == parser.peek(distance + 1).start
-        is_infix = token.kind in _OPERATORS and before.kind not in ("(", "let") and not is_sign
-        if is_infix or token.kind in ("&&", "||", "then", "in", "end", END_OF_FILE):
-            return False
-        follows_operand = before.kind in (NAME, INTEGER, ")") and distance > 1
-        has_row |= follows_operand and token.kind in (NAME, INTEGER, "-")
-        if not (depth := depth + DEPTH_CHANGES.get(token.kind, 0)):
-            break
-    return has_row
 
 
 def _skip_to_parenthesis(parser: Parser) -> None:

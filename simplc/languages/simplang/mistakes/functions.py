@@ -25,20 +25,6 @@ if TYPE_CHECKING:
     from simplc.languages.simplang.parser import Parser
 
 
-def at_correct_header(parser: Parser) -> bool:
-    """Whether `let`, a name, parameters and `=` come here, with no sign of another language."""
-    if not (parser.at("let") and at_header(parser, 1)):
-        return False
-    body = parser.peek(parser.distance_past((NAME,), 1) + 1)
-    return body.kind != "{" and not _at_let_rec(parser, 1)
-
-
-def at_bare_expression(parser: Parser) -> bool:
-    is_function = at_definition(parser) or at_header(parser) or at_equation(parser)
-    is_lisp = parser.state.is_lost or recovery.at_lisp_definition(parser)
-    return not (is_function or is_lisp or _at_foreign_comment(parser))
-
-
 def report_empty_file(parser: Parser) -> None:
     if not parser.report.error_count:
         parser.report.error(Span(0, 0), "the file holds no program", FUNCTION_FORM)
@@ -46,7 +32,7 @@ def report_empty_file(parser: Parser) -> None:
 
 def read_other(parser: Parser, module: syntax.Module) -> None:
     """Reads or skips what stands where a function should start."""
-    if _at_foreign_comment(parser):
+    if recovery.at_foreign_comment(parser):
         marker = next(
             m for m in ("--", ";;", ";", "%") if parser.text.startswith(m, parser.token.start)
         )
@@ -62,14 +48,6 @@ def read_other(parser: Parser, module: syntax.Module) -> None:
         functional.skip_lisp_definition(parser)
     else:
         skip_to_function(parser, module)
-
-
-def _at_foreign_comment(parser: Parser) -> bool:
-    """`--` starts one only if it cannot be a double negation."""
-    if parser.at("-") and parser.text.startswith("-- ", parser.token.start):
-        may_go_on = (*syntax.LEVELS, "(", END_OF_FILE)
-        return parser.peek(2).kind == NAME and parser.peek(3).kind not in may_go_on
-    return parser.at("%", ";") and parser.report.position(parser.token)[1] == 1
 
 
 def skip_to_function(parser: Parser, module: syntax.Module) -> None:
@@ -164,7 +142,7 @@ def _read_name(parser: Parser) -> Token:
     """Passes `let`, or what stands for it, and the name, whose text is "" if it is missing."""
     if parser.at("let") or resembles(parser.token, "let") or at_definition(parser):
         parser.advance()
-    if _at_let_rec(parser, 0):
+    if at_let_rec(parser, 0):
         fix = Fix("drop `rec`: any function may call itself", delete(parser.token))
         parser.report.error(parser.advance(), "SimpLang has no `let rec`", fix)
     if parser.at(*KEYWORDS) and parser.peek().kind == NAME:
@@ -177,7 +155,7 @@ def _read_name(parser: Parser) -> Token:
     return parser.advance()
 
 
-def _at_let_rec(parser: Parser, distance: int) -> bool:
+def at_let_rec(parser: Parser, distance: int) -> bool:
     """Whether ML's `rec` is at `distance`. A correct `let rec f x` defines `rec`, and not `f`."""
     rec, name, after = (parser.peek(distance + step) for step in range(3))
     if rec.text != "rec" or name.kind != NAME or after.kind not in (NAME, "("):

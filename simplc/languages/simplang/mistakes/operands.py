@@ -145,8 +145,6 @@ def missing_name(parser: Parser) -> Token:
 def accept_other_and(parser: Parser, bindings: list[syntax.Binding]) -> bool:
     """Whether another binding follows, though no `and` does. Passes what stands for that."""
     token, keyword = parser.token, parser.state.openers[-1].token
-    if token.kind == "in":
-        return False
     starts_file = keyword is parser.state.first_token and keyword.kind == "let"
     if starts_file and len(bindings) == 1 and (parser.at("end") or recovery.at_definition(parser)):
         raise NotAnExpression(bindings[0])

@@ -28,12 +28,6 @@ def at_body(parser: Parser, start: Token) -> bool:
     return parser.at("{") or (parser.at("=") and parser.peek().kind == "{")
 
 
-def at_branch(parser: Parser) -> bool:
-    """Whether statements follow the condition of an `if`."""
-    first = parser.peek() if parser.token.kind == "then" else parser.token
-    return parser.at("{") or (first.text == "return" and not parser.state.is_known("return"))
-
-
 def read_body(parser: Parser, start: Token, header: str) -> syntax.Expression:
     """`header` is what the function should have had from `start` up to here."""
     return _Translation(parser, start).run(lambda translation: translation.body(header))
