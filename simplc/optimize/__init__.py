@@ -60,12 +60,7 @@ PASSES: list[Pass] = [
 ]
 """These simplify a function, before its callers inline it."""
 
-LATE_PASSES: list[Pass] = [
-    accelerate.run,
-    hoist.run,
-    small_quotients.run,
-    memoise.run,
-]
+LATE_PASSES: list[Pass] = [accelerate.run, hoist.run, small_quotients.run, memoise.run]
 """These speed up what could not be solved, but make it harder for a caller to analyse."""
 
 _LEAST_STEPS = 400_000

@@ -16,12 +16,12 @@ Pass = Callable[[Function, Context], bool]
 
 def run_passes(passes: Sequence[Pass], name: str, context: Context) -> None:
     if context.verify:
-        _run_each(passes, name, context, _run_verified)
+        _run_each(passes, name, context)
         return
     original = context.functions[name]
     has_effects = context.summaries[name].behaviour & Behaviour.EFFECTS
     before = context.effects.begin(original) if has_effects else None
-    _run_each(passes, name, context, _run_safely)
+    _run_each(passes, name, context)
     try:
         _verify(name, context, before)
     except InvalidIR as fault:
@@ -29,9 +29,8 @@ def run_passes(passes: Sequence[Pass], name: str, context: Context) -> None:
         context.notes.fault(original, "verifier", fault)
 
 
-def _run_each(
-    passes: Sequence[Pass], name: str, context: Context, apply: Callable[[Pass, str, Context], bool]
-) -> None:
+def _run_each(passes: Sequence[Pass], name: str, context: Context) -> None:
+    apply = _run_verified if context.verify else _run_safely
     up_to_date: set[Pass] = set()  # these have seen the function as it is now
     for run in passes:
         if run not in up_to_date:

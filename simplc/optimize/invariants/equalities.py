@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from itertools import combinations, combinations_with_replacement, product
-from operator import mod
+from operator import mod, mul
 
 from simplc.ir.arithmetic import power_modulo
 from simplc.ir.types import word
@@ -15,7 +15,6 @@ from simplc.optimize.invariants.linear_algebra import (
     MOST_COLUMNS,
     Echelon,
     exact_relation,
-    product_of_residues,
     residues,
 )
 from simplc.optimize.prover import functions
@@ -109,22 +108,19 @@ class _EquationFinder:
             self._echelon.truncate(size)
         # Others, such as that gcd(x, y) is x, only say that one number divides another.
         subjects = [*self._vocabulary.own, *filter(None, [whole])]
+        args_in = self._vocabulary.features.args_in
         return [
             each
             for each in found
-            if any(max(x) in each.poly and x not in self._args_in(each.poly) for x in subjects)
+            if any(max(x) in each.poly and x not in args_in(each.poly) for x in subjects)
         ]
-
-    def _args_in(self, poly: Poly) -> list[Poly]:
-        applications = self._vocabulary.features.applications
-        return [arg for u in poly.unknowns if u in applications for arg in applications[u].args]
 
     def _column(self, monomial: int) -> list[int]:
         if monomial not in self._residues:
             spend(len(self._rows) // 16)
             first, *rest = factors(monomial)
             if rest:
-                new = product_of_residues(self._column(first), self._column(monomial // first))
+                new = residues(map(mul, self._column(first), self._column(monomial // first)))
             else:
                 column = self._vocabulary.features.column(term(monomial))
                 new = residues([column[row] for row in self._rows])

@@ -71,6 +71,10 @@ class Features:
         self.applications[unknown] = application
         return term(unknown)
 
+    def args_in(self, poly: Poly) -> list[Poly]:
+        applications = self.applications
+        return [arg for u in poly.unknowns if u in applications for arg in applications[u].args]
+
     def column(self, poly: Poly) -> Column:
         if len(poly) == 1 and 1 in poly.values():
             return self._monomial(max(poly))
@@ -118,15 +122,12 @@ class SymbolicFeatures:
         if unknown not in self._values:
             application = self._applications[unknown]
             args = [self(arg) for arg in application.args]
-            self._values[unknown] = apply(self.known, application.function, args)
+            known, function = self.known, application.function
+            least = _EVALUATORS[function][1]
+            # Outside the function's domain, it is a number of which nothing is known.
+            is_defined = all(known.proves(args[index] - bound) for index, bound in least.items())
+            self._values[unknown] = function(known, *args) if is_defined else known.fresh()
         return self._values[unknown]
-
-
-def apply(known: Knowledge, function: TheoryFunction, args: Sequence[Poly]) -> Poly:
-    """Outside the function's domain, it is a number of which nothing is known."""
-    least = _EVALUATORS[function][1]
-    is_defined = all(known.proves(args[index] - bound) for index, bound in least.items())
-    return function(known, *args) if is_defined else known.fresh()
 
 
 @dataclass
@@ -159,8 +160,7 @@ class Vocabulary:
             self.derived.append(feature)
 
     def varies(self, poly: Poly) -> bool:
-        applications = self.features.applications
-        args = (arg for u in poly.unknowns if u in applications for arg in applications[u].args)
+        args = self.features.args_in(poly)
         return any(term(u) in self.own for u in poly.unknowns) or any(map(self.varies, args))
 
     def distinct(self, polys: Sequence[Poly]) -> list[Poly]:

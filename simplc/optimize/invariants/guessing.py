@@ -8,18 +8,7 @@ from itertools import combinations, islice, permutations, product
 from simplc.base.records import dataclass
 from simplc.ir.types import word, wrap
 from simplc.optimize.budget import spend
-from simplc.optimize.invariants.families import (
-    DIVISION,
-    GCD,
-    LCM,
-    LOGARITHM,
-    MODULAR_POWER,
-    MODULAR_PRODUCT,
-    POWER,
-    PRODUCT,
-    ROOT,
-    Family,
-)
+from simplc.optimize.invariants import families
 from simplc.optimize.invariants.tracing import Run, State, Tracer
 from simplc.optimize.prover.polynomials import ONE, ZERO, Poly, constant, nth_unknown, term
 
@@ -45,7 +34,7 @@ class OutputForm:
 class Guess:
     """Its polynomials are over the inputs, each of which has been multiplied by its sign."""
 
-    family: Family
+    family: families.Family
     operands: tuple[Poly, ...]
     forms: list[OutputForm]
 
@@ -54,9 +43,9 @@ class Guess:
         """The operands that are likely to bound the code's own values, so not an exponent."""
         pairs = zip(self.operands, self.family.least, strict=True)
         natural = [operand for operand, least in pairs if least is not None]
-        if self.family is MODULAR_POWER:
+        if self.family is families.MODULAR_POWER:
             return [self.operands[0], self.operands[2]]
-        return natural[:1] if self.family is ROOT else natural
+        return natural[:1] if self.family is families.ROOT else natural
 
     def outputs(self, inputs: State) -> State:
         point = by_unknown(inputs)
@@ -146,7 +135,7 @@ def _probes(count: int, constants: Sequence[int], top: int) -> Iterator[State]:
 
 def _operations(
     inputs: list[Poly], constants: list[Poly]
-) -> Iterator[tuple[Family, tuple[Poly, ...]]]:
+) -> Iterator[tuple[families.Family, tuple[Poly, ...]]]:
     """A dividend or radicand less 1 stands for rounding up."""
     values = [*inputs, *constants]
     degrees = [constant(degree) for degree in range(2, _HIGHEST_ROOT + 1)]
@@ -154,25 +143,25 @@ def _operations(
         first = x - less
         for y in values:
             if y != x:
-                yield DIVISION, (first, y)
-                yield LOGARITHM, (first, y)
+                yield families.DIVISION, (first, y)
+                yield families.LOGARITHM, (first, y)
         for degree in degrees:
-            yield ROOT, (first, degree)
+            yield families.ROOT, (first, degree)
     for x, y in permutations(values, 2):
         if y in inputs:
-            yield POWER, (x, y)
+            yield families.POWER, (x, y)
             if x in constants:
-                yield DIVISION, (x, y)
+                yield families.DIVISION, (x, y)
     for x, y in combinations(values, 2):
         if x in inputs:
-            yield GCD, (x, y)
-            yield LCM, (x, y)
-            yield PRODUCT, (x, y)
+            yield families.GCD, (x, y)
+            yield families.LCM, (x, y)
+            yield families.PRODUCT, (x, y)
     for x, y, modulus in product(values, inputs, values):
         if modulus not in (x, y):
-            yield MODULAR_POWER, (x, y, modulus)
+            yield families.MODULAR_POWER, (x, y, modulus)
             if values.index(x) >= values.index(y):
-                yield MODULAR_PRODUCT, (x, y, modulus)
+                yield families.MODULAR_PRODUCT, (x, y, modulus)
 
 
 class _Fitter:
@@ -187,7 +176,7 @@ class _Fitter:
         self._columns: dict[int, list[int]] = {}  # by the identity of the operand, for speed
         self._shapes: dict[tuple[int, ...], set[tuple[int, ...]]] = {}
 
-    def fit(self, family: Family, operands: tuple[Poly, ...]) -> list[OutputForm] | None:
+    def fit(self, family: families.Family, operands: tuple[Poly, ...]) -> list[OutputForm] | None:
         spend(7)
         columns = map(self._column, operands)
         points: Iterator[tuple[int, State]] = enumerate(zip(*columns, strict=True))
@@ -209,7 +198,7 @@ class _Fitter:
         used = [values[form.index] for form in forms if form.scale]
         return forms if any(len(v) - max(map(v.count, v)) > 1 for v in used) else None
 
-    def _may_fit(self, family: Family, chosen: list[tuple[int, State]]) -> bool:
+    def _may_fit(self, family: families.Family, chosen: list[tuple[int, State]]) -> bool:
         """A quick look at one output in a few probes."""
         rows, output = tuple([row for row, _ in chosen]), self._most_varied
         if rows not in self._shapes:

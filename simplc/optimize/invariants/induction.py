@@ -14,19 +14,8 @@ from functools import partial
 from typing import NamedTuple, TypeVar
 
 from simplc.base.records import dataclass, field
+from simplc.ir import nodes as ir
 from simplc.ir import walk
-from simplc.ir.nodes import (
-    Apply,
-    Block,
-    Branch,
-    Exit,
-    Function,
-    Instruction,
-    Join,
-    Loop,
-    Repeat,
-    Var,
-)
 from simplc.ir.types import word
 from simplc.optimize.invariants.conjectures import Conjectures, Identity, Inequality, Phase
 from simplc.optimize.invariants.features import SymbolicFeatures
@@ -47,7 +36,7 @@ _MOST_STARTS = 8
 @dataclass(frozen=True)
 class Claim:
     region: Region
-    closed_form: Block  # over the region's parameters
+    closed_form: ir.Block  # over the region's parameters
     is_logarithm: bool
     signs: Sequence[int]
     wraps: set[Site]
@@ -82,7 +71,7 @@ class _Hypothesis:
 
 class _Leaf(NamedTuple):
     path: Path
-    exit: Exit
+    exit: ir.Exit
     values: list[Poly]
 
 
@@ -99,7 +88,7 @@ class _Proof:
         definitions = claim.region.definitions | walk.applications(claim.closed_form)
         self._setting = Setting(definitions, claim.wraps, precondition.require)
         self._hypotheses: list[_Hypothesis] = []
-        self._recursions: dict[Function, tuple[_Hypothesis, _Hypothesis]] = {}
+        self._recursions: dict[ir.Function, tuple[_Hypothesis, _Hypothesis]] = {}
         self._bits = 0
 
     def stands(self) -> bool:
@@ -157,7 +146,7 @@ class _Proof:
             del inequality.versions[0]
         return len(inequality.versions) == count > 0
 
-    def _with(self, path: Path, values: Mapping[Var, Poly]) -> Path:
+    def _with(self, path: Path, values: Mapping[ir.Var, Poly]) -> Path:
         return Path(self._setting, path.known, values)
 
     def _cases(self, path: Path, work: Callable[[Path], _T]) -> list[tuple[Path, _T]]:
@@ -167,11 +156,11 @@ class _Proof:
 
         return [outcome for _, outcome in path.known.cases(in_case)]
 
-    def _run(self, block: Block, path: Path) -> list[_Leaf]:
+    def _run(self, block: ir.Block, path: Path) -> list[_Leaf]:
         leaves = []
         exit = block.exit
         for reached in self._through(block.instructions, path):
-            if isinstance(exit, Branch):
+            if isinstance(exit, ir.Branch):
                 for case, taken in self._branch(exit, reached):
                     leaves += self._run(exit.then if taken else exit.otherwise, case)
             else:
@@ -179,24 +168,24 @@ class _Proof:
                 leaves += [_Leaf(case, exit, values) for case, values in cases]
         return leaves
 
-    def _branch(self, branch: Branch, path: Path) -> list[tuple[Path, bool]]:
+    def _branch(self, branch: ir.Branch, path: Path) -> list[tuple[Path, bool]]:
         return self._cases(path, lambda case: case.is_true(branch.condition, branch))
 
-    def _through(self, nodes: Sequence[Instruction], path: Path) -> list[Path]:
+    def _through(self, nodes: Sequence[ir.Instruction], path: Path) -> list[Path]:
         paths = [path]
         for node in nodes:
             if not walk.is_pure(node):
                 paths = [after for before in paths for after in self._execute(node, before)]
         return paths
 
-    def _execute(self, node: Instruction, path: Path) -> list[Path]:
-        if isinstance(node, Apply):
+    def _execute(self, node: ir.Instruction, path: Path) -> list[Path]:
+        if isinstance(node, ir.Apply):
             return [case for case, _ in self._cases(path, lambda case: case.require(node.args[0]))]
-        if isinstance(node, Join):
+        if isinstance(node, ir.Join):
             leaves = self._run(node.body, path)
             return [self._bind(case, case, node.results, values) for case, _, values in leaves]
         region = self._claim.region
-        owner = node if isinstance(node, Loop) else region.functions[node.callee]
+        owner = node if isinstance(node, ir.Loop) else region.functions[node.callee]
         wanted = [*node.args, *region.cuts[owner].outer]
         return [
             self._bind(after, case, node.results, results)
@@ -204,19 +193,19 @@ class _Proof:
             for after, results in self._enter(owner, case, state)
         ]
 
-    def _bind(self, path: Path, scope: Path, names: Sequence[Var], values: list[Poly]) -> Path:
+    def _bind(self, path: Path, scope: Path, names: Sequence[ir.Var], values: list[Poly]) -> Path:
         return self._with(path, scope.values | dict(zip(names, values, strict=False)))
 
     def _enter(
-        self, owner: Loop | Function, path: Path, state: list[Poly]
+        self, owner: ir.Loop | ir.Function, path: Path, state: list[Poly]
     ) -> list[tuple[Path, list[Poly]]]:
         """The ways in which a loop or a call can end. `state` is its arguments and outer values."""
         cut = self._claim.region.cuts[owner]
-        scope = path if isinstance(owner, Loop) else self._with(path, {})
+        scope = path if isinstance(owner, ir.Loop) else self._with(path, {})
         before = path.known.copy()
         entries, ends = self._approach(cut, self._bind(path, scope, cut.params, state))
         state = self._precondition.inputs + state
-        if isinstance(owner, Function) and owner in self._recursions:
+        if isinstance(owner, ir.Function) and owner in self._recursions:
             calling, returning = self._recursions[owner]
             for entry in entries:
                 self._arrive(calling, entry.known.copy(), state, is_step=True)
@@ -233,10 +222,10 @@ class _Proof:
                     raise
                 del self._hypotheses[count:]
             finally:
-                if isinstance(owner, Function):
+                if isinstance(owner, ir.Function):
                     self._recursions.pop(owner, None)
 
-    def _head(self, cut: CutPoint, path: Path) -> list[tuple[Block, Path]]:
+    def _head(self, cut: CutPoint, path: Path) -> list[tuple[ir.Block, Path]]:
         """Each way to the cut or to a tail that leaves, and where it has got to."""
         found, pending = [], [(cut.body, path)]
         for block, before in pending:
@@ -244,7 +233,7 @@ class _Proof:
                 found.append((block, before))
                 continue
             branch = block.exit
-            assert isinstance(branch, Branch)
+            assert isinstance(branch, ir.Branch)
             for reached in self._through(block.instructions, before):
                 for case, taken in self._branch(branch, reached):
                     pending.append((branch.then if taken else branch.otherwise, case))
@@ -260,13 +249,13 @@ class _Proof:
         return arrivals, [(leaf.path, leaf.values) for leaf in leaves]
 
     def _induct(
-        self, owner: Loop | Function, start: Path, entries: list[Path], first: list[Poly]
+        self, owner: ir.Loop | ir.Function, start: Path, entries: list[Path], first: list[Poly]
     ) -> list[tuple[Path, list[Poly]]]:
         cut = self._claim.region.cuts[owner]
         at_cut = _Hypothesis(self._claim.at_cuts[cut])
         at_return = _Hypothesis(self._claim.at_returns[cut])
         self._hypotheses += [at_cut, at_return]
-        if isinstance(owner, Function):
+        if isinstance(owner, ir.Function):
             self._recursions[owner] = at_cut, at_return
         inputs, count = self._precondition.inputs, len(cut.params)
         outer = first[len(inputs) + count :]
@@ -281,21 +270,21 @@ class _Proof:
             path = self._bind(Path(self._setting, known, {}), start, cut.params, own)
             ways = [way for way in self._head(cut, path) if way[0] in cut.blocks]
             for case, exit, values in (leaf for way in ways for leaf in self._run(*way)):
-                if isinstance(owner, Function):
+                if isinstance(owner, ir.Function):
                     self._arrive(at_return, case.known, at_cut.state + values)
-                elif isinstance(exit, Repeat):
+                elif isinstance(exit, ir.Repeat):
                     again, left = self._approach(cut, self._bind(case, start, cut.params, values))
                     ends += left
                     for each in again:
                         self._arrive(at_cut, each.known, inputs + values + outer, is_step=True)
                 else:
                     ends.append((case, values))
-        if isinstance(owner, Function):
+        if isinstance(owner, ir.Function):
             return self._returns(at_return, entries, first, owner)
         return ends
 
     def _returns(
-        self, at_return: _Hypothesis, calls: list[Path], state: list[Poly], function: Function
+        self, at_return: _Hypothesis, calls: list[Path], state: list[Poly], function: ir.Function
     ) -> list[tuple[Path, list[Poly]]]:
         ends = []
         for call in calls:

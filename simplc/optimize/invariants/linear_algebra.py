@@ -2,7 +2,7 @@
 
 import math
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from operator import mul
 
 from simplc.optimize.budget import spend
@@ -54,12 +54,8 @@ def _pack(values: Sequence[int]) -> int:
     return int.from_bytes(struct.pack(f"<{len(values)}Q", *values), "little")
 
 
-def residues(column: Sequence[int]) -> list[int]:
+def residues(column: Iterable[int]) -> list[int]:
     return [value % _PRIME for value in column]
-
-
-def product_of_residues(a: Sequence[int], b: Sequence[int]) -> list[int]:
-    return [x * y % _PRIME for x, y in zip(a, b, strict=True)]
 
 
 def exact_relation(columns: dict[int, Sequence[int]]) -> Poly | None:

@@ -172,9 +172,8 @@ class Precondition:
             terms[max(self._largest)] = reduce(umax, sizes)
         for poly in self.domain:
             is_strict = len(poly) == 3  # as in m - x - 1, where x + 1 might wrap
-            above, below = (
-                as_term(side, terms) for side in _sides(poly + 1 if is_strict else poly)
-            )
+            sides = _sides(poly + 1 if is_strict else poly)
+            above, below = (as_term(side, terms) for side in sides)
             yield lt(below, above) if is_strict else le(below, above)
         simple: dict[Poly, int] = {}
         for limit in self._found:

@@ -95,22 +95,21 @@ class Path:
         if operation is op.AND:
             return self._masked(node)
         if operation is op.SPAN:
-            low, high = [self._signed(self.value(arg), node) for arg in node.args]
+            low, high = self._operands(node, word().min)
             return _natural_part(known, high - low)
         if operation in (op.SHL, op.POW):
-            value, count = self.value(node.args[0]), self._unsigned(self.value(node.args[1]), node)
+            value, count = self.value(node.args[0]), self._within(self.value(node.args[1]), 0, node)
             if operation is op.POW:
                 return power(known, value, count)
             return value * power(known, TWO, count)
         if operation in (op.SATURATING_ADD, op.SATURATING_MUL):
-            a, b = [self._unsigned(self.value(arg), node) for arg in node.args]
+            a, b = self._operands(node)
             exact = a + b if operation is op.SATURATING_ADD else functions.product(known, a, b)
             self._setting.require(known, word().unsigned_max - exact)
             return exact
         if operation not in _ON_UNSIGNED:
             raise Unproved
-        args = [self._unsigned(self.value(arg), node) for arg in node.args]
-        return _ON_UNSIGNED[operation](known, *args)
+        return _ON_UNSIGNED[operation](known, *self._operands(node))
 
     def _comparison(self, node: Apply) -> Poly:
         if node in self._setting.wraps and node.operation is not op.ULT:
@@ -124,8 +123,7 @@ class Path:
 
     def _slack(self, comparison: Apply) -> Poly:
         """A polynomial that is at least 0 just when the comparison holds."""
-        read = self._unsigned if comparison.operation is op.ULT else self._signed
-        low, high = [read(self.value(arg), comparison) for arg in comparison.args]
+        low, high = self._operands(comparison, 0 if comparison.operation is op.ULT else word().min)
         return high - low if comparison.operation is op.LE else high - low - 1
 
     def _masked(self, node: Apply) -> Poly:
@@ -144,7 +142,7 @@ class Path:
     def _is_not_zero(self, value: Poly, site: Site | None) -> bool:
         known, most = self.known, word().unsigned_max
         if site in self._setting.wraps:
-            value = self._unsigned(value, site)
+            value = self._within(value, 0, site)
         if known.decide(value - 1):
             self._setting.require(known, most - value)
         elif known.decide(value):
@@ -157,11 +155,9 @@ class Path:
             self._setting.require(known, most + value)
         return True
 
-    def _signed(self, value: Poly, site: Site | None) -> Poly:
-        return self._within(value, word().min, site)
-
-    def _unsigned(self, value: Poly, site: Site | None) -> Poly:
-        return self._within(value, 0, site)
+    def _operands(self, node: Apply, least: int = 0) -> list[Poly]:
+        """As unsigned words, or as those from `least` on."""
+        return [self._within(self.value(arg), least, node) for arg in node.args]
 
     def _within(self, value: Poly, least: int, site: Site | None) -> Poly:
         """The representative of `value` among the words from `least` on."""
@@ -243,7 +239,8 @@ def _logarithm(known: Knowledge, number: Poly, base: Poly) -> Poly:
     return functions.logarithm(known, number, base) if is_defined else ZERO
 
 
-def _reduced(known: Knowledge, value: Poly, modulus: Poly) -> Poly:
+def _modular_product(known: Knowledge, a: Poly, b: Poly, modulus: Poly) -> Poly:
+    value = functions.product(known, a, b)
     return remainder(known, value, modulus) if _is_positive(known, modulus) else value
 
 
@@ -266,8 +263,6 @@ _ON_UNSIGNED: dict[op.Operation, Callable[..., Poly]] = {
     op.LOG: _logarithm,
     op.ROOT: functions.root,
     op.GCD: functions.gcd,
-    op.MULMOD: lambda known, a, b, modulus: _reduced(
-        known, functions.product(known, a, b), modulus
-    ),
+    op.MULMOD: _modular_product,
     op.POWMOD: _modular_power,
 }

@@ -161,8 +161,7 @@ class _Solver:
             {cut: finder.at_cut(cut) for cut in cuts},
             {cut: finder.at_return(cut) for cut in cuts},
         )
-        precondition = Precondition(
-            guess, evidence.domain, [signed(run.inputs, signs) for run in runs]
-        )
+        samples = [signed(run.inputs, signs) for run in runs]
+        precondition = Precondition(guess, evidence.domain, samples)
         prove(claim, precondition)
         return Conditional(outputs, [simplify(all_of(precondition.conditions(inputs, values[0])))])

@@ -9,26 +9,14 @@ from functools import cached_property
 from typing import Any
 
 from simplc.base.records import dataclass, field
+from simplc.ir import nodes as ir
 from simplc.ir import operations as op
-from simplc.ir.nodes import (
-    Apply,
-    Block,
-    Branch,
-    Call,
-    Const,
-    Function,
-    Join,
-    Loop,
-    Repeat,
-    Value,
-    Var,
-)
 from simplc.ir.types import unsigned, word, wrap
 from simplc.optimize.budget import TooComplex, spend
 from simplc.optimize.invariants.regions import CutPoint, Region
 
 State = tuple[int, ...]
-Site = Apply | Branch
+Site = ir.Apply | ir.Branch
 
 _FUEL = 300
 _DEEPEST = 18  # Python refuses to nest blocks further
@@ -67,10 +55,10 @@ class Tracer:
     def __init__(self, region: Region) -> None:
         self._region = region
         self._lines: list[str] = []
-        self._names: dict[Var | CutPoint | str, str] = {}
+        self._names: dict[ir.Var | CutPoint | str, str] = {}
         self._sites: list[Site] = []
         self._run = Run(())
-        self._current: Function | None = None
+        self._current: ir.Function | None = None
         self._line(0, "def main({}):", self._list(region.params))
         self._line(1, "global fuel")
         self._block(region.body, 1, "return ({})", None)
@@ -111,7 +99,7 @@ class Tracer:
         self._run.wraps.add(self._sites[site])
         return wrap(value) if is_signed else unsigned(value)
 
-    def _function(self, function: Function) -> None:
+    def _function(self, function: ir.Function) -> None:
         self._current, cut = function, self._region.cuts[function]
         name = self._name(cut)
         params = self._list(cut.params)
@@ -122,7 +110,7 @@ class Tracer:
         self._line(1, "return results")
 
     def _block(
-        self, block: Block, depth: int, on_yield: str, owner: Loop | Function | None
+        self, block: ir.Block, depth: int, on_yield: str, owner: ir.Loop | ir.Function | None
     ) -> None:
         if depth > _DEEPEST:
             raise TooComplex
@@ -132,19 +120,19 @@ class Tracer:
             self._line(depth, "if fuel < 0: raise Stop")
             name = self._name(cut)
             self._line(depth, "visits_{0}.append((last_{0}, state)); last_{0} = state", name)
-            if isinstance(owner, Function):
+            if isinstance(owner, ir.Function):
                 self._line(depth, "reached = True")
         for node in block.instructions:
             results = f"({self._list(node.results)})"
-            if isinstance(node, Apply):
+            if isinstance(node, ir.Apply):
                 self._apply(node, depth)
-            elif isinstance(node, Call):
+            elif isinstance(node, ir.Call):
                 callee = self._region.functions[node.callee]
                 last = f"last_{self._name(self._region.cuts[callee])}"
                 caller = last if callee is self._current else None
                 call = f"{self._name(node.callee)}({caller}, {self._list(node.args)})"
                 self._line(depth, "{} = {}", results, call)
-            elif isinstance(node, Join):
+            elif isinstance(node, ir.Join):
                 self._block(node.body, depth, f"{results} = ({{}})", None)
             else:
                 self._line(depth, "({}) = ({})", self._list(node.params), self._list(node.args))
@@ -152,18 +140,18 @@ class Tracer:
                 self._line(depth, "while True:")
                 self._block(node.body, depth + 1, f"{results} = ({{}}); break", node)
         exit = block.exit
-        if isinstance(exit, Branch):
+        if isinstance(exit, ir.Branch):
             self._line(depth, "if {}:", self._is_not_zero(self._value(exit.condition), exit))
             self._block(exit.then, depth + 1, on_yield, owner)
             self._line(depth, "else:")
             self._block(exit.otherwise, depth + 1, on_yield, owner)
-        elif isinstance(exit, Repeat):
+        elif isinstance(exit, ir.Repeat):
             assert cut
             self._line(depth, "({}) = ({})", self._list(cut.params), self._list(exit.values))
         else:
             self._line(depth, on_yield, self._list(exit.values))
 
-    def _apply(self, node: Apply, depth: int) -> None:
+    def _apply(self, node: ir.Apply, depth: int) -> None:
         operation = node.operation
         if operation is op.REQUIRE:
             self._line(depth, "if not {} & MASK: raise Stop", self._value(node.args[0]))
@@ -190,7 +178,7 @@ class Tracer:
             operands = [args[0], natural[1]] if operation is op.POW else natural
             value = f"op_{operation.name}({', '.join(f'wrap({a})' for a in operands)}) & MASK"
         self._line(depth, "{} = {}", result, value)
-        if operation in (op.MUL, op.SHL) and isinstance(node.args[1], Var):
+        if operation in (op.MUL, op.SHL) and isinstance(node.args[1], ir.Var):
             self._line(depth, "if not -BIG < {0} < BIG: {0} %= BIG", result)
 
     def _is_not_zero(self, value: str, site: Site) -> str:
@@ -203,11 +191,11 @@ class Tracer:
     def _line(self, depth: int, template: str, *parts: str) -> None:
         self._lines.append(" " * depth + template.format(*parts))
 
-    def _list(self, values: Sequence[Value]) -> str:
+    def _list(self, values: Sequence[ir.Value]) -> str:
         return "".join(f"{self._value(value)}, " for value in values)
 
-    def _value(self, value: Value) -> str:
-        return f"({int(value.value)})" if isinstance(value, Const) else self._name(value)
+    def _value(self, value: ir.Value) -> str:
+        return f"({int(value.value)})" if isinstance(value, ir.Const) else self._name(value)
 
-    def _name(self, thing: Var | CutPoint | str) -> str:
+    def _name(self, thing: ir.Var | CutPoint | str) -> str:
         return self._names.setdefault(thing, f"v{len(self._names)}")

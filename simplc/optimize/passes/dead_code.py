@@ -8,51 +8,39 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import TypeVar
 
+from simplc.ir import nodes as ir
 from simplc.ir import walk
-from simplc.ir.nodes import (
-    Apply,
-    Block,
-    Branch,
-    Call,
-    Function,
-    Instruction,
-    Join,
-    Loop,
-    Value,
-    Var,
-    Yield,
-)
 from simplc.optimize.context import Context
 
-_Item = Value | Instruction | Function
+_Item = ir.Value | ir.Instruction | ir.Function
 _T = TypeVar("_T")
 
 
-def run(function: Function, context: Context) -> bool:
+def run(function: ir.Function, context: Context) -> bool:
     _sweep(function.body, None, _needed(function, context))
     return False
 
 
-def _needed(function: Function, context: Context) -> set[_Item]:
+def _needed(function: ir.Function, context: Context) -> set[_Item]:
     needs: defaultdict[_Item, list[_Item]] = defaultdict(list)
-    owners: list[Function | Join | Loop] = [function]
+    owners: list[ir.Function | ir.Join | ir.Loop] = [function]
     for owner in owners:
         for block in walk.tails(owner.body):
             for node in block.instructions:
                 needs[node].append(owner)
                 for var in walk.definitions(node):
                     needs[var].append(node)
-                if isinstance(node, Apply | Call):
+                if isinstance(node, ir.Apply | ir.Call):
                     needs[node] += node.args
                 else:
                     owners.append(node)
-                if isinstance(node, Loop):
+                if isinstance(node, ir.Loop):
                     for param, arg in zip(node.params, node.args, strict=True):
                         needs[param].append(arg)
                 if context.summaries.of(node):
                     needs[function].append(node)
             exit = block.exit
-            if isinstance(exit, Branch) or isinstance(owner, Function):
+            if isinstance(exit, ir.Branch) or isinstance(owner, ir.Function):
                 needs[owner] += walk.operands(exit)
             else:
                 for var, value in zip(_receivers(exit, owner), exit.values, strict=True):
@@ -67,22 +55,24 @@ def _needed(function: Function, context: Context) -> set[_Item]:
     return needed
 
 
-def _receivers(exit: object, owner: Join | Loop) -> list[Var]:
-    return owner.results if isinstance(exit, Yield) or isinstance(owner, Join) else owner.params
+def _receivers(exit: object, owner: ir.Join | ir.Loop) -> list[ir.Var]:
+    return (
+        owner.results if isinstance(exit, ir.Yield) or isinstance(owner, ir.Join) else owner.params
+    )
 
 
-def _sweep(body: Block, owner: Join | Loop | None, needed: set[_Item]) -> None:
-    def keep(items: Sequence[_T], variables: Sequence[Var]) -> list[_T]:
+def _sweep(body: ir.Block, owner: ir.Join | ir.Loop | None, needed: set[_Item]) -> None:
+    def keep(items: Sequence[_T], variables: Sequence[ir.Var]) -> list[_T]:
         return [item for item, var in zip(items, variables, strict=True) if var in needed]
 
     for block in walk.tails(body):
         block.instructions = [node for node in block.instructions if node in needed]
         for node in block.instructions:
-            if isinstance(node, Join | Loop):
+            if isinstance(node, ir.Join | ir.Loop):
                 _sweep(node.body, node, needed)
-        if owner and not isinstance(block.exit, Branch):
+        if owner and not isinstance(block.exit, ir.Branch):
             block.exit.values = keep(block.exit.values, _receivers(block.exit, owner))
     if owner:
         owner.results = keep(owner.results, owner.results)
-    if isinstance(owner, Loop):
+    if isinstance(owner, ir.Loop):
         owner.args, owner.params = keep(owner.args, owner.params), keep(owner.params, owner.params)
