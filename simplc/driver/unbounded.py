@@ -9,11 +9,12 @@ Every attempt therefore takes the same course as far as it gets, and any of them
 What an earlier one read is replayed, and what it printed is left out. Only the time depends on the
 order in which they are tried:
 
-1. The plain program runs for about as long as optimising would take.
+1. The plain program runs until it has been optimised for the word in use. A wide word can take
+   seconds, so the two take turns, which grow.
 2. The optimised one runs on the narrowest word that holds the arguments. After an overflow it
    starts again on the next, and only an overflow of the widest word is reported.
 3. A guard may fail just because the word is narrow, and leave a loop to run for ever. So a long run
-   pauses now and then to try the wider words, for a small share of the time that it has taken.
+   pauses now and then to try the wider words, for a share of the time that it has taken.
 """
 
 import math
@@ -38,13 +39,16 @@ _Pause = Callable[[], None] | None
 
 WIDTHS = (64, 1024, 16384, WIDEST)
 
-# Optimising takes about this long, and as long again for each so many bits and instructions.
+# Optimising mostly takes this long, and as long again for each so many bits and instructions.
 _SECONDS_TO_OPTIMISE = 0.05
 _BITS_AS_COSTLY, _INSTRUCTIONS_AS_COSTLY = 8192, 500
 
 _SHORTEST_TRIAL = 0.01  # seconds
 _TRIAL_SHARE = 1 / 8  # of the time so far, for the next wider word; of that, for the one after
 _PAUSE_FACTOR = 4  # by which the time so far grows between two rounds of trials
+_OPTIMISER_FACTOR = (
+    4  # the time to optimise for a word, over that of the run which it would replace
+)
 
 _STACK_BYTES = (60 if sys.platform == "emscripten" else 600) << 20
 _REPLAYED_BYTES = 50 << 20
@@ -127,9 +131,10 @@ class WideningInterpreter:
                 width, *wider = widths
                 try:
                     if plain and (name, width) not in self._prepared:
-                        interpreter, plain = plain, None
-                        with suppress(TimedOut, TooDeep):
-                            return self._run_plain(interpreter, width)
+                        try:
+                            return self._run_plain(plain, width)
+                        except (TimedOut, TooDeep):
+                            plain = None
                     try:
                         return self._run_optimised(width, wider)
                     except CheckFailed:
@@ -150,22 +155,33 @@ class WideningInterpreter:
         seconds, started = self._plain_seconds[key], self._stopwatch.now()
         if seconds <= 0:
             raise TimedOut
+
+        def optimise(seconds: float) -> None:
+            with suppress(TimedOut):
+                self._interpreter(width, seconds)
+                raise _Restart(width)
+
         try:
-            return self._run(plain, self._widths[-1], seconds)
+            return self._run(plain, self._widths[-1], math.inf, self._pause(optimise, seconds))
         finally:
             self._plain_seconds[key] -= self._stopwatch.now() - started
 
     def _run_optimised(self, width: int, wider: Sequence[int]) -> list[Datum]:
-        interpreter = self._interpreter(width)
-        started, patience = self._stopwatch.now(), _SHORTEST_TRIAL / _TRIAL_SHARE
+        interpreter = self._interpreter(width, math.inf)
+        pause = self._pause(partial(self._try_wider, wider), _SHORTEST_TRIAL / _TRIAL_SHARE)
+        return self._run(interpreter, width, None, pause if wider else None)
+
+    def _pause(self, trial: Callable[[float], None], patience: float) -> _Pause:
+        """Calls `trial` ever more rarely, with the time that the run has had to itself."""
+        started = self._stopwatch.now()
 
         def pause() -> None:
-            nonlocal patience
+            nonlocal started, patience
             if (seconds := self._stopwatch.now() - started) >= patience:
-                self._try_wider(wider, seconds)
-                patience = _PAUSE_FACTOR * seconds
+                trial(seconds)
+                started, patience = self._stopwatch.now() - seconds, _PAUSE_FACTOR * seconds
 
-        return self._run(interpreter, width, None, pause if wider else None)
+        return pause
 
     def _try_wider(self, wider: Sequence[int], seconds: float) -> None:
         """A word on which the run ends in time takes over, and repeats what was a short run."""
@@ -173,7 +189,7 @@ class WideningInterpreter:
             if (seconds := seconds * _TRIAL_SHARE) < _SHORTEST_TRIAL:
                 return
             try:
-                self._run(self._interpreter(width), width, seconds)
+                self._run(self._interpreter(width, seconds), width, seconds)
             except (TimedOut, TooDeep):
                 continue
             except (CheckFailed, BadInput):
@@ -194,11 +210,12 @@ class WideningInterpreter:
         finally:
             self.stack = machine.stack
 
-    def _interpreter(self, width: int) -> Interpreter:
+    def _interpreter(self, width: int, run_seconds: float) -> Interpreter:
         """If the time runs out while it is prepared, `stack` stays that of the last attempt."""
+        deadline = min(self._deadline, self._stopwatch.now() + _OPTIMISER_FACTOR * run_seconds)
 
         def watch(steps: int = 0) -> None:
-            if self._stopwatch.now() > self._deadline:
+            if self._stopwatch.now() > deadline:
                 raise _OutOfTime
 
         if (key := (self._name, width)) not in self._prepared:

@@ -16,6 +16,7 @@ from simplc.driver.compilation import Compilation
 from simplc.driver.unbounded import WideningInterpreter
 from simplc.ir import operations as op
 from simplc.ir.failures import BadInput, CheckFailed, TimedOut, TooDeep
+from simplc.ir.metering import charge
 from simplc.ir.naturals import MOST_BITS, WIDEST, format_integer
 from simplc.ir.types import word, word_width, wrap
 from simplc.languages import LANGUAGES
@@ -162,7 +163,7 @@ def test_a_wider_word_takes_over_from_a_run_that_is_stuck():
     run, n = Run(text, tries_plain=False), 2**341 * 3 // 2
     run(n)
     assert (n**3 - n) // 6 < 2**1023 < n**3
-    assert (run.printed, run.prepared) == (f"1\n{(n**3 - n) // 6}\n", [1024, 16384])
+    assert (run.printed, set(run.prepared)) == (f"1\n{(n**3 - n) // 6}\n", {1024, 16384})
 
 
 def test_a_long_run_keeps_most_of_its_time():
@@ -175,6 +176,22 @@ def test_a_long_run_keeps_most_of_its_time():
 
 
 HERON = "x0 := x1; y := (x0 + 1) DIV 2; WHILE y < x0 DO x0 := y; y := (x0 + x1 DIV x0) DIV 2 END"
+
+
+@pytest.mark.parametrize("bits", [62, 2000])
+def test_a_run_does_not_wait_for_a_wide_word_that_takes_long_to_optimise_for(bits):
+    text = "LOOP x1 DO x0 := (x0 * x2 + i) MOD 1009; i := 1 - i END"
+    plain, run = Run(text, optimize=False), Run(text)
+    prepare = run.machine._prepare
+
+    def prepare_slowly(name):
+        for _ in range(0 if word().bits == 64 else 10**5):
+            charge(1)
+        return prepare(name)
+
+    run.machine._prepare = prepare_slowly
+    assert run(30_000, 2**bits, timeout=500) == plain(30_000, 2**bits)
+    assert max(run.prepared, default=64) == 64
 
 
 def test_a_short_run_is_not_optimised():
