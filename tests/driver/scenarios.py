@@ -64,8 +64,8 @@ ENDING = {
         "if n < 2 then n else f (n + -1) + f (n + -2) end", 15, Outcome("610\n")
     ),
     "simplang wraps": simplang("n + 1", MOST, Outcome(f"{-MOST - 1}\n")),
-    "simplang recursion": simplang(
-        "if n == 0 then 0 else 1 + f (n + 2) end", 1, Outcome("", "stack overflow in `f`", 2)
+    "simplang recursion": simplang(  # which no C compiler can turn into a loop
+        "if n == 0 then 0 else (f (n + 2) < n) + n end", 1, Outcome("", "stack overflow in `f`", 2)
     ),
     "classic prints": classic("for n (for n (inc x); println x)", 3, Outcome("go\n3\n6\n9\n")),
     "classic overflows": classic(
