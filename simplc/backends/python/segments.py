@@ -7,8 +7,7 @@ code is cut too, so that no segment is large.
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
+from simplc.base.records import dataclass
 from simplc.ir import nodes as ir
 from simplc.ir.nodes import Apply, Block, Call, Function, Instruction, Origin, Value, Var
 
@@ -38,13 +37,15 @@ class Piece:
         self.size: int = 1 + (exit.then.size + exit.otherwise.size if isinstance(exit, Fork) else 0)
 
 
-class Fork(NamedTuple):
+@dataclass
+class Fork:
     condition: Value
     then: Piece
     otherwise: Piece
 
 
-class Jump(NamedTuple):
+@dataclass
+class Jump:
     """Binds the target's parameters. As a recursive call, it is to come back to `resume`."""
 
     target: Segment
@@ -52,7 +53,8 @@ class Jump(NamedTuple):
     resume: Segment | None = None
 
 
-class Return(NamedTuple):
+@dataclass
+class Return:
     values: list[Value]
 
 
