@@ -16,7 +16,7 @@ from scripts.fuzzing import runners
 from scripts.fuzzing.cases import Batch, Call
 from scripts.fuzzing.checked_c import text_hash
 from scripts.fuzzing.checked_runner import Outcome, Verdict
-from scripts.fuzzing.exhaustive import NATURAL_LANGUAGES, mismatches
+from scripts.fuzzing.exhaustive import mismatches
 from scripts.fuzzing.watchdog import OptimiserFault, optimise_watched
 from simplc.base.source import Source
 from simplc.driver.builds import build_executable
@@ -166,7 +166,7 @@ class Comparison:
 
     def widening_ir(self) -> Iterator[_Finding]:
         """`--big` on tiny words must do just what the plain IR does on the widest of them."""
-        if self._batch.language not in NATURAL_LANGUAGES:
+        if not LANGUAGES[self._batch.language].has_naturals:
             return
         widths = [self._settings.small_width * times for times in (1, 2, 3, 4)]
         limit, fuel = 1 << widths[-1] - 1, 10 * _FUEL[self._batch.language]
@@ -266,8 +266,7 @@ def _as_seen_from_outside(outcome: Outcome) -> Outcome:
 
 
 def _largest_constant(program: Program) -> int:
-    blocks = [block for each in program.functions.values() for block in walk.blocks(each.body)]
-    values = [v for b in blocks for node in (*b.instructions, b.exit) for v in walk.operands(node)]
+    values = [v for each in program.functions.values() for v in walk.values_read(each.body)]
     numbers = [int(v.value) for v in values if isinstance(v, Const) and v.type is Type.INT]
     return max(numbers, default=0)
 

@@ -17,7 +17,6 @@ from simplc.ir.nodes import Kind, Program
 from simplc.ir.types import word, word_width
 from simplc.languages import LANGUAGES
 
-NATURAL_LANGUAGES = ("loop", "while")
 WIDTHS = range(4, 9)
 _INPUT_BITS = 16
 _INPUT_BITS_AT_NARROWEST = 20
@@ -62,7 +61,7 @@ def _narrowed(language: str, text: str, names: Sequence[str]) -> Program:
     """With only those of `names` whose inputs are few enough."""
     program = Compilation(Source.from_text("<string>", text), LANGUAGES[language]).ir
     most = _INPUT_BITS_AT_NARROWEST if word().bits == WIDTHS[0] else _INPUT_BITS
-    is_natural = language in NATURAL_LANGUAGES
+    is_natural = LANGUAGES[language].has_naturals
     bits_each = word().top_bit if is_natural else word().bits
     exports = [program.exports[name] for name in names]
     program.exports = {e.name: e for e in exports if len(e.params) * bits_each <= most}

@@ -23,7 +23,7 @@ from simplc.driver.targets import find_target
 from simplc.driver.unbounded import WideningInterpreter
 from simplc.ir import call_graph, walk
 from simplc.ir.failures import Failure
-from simplc.ir.nodes import Export, Program
+from simplc.ir.nodes import Program
 from simplc.ir.types import Datum
 from simplc.languages import LANGUAGES
 
@@ -83,7 +83,7 @@ def part_for(program: Program, export: str | None) -> Program:
     name = _function(program, export)
     reached = call_graph.reached(program.functions, [name])
     copies = {key: walk.copy_function(function) for key, function in reached.items()}
-    return Program(copies, entry=Export(name, name, (), ()))
+    return Program(copies).starting_at(name)
 
 
 def widening(

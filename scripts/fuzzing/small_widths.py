@@ -58,7 +58,7 @@ def failures(
     subject: Subject, bits: int, misses: int, seed: int, tally: Counter[str]
 ) -> Iterator[str]:
     """Check the functions, and `misses` near misses of each, which differ from width to width."""
-    language = {".loop": "loop", ".while": "while"}.get(subject.path.suffix, "simplang")
+    language = language_of(subject.path.name).name
     mutate = near_misses.of_procedure if language == "loop" else near_misses.of_function
     variants: dict[str, str] = {}
     for spelling in spellings_in(subject.path.read_text()):
