@@ -35,20 +35,16 @@ _OF_EFFECT = {
 
 @dataclass(frozen=True)
 class Summary:
-    """What one function does. `behaviour` and the `reaches_` fields count all that it calls."""
+    """What one function does. `behaviour`, `repeats` and `reaches_*` count all that it calls."""
 
     behaviour: Behaviour
     size: int = 0
     has_loops: bool = True
     recursive: bool = False
     is_mutual: bool = False
-    reaches_loop: bool = False
+    repeats: bool = False  # it reaches a loop or a recursion
     reaches_recursion: bool = False
     reaches_table: bool = False
-
-    @property
-    def repeats(self) -> bool:
-        return self.reaches_loop or self.reaches_recursion
 
 
 class Summaries(dict[str, Summary]):
@@ -72,7 +68,7 @@ class Summaries(dict[str, Summary]):
             behaviour |= self.within(member.body)
         has_loops = [bool(walk.loops(member.body)) for member in members]
         reaches = (
-            any(has_loops) or any(each.reaches_loop for each in below),
+            recursive or any(has_loops) or any(each.repeats for each in below),
             recursive or any(each.reaches_recursion for each in below),
             any(each.plain_twin for each in members) or any(each.reaches_table for each in below),
         )

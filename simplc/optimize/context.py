@@ -56,7 +56,7 @@ class Context:
         """Copy `body` to a function that is seldom called, and return a block that calls it."""
         inputs = walk.free_variables(body)
         params = [var.twin() for var in inputs]
-        copied = walk.copy(body, dict(zip(inputs, params, strict=True)))
+        copied = walk.copy(body, walk.renaming(inputs, params))
         results = walk.fresh_results(body)
         types = [result.type for result in results]
         outlined = Function(name, params, types, copied, fallback=fallback, cold=True)

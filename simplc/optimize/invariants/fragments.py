@@ -71,7 +71,7 @@ def whole(function: Function, context: Context) -> Fragment:
 def _last_state(loop: Loop, block: Block, position: int) -> Fragment:
     """The loop without its last iteration, which stays as it was written."""
     twins = [param.twin() for param in loop.params]
-    last = walk.cut_repeats(walk.copy(loop.body, dict(zip(loop.params, twins, strict=True))))
+    last = walk.cut_repeats(walk.copy(loop.body, walk.renaming(loop.params, twins)))
     for tail in reversed(list(walk.tails(last))):
         for node in reversed([n for n in tail.instructions if walk.is_pure(n)]):
             others = Block([n for n in tail.instructions if n is not node], tail.exit)

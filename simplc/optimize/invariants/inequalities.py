@@ -112,7 +112,7 @@ def _in_proportion(vocabulary: Vocabulary, x: Poly, y: Poly) -> Iterator[Inequal
         if not vocabulary.varies(y):  # it only keeps x from wrapping, so it need not be tight
             ratios = [] if y == vocabulary.result else ratios[ratios.index(constant(numbers[0])) :]
         for ratio in ratios:
-            if _holds(vocabulary, xs, column(ratio), ys, 1):
+            if _holds(xs, column(ratio), ys, 1):
                 is_strict = all(a < r * b for a, r, b in zip(xs, column(ratio), ys, strict=True))
                 larger = [y * each - x for each in ratios[ratios.index(ratio) :] if each.number]
                 strict, versions = y * ratio - x - 1, [y * ratio - x, *larger[1:]]
@@ -120,12 +120,12 @@ def _in_proportion(vocabulary: Vocabulary, x: Poly, y: Poly) -> Iterator[Inequal
                 return
     elif min(xs) > 0 and y != vocabulary.largest:
         for ratio in reversed(ratios):
-            if _holds(vocabulary, ys, column(ratio), xs, -1):
+            if _holds(ys, column(ratio), xs, -1):
                 yield Inequality([y - x * ratio])
                 return
 
 
-def _holds(vocabulary: Vocabulary, xs: Column, ratios: Column, ys: Column, sign: int) -> bool:
+def _holds(xs: Column, ratios: Column, ys: Column, sign: int) -> bool:
     """Whether x <= ratio * y in all rows, or the reverse if `sign` is negative."""
     for rows in range(0, len(xs), 16), range(len(xs)):
         if any(sign * (xs[row] - ratios[row] * ys[row]) > 0 for row in rows):

@@ -117,7 +117,7 @@ class Region:
             return self._builder.add(ir.Call(results, node.callee, args))
         else:
             callee = self._context.functions[node.callee]
-            body, renamed = callee.body, dict(zip(callee.params, args, strict=True))
+            body, renamed = callee.body, walk.renaming(callee.params, args)
         exit = self._exit(self._straight_part(body, renamed), renamed)
         if isinstance(exit, ir.Yield):
             return exit.values
@@ -129,7 +129,7 @@ class Region:
             params = [var.twin() for var in function.params]
             own = ir.Function(function.name, params, function.result_types, function.body)
             self.functions[function.name] = own
-            own.body = self._block(own.body, dict(zip(function.params, params, strict=True)))
+            own.body = self._block(own.body, walk.renaming(function.params, params))
 
 
 def _numbers(values: Sequence[ir.Value]) -> list[int]:

@@ -135,7 +135,7 @@ def _try_now_and_then(loop: Loop, leap: Block, context: Context) -> None:
         # Between strips, so that the C compiler finds the loop itself as it was.
         block, rounds = strip
         reached = list(walk.operands(block.exit))
-        further = walk.copy(leap, dict(zip(loop.params, reached, strict=True)))
+        further = walk.copy(leap, walk.renaming(loop.params, reached))
         further.exit, is_short = Repeat(list(walk.operands(further.exit))), Var(Type.INT)
         block.instructions.append(Apply([is_short], op.LT, [rounds, Const(longest_strip())]))
         block.exit = Branch(is_short, Block([], Repeat(reached)), further)
