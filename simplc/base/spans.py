@@ -34,11 +34,11 @@ class Locator:
         return self.source.text[where.start : where.end]
 
     def position(self, where: Span) -> tuple[int, int]:
-        line = bisect_right(self._line_starts, where.start)
-        return line, where.start - self._line_starts[line - 1] + 1
+        line = bisect_right(self.line_starts, where.start)
+        return line, where.start - self.line_starts[line - 1] + 1
 
     def word_at(self, line: int, column: int) -> Span:
-        match = re.compile(_WORD).match(self.source.text, self._line_starts[line - 1] + column - 1)
+        match = re.compile(_WORD).match(self.source.text, self.line_starts[line - 1] + column - 1)
         assert match is not None
         return Span(*match.span())
 
@@ -57,7 +57,7 @@ class Locator:
         return Diagnostic(severity, message, self.source.name, line, column, excerpt, help, related)
 
     @once
-    def _line_starts(self) -> list[int]:
+    def line_starts(self) -> list[int]:
         return [0, *(match.end() for match in re.finditer("\n", self.source.text))]
 
     def _excerpt(self, where: Span, column: int) -> tuple[str, str, str]:

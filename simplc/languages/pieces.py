@@ -9,26 +9,24 @@ import re
 from bisect import bisect_right
 from collections.abc import Iterable
 from copy import copy
-from dataclasses import fields, is_dataclass
 from itertools import accumulate
 from typing import Any
 
 from simplc.base.diagnostics import Diagnostic
 from simplc.base.source import Source
-from simplc.base.spans import Span
+from simplc.base.spans import Locator, Span
 
 TYPED = "<stdin>"
 
 _QUOTE_OR_LINE = re.compile(r"`[^`]*`|(?<=\bline )(\d+)")
 
 
-class Piece:
+class Piece(Locator):
     """A file, or an input that starts at `first_line`. Its text ends with a line end."""
 
     def __init__(self, source: Source, first_line: int = 1) -> None:
-        self.source = source
+        super().__init__(source)
         self.first_line = first_line
-        self.line_starts = [0, *(match.end() for match in re.finditer("\n", source.text))]
 
 
 class Excerpt:
@@ -102,11 +100,12 @@ def _input_order(excerpt: Excerpt) -> tuple[bool, int]:
 
 def _nodes(tree: object) -> list[object]:
     """Every node of a syntax tree, in any language."""
-    found, seen = [tree], set()
+    found = [tree]
+    nodes: dict[int, object] = {}
     for node in found:
         if isinstance(node, list | tuple):
             found += node
-        elif is_dataclass(node) and id(node) not in seen:
-            seen.add(id(node))
-            found += [getattr(node, field.name) for field in fields(node)]
-    return [node for node in found if is_dataclass(node)]
+        elif hasattr(node, "__match_args__") and id(node) not in nodes:
+            nodes[id(node)] = node
+            found += [getattr(node, name) for name in node.__match_args__]
+    return list(nodes.values())

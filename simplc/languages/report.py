@@ -146,13 +146,13 @@ class Report(Locator):
         """How far the line on which `where` starts is indented."""
         line = self.position(where)[0]
         if line not in self._indentations:
-            margin = _MARGIN.match(self.source.text, self._line_starts[line - 1])
+            margin = _MARGIN.match(self.source.text, self.line_starts[line - 1])
             self._indentations[line] = len(margin[0].expandtabs(4)) if margin else 0
         return self._indentations[line]
 
     def line_start(self, where: Span) -> int:
         """Where the code starts on the line of `where`."""
-        start = self._line_starts[self.position(where)[0] - 1]
+        start = self.line_starts[self.position(where)[0] - 1]
         margin = _MARGIN.match(self.source.text, start)
         return margin.end() if margin else start
 

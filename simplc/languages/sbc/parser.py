@@ -9,11 +9,11 @@ from collections.abc import Iterator
 from simplc.base.records import dataclass
 from simplc.ir.machine import LARGEST_SHIFT, OPERANDS, Instruction, Operand
 from simplc.ir.types import INT_MAX, INT_MIN
-from simplc.languages.fixes import Fix
+from simplc.languages.fixes import Fix, Help, respell
 from simplc.languages.report import Report, Span
 from simplc.languages.sbc.lexer import LINE, WORD
 from simplc.languages.scanning import MARKUP_PATTERN, SPACE, STRAY, Token, report_noise
-from simplc.languages.wording import by_word, closest, plural, quote
+from simplc.languages.wording import by_word, plural, quote
 
 _INTEGER = re.compile(r"([-+]?)([0-9]+)")
 _NOISE = re.compile(  # its groups are named for the kinds of token
@@ -79,8 +79,8 @@ def _span(word: _Word) -> Span:
     return Span(*word.span())
 
 
-def _replacement(word: _Word, text: str, help: str = "") -> Fix:
-    return Fix(help or f"write {quote(text)}", (*word.span(), text))
+def _replacement(word: _Word, text: str) -> Fix:
+    return Fix(f"write {quote(text)}", (*word.span(), text))
 
 
 def _form(name: str) -> str:
@@ -163,9 +163,9 @@ class _Reader:
         return 0
 
 
-def _advice(word: _Word) -> Fix:
+def _advice(word: _Word) -> Help:
     if instead := _MISSING.get(word[0].lower()):
         return Fix(f"use {instead}")
-    if meant := closest(word[0], OPERANDS):
-        return _replacement(word, meant, f"did you mean `{meant}`?")
+    if respelling := respell(_span(word), word[0], OPERANDS):
+        return respelling
     return Fix(f"the instructions are {', '.join(OPERANDS)}")
