@@ -13,7 +13,6 @@ from simplc.cli import console
 from simplc.cli.building import building
 from simplc.cli.outputs import check_output, writing
 from simplc.driver import libraries
-from simplc.driver.builds import build_executable, build_extension
 from simplc.driver.compilation import Compilation
 from simplc.driver.options import Options, UsageError
 from simplc.embed.program import is_reserved
@@ -51,6 +50,8 @@ def _emit(compilation: Compilation, options: Options) -> None:
 
 
 def _build_executable(compilation: Compilation, options: Options) -> None:
+    from simplc.driver.builds import build_executable
+
     if options.output == "-" or (options.output is None and options.file == "-"):
         raise UsageError("name the executable with `-o PATH`")
     path = options.output or _stem_and_suffix(options)[0] + EXECUTABLE_SUFFIX
@@ -62,6 +63,8 @@ def _build_executable(compilation: Compilation, options: Options) -> None:
 
 
 def _build_extension(compilation: Compilation, options: Options) -> None:
+    from simplc.driver.builds import build_extension
+
     if options.output == "-":
         raise UsageError("--ext writes two files, so -o must name a folder")
     if not libraries.has_runtime():

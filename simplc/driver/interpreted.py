@@ -113,16 +113,18 @@ class _OfFunctions(_Interpreted):
 
     def _prepare(self, tables: Tables | None, tracer: Tracer | None, name: str) -> Program:
         compilation, program = self._compilation, self._compilation.ir
-        if not (tables or tracer):
-            return program
-        from simplc.transforms import probes, transformed
-
         if tracer:
+            from simplc.transforms import probes, transformed
+
             listening = probes.Probes(tracer, program.source_names, name)
             return transformed(program.starting_at(name), [listening])
+        if not tables:
+            return program
+        from simplc.transforms import transformed
+
         program = without_forks(lambda: compilation.for_interpreter(name))
         self._host.warn(compilation.optimiser_warnings)
-        return transformed(program, [tables] if tables else [])
+        return transformed(program, [tables])
 
     def _stop(self, error: BaseException, stack: Stack) -> BaseException:
         def locate(cause: type[BaseException], reason: str) -> Diagnostic:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from simplc.base.once import once
 from simplc.driver.engine import Stop, timed_out
-from simplc.driver.targets import Target
+from simplc.driver.targets import MACHINE_MAIN, Target
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ class Native:
         entry = self._bound[1]
         assert entry is not None
         if self._compilation.language.is_machine_code:
-            return Target(entry.__name__, [], [(0, "", "integer")], takes_any_number=True)
+            return MACHINE_MAIN
         results = [(index, "", kind) for index, kind in enumerate(entry._results)]
         return Target(entry.__name__, entry._parameters, results, by_name=entry._by_name)
 

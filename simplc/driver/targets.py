@@ -57,6 +57,9 @@ class Target:
         return "".join(f"{line}\n" for line in lines)
 
 
+MACHINE_MAIN = Target("main", [], [(0, "", "integer")], takes_any_number=True)
+
+
 def of_export(export: Export, is_entry: bool = False) -> Target:
     params = [(param.name, param.kind.value) for param in export.params]
     results = [

@@ -6,7 +6,7 @@ from _operator import index
 
 from simplc.driver.engine import Stop
 from simplc.driver.native import Native
-from simplc.driver.targets import Target
+from simplc.driver.targets import MACHINE_MAIN
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -16,8 +16,6 @@ if TYPE_CHECKING:
 
     from simplc.driver.compilation import Compilation
     from simplc.driver.engine import Engine
-
-_MAIN = Target("main", [], [(0, "", "integer")], takes_any_number=True)
 
 
 class Main:
@@ -38,7 +36,7 @@ class Main:
 
     def __call__(self, *args: int) -> Any:
         try:
-            return self._engine.call(_MAIN, [_word(*pair) for pair in enumerate(args, 1)])[0]
+            return self._engine.call(MACHINE_MAIN, [_word(*pair) for pair in enumerate(args, 1)])[0]
         except Stop as stop:
             raise stop.for_python() from None
 

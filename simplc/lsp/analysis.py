@@ -61,8 +61,10 @@ class Analysis:
         """Whether it is worth waiting for the optimiser."""
         if self.errors or not symbol.definition:
             return False
+        if symbol.kind is Kind.LOOP:
+            return True
         place, summaries = self._locator.position(symbol.definition), self._compilation.summaries
-        return symbol.kind is Kind.LOOP or any(
+        return any(
             summaries[name].recursive and (at := function.origin) and (at.line, at.column) == place
             for name, function in self._compilation.ir.functions.items()
         )
